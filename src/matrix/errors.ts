@@ -1,0 +1,95 @@
+/** The base of every error that this library throws. */
+export class LinalgError extends Error {
+  override name = 'LinalgError';
+}
+
+/** A matrix is ragged, is not a matrix, or has the wrong shape for the operation. */
+export class ShapeError extends LinalgError {
+  override name = 'ShapeError';
+}
+
+/** An option or index has a value that makes no sense. */
+export class ArgumentError extends LinalgError {
+  override name = 'ArgumentError';
+}
+
+/** An entry of an input is not a finite number, or an entry of the result overflows its type. */
+export class NonFiniteError extends LinalgError {
+  override name = 'NonFiniteError';
+  readonly row: number;
+  readonly col: number;
+
+  constructor(message: string, row: number, col: number) {
+    super(message);
+    this.row = row;
+    this.col = col;
+  }
+}
+
+/** The matrix is singular to working precision. */
+export class SingularMatrixError extends LinalgError {
+  override name = 'SingularMatrixError';
+  /** The reciprocal condition number after row and column scaling; 0 where a pivot is exactly zero. */
+  readonly rcond: number;
+
+  constructor(message: string, rcond: number) {
+    super(message);
+    this.rcond = rcond;
+  }
+}
+
+/** The matrix is not positive definite. */
+export class NotPositiveDefiniteError extends LinalgError {
+  override name = 'NotPositiveDefiniteError';
+  /** The first diagonal position, from 0, whose pivot is not positive. */
+  readonly index: number;
+
+  constructor(message: string, index: number) {
+    super(message);
+    this.index = index;
+  }
+}
+
+/** An iteration reached its cap without converging. */
+export class ConvergenceError extends LinalgError {
+  override name = 'ConvergenceError';
+}
+
+/** The back end is unavailable, cannot do what was asked, or failed while doing it. */
+export class BackendError extends LinalgError {
+  override name = 'BackendError';
+}
+
+/** A factorization or context was used after `dispose()`. */
+export class DisposedError extends LinalgError {
+  override name = 'DisposedError';
+}
+
+/** The problem needs more memory than can be had. */
+export class TooLargeError extends LinalgError {
+  override name = 'TooLargeError';
+}
+
+/** A file is broken or ambiguous. */
+export class ParseError extends LinalgError {
+  override name = 'ParseError';
+  /** The line of the fault, from 1; undefined where the fault has no line. */
+  readonly line: number | undefined;
+
+  constructor(message: string, line?: number) {
+    super(message);
+    this.line = line;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** A value as an error message shows it. */
+export function describeValue(value: unknown): string {
+  if (typeof value === 'string') return `the string ${JSON.stringify(value.slice(0, 40))}`;
+  if (Array.isArray(value)) return 'an array';
+  if (typeof value === 'function') return 'a function';
+  return typeof value === 'object' && value !== null ? 'an object' : String(value);
+}
