@@ -1,0 +1,98 @@
+/** Which test folders run where. */
+import type { Browser } from 'puppeteer';
+import type { TestProjectInlineConfiguration } from 'vitest/config';
+import { launchChromium, launchFirefox } from '../../scripts/browser.js';
+import { projectRoot, sourceAliases } from '../../scripts/paths.js';
+import type { Provided } from './provided.js';
+import { puppeteerProvider } from './puppeteer-provider.js';
+import { sharedDataFolder } from './shared-data-folder.js';
+
+interface Project {
+  readonly name: string;
+  readonly folders: readonly string[];
+  readonly backends: Provided['backends'];
+  readonly runsFilesInParallel?: boolean;
+  readonly browser?: { name: string; launch: () => Promise<Browser>; isCrossOriginIsolated: boolean };
+}
+
+const PROJECTS: readonly Project[] = [
+  {
+    name: 'node',
+    folders: ['node', 'everywhere'],
+    backends: ['reference', 'cpu'],
+    runsFilesInParallel: true,
+  },
+  {
+    name: 'chromium',
+    folders: ['everywhere', 'gpu'],
+    backends: ['gpu', 'cpu'],
+    browser: {
+      name: 'chromium',
+      launch: () => launchChromium({ adapter: 'software' }),
+      isCrossOriginIsolated: true,
+    },
+  },
+  {
+    name: 'no-adapter',
+    folders: ['no-adapter'],
+    backends: ['cpu'],
+    browser: {
+      name: 'chromium',
+      launch: () => launchChromium({ adapter: 'none' }),
+      isCrossOriginIsolated: false,
+    },
+  },
+  {
+    name: 'firefox',
+    folders: ['everywhere/conformance'],
+    backends: ['gpu'],
+    browser: { name: 'firefox', launch: launchFirefox, isCrossOriginIsolated: false },
+  },
+  // These files share dist/, so they take turns.
+  { name: 'end-to-end', folders: ['end-to-end'], backends: ['cpu'] },
+];
+
+const TIMEOUT_MS = 120_000;
+/** Long enough to install a browser first. */
+export const CONNECT_TIMEOUT_MS = 15 * 60_000;
+
+const ISOLATION_HEADERS = {
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  'Cross-Origin-Embedder-Policy': 'require-corp',
+};
+
+/** Every package that a browser test imports. Discovering one late would reload the page in mid-test. */
+const BROWSER_DEPENDENCIES = ['fast-check', 'mathjs', 'ml-matrix', 'ndarray'];
+
+function configure(project: Project, position: number): TestProjectInlineConfiguration {
+  const { name, folders, backends, browser, runsFilesInParallel = false } = project;
+  return {
+    resolve: { alias: sourceAliases },
+    optimizeDeps: browser && { include: BROWSER_DEPENDENCIES, noDiscovery: true },
+    server: {
+      headers: browser?.isCrossOriginIsolated ? ISOLATION_HEADERS : {},
+      fs: { allow: sharedDataFolder === null ? [projectRoot] : [projectRoot, sharedDataFolder] },
+    },
+    test: {
+      // A browser project goes by the name of its instance, which may not repeat this one.
+      name: browser ? `${name} host` : name,
+      include: folders.map((folder) => `test/${folder}/**/*.test.ts`),
+      provide: { backends, sharedDataFolder },
+      testTimeout: TIMEOUT_MS,
+      hookTimeout: TIMEOUT_MS,
+      fileParallelism: runsFilesInParallel,
+      // One project at a time: a software adapter takes every core.
+      sequence: { groupOrder: position + 1 },
+      browser: browser && {
+        enabled: true,
+        headless: true,
+        screenshotFailures: false,
+        connectTimeout: CONNECT_TIMEOUT_MS,
+        provider: puppeteerProvider(browser.launch),
+        instances: [{ browser: browser.name, name }],
+      },
+    },
+  };
+}
+
+export const projects: TestProjectInlineConfiguration[] = PROJECTS.map(configure);

@@ -1,0 +1,12 @@
+/** The values that a test gets from `inject`. */
+export interface Provided {
+  /** The back ends that the current project tests. */
+  backends: ('gpu' | 'cpu' | 'reference')[];
+  /** Null where the folder is absent. */
+  sharedDataFolder: string | null;
+}
+
+declare module 'vitest' {
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- merges into Vitest's interface
+  interface ProvidedContext extends Provided {}
+}

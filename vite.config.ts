@@ -1,0 +1,24 @@
+import { defineConfig } from 'vitest/config';
+import { compactShaders } from './scripts/compact-shaders.js';
+import { CONNECT_TIMEOUT_MS, projects } from './test/support/projects.js';
+
+export default defineConfig({
+  plugins: [compactShaders()],
+  build: {
+    target: 'es2022',
+    // One build for all entries, so that they share one Matrix class and one set of errors.
+    lib: {
+      entry: { index: 'src/index.ts', io: 'src/io/index.ts', cli: 'src/cli/main.ts' },
+      formats: ['es'],
+    },
+    rolldownOptions: {
+      external: [/^node:/, 'webgpu'],
+      output: { chunkFileNames: 'chunks/[name]-[hash].js' },
+    },
+  },
+  test: {
+    projects,
+    globalSetup: 'test/support/shared-data-folder.ts',
+    browser: { connectTimeout: CONNECT_TIMEOUT_MS },
+  },
+});
