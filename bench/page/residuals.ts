@@ -1,0 +1,72 @@
+// Each check applies both sides of an identity to random vectors, in O(m·n).
+// A backward-stable result gives about n·u or less, whatever the condition of the matrix.
+import type { Operation } from '../operations.js';
+import { distance, norm, times, transposed } from './arithmetic.js';
+import type { Problem, Solutions } from './problem.js';
+import { randomValues } from './random.js';
+
+const PROBE_SEEDS = [101, 102, 103];
+
+export const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Solutions[Op]) => number } = {
+  matmul: ({ n, A, B }, C) => worstOverProbes(n, (z) => relativeError(times(C, z), times(A, times(B, z)))),
+
+  lu: ({ n, A }, { packed, perm }) =>
+    worstOverProbes(n, (z) => {
+      const Uz = times(packed, z, 'upper');
+      const LUz = times(packed, Uz, 'strictly-lower').map((sum, i) => sum + Uz[i]);
+      const Az = times(A, z);
+      return relativeError(
+        LUz,
+        Az.map((_, i) => Az[perm[i]]),
+      );
+    }),
+
+  solve: ({ n, A, b }, x) => distance(times(A, x), b) / (gain(A, n) * norm(x)),
+
+  inverse: ({ n, A }, X) => {
+    const scale = gain(A, n) * gain(X, n);
+    const residual = (first: ArrayLike<number>, second: ArrayLike<number>): number =>
+      worstOverProbes(n, (z) => relativeError(times(second, times(first, z)), z)) / scale;
+    // A stable inversion promises a small residual on one side only, and which depends on the method.
+    return Math.min(residual(A, X), residual(X, A));
+  },
+
+  qr: ({ m, n, A }, { Q, R }) =>
+    Math.max(
+      worstOverProbes(n, (z) => relativeError(times(Q, times(R, z, 'upper')), times(A, z))),
+      orthogonalityLoss(Q, m, n),
+    ),
+
+  svd: ({ m, n, A }, { U, S, V }) => {
+    const Vt = transposed(V, n);
+    const reconstruction = worstOverProbes(n, (z) => {
+      const SVtz = times(Vt, z).map((value, i) => S[i] * value);
+      return relativeError(times(U, SVtz), times(A, z));
+    });
+    const descending = Array.from(S, Math.abs).sort((a, b) => b - a);
+    return Math.max(
+      reconstruction,
+      orthogonalityLoss(U, m, n),
+      orthogonalityLoss(V, n, n),
+      relativeError(S, descending),
+    );
+  },
+};
+
+function worstOverProbes(n: number, errorAt: (z: Float64Array) => number): number {
+  return Math.max(...PROBE_SEEDS.map((seed) => errorAt(randomValues(n, seed))));
+}
+
+function relativeError(actual: ArrayLike<number>, expected: ArrayLike<number>): number {
+  return distance(actual, expected) / norm(expected);
+}
+
+/** How much M stretches a typical vector. Scaling by the whole norm would hide errors √n times larger. */
+function gain(M: ArrayLike<number>, n: number): number {
+  return norm(M) / Math.sqrt(n);
+}
+
+function orthogonalityLoss(Q: ArrayLike<number>, m: number, n: number): number {
+  const Qt = transposed(Q, m);
+  return worstOverProbes(n, (z) => relativeError(times(Qt, times(Q, z)), z));
+}
