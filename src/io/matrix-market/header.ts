@@ -1,0 +1,101 @@
+/** The banner and the size line of a Matrix Market file. */
+import { type LineReader, quote } from '../line-reader.js';
+import { parseWholeNumber } from '../numbers.js';
+import { checkDeclaredSize } from '../size-limit.js';
+
+const LAYOUTS = ['coordinate', 'array'] as const;
+const FIELDS = ['real', 'double', 'integer', 'unsigned-integer', 'pattern'] as const;
+const SYMMETRIES = ['general', 'symmetric', 'skew-symmetric'] as const;
+
+const BANNER_START = /^%%?\s*MatrixMarket\s/i;
+const EXAMPLE_BANNER = '"%%MatrixMarket matrix coordinate real general"';
+
+interface Banner {
+  readonly layout: (typeof LAYOUTS)[number];
+  readonly field: (typeof FIELDS)[number];
+  readonly symmetry: (typeof SYMMETRIES)[number];
+}
+
+export interface Header extends Banner {
+  readonly rows: number;
+  readonly cols: number;
+  /** The number of data lines that follow. */
+  readonly entries: number;
+}
+
+/** The words of the next line that is not a comment; undefined at the end. */
+export function nextWords(lines: LineReader): string[] | undefined {
+  let line = lines.next();
+  while (line?.startsWith('%')) line = lines.next();
+  return line?.split(/\s+/);
+}
+
+function findBanner(lines: LineReader): string {
+  let line = lines.next();
+  if (line === undefined) throw lines.error('the file is empty.');
+  while (line?.startsWith('%') && !BANNER_START.test(line)) line = lines.next();
+  if (line?.startsWith('%')) return line;
+  const found = line === undefined ? 'only comments' : quote(line);
+  const advice = line?.endsWith('.mtx') ? " Pass the file's content, not its name." : '';
+  throw lines.error(
+    `expected a Matrix Market banner such as ${EXAMPLE_BANNER}, but found ${found}.${advice}`,
+  );
+}
+
+function readBanner(lines: LineReader): Banner {
+  const words = findBanner(lines).replace(BANNER_START, '').trim().toLowerCase().split(/\s+/);
+  const choose = <Word extends string>(position: number, meaning: string, known: readonly Word[]): Word => {
+    const word = known.find((candidate) => candidate === words[position]);
+    if (word) return word;
+    throw lines.error(
+      `the banner's ${meaning} is ${quote(words[position])}; expected ${known.join(' or ')}.`,
+    );
+  };
+  if (words.length !== 4) {
+    throw lines.error(
+      `the banner must have five words, as in ${EXAMPLE_BANNER}, but has ${words.length + 1}.`,
+    );
+  }
+  if (words[2] === 'complex' || words[3] === 'hermitian') {
+    throw lines.error(
+      'complex and Hermitian matrices are not supported; only real, integer and pattern are.',
+    );
+  }
+  choose(0, 'object', ['matrix']);
+  const layout = choose(1, 'layout', LAYOUTS);
+  const field = choose(2, 'field', FIELDS);
+  const symmetry = choose(3, 'symmetry', SYMMETRIES);
+  if (field === 'pattern' && (layout === 'array' || symmetry === 'skew-symmetric')) {
+    throw lines.error('a pattern file has no values, so it can be neither an array nor skew-symmetric.');
+  }
+  return { layout, field, symmetry };
+}
+
+function entriesOfArray(symmetry: Banner['symmetry'], rows: number, cols: number): number {
+  if (symmetry === 'general') return rows * cols;
+  return (rows * (symmetry === 'symmetric' ? rows + 1 : rows - 1)) / 2;
+}
+
+export function readHeader(lines: LineReader): Header {
+  const banner = readBanner(lines);
+  const { layout, symmetry } = banner;
+  const counted = layout === 'array' ? ['rows', 'columns'] : ['rows', 'columns', 'entries'];
+  const words = nextWords(lines);
+  if (!words) throw lines.error('the file is truncated: it ends before the line that gives the size.');
+  if (words.length !== counted.length) {
+    throw lines.error(
+      `in ${layout} layout the size line is "${counted.join(' ')}", but this is ${quote(words.join(' '))}.`,
+    );
+  }
+  const [rows, cols, entries = entriesOfArray(symmetry, rows, cols)] = words.map((word, i) =>
+    parseWholeNumber(word, `the number of ${counted[i]}`, lines),
+  );
+  if (symmetry !== 'general' && rows !== cols) {
+    throw lines.error(`a ${symmetry} matrix must be square, but this one is ${rows} × ${cols}.`);
+  }
+  checkDeclaredSize(rows, cols);
+  if (entries > lines.length) {
+    throw lines.error(`the file is truncated: it is too short to hold the ${entries} entries declared here.`);
+  }
+  return { ...banner, rows, cols, entries };
+}
