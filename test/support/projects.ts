@@ -2,6 +2,7 @@
 import type { Browser } from 'puppeteer';
 import type { TestProjectInlineConfiguration } from 'vitest/config';
 import { launchChromium, launchFirefox } from '../../scripts/browser.js';
+import { ISOLATION_HEADERS } from '../../scripts/isolation-headers.js';
 import { projectRoot, sourceAliases } from '../../scripts/paths.js';
 import type { Provided } from './provided.js';
 import { puppeteerProvider } from './puppeteer-provider.js';
@@ -55,11 +56,6 @@ const PROJECTS: readonly Project[] = [
 const TIMEOUT_MS = 120_000;
 /** Long enough to install a browser first. */
 export const CONNECT_TIMEOUT_MS = 15 * 60_000;
-
-const ISOLATION_HEADERS = {
-  'Cross-Origin-Opener-Policy': 'same-origin',
-  'Cross-Origin-Embedder-Policy': 'require-corp',
-};
 
 /** Every package that a browser test imports. Discovering one late would reload the page in mid-test. */
 const BROWSER_DEPENDENCIES = ['fast-check', 'mathjs', 'ml-matrix', 'ndarray'];
