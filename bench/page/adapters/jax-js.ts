@@ -18,11 +18,11 @@ export async function prepare({ m, n, A, B, b }: Problem): Promise<Calls> {
     lu: async () => {
       const [factors, pivots, permutation] = lu(upload(A, [m, n]));
       pivots.dispose();
-      const [packed, perm] = await Promise.all([factors.data(), permutation.data()]);
+      const [packed, perm] = await Promise.all([download(factors), download(permutation)]);
       return { solution: () => ({ packed, perm }) };
     },
     svd: async () => {
-      const [U, S, Vt] = await Promise.all(svd(upload(A, [m, n])).map((factor) => factor.data()));
+      const [U, S, Vt] = await Promise.all(svd(upload(A, [m, n])).map(download));
       return { solution: () => ({ U, S, V: transposed(Vt, n) }) };
     },
   };
@@ -32,8 +32,12 @@ function upload(values: FloatArray, shape: number[]): JaxArray {
   return np.array(values, { shape });
 }
 
-/** The work is lazy: `data` runs it, reads the result back and frees the array. */
+/** The work is lazy: this runs it, reads the result back and frees the array. */
+function download(array: JaxArray): Promise<ArrayLike<number>> {
+  return array.data();
+}
+
 async function arrayOutcome(result: JaxArray): Promise<Outcome<ArrayLike<number>>> {
-  const values = await result.data();
+  const values = await download(result);
   return { solution: () => values };
 }
