@@ -38,6 +38,14 @@ export function zeros(rows: number, cols: number, dtype: DType): Dense {
   }
 }
 
+/** The matrix itself if it has that type, or else a copy that does. */
+export function converted(matrix: Dense, dtype: DType): Dense {
+  if (dtypeOf(matrix.data) === dtype) return matrix;
+  const result = zeros(matrix.rows, matrix.cols, dtype);
+  result.data.set(matrix.data);
+  return result;
+}
+
 export function shapeOf(matrix: { rows: number; cols: number }): string {
   return `${matrix.rows} × ${matrix.cols}`;
 }

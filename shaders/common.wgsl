@@ -1,0 +1,48 @@
+// Stands before every shader.
+//
+// A matrix is row-major, padded with zeros to whole 4 × 4 tiles, and bound as array<vec4f>. A view of
+// one is a vec2u: the index of its first vec4, and the vec4s from one row to the next. Four adjacent
+// columns are a strip. In a tile, tile[r] is row r.
+
+const LANES = vec4u(0u, 1u, 2u, 3u);
+const SMALLEST_NORMAL = 0x1p-126f;
+// Sums of squares at or below this count as zero.
+const NEGLIGIBLE_SQUARE = 0x1p-100f;
+
+struct Invocation {
+  @builtin(local_invocation_index) local: u32,
+  @builtin(workgroup_id) group: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+}
+
+// A dispatch too long for one dimension is folded into two, and may then have groups to spare.
+fn groupIndex(id: Invocation) -> u32 {
+  return id.group.x + id.group.y * id.groups.x;
+}
+
+fn at(view: vec2u, row: u32, strip: u32) -> u32 {
+  return view.x + row * view.y + strip;
+}
+
+fn tilesIn(count: u32) -> u32 {
+  return (count + 3u) / 4u;
+}
+
+fn rowTimesTile(sum: vec4f, row: vec4f, b: mat4x4f) -> vec4f {
+  return sum + row.x * b[0] + row.y * b[1] + row.z * b[2] + row.w * b[3];
+}
+
+// sum + a·b
+fn multiplyAdd(sum: mat4x4f, a: mat4x4f, b: mat4x4f) -> mat4x4f {
+  return mat4x4f(
+    rowTimesTile(sum[0], a[0], b),
+    rowTimesTile(sum[1], a[1], b),
+    rowTimesTile(sum[2], a[2], b),
+    rowTimesTile(sum[3], a[3], b),
+  );
+}
+
+// size·weight as an integer that sorts the same way, above zero for every size that is.
+fn pivotKey(size: f32, weight: f32) -> u32 {
+  return bitcast<u32>(max(size * weight, min(size, SMALLEST_NORMAL)));
+}

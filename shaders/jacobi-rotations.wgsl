@@ -1,0 +1,121 @@
+// One pass of two-sided Jacobi over a pair's Gram matrix G, in one workgroup, sixteen disjoint rotations
+// at a time. Their product J is what the pair's rows are then multiplied by. Round 0 rotates all pairs
+// of rows; later rounds only those with one row in each block, so a sweep meets each pair once.
+
+@group(0) @binding(1) var<storage, read_write> rotations: array<vec4f>;
+// [0]: the bits of the largest cosine of the sweep. [1 + pair]: whether the pair has a rotation to apply.
+@group(0) @binding(2) var<storage, read_write> status: array<atomic<u32>>;
+@group(0) @binding(3) var<storage, read> grams: array<vec4f>;
+
+// Rows of 33 keep the entries of a column in different banks.
+var<workgroup> G: array<array<f32, 33>, 32>;
+var<workgroup> J: array<array<vec4f, 8>, 32>;
+// The sine s and 1 − c of each rotation. In this form a small rotation stays orthogonal to second order.
+var<workgroup> angles: array<vec2f, 16>;
+var<workgroup> largestCosine: atomic<u32>;
+var<workgroup> needsRotating: u32;
+
+fn rowsOf(step: u32, slot: u32) -> vec2u {
+  if params.round == 0u {
+    return roundRobin(32u, step, slot);
+  }
+  return vec2u(slot, 16u + (slot + step) % 16u);
+}
+
+fn cosine(p: u32, q: u32) -> f32 {
+  if min(G[p][p], G[q][q]) <= NEGLIGIBLE_SQUARE {
+    return 0.0;
+  }
+  return min(1.0, abs(G[p][q]) / (sqrt(G[p][p]) * sqrt(G[q][q])));
+}
+
+fn angleFor(p: u32, q: u32) -> vec2f {
+  if cosine(p, q) <= params.threshold {
+    return vec2f();
+  }
+  let gap = 0.5 * (G[p][p] - G[q][q]);
+  let scaled = vec2f(abs(gap), select(G[p][q], -G[p][q], gap < 0.0)) / max(abs(gap), abs(G[p][q]));
+  let t = scaled.y / (scaled.x + sqrt(dot(scaled, scaled)));
+  let c = inverseSqrt(1.0 + t * t);
+  let s = t * c;
+  return vec2f(s, s * s / (1.0 + c));
+}
+
+// (x, y) → (c·x + s·y, c·y − s·x), for two pairs at once as (x₀, x₁, y₀, y₁).
+fn rotate(xy: vec4f, angle: vec2f) -> vec4f {
+  return xy + (angle.x * vec4f(xy.zw, -xy.xy) - angle.y * xy);
+}
+
+@compute @workgroup_size(64)
+fn main(id: Invocation) {
+  let pair = groupIndex(id);
+  if pair >= params.blocks / 2u {
+    return;
+  }
+  for (var index = id.local; index < SQUARE; index += 64u) {
+    var sum = vec4f();
+    for (var chunk = 0u; chunk < params.chunks; chunk++) {
+      sum += grams[(pair * params.chunks + chunk) * SQUARE + index];
+    }
+    let row = index / 8u;
+    let strip = index % 8u;
+    for (var lane = 0u; lane < 4u; lane++) {
+      G[row][4u * strip + lane] = sum[lane];
+    }
+    J[row][strip] = select(vec4f(), vec4f(1.0), LANES + 4u * strip == vec4u(row));
+  }
+  workgroupBarrier();
+
+  let steps = select(16u, 31u, params.round == 0u);
+  let slot = id.local % 16u;
+  let quarter = id.local / 16u;
+  var largest = 0.0;
+  for (var step = quarter; step < steps; step += 4u) {
+    let rows = rowsOf(step, slot);
+    largest = max(largest, cosine(rows.x, rows.y));
+  }
+  atomicMax(&largestCosine, bitcast<u32>(largest));
+  workgroupBarrier();
+  if id.local == 0u {
+    let bits = atomicLoad(&largestCosine);
+    needsRotating = u32(bitcast<f32>(bits) > params.threshold);
+    atomicMax(&status[0], bits);
+    atomicStore(&status[1u + pair], needsRotating);
+  }
+  if workgroupUniformLoad(&needsRotating) == 0u {
+    return;
+  }
+
+  for (var step = 0u; step < steps; step++) {
+    let own = rowsOf(step, slot);
+    if quarter == 0u {
+      angles[slot] = angleFor(own.x, own.y);
+    }
+    workgroupBarrier();
+    let angle = angles[slot];
+    // Each 2 × 2 block of G meets one rotation from the left and one from the right.
+    for (var other = quarter; other < 16u; other += 4u) {
+      let rows = rowsOf(step, other);
+      let before = vec4f(G[rows.x][own.x], G[rows.x][own.y], G[rows.y][own.x], G[rows.y][own.y]);
+      let after = rotate(rotate(before, angles[other]).xzyw, angle);
+      G[rows.x][own.x] = after.x;
+      G[rows.y][own.x] = after.y;
+      G[rows.x][own.y] = after.z;
+      G[rows.y][own.y] = after.w;
+    }
+    for (var other = id.local / 8u; other < 16u; other += 8u) {
+      let rows = rowsOf(step, other);
+      let strip = id.local % 8u;
+      let turn = angles[other];
+      let x = J[rows.x][strip];
+      let y = J[rows.y][strip];
+      J[rows.x][strip] = x + (turn.x * y - turn.y * x);
+      J[rows.y][strip] = y - (turn.x * x + turn.y * y);
+    }
+    workgroupBarrier();
+  }
+
+  for (var index = id.local; index < SQUARE; index += 64u) {
+    rotations[pair * SQUARE + index] = J[index / 8u][index % 8u];
+  }
+}

@@ -1,0 +1,35 @@
+// One round of block Jacobi, shared by its three kernels. The rows of X form blocks of 16, and a round
+// pairs them all off. Each pair's 32 rows are then made more orthogonal: jacobi-gram.wgsl takes their
+// products, jacobi-rotations.wgsl finds the rotations, and jacobi-apply.wgsl applies them as one product.
+
+struct Params {
+  x: vec2u,
+  tileRows: u32,
+  strips: u32,
+  // Even. The last block may lie wholly beyond the matrix.
+  blocks: u32,
+  round: u32,
+  // The columns are cut into chunks, so that one pair gives work to several workgroups.
+  chunkStrips: u32,
+  chunks: u32,
+  threshold: f32,
+}
+
+@group(0) @binding(0) var<uniform> params: Params;
+
+// A 32 × 32 matrix takes this many vec4s.
+const SQUARE = 256u;
+
+// The two players of `pair` in a round-robin round, the lower first: the last player stays seated and
+// the others move round the table.
+fn roundRobin(players: u32, round: u32, pair: u32) -> vec2u {
+  let moving = players - 1u;
+  let first = (round + pair) % moving;
+  let second = select((round + moving - pair) % moving, moving, pair == 0u);
+  return vec2u(min(first, second), max(first, second));
+}
+
+// Where in X row of tiles `tile`, from 0 to 7, of a pair lies.
+fn tileRowOf(pair: u32, tile: u32) -> u32 {
+  return 4u * roundRobin(params.blocks, params.round, pair)[tile / 4u] + tile % 4u;
+}

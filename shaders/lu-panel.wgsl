@@ -1,0 +1,121 @@
+// LU with partial pivoting of a panel up to 32 columns wide, in one workgroup.
+//
+// Invocation t owns rows t, t + SIZE, … and no other touches them: rows change hands through workgroup
+// memory. The work is done on a copy laid out strip by strip, where neighbours touch adjacent vec4s.
+// A column updates only its own strip, and a finished strip updates those to its right all at once.
+
+struct Params {
+  a: vec2u,
+  height: u32,
+  width: u32,
+  // The panel's first row in the whole matrix.
+  start: u32,
+}
+
+override SIZE: u32;
+
+@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(1) var<storage, read_write> a: array<vec4f>;
+@group(0) @binding(2) var<storage, read_write> panel: array<vec4f>;
+@group(0) @binding(3) var<storage, read_write> weights: array<f32>;
+@group(0) @binding(4) var<storage, read_write> swaps: array<f32>;
+
+// The rows of U that belong to the current strip: [lane][strip].
+var<workgroup> pivotRows: array<array<vec4f, 8>, 4>;
+var<workgroup> displacedRow: array<vec4f, 8>;
+var<workgroup> displacedWeight: f32;
+
+fn inPanel(row: u32, strip: u32) -> u32 {
+  return strip * params.height + row;
+}
+
+fn candidate(row: u32, entry: f32) -> Candidate {
+  return Candidate(pivotKey(abs(entry), weights[params.start + row]), row);
+}
+
+// Shares row p as row j of U, first giving it the updates that the strips to the right still lack.
+fn publishPivotRow(p: u32, j: u32, strips: u32) {
+  let multipliers = panel[inPanel(p, j / 4u)];
+  for (var s = 0u; s < strips; s++) {
+    var entries = panel[inPanel(p, s)];
+    if s > j / 4u {
+      for (var lane = 0u; lane < j % 4u; lane++) {
+        entries -= multipliers[lane] * pivotRows[lane][s];
+      }
+    }
+    pivotRows[j % 4u][s] = entries;
+  }
+  swaps[params.start + j] = f32(params.start + p);
+}
+
+// Eliminates column j from one row, and returns the row's entry in column j + 1.
+fn eliminate(row: u32, j: u32, strips: u32) -> f32 {
+  let strip = j / 4u;
+  let lane = j % 4u;
+  let u = pivotRows[lane][strip];
+  var entries = panel[inPanel(row, strip)];
+  let multiplier = entries[lane] / select(u[lane], 1.0, u[lane] == 0.0);
+  entries = select(entries, entries - multiplier * u, LANES > vec4u(lane));
+  entries = select(entries, vec4f(multiplier), LANES == vec4u(lane));
+  panel[inPanel(row, strip)] = entries;
+  if lane < 3u {
+    return entries[lane + 1u];
+  }
+  var next = 0.0;
+  for (var s = strips - 1u; s > strip; s--) {
+    let rows = mat4x4f(pivotRows[0][s], pivotRows[1][s], pivotRows[2][s], pivotRows[3][s]);
+    let updated = rowTimesTile(panel[inPanel(row, s)], -entries, rows);
+    panel[inPanel(row, s)] = updated;
+    next = updated.x;
+  }
+  return next;
+}
+
+@compute @workgroup_size(SIZE)
+fn main(@builtin(local_invocation_index) local: u32) {
+  let strips = tilesIn(params.width);
+  var best = Candidate();
+  for (var row = local; row < params.height; row += SIZE) {
+    for (var s = 0u; s < strips; s++) {
+      panel[inPanel(row, s)] = a[at(params.a, row, s)];
+    }
+    best = better(best, candidate(row, panel[inPanel(row, 0u)].x));
+  }
+
+  for (var j = 0u; j < min(params.width, params.height); j++) {
+    let p = searchPivot(j, best, j);
+    let ownsPivot = local == p % SIZE;
+    if ownsPivot {
+      publishPivotRow(p, j, strips);
+    }
+    if local == j {
+      for (var s = 0u; s < strips; s++) {
+        displacedRow[s] = panel[inPanel(j, s)];
+      }
+      displacedWeight = weights[params.start + j];
+    }
+    workgroupBarrier();
+
+    if ownsPivot {
+      for (var s = 0u; s < strips; s++) {
+        panel[inPanel(p, s)] = displacedRow[s];
+      }
+      weights[params.start + p] = displacedWeight;
+    }
+    if local == j {
+      for (var s = 0u; s < strips; s++) {
+        panel[inPanel(j, s)] = pivotRows[j % 4u][s];
+      }
+    }
+    best = Candidate();
+    for (var row = select(local + SIZE, local, local > j); row < params.height; row += SIZE) {
+      best = better(best, candidate(row, eliminate(row, j, strips)));
+    }
+  }
+
+  for (var row = local; row < params.height; row += SIZE) {
+    for (var s = 0u; s < strips; s++) {
+      a[at(params.a, row, s)] = panel[inPanel(row, s)];
+    }
+  }
+}

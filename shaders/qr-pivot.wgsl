@@ -1,0 +1,73 @@
+// Step j of QR with column pivoting, in one workgroup: finds the heaviest column, swaps it into place
+// and makes its reflector. Invocation t owns rows t, t + 128, …
+
+struct Params {
+  a: vec2u,
+  v: vec2u,
+  rows: u32,
+  cols: u32,
+  j: u32,
+}
+
+@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(1) var<storage, read_write> a: array<f32>;
+@group(0) @binding(2) var<storage, read_write> v: array<f32>;
+@group(0) @binding(3) var<storage, read_write> weights: array<f32>;
+@group(0) @binding(4) var<storage, read_write> swaps: array<f32>;
+@group(0) @binding(5) var<storage, read> norms: array<f32>;
+
+var<workgroup> squares: array<f32, 128>;
+var<workgroup> groupedSquares: array<f32, 8>;
+var<workgroup> head: f32;
+
+fn entry(view: vec2u, row: u32, column: u32) -> u32 {
+  return 4u * at(view, row, 0u) + column;
+}
+
+@compute @workgroup_size(128)
+fn main(@builtin(local_invocation_index) local: u32) {
+  let j = params.j;
+  var best = Candidate();
+  for (var column = j + local; column < params.cols; column += 128u) {
+    best = better(best, Candidate(pivotKey(norms[column], weights[column]), column));
+  }
+  let p = searchPivot(0u, best, j);
+
+  var square = 0.0;
+  for (var row = local; row < params.rows; row += 128u) {
+    let chosen = a[entry(params.a, row, p)];
+    a[entry(params.a, row, p)] = a[entry(params.a, row, j)];
+    a[entry(params.a, row, j)] = chosen;
+    square += select(0.0, chosen * chosen, row > j);
+    if row == j {
+      head = chosen;
+    }
+  }
+  squares[local] = square;
+  workgroupBarrier();
+  if local < 8u {
+    for (var other = local + 8u; other < 128u; other += 8u) {
+      square += squares[other];
+    }
+    groupedSquares[local] = square;
+  }
+  workgroupBarrier();
+  var tailSquare = 0.0;
+  for (var group = 0u; group < 8u; group++) {
+    tailSquare += groupedSquares[group];
+  }
+
+  let reflector = makeReflector(head, tailSquare);
+  for (var row = local; row < params.rows; row += 128u) {
+    if row >= j {
+      let index = entry(params.a, row, j);
+      v[entry(params.v, row, j)] = select(reflector.tailScale * a[index], reflector.vHead, row == j);
+      a[index] = select(0.0, reflector.diagonal, row == j);
+    }
+  }
+  storageBarrier();
+  if local == 0u {
+    weights[p] = weights[j];
+    swaps[j] = f32(p);
+  }
+}

@@ -1,0 +1,110 @@
+/** Condition numbers, and the one rule by which every back end calls a matrix singular. */
+import type { Pacer } from '../backends/kernels.js';
+import { euclideanNorm, maxAbs } from '../matrix/dense.js';
+import { type DType, FLOAT } from '../matrix/dtype.js';
+import { exponentOf, ldexp } from '../matrix/exponent.js';
+import type { Equilibrated } from './equilibrate.js';
+import { estimateOneNorms } from './norm-estimate.js';
+import { compensatedDot, dot, mapRows, probeVector } from './products.js';
+import { extremes } from './scaling.js';
+import type { VectorSolver } from './solve.js';
+
+export interface Condition {
+  /** 1 / (‖A‖₁·‖A⁻¹‖₁) */
+  readonly rcond: number;
+  /** The same for Ã. The verdict rests on it. */
+  readonly scaledRcond: number;
+  readonly isSingular: boolean;
+}
+
+export const EXACTLY_SINGULAR: Condition = { rcond: 0, scaledRcond: 0, isSingular: true };
+export const PERFECTLY_CONDITIONED: Condition = { rcond: 1, scaledRcond: 1, isSingular: false };
+
+/** A⁻¹ = 2^exponent·diag(left)·Ã⁻¹·diag(right), with no weight above 1. */
+export interface InverseWeights {
+  readonly left: Float64Array;
+  readonly right: Float64Array;
+  readonly exponent: number;
+}
+
+export function inverseWeights({ scaling }: Equilibrated): InverseWeights {
+  const relative = (exponents: Int32Array, top: number): Float64Array =>
+    new Float64Array(exponents.length).map((_, i) => ldexp(1, exponents[i] - top));
+  const [rowTop, colTop] = [extremes(scaling.rows)[1], extremes(scaling.cols)[1]];
+  return {
+    left: relative(scaling.cols, colTop),
+    right: relative(scaling.rows, rowTop),
+    exponent: rowTop + colTop,
+  };
+}
+
+/** The 1-norms of Ã⁻¹ and of diag(left)·Ã⁻¹·diag(right). */
+export interface InverseNorms {
+  readonly scaled: number;
+  readonly weighted: number;
+  readonly exponent: number;
+}
+
+/** In O(n²): a handful of solves, which serve both norms at once. */
+export async function estimateInverseNorms(matrix: Equilibrated, solve: VectorSolver): Promise<InverseNorms> {
+  const { left, right, exponent } = inverseWeights(matrix);
+  const [scaled, weighted] = await estimateOneNorms(matrix.rows, 2, async (vectors, owners, transposed) => {
+    const weigh = (list: Float64Array[], weights: Float64Array): Float64Array[] =>
+      list.map((vector, index) =>
+        owners[index] === 0 ? vector : vector.map((value, i) => value * weights[i]),
+      );
+    return weigh(
+      await solve(weigh(vectors, transposed ? left : right), transposed),
+      transposed ? right : left,
+    );
+  });
+  return { scaled, weighted, exponent };
+}
+
+function reciprocal(norm: number, inverseNorm: number, exponent: number): number {
+  if (!(norm > 0 && inverseNorm > 0 && inverseNorm < Infinity)) return 0;
+  const [a, b] = [exponentOf(norm), exponentOf(inverseNorm)];
+  return Math.min(1, ldexp(1 / (ldexp(norm, -a) * ldexp(inverseNorm, -b)), -(a + b + exponent)));
+}
+
+/**
+ * Three steps of z ← z − solve(Ã·z). A null vector of Ã passes through unchanged, whereas with factors
+ * that are good for anything every vector shrinks.
+ */
+async function hasNullVector(
+  pacer: Pacer,
+  matrix: Equilibrated,
+  dtype: DType,
+  solve: VectorSolver,
+): Promise<boolean> {
+  const product = dtype === 'f32' ? dot : compensatedDot;
+  let z = probeVector(matrix.rows);
+  let norm = euclideanNorm(z);
+  for (let step = 0; step < 3 && norm > 0; step++) {
+    const unit = z.map((value) => value / norm);
+    const [back] = await solve([await mapRows(pacer, matrix, (row) => product(row, unit))], false);
+    z = unit.map((value, i) => value - back[i]);
+    norm = euclideanNorm(z);
+  }
+  return !(norm < 0.5);
+}
+
+/**
+ * A threshold on rcond alone fails both ways: a sound f32 matrix of order 4096 can lie below u, and the
+ * factors of a singular one above it. So there is a band of doubt, in which a null vector is looked for.
+ */
+export async function judge(
+  pacer: Pacer,
+  matrix: Equilibrated,
+  dtype: DType,
+  norms: InverseNorms,
+  solve: VectorSolver,
+): Promise<Condition> {
+  const u = FLOAT[dtype].unitRoundoff;
+  const { value, exponent } = matrix.originalNorm;
+  const scaledRcond = reciprocal(maxAbs(matrix.columnNorms), norms.scaled, 0);
+  const isSingular =
+    scaledRcond < (dtype === 'f32' ? (4 * u) / matrix.rows : 4 * u) ||
+    (scaledRcond < 32 * u && (await hasNullVector(pacer, matrix, dtype, solve)));
+  return { rcond: reciprocal(value, norms.weighted, exponent + norms.exponent), scaledRcond, isSingular };
+}

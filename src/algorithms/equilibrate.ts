@@ -1,0 +1,128 @@
+/** Row and column scalings that take range and units out of a matrix (LAPACK's geequb). */
+import type { Pacer } from '../backends/kernels.js';
+import { forEachRow } from '../backends/rows.js';
+import { maxAbs } from '../matrix/dense.js';
+import type { Dense } from '../matrix/dtype.js';
+import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
+import type { RowSource } from './products.js';
+import { type Scaling, columnExponents, extremes, negated, scaledRows, uniformScaling } from './scaling.js';
+
+/** value·2^exponent, which may lie beyond the range of a double. */
+export interface Wide {
+  readonly value: number;
+  readonly exponent: number;
+}
+
+/** The rows of a scaled matrix Ã, which is factored in place of the original. */
+export interface Equilibrated extends RowSource {
+  readonly original: Dense;
+  readonly scaling: Scaling;
+  /** The 1-norms of the columns of Ã: from 1 to 2, or 0. */
+  readonly columnNorms: Float64Array;
+  readonly originalNorm: Wide;
+}
+
+/** A column sum below this may have lost terms to underflow. */
+const UNRELIABLE_SUM = 2 ** -900;
+const BALANCING_PASSES = 30;
+/** Two scalings that differ by fewer binades than this give the same verdict. */
+const MATERIAL_SPREAD = 6;
+
+async function columnSums(pacer: Pacer, A: Dense, scaling: Scaling): Promise<Float64Array> {
+  const writeRow = scaledRows(A, scaling);
+  const [sums, row] = [new Float64Array(A.cols), new Float64Array(A.cols)];
+  await forEachRow(pacer, A, (i) => {
+    writeRow(i, row, 0);
+    for (let j = 0; j < row.length; j++) sums[j] += Math.abs(row[j]);
+  });
+  return sums;
+}
+
+/** Rescales the columns, whose sums are given, to 1-norms from 1 to 2. */
+function withUnitColumns(
+  A: Dense,
+  { rows, cols }: Scaling,
+  sums: Float64Array,
+  originalNorm: Wide,
+): Equilibrated {
+  const scaling = { rows, cols: cols.slice() };
+  const columnNorms = new Float64Array(A.cols);
+  for (let j = 0; j < A.cols; j++) {
+    const shift = sums[j] === 0 ? 0 : -exponentOf(sums[j]);
+    scaling.cols[j] += shift;
+    columnNorms[j] = ldexp(sums[j], shift);
+  }
+  return {
+    rows: A.rows,
+    cols: A.cols,
+    original: A,
+    scaling,
+    writeRow: scaledRows(A, scaling),
+    columnNorms,
+    originalNorm,
+  };
+}
+
+/** Scales each row by its largest entry, then each column by its 1-norm. */
+export async function equilibrate(pacer: Pacer, A: Dense): Promise<Equilibrated> {
+  const { cols: n, data } = A;
+  const scaling = uniformScaling(A);
+  const originalSums = new Float64Array(n);
+  let sums: Float64Array = new Float64Array(n);
+  await forEachRow(pacer, A, (i) => {
+    const start = i * n;
+    let largest = 0;
+    for (let j = 0; j < n; j++) {
+      const size = Math.abs(data[start + j]);
+      originalSums[j] += size;
+      if (size > largest) largest = size;
+    }
+    if (largest === 0) return;
+    scaling.rows[i] = Math.min(1023, -exponentOf(largest));
+    const factor = powerOfTwo(scaling.rows[i]);
+    const scaledSums = sums;
+    for (let j = 0; j < n; j++) scaledSums[j] += Math.abs(data[start + j]) * factor;
+  });
+
+  let originalNorm: Wide = { value: maxAbs(originalSums), exponent: 0 };
+  if (originalNorm.value === Infinity) {
+    originalNorm = { value: maxAbs(await columnSums(pacer, A, uniformScaling(A, -64))), exponent: 64 };
+  }
+  if (sums.some((sum, j) => sum < UNRELIABLE_SUM && originalSums[j] > 0)) {
+    scaling.cols.set(negated((await columnExponents(pacer, A, scaling.rows)).top));
+    sums = await columnSums(pacer, A, scaling);
+  }
+  return withUnitColumns(A, scaling, sums, originalNorm);
+}
+
+/**
+ * A second opinion, for a matrix that looks singular. Scaling rows first goes wrong when it is the
+ * columns that are in different units, so this starts from the columns and then evens out row and
+ * column sums in turn (Sinkhorn and Knopp). Returns nothing if it arrives at much the same scaling.
+ */
+export async function rebalance(pacer: Pacer, first: Equilibrated): Promise<Equilibrated | undefined> {
+  const A = first.original;
+  const rows = new Int32Array(A.rows);
+  const cols = negated((await columnExponents(pacer, A)).top);
+  const row = new Float64Array(A.cols);
+  let balanced: Equilibrated = { ...first, scaling: { rows, cols }, writeRow: scaledRows(A, { rows, cols }) };
+  for (let pass = 0; pass < BALANCING_PASSES; pass++) {
+    const sums = new Float64Array(A.cols);
+    const shifts = new Int32Array(A.rows);
+    const { writeRow, scaling } = balanced;
+    await forEachRow(pacer, A, (i) => {
+      writeRow(i, row, 0);
+      let sum = 0;
+      for (let j = 0; j < row.length; j++) sum += Math.abs(row[j]);
+      if (sum === 0) return;
+      shifts[i] = Math.min(1023, -exponentOf(sum));
+      for (let j = 0; j < row.length; j++) sums[j] += Math.abs(row[j]) * powerOfTwo(shifts[i]);
+    });
+    const next = { rows: scaling.rows.map((e, i) => e + shifts[i]), cols: scaling.cols };
+    balanced = withUnitColumns(A, next, sums, first.originalNorm);
+    const [least, most] = extremes(shifts);
+    if (most - least <= 1) break;
+  }
+  const [least, most] = extremes(balanced.scaling.rows.map((e, i) => e - first.scaling.rows[i]));
+  return most - least >= MATERIAL_SPREAD ? balanced : undefined;
+}

@@ -1,0 +1,130 @@
+/** Factorizations Ã = F·U of a scaled matrix, where U is upper triangular and F is Pᵀ·L or Q. */
+import type { Kernels, Triangle } from '../backends/kernels.js';
+import { type View, transpose } from '../backends/view.js';
+import { maxAbs } from '../matrix/dense.js';
+import type { FloatArray } from '../matrix/dtype.js';
+import type { Equilibrated } from './equilibrate.js';
+import { factorLu } from './lu.js';
+import { createPivoting, permutationOf } from './pivoting.js';
+import { applyQ, factorQr } from './qr.js';
+import { LOWER, UNIT_LOWER, UNIT_UPPER, UPPER, invertLower, solveTriangular } from './triangular.js';
+
+/** Whatever can apply the inverse of a square matrix. */
+export interface Solver {
+  /** The matrix that `solveInPlace` inverts has row `rowOrder[i]` as its row i. */
+  readonly rowOrder?: Int32Array;
+  solveInPlace(k: Kernels, B: View, transposed: boolean): void;
+}
+
+export interface Factors extends Solver {
+  readonly method: 'lu' | 'qr';
+  /** All that the factorization holds. The first has U as its upper triangle. */
+  readonly views: readonly View[];
+  readonly pivots: FloatArray;
+  /** det F */
+  readonly sign: 1 | -1;
+  /** How far the entries of the factors exceed the columns of Ã. Rounding errors grow with it. */
+  readonly growth: number;
+  /** The transpose of the inverse, in n³·4/3 flops. Solving by rows like this keeps X·A − I small. */
+  invertTransposed(k: Kernels): View;
+}
+
+export function triangularSolver(T: View, triangle: Triangle): Solver {
+  const flipped = { ...triangle, lower: !triangle.lower };
+  return {
+    solveInPlace: (k, B, transposed) =>
+      solveTriangular(k, transposed ? transpose(T) : T, transposed ? flipped : triangle, B),
+  };
+}
+
+/** The solves that follow from U and a way to apply F⁻¹ or F⁻ᵀ. */
+function solvesWith(
+  U: View,
+  undoF: Solver['solveInPlace'],
+): Pick<Factors, 'solveInPlace' | 'invertTransposed'> {
+  return {
+    solveInPlace(k, B, transposed) {
+      if (transposed) solveTriangular(k, transpose(U), LOWER, B);
+      undoF(k, B, transposed);
+      if (!transposed) solveTriangular(k, U, UPPER, B);
+    },
+    invertTransposed(k) {
+      const X = invertLower(k, transpose(U));
+      undoF(k, X, true);
+      return X;
+    },
+  };
+}
+
+export interface LuFactors extends Factors {
+  readonly rowOrder: Int32Array;
+}
+
+/** With `pivotsAsUnscaled`, the rows are chosen as LAPACK would choose them in the original matrix. */
+export async function luFactors(
+  k: Kernels,
+  matrix: Equilibrated,
+  pivotsAsUnscaled = false,
+): Promise<LuFactors> {
+  const { rows, cols } = matrix;
+  const LU = k.upload(rows, cols, matrix.writeRow);
+  const pivoting = createPivoting(k, rows, pivotsAsUnscaled ? matrix.scaling.rows : undefined);
+  factorLu(k, LU, pivoting);
+  const summaryView = k.summarize(LU);
+  const [swaps, { data: summary }] = await k.read(pivoting.swaps, summaryView);
+  k.release(pivoting.weights, pivoting.swaps, summaryView);
+
+  const steps = Math.min(rows, cols);
+  const { order, parity } = permutationOf(swaps.data, steps);
+  const growth = maxAbs(summary.subarray(cols, 2 * cols)) * Math.max(1, maxAbs(summary.subarray(2 * cols)));
+  return {
+    method: 'lu',
+    views: [LU],
+    rowOrder: order,
+    pivots: summary.subarray(0, steps),
+    sign: parity,
+    growth,
+    ...solvesWith(LU, (kernels, B, transposed) =>
+      solveTriangular(kernels, transposed ? transpose(LU) : LU, transposed ? UNIT_UPPER : UNIT_LOWER, B),
+    ),
+  };
+}
+
+async function qrFactors(k: Kernels, matrix: Equilibrated): Promise<Factors> {
+  const n = matrix.rows;
+  const R = k.upload(n, n, matrix.writeRow);
+  const Q = factorQr(k, R);
+  const summaries = [k.summarize(R), k.summarize(Q.V)];
+  const [pivots, heads] = (await k.read(...summaries)).map(({ data }) => data.subarray(0, n));
+  k.release(...summaries);
+  let reflections = 0;
+  for (const head of heads) if (head !== 0) reflections++;
+  return {
+    method: 'qr',
+    views: [R, Q.V, Q.S],
+    pivots,
+    sign: reflections % 2 === 0 ? 1 : -1,
+    growth: 1,
+    ...solvesWith(R, (kernels, B, transposed) => applyQ(kernels, Q, transposed ? 'plain' : 'transposed', B)),
+  };
+}
+
+/**
+ * Ã's columns have 1-norms near 1, and then partial pivoting keeps the entries of U near 1 on all but
+ * contrived matrices. Beyond this limit the residual would no longer pass LAPACK's tests.
+ */
+export function isStable({ growth, pivots }: Factors): boolean {
+  return growth <= 16 + Math.sqrt(pivots.length);
+}
+
+/** LU where its growth is small, and QR, which has none, where it is not. */
+export async function stableFactors(k: Kernels, matrix: Equilibrated): Promise<Factors> {
+  const lu = await luFactors(k, matrix);
+  if (isStable(lu)) return lu;
+  k.release(...lu.views);
+  return qrFactors(k, matrix);
+}
+
+export function hasZeroPivot({ pivots }: Factors): boolean {
+  return pivots.includes(0);
+}

@@ -1,0 +1,105 @@
+/** Least squares from a QR factorization, with the minimum-norm solution where there are many. */
+import type { Kernels } from '../backends/kernels.js';
+import { columnOf, euclideanNorm, maxAbs, tabulate } from '../matrix/dense.js';
+import { type Dense, FLOAT, zeros } from '../matrix/dtype.js';
+import { ldexp } from '../matrix/exponent.js';
+import { triangularSolver } from './factors.js';
+import { descendingOrder } from './jacobi-svd.js';
+import { refineLeastSquares } from './least-squares-refinement.js';
+import { mapRows, rowsOf } from './products.js';
+import { applyQ } from './qr.js';
+import { type ScaledQr, scaledQr, uploadLeadingTriangle } from './scaled-qr.js';
+import { type Scaling, columnExponents, negated, permuted, rescale, upload } from './scaling.js';
+import { solveWith } from './solve.js';
+import { UPPER } from './triangular.js';
+
+export interface LeastSquares {
+  readonly X: Dense;
+  /** ‖b − A·x‖₂ for each column. */
+  readonly residualNorms: Float64Array;
+  readonly refinementSteps: number;
+}
+
+const PLAIN = { transposed: false, dtype: 'f64' } as const;
+
+/**
+ * Among the solutions of [I K]·Pᵀ·x̃ = G, the one that is shortest in the caller's units, which are not
+ * those in which the rank was judged. G's columns are scaled by `rightScaling`.
+ */
+async function shortestSolution(
+  k: Kernels,
+  qr: ScaledQr,
+  K: Dense,
+  G: Dense,
+  rightScaling: Int32Array,
+): Promise<Dense> {
+  const { pacer } = k;
+  const [rank, n] = [K.rows, qr.order.length];
+  // A coefficient of rounding size is no dependence, and a difference of units would magnify it.
+  const noise = 8 * FLOAT[k.dtype].unitRoundoff;
+  const M = tabulate(n, rank, K, (i, j) => {
+    const entry = i < rank ? +(i === j) : K.data[j * K.cols + i - rank];
+    return Math.abs(entry) > noise ? entry : 0;
+  });
+  const units = negated(permuted(qr.scaling.cols, qr.order));
+  const scaling: Scaling = { rows: units, cols: negated((await columnExponents(pacer, M, units)).top) };
+  const rowOrder = descendingOrder(await mapRows(pacer, rowsOf(M, scaling), maxAbs));
+  const second = await scaledQr(k, M, scaling, { rowOrder });
+
+  // Mᵀ·x = G and M·P = Q·R give x = Q·R⁻ᵀ·Pᵀ·G.
+  const shifts = negated((await columnExponents(pacer, G, scaling.cols)).top);
+  const scaled = await rescale(pacer, G, { rows: scaling.cols, cols: shifts }, 'f64');
+  const reordered = tabulate(rank, G.cols, scaled, (i, j) => scaled.data[second.order[i] * G.cols + j]);
+  const solver = triangularSolver(uploadLeadingTriangle(k, second, rank), UPPER);
+  const Y = await solveWith(k, solver, reordered, { ...PLAIN, transposed: true });
+  const view = upload(
+    k,
+    tabulate(n, G.cols, Y, (i, j) => (i < rank ? Y.data[i * G.cols + j] : 0)),
+  );
+  applyQ(k, second.stages[0], 'plain', view);
+  const [X] = await k.read(view);
+  const output = { rows: new Int32Array(n), cols: shifts.map((shift, j) => -shift - rightScaling[j]) };
+  return rescale(pacer, X, output, k.dtype, permuted(qr.order, rowOrder));
+}
+
+/** Minimizes ‖B − A·X‖ with the first `rank` columns of the factorization taken as independent. */
+export async function solveLeastSquares(
+  k: Kernels,
+  qr: ScaledQr,
+  rank: number,
+  B: Dense,
+  refines: boolean,
+): Promise<LeastSquares> {
+  const { pacer } = k;
+  const { R, order } = qr;
+  const n = order.length;
+  const input = { rows: qr.scaling.rows, cols: negated((await columnExponents(pacer, B)).top) };
+  const view = upload(k, B, input);
+  for (const Q of qr.stages) applyQ(k, Q, 'transposed', view);
+  const [rotated] = await k.read(view);
+  k.release(view);
+  const residualNorms = Float64Array.from(input.cols, (e, j) =>
+    ldexp(euclideanNorm(columnOf(rotated, j).subarray(rank)), -e),
+  );
+  if (rank === 0 || B.cols === 0) return { X: zeros(n, B.cols, k.dtype), residualNorms, refinementSteps: 0 };
+
+  const solver = triangularSolver(uploadLeadingTriangle(k, qr, rank), UPPER);
+  const G = await solveWith(
+    k,
+    solver,
+    { rows: rank, cols: B.cols, data: rotated.data.subarray(0, rank * B.cols) },
+    PLAIN,
+  );
+  if (rank < n) {
+    const K = await solveWith(
+      k,
+      solver,
+      tabulate(rank, n - rank, R, (i, j) => R.data[i * n + rank + j]),
+      PLAIN,
+    );
+    return { X: await shortestSolution(k, qr, K, G, input.cols), residualNorms, refinementSteps: 0 };
+  }
+  const refinementSteps = refines ? await refineLeastSquares(k, qr, solver, rowsOf(B, input), G) : 0;
+  const output = { rows: permuted(qr.scaling.cols, order), cols: negated(input.cols) };
+  return { X: await rescale(pacer, G, output, k.dtype, order), residualNorms, refinementSteps };
+}

@@ -1,0 +1,76 @@
+/** Hager's 1-norm estimator with Higham's refinements (LAPACK's lacn2), for several operators at once. */
+import { sumAbs } from '../matrix/dense.js';
+
+const MOST_ITERATIONS = 5;
+
+/** Multiplies each vector by operator number `owners[i]`, or by its transpose. */
+export type ApplyOperators = (
+  vectors: Float64Array[],
+  owners: number[],
+  transposed: boolean,
+) => Promise<Float64Array[]>;
+
+export function indexOfLargest(values: ArrayLike<number>): number {
+  let best = 0;
+  for (let i = 1; i < values.length; i++) if (Math.abs(values[i]) > Math.abs(values[best])) best = i;
+  return best;
+}
+
+function signsOf(values: Float64Array): Float64Array {
+  return values.map((value) => (value < 0 ? -1 : 1));
+}
+
+/**
+ * Lower bounds, nearly always within a factor of 3, on the 1-norms of `count` operators of order n ≥ 1.
+ * They advance in step, so that each round is one call of `apply`. An overflow gives NaN or Infinity.
+ */
+export async function estimateOneNorms(n: number, count: number, apply: ApplyOperators): Promise<number[]> {
+  const owners = Array.from({ length: count }, (_, owner) => owner);
+  const uniform = new Float64Array(n).fill(1 / n);
+  // This vector catches the matrices that are built to mislead the ascent.
+  const alternating = uniform.map(
+    (_, i) => ((i % 2 === 0 ? 1 : -1) * (1 + i / Math.max(1, n - 1))) / (1.5 * n),
+  );
+  const first = await apply(
+    [...owners.map(() => uniform), ...owners.map(() => alternating)],
+    [...owners, ...owners],
+    false,
+  );
+
+  const states = owners.map((owner) => ({
+    owner,
+    norm: sumAbs(first[owner]),
+    signs: signsOf(first[owner]),
+    column: -1,
+  }));
+  let climbing = n > 1 ? states : [];
+  for (let iteration = 1; iteration < MOST_ITERATIONS && climbing.length > 0; iteration++) {
+    const gradients = await apply(
+      climbing.map(({ signs }) => signs),
+      climbing.map(({ owner }) => owner),
+      true,
+    );
+    climbing = climbing.filter((state, index) => {
+      const gradient = gradients[index];
+      const previous = state.column;
+      state.column = indexOfLargest(gradient);
+      return previous < 0 || Math.abs(gradient[state.column]) > gradient[previous];
+    });
+    if (climbing.length === 0) break;
+
+    const units = climbing.map(({ column }) => uniform.map((_, i) => +(i === column)));
+    const columns = await apply(
+      units,
+      climbing.map(({ owner }) => owner),
+      false,
+    );
+    climbing = climbing.filter((state, index) => {
+      const [norm, signs] = [sumAbs(columns[index]), signsOf(columns[index])];
+      const hasMoved = norm > state.norm && signs.some((sign, i) => sign !== state.signs[i]);
+      state.norm = Math.max(state.norm, norm);
+      state.signs = signs;
+      return hasMoved;
+    });
+  }
+  return states.map(({ owner, norm }) => Math.max(norm, sumAbs(first[count + owner])));
+}

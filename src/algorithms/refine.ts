@@ -1,0 +1,64 @@
+/** f64 answers from f32 factors, by iterative refinement with f64 residuals (LAPACK's dsgesv). */
+import type { Kernels } from '../backends/kernels.js';
+import { transpose } from '../backends/view.js';
+import { maxAbs, sumAbs } from '../matrix/dense.js';
+import { type Dense, FLOAT, zeros } from '../matrix/dtype.js';
+import { mapRows } from './products.js';
+import { negated, rescale, upload } from './scaling.js';
+import { rightHandScaling, solveWith } from './solve.js';
+import type { System } from './system.js';
+
+const MOST_STEPS = 30;
+/** Where the residual stops falling, its own rounding has been reached: LAPACK's ratio must be below this. */
+const STAGNATION_RATIO = 8;
+
+function columnSums({ rows, cols, data }: Dense): Float64Array {
+  const sums = new Float64Array(cols);
+  for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) sums[j] += Math.abs(data[i * cols + j]);
+  return sums;
+}
+
+export interface Refined {
+  readonly X: Dense;
+  readonly steps: number;
+}
+
+/** Solves with `low`, which holds the factors, and takes residuals with `high`. Returns nothing if it stalls. */
+export async function solveRefined(
+  low: Kernels,
+  high: Kernels,
+  { matrix, factors }: System,
+  B: Dense,
+  transposed: boolean,
+): Promise<Refined | undefined> {
+  const { pacer } = low;
+  const { rows, cols } = matrix.scaling;
+  const [before, after] = transposed ? [cols, rows] : [rows, cols];
+  const input = await rightHandScaling(pacer, B, before, 'f64');
+  const A = high.upload(matrix.rows, matrix.cols, matrix.writeRow);
+  const norm = maxAbs(transposed ? await mapRows(pacer, matrix, sumAbs) : matrix.columnNorms);
+  const X = zeros(B.rows, B.cols, 'f64');
+  let residual = await rescale(pacer, { ...B, data: Float64Array.from(B.data) }, input, 'f64');
+  let lastRatio = Infinity;
+
+  for (let steps = 0; steps <= MOST_STEPS; steps++) {
+    const correction = await solveWith(low, factors, residual, { transposed, dtype: 'f64' });
+    for (let i = 0; i < X.data.length; i++) X.data[i] += correction.data[i];
+    const [R, solution] = [upload(high, B, input), upload(high, X)];
+    high.gemm(R, 'subtract', transposed ? transpose(A) : A, solution);
+    [residual] = await high.read(R);
+    high.release(R, solution);
+
+    const sizes = columnSums(X);
+    const ratio = maxAbs(
+      columnSums(residual).map((sum, j) => sum && sum / (norm * sizes[j] * FLOAT.f64.unitRoundoff)),
+    );
+    const hasStalled = !(ratio < lastRatio / 2);
+    if (ratio <= 0.5 || (hasStalled && ratio <= STAGNATION_RATIO)) {
+      return { X: await rescale(pacer, X, { rows: after, cols: negated(input.cols) }, 'f64'), steps };
+    }
+    if (hasStalled) break;
+    lastRatio = ratio;
+  }
+  return undefined;
+}

@@ -1,0 +1,122 @@
+/** QR of a matrix whose columns are scaled to equal length, and the rank that it reveals. */
+import type { Kernels } from '../backends/kernels.js';
+import type { View } from '../backends/view.js';
+import { euclideanNorm, indices, tabulate } from '../matrix/dense.js';
+import { type DType, type Dense, FLOAT } from '../matrix/dtype.js';
+import { exponentOf } from '../matrix/exponent.js';
+import { triangularSolver } from './factors.js';
+import { indexOfLargest } from './norm-estimate.js';
+import { createPivoting, permutationOf } from './pivoting.js';
+import { mapRows, probeVector, rowsOf } from './products.js';
+import { type Reflectors, decomposeQr, viewsOf } from './qr.js';
+import { type Scaling, columnExponents, negated, upload } from './scaling.js';
+import { vectorSolver } from './solve.js';
+import { UPPER } from './triangular.js';
+
+/** Ã·P = Q·R, where Ã is `original` under `scaling`. */
+export interface ScaledQr {
+  readonly original: Dense;
+  readonly scaling: Scaling;
+  readonly stages: readonly Reflectors[];
+  /** On the host. */
+  readonly R: Dense;
+  /** Column j of R belongs to column `order[j]` of Ã. */
+  readonly order: Int32Array;
+}
+
+/** The scaling that gives every nonzero column a length from 1 to 2. */
+export async function columnScaling(k: Kernels, A: Dense): Promise<Scaling> {
+  const scaling = { rows: new Int32Array(A.rows), cols: negated((await columnExponents(k.pacer, A)).top) };
+  const squares = new Float64Array(A.cols);
+  await mapRows(k.pacer, rowsOf(A, scaling), (row) => {
+    for (let j = 0; j < row.length; j++) squares[j] += row[j] * row[j];
+    return 0;
+  });
+  return {
+    ...scaling,
+    cols: scaling.cols.map((e, j) => (squares[j] > 0 ? e - exponentOf(Math.sqrt(squares[j])) : 0)),
+  };
+}
+
+export interface ColumnPivoting {
+  /** Pivots are chosen as if each column were divided by 2 to this power. */
+  readonly handicaps?: Int32Array;
+  /** The order in which to take the rows, if they differ so much in size that it matters. */
+  readonly rowOrder?: Int32Array;
+}
+
+export async function scaledQr(
+  k: Kernels,
+  A: Dense,
+  scaling: Scaling,
+  pivots?: ColumnPivoting,
+): Promise<ScaledQr> {
+  const pivoting = pivots && createPivoting(k, A.cols, pivots.handicaps);
+  const { stages, R } = decomposeQr(k, upload(k, A, scaling, pivots?.rowOrder), pivoting, !!pivots?.rowOrder);
+  const [triangle, swaps] = await k.read(R, ...(pivoting ? [pivoting.swaps] : []));
+  k.release(R, ...(pivoting ? [pivoting.weights, pivoting.swaps] : []));
+  const order = pivoting ? permutationOf(swaps.data, R.rows).order : indices(A.cols);
+  return { original: A, scaling, stages, R: triangle, order };
+}
+
+export function uploadLeadingTriangle(k: Kernels, { R }: ScaledQr, rank: number): View {
+  return upload(k, rank === R.cols ? R : tabulate(rank, rank, R, (i, j) => R.data[i * R.cols + j]));
+}
+
+/** Above the rounding errors of QR on unit columns, which grow with the square root of their length. */
+export function defaultRankCutoff({ rows, cols }: Dense, dtype: DType): number {
+  return 2 * FLOAT[dtype].unitRoundoff * Math.max(Math.min(rows, cols), 4 * Math.sqrt(Math.max(rows, cols)));
+}
+
+/** The smallest singular value of the leading triangle, from above, and the column most to blame for it. */
+export async function weakestDirection(
+  k: Kernels,
+  qr: ScaledQr,
+  rank: number,
+): Promise<{ value: number; column: number }> {
+  for (let j = 0; j < rank; j++)
+    if (qr.R.data[j * qr.R.cols + j] === 0) return { value: 0, column: qr.order[j] };
+  if (rank === 0) return { value: Infinity, column: 0 };
+  const triangle = uploadLeadingTriangle(k, qr, rank);
+  const solve = vectorSolver(k, triangularSolver(triangle, UPPER));
+  let z = probeVector(rank);
+  let norm = euclideanNorm(z);
+  for (const transposed of [true, false, true, false]) {
+    const [next] = await solve([z.map((value) => value / norm)], transposed);
+    norm = euclideanNorm(next);
+    if (!(norm < Infinity)) break;
+    z = next;
+  }
+  k.release(triangle);
+  return { value: norm < Infinity ? 1 / norm : 0, column: qr.order[indexOfLargest(z)] };
+}
+
+/** Enough to send a column behind all that are not negligible. */
+const DEMOTION = 60;
+
+/** A QR whose first `rank` columns are independent, and hold the others to within `cutoff`. */
+export async function rankRevealingQr(
+  k: Kernels,
+  A: Dense,
+  cutoff: number,
+): Promise<ScaledQr & { rank: number }> {
+  const scaling = await columnScaling(k, A);
+  if (A.rows >= A.cols) {
+    const plain = await scaledQr(k, A, scaling);
+    if ((await weakestDirection(k, plain, A.cols)).value > cutoff) return { ...plain, rank: A.cols };
+    k.release(...viewsOf(plain.stages));
+  }
+  const handicaps = new Int32Array(A.cols);
+  for (;;) {
+    const qr = await scaledQr(k, A, scaling, { handicaps });
+    const pivot = (j: number): number => Math.abs(qr.R.data[j * A.cols + j]);
+    let rank = 0;
+    while (rank < qr.R.rows && pivot(rank) > cutoff) rank++;
+    // Pivoting can miss a dependence altogether, as in Kahan's matrix. Then its chief column goes last.
+    const { value, column } = await weakestDirection(k, qr, rank);
+    const wasMissed = value <= cutoff && value < pivot(rank - 1) / (10 * Math.sqrt(rank));
+    if (!wasMissed || handicaps[column] > 0) return { ...qr, rank };
+    handicaps[column] = DEMOTION;
+    k.release(...viewsOf(qr.stages));
+  }
+}

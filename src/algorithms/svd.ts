@@ -1,0 +1,96 @@
+/** What every SVD method shares: shapes, range, and the matrices that are built from the result. */
+import type { Kernels } from '../backends/kernels.js';
+import { transpose } from '../backends/view.js';
+import { maxAbs, tabulate, transposed } from '../matrix/dense.js';
+import { type DType, type Dense, FLOAT } from '../matrix/dtype.js';
+import { exponentOf, ldexp } from '../matrix/exponent.js';
+import { jacobiSvd } from './jacobi-svd.js';
+import { rescale, uniformScaling, upload } from './scaling.js';
+
+export interface SvdRequest {
+  /** How many left and right singular vectors are wanted. */
+  readonly left: number;
+  readonly right: number;
+  readonly maxSweeps: number;
+}
+
+export interface TallSvd {
+  readonly U: Dense;
+  /** Descending. */
+  readonly values: Float64Array;
+  readonly V: Dense;
+  readonly sweeps: number;
+}
+
+/** A = 2^exponent·U·diag(values)·Vᵀ */
+export interface ScaledSvd extends TallSvd {
+  readonly exponent: number;
+}
+
+/** The exponent of ‖A‖ after scaling: as high as sums of squares allow, to leave most room below. */
+const NORM_EXPONENT: Record<DType, number> = { f32: 60, f64: 500 };
+
+export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): Promise<ScaledSvd> {
+  if (A.rows < A.cols) {
+    const { U, V, ...rest } = await decomposeSvd(k, transposed(A), {
+      ...request,
+      left: request.right,
+      right: request.left,
+    });
+    return { U: V, V: U, ...rest };
+  }
+  const largest = maxAbs(A.data);
+  if (largest === 0) {
+    const axes = (rows: number, count: number): Dense => tabulate(rows, count, A, (i, j) => +(i === j));
+    return {
+      U: axes(A.rows, request.left),
+      V: axes(A.cols, request.right),
+      values: new Float64Array(A.cols),
+      sweeps: 0,
+      exponent: 0,
+    };
+  }
+  const exponent = exponentOf(largest) + exponentOf(Math.sqrt(A.data.length)) + 2 - NORM_EXPONENT[k.dtype];
+  return { ...(await jacobiSvd(k, A, uniformScaling(A, -exponent), request)), exponent };
+}
+
+export interface Cutoff {
+  /** Singular values at or below this count as zero. */
+  tolerance?: number;
+  /** The same, as a fraction of the largest. With neither, it is max(rows, cols)·2u, as in NumPy. */
+  rtol?: number;
+}
+
+export function rankOf(
+  { U, V, values, exponent }: ScaledSvd,
+  dtype: DType,
+  { tolerance, rtol }: Cutoff = {},
+): number {
+  const usual = tolerance === undefined ? Math.max(U.rows, V.rows) * 2 * FLOAT[dtype].unitRoundoff : 0;
+  const cutoff = Math.max(ldexp(tolerance ?? 0, -exponent), (rtol ?? usual) * values[0]);
+  return values.filter((value) => value > cutoff).length;
+}
+
+/** 2^exponent·X·diag(weights)·Yᵀ over the first `weights.length` columns of X and Y. */
+export async function weightedProduct(
+  k: Kernels,
+  X: Dense,
+  weights: Float64Array,
+  Y: Dense,
+  exponent: number,
+): Promise<Dense> {
+  const top = weights.some(Boolean) ? exponentOf(maxAbs(weights)) : 0;
+  const relative = weights.map((weight) => ldexp(weight, -top));
+  const left = upload(
+    k,
+    tabulate(X.rows, weights.length, X, (i, j) => X.data[i * X.cols + j] * relative[j]),
+  );
+  const right = upload(
+    k,
+    tabulate(Y.rows, weights.length, Y, (i, j) => Y.data[i * Y.cols + j]),
+  );
+  const product = k.allocate(X.rows, Y.rows);
+  k.gemm(product, 'add', left, transpose(right));
+  const [result] = await k.read(product);
+  return rescale(k.pacer, result, uniformScaling(result, exponent + top), k.dtype);
+}

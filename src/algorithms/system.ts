@@ -1,0 +1,112 @@
+/** A square matrix made ready for solves: scaled, factored stably, and judged. */
+import type { Kernels } from '../backends/kernels.js';
+import type { DType, Dense } from '../matrix/dtype.js';
+import { SingularMatrixError } from '../matrix/errors.js';
+import {
+  type Condition,
+  EXACTLY_SINGULAR,
+  PERFECTLY_CONDITIONED,
+  estimateInverseNorms,
+  judge,
+} from './condition.js';
+import { type Equilibrated, rebalance } from './equilibrate.js';
+import { type Factors, type Solver, hasZeroPivot, stableFactors } from './factors.js';
+import { rowsOf } from './products.js';
+import { negated, rescale } from './scaling.js';
+import { rightHandScaling, solveWith, vectorSolver } from './solve.js';
+import { verifyFactors, verifySolution } from './verify.js';
+
+export interface System {
+  readonly matrix: Equilibrated;
+  readonly factors: Factors;
+  /** Absent if the estimate was skipped. */
+  readonly condition?: Condition;
+}
+
+export async function estimateCondition(
+  k: Kernels,
+  matrix: Equilibrated,
+  factors: Factors,
+): Promise<Condition> {
+  if (matrix.rows === 0) return PERFECTLY_CONDITIONED;
+  if (hasZeroPivot(factors)) return EXACTLY_SINGULAR;
+  const solve = vectorSolver(k, factors);
+  return judge(k.pacer, matrix, k.dtype, await estimateInverseNorms(matrix, solve), solve);
+}
+
+export function isSingular({ factors, condition }: System): boolean {
+  return condition?.isSingular ?? hasZeroPivot(factors);
+}
+
+/** Gives a matrix that looks singular a second chance under another scaling, if there is one. */
+export async function withSecondOpinion<T extends System>(
+  k: Kernels,
+  first: T,
+  attempt: (matrix: Equilibrated) => Promise<T>,
+): Promise<T> {
+  if (!isSingular(first)) return first;
+  const rebalanced = first.matrix.columnNorms.includes(0)
+    ? undefined
+    : await rebalance(k.pacer, first.matrix);
+  const second = rebalanced && (await attempt(rebalanced));
+  // Rounding may turn a zero pivot into a tiny one, which is no reason to change one's mind.
+  return second?.condition && !isSingular(second) ? second : first;
+}
+
+/** `factors`, if given, are stable factors of `matrix` that the caller already has. */
+export async function prepareSystem(
+  k: Kernels,
+  matrix: Equilibrated,
+  estimates: boolean,
+  factors?: Factors,
+): Promise<System> {
+  const attempt = async (scaled: Equilibrated, judges: boolean, known?: Factors): Promise<System> => {
+    const made = known ?? (await stableFactors(k, scaled));
+    const system = {
+      matrix: scaled,
+      factors: made,
+      condition: judges ? await estimateCondition(k, scaled, made) : undefined,
+    };
+    if (k.backend === 'gpu' && isSingular(system)) await verifyFactors(k, scaled, made);
+    return system;
+  };
+  return withSecondOpinion(k, await attempt(matrix, estimates, factors), (scaled) => attempt(scaled, true));
+}
+
+export function requireRegular(system: System, dtype: DType, allowIllConditioned = false): void {
+  const { rows } = system.matrix;
+  const zero = system.factors.pivots.indexOf(0);
+  const advice = 'Use lstsq or pinv for a least-squares answer';
+  if (zero >= 0) {
+    throw new SingularMatrixError(
+      `The ${rows} × ${rows} matrix is singular: pivot ${zero} is exactly zero. ${advice}.`,
+      0,
+    );
+  }
+  if (allowIllConditioned || !system.condition?.isSingular) return;
+  const { scaledRcond } = system.condition;
+  throw new SingularMatrixError(
+    `The ${rows} × ${rows} matrix is singular to ${dtype} precision: rcond is ${scaledRcond.toExponential(1)} after scaling, ` +
+      `so no digit of the result could be trusted. ${advice}${dtype === 'f32' ? ", or try dtype 'f64'" : ''}.`,
+    scaledRcond,
+  );
+}
+
+/** X = A⁻¹·B or A⁻ᵀ·B to the precision of the factors. What a GPU computes is checked. */
+export async function solveSystem(
+  k: Kernels,
+  matrix: Equilibrated,
+  solver: Solver & { growth?: number },
+  B: Dense,
+  transposed: boolean,
+  dtype: DType,
+): Promise<Dense> {
+  const { scaling } = matrix;
+  if (k.backend !== 'gpu') return solveWith(k, solver, B, { transposed, dtype, scaling });
+  const [before, after] = transposed ? [scaling.cols, scaling.rows] : [scaling.rows, scaling.cols];
+  const input = await rightHandScaling(k.pacer, B, before, k.dtype);
+  const scaledB = await rescale(k.pacer, { ...B, data: B.data.slice() }, input, k.dtype);
+  const X = await solveWith(k, solver, scaledB, { transposed, dtype: k.dtype });
+  await verifySolution(k.pacer, matrix, solver.growth ?? 1, X, rowsOf(scaledB), transposed);
+  return rescale(k.pacer, X, { rows: after, cols: negated(input.cols) }, dtype);
+}

@@ -1,0 +1,30 @@
+/** Block sizes. Each is a power of two, from 4 up. */
+export interface Blocking {
+  /** Columns that one LU panel kernel factors; at most 32 on the GPU. */
+  readonly luPanel: number;
+  /** Order of the triangles that are solved by substitution; at most 64. */
+  readonly triangularLeaf: number;
+  /** Order below which a triangular factor of a product is multiplied as if it were full. */
+  readonly triangularProduct: number;
+  /** Columns that one QR panel kernel factors; at most 32 on the GPU. */
+  readonly qrPanel: number;
+  /** Reflectors that are applied together. */
+  readonly qrBlock: number;
+  /** Rows in one block of a Jacobi sweep. The GPU's shaders fix theirs at 16. */
+  readonly jacobiBlock: number;
+}
+
+export type BackendName = 'gpu' | 'cpu' | 'reference';
+
+export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
+  gpu: { luPanel: 32, triangularLeaf: 64, triangularProduct: 128, qrPanel: 32, qrBlock: 64, jacobiBlock: 16 },
+  cpu: { luPanel: 16, triangularLeaf: 32, triangularProduct: 64, qrPanel: 16, qrBlock: 32, jacobiBlock: 32 },
+  reference: {
+    luPanel: 16,
+    triangularLeaf: 32,
+    triangularProduct: 64,
+    qrPanel: 8,
+    qrBlock: 32,
+    jacobiBlock: 16,
+  },
+};

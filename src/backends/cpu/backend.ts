@@ -1,0 +1,59 @@
+import type { DType } from '../../matrix/dtype.js';
+import { BackendError, LinalgError, messageOf } from '../../matrix/errors.js';
+import type { Blocking } from '../blocking.js';
+import type { Backend, Kernels, Pacer } from '../kernels.js';
+import { IdleWatch } from '../platform.js';
+import { CpuKernels } from './kernels.js';
+import { Machine } from './machine.js';
+import { loadModule } from './module.js';
+import { canShareMemory, countCores } from './spawn.js';
+
+const MOST_THREADS = 64;
+/** WebAssembly memory never shrinks, so an idle heap larger than this is dropped whole. */
+const IDLE_HEAP_BYTES = 16 * 2 ** 20;
+
+/** WebAssembly SIMD, on several threads where memory can be shared. */
+export class CpuBackend implements Backend {
+  readonly name = 'cpu';
+  private readonly idle = new IdleWatch(() => this.rest());
+
+  /** `retire` is called when the back end should be replaced by a new one. */
+  static async create(
+    blocking: Blocking,
+    threads: number | undefined,
+    retire: () => void,
+  ): Promise<CpuBackend> {
+    const count = canShareMemory() ? Math.min(MOST_THREADS, threads ?? (await countCores())) : 1;
+    try {
+      return new CpuBackend(await Machine.create(await loadModule(count > 1), count), blocking, retire);
+    } catch (cause) {
+      if (cause instanceof LinalgError) throw cause;
+      throw new BackendError(`WebAssembly could not start (${messageOf(cause)})`, { cause });
+    }
+  }
+
+  private constructor(
+    readonly machine: Machine,
+    private readonly blocking: Blocking,
+    private readonly retire: () => void,
+  ) {}
+
+  get threads(): number {
+    return this.machine.threads;
+  }
+
+  open(dtype: DType, pacer: Pacer): Kernels {
+    this.idle.enter();
+    return new CpuKernels(this.machine, () => this.idle.leave(), dtype, this.blocking, pacer);
+  }
+
+  private rest(): void {
+    this.machine.stopWorkers();
+    if (!this.machine.holdsMatrices && this.machine.heap.size > IDLE_HEAP_BYTES) this.retire();
+  }
+
+  dispose(): void {
+    this.idle.stop();
+    this.machine.stopWorkers();
+  }
+}

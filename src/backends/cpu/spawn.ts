@@ -1,0 +1,57 @@
+/** Starts workers from source text, so that no bundler has a file to find. */
+import type * as NodeOs from 'node:os';
+import type * as NodeThreads from 'node:worker_threads';
+import { IS_NODE, delay, importInNode } from '../platform.js';
+import { CLAIMED, DONE, PAGES, PUBLISHED, type WorkerSetup, workerLoop } from './worker-loop.js';
+
+export interface WorkerHandle {
+  /** Resolves once the worker can no longer touch the memory. */
+  terminate(): Promise<unknown>;
+}
+
+/** A browser does not say when a terminated worker has stopped; this outlasts any task. */
+const TERMINATION_MS = 100;
+
+export function canShareMemory(): boolean {
+  return typeof SharedArrayBuffer === 'function' && (IS_NODE || globalThis.crossOriginIsolated);
+}
+
+export async function countCores(): Promise<number> {
+  if (IS_NODE) return (await importInNode<typeof NodeOs>('node:os')).availableParallelism();
+  return globalThis.navigator?.hardwareConcurrency || 1;
+}
+
+export async function spawnWorker(
+  setup: WorkerSetup,
+  onDeath: (cause: unknown) => void,
+): Promise<WorkerHandle> {
+  const run = (data: string): string =>
+    `(${workerLoop.toString()})(${data},${[PUBLISHED, CLAIMED, DONE, PAGES].join()})`;
+  if (IS_NODE) {
+    const threads = await importInNode<typeof NodeThreads>('node:worker_threads');
+    const source = `import('node:worker_threads').then((threads) => ${run('threads.workerData')})`;
+    const worker = new threads.Worker(source, { eval: true, workerData: setup, execArgv: [] });
+    worker.on('error', onDeath).on('exit', () => onDeath('it exited'));
+    worker.unref();
+    return worker;
+  }
+  const url = URL.createObjectURL(
+    new Blob([`onmessage = (event) => ${run('event.data')}`], { type: 'text/javascript' }),
+  );
+  try {
+    const worker = new Worker(url);
+    worker.onerror = (event): void => {
+      event.preventDefault();
+      onDeath(event.message ?? 'it could not start');
+    };
+    worker.postMessage(setup);
+    return {
+      terminate: () => {
+        worker.terminate();
+        return delay(TERMINATION_MS);
+      },
+    };
+  } finally {
+    URL.revokeObjectURL(url);
+  }
+}

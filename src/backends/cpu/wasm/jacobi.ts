@@ -1,0 +1,95 @@
+// One-sided Jacobi rotations between two blocks of rows, which stay in cache meanwhile.
+import { VECTOR, multiplyAdd, multiplySubtract, paddedBytes, scratch, sumLanes, zero } from './simd';
+import { dot, swapRanges } from './vectors';
+
+/** (x, y) ← (c·x + s·y, c·y − s·x). Returns the new x times `next`, which the next rotation needs. */
+function rotate<T>(x: usize, y: usize, next: usize, bytes: usize, cosine: T, sine: T): f64 {
+  const c = v128.splat<T>(cosine);
+  const s = v128.splat<T>(sine);
+  let even = zero();
+  let odd = zero();
+  const end = x + (bytes & ~(2 * VECTOR - 1));
+  for (; x != end; x += 2 * VECTOR, y += 2 * VECTOR, next += 2 * VECTOR) {
+    const x0 = v128.load(x),
+      y0 = v128.load(y),
+      x1 = v128.load(x, 16),
+      y1 = v128.load(y, 16);
+    const r0 = multiplyAdd<T>(s, y0, v128.mul<T>(c, x0));
+    const r1 = multiplyAdd<T>(s, y1, v128.mul<T>(c, x1));
+    even = multiplyAdd<T>(r0, v128.load(next), even);
+    odd = multiplyAdd<T>(r1, v128.load(next, 16), odd);
+    v128.store(x, r0);
+    v128.store(x, r1, 16);
+    v128.store(y, multiplySubtract<T>(s, x0, v128.mul<T>(c, y0)));
+    v128.store(y, multiplySubtract<T>(s, x1, v128.mul<T>(c, y1)), 16);
+  }
+  if (bytes & VECTOR) {
+    const x0 = v128.load(x),
+      y0 = v128.load(y);
+    const r0 = multiplyAdd<T>(s, y0, v128.mul<T>(c, x0));
+    even = multiplyAdd<T>(r0, v128.load(next), even);
+    v128.store(x, r0);
+    v128.store(y, multiplySubtract<T>(s, x0, v128.mul<T>(c, y0)));
+  }
+  return sumLanes<T>(v128.add<T>(even, odd));
+}
+
+/**
+ * Rotates each row from pStart to pEnd against each later row from qStart to qEnd, and raises the
+ * entry at `largestCosine` to the largest cosine met.
+ */
+export function rotateBlocks<T>(
+  x: usize,
+  stride: usize,
+  cols: usize,
+  pStart: usize,
+  pEnd: usize,
+  qStart: usize,
+  qEnd: usize,
+  threshold: f64,
+  negligibleSquare: f64,
+  largestCosine: usize,
+): void {
+  const bytes = paddedBytes<T>(cols);
+  const squares = scratch - qStart * 8;
+  for (let q = qStart; q < qEnd; q++)
+    store<f64>(squares + q * 8, dot<T>(x + q * stride, x + q * stride, bytes));
+  let largest = <f64>load<T>(largestCosine);
+
+  for (let p = pStart; p < pEnd; p++) {
+    const P = x + p * stride;
+    let pp = dot<T>(P, P, bytes);
+    let pq: f64 = NaN;
+    for (let q = max(p + 1, qStart); q < qEnd; q++) {
+      const Q = x + q * stride;
+      let qq = load<f64>(squares + q * 8);
+      const known = pq;
+      pq = NaN;
+      if (min(pp, qq) <= negligibleSquare) continue;
+      const product = isNaN(known) ? dot<T>(P, Q, bytes) : known;
+      const cosine = abs(product) / (sqrt(pp) * sqrt(qq));
+      largest = max(largest, cosine);
+      if (cosine <= threshold) continue;
+
+      // The longer row goes first, which saves sweeps.
+      if (pp < qq) {
+        swapRanges(P, Q, bytes);
+        const longer = qq;
+        qq = pp;
+        pp = longer;
+      }
+      const gap = (pp - qq) / 2;
+      const scale = 1 / max(gap, abs(product));
+      const g = gap * scale;
+      const h = product * scale;
+      const t = h / (g + sqrt(g * g + h * h));
+      const c = 1 / sqrt(1 + t * t);
+      pq = rotate<T>(P, Q, q + 1 < qEnd ? Q + stride : Q, bytes, <T>c, <T>(c * t));
+      pp += t * product;
+      // Where the update cancels, the norm is measured afresh.
+      const shorter = qq - t * product;
+      store<f64>(squares + q * 8, shorter > qq / 4 ? shorter : dot<T>(Q, Q, bytes));
+    }
+  }
+  store<T>(largestCosine, <T>largest);
+}

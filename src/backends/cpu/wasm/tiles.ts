@@ -1,0 +1,78 @@
+// Moving 4 × 4 tiles.
+import { VECTOR } from './simd';
+
+// @inline
+export function copyTile<T>(target: usize, targetStride: usize, source: usize, sourceStride: usize): void {
+  copyFour<T>(target, source);
+  copyFour<T>(target + targetStride, source + sourceStride);
+  copyFour<T>(target + 2 * targetStride, source + 2 * sourceStride);
+  copyFour<T>(target + 3 * targetStride, source + 3 * sourceStride);
+}
+
+// @inline
+function copyFour<T>(target: usize, source: usize): void {
+  v128.store(target, v128.load(source));
+  if (sizeof<T>() == 8) v128.store(target, v128.load(source, 16), 16);
+}
+
+// @inline
+function storeInterleaved(first: usize, second: usize, x: v128, y: v128): void {
+  v128.store(first, v128.shuffle<f64>(x, y, 0, 2));
+  v128.store(second, v128.shuffle<f64>(x, y, 1, 3));
+}
+
+// @inline
+export function transposeTile<T>(
+  target: usize,
+  targetStride: usize,
+  source: usize,
+  sourceStride: usize,
+): void {
+  const s1 = source + sourceStride;
+  const s2 = s1 + sourceStride;
+  const s3 = s2 + sourceStride;
+  const t1 = target + targetStride;
+  const t2 = t1 + targetStride;
+  const t3 = t2 + targetStride;
+  const r0 = v128.load(source);
+  const r1 = v128.load(s1);
+  const r2 = v128.load(s2);
+  const r3 = v128.load(s3);
+  if (sizeof<T>() == 8) {
+    storeInterleaved(target, t1, r0, r1);
+    storeInterleaved(target + VECTOR, t1 + VECTOR, r2, r3);
+    storeInterleaved(t2, t3, v128.load(source, 16), v128.load(s1, 16));
+    storeInterleaved(t2 + VECTOR, t3 + VECTOR, v128.load(s2, 16), v128.load(s3, 16));
+  } else {
+    storeInterleaved(
+      target,
+      t1,
+      v128.shuffle<f32>(r0, r1, 0, 4, 1, 5),
+      v128.shuffle<f32>(r2, r3, 0, 4, 1, 5),
+    );
+    storeInterleaved(t2, t3, v128.shuffle<f32>(r0, r1, 2, 6, 3, 7), v128.shuffle<f32>(r2, r3, 2, 6, 3, 7));
+  }
+}
+
+/** target (rows × cols) ← source or its transpose, in whole tiles. */
+export function copy<T>(
+  target: usize,
+  targetStride: usize,
+  source: usize,
+  sourceStride: usize,
+  transposed: bool,
+  rows: usize,
+  cols: usize,
+): void {
+  // Bands of 16 rows use up each cache line of a transposed source before it is evicted.
+  for (let band: usize = 0; band < rows; band += 16) {
+    for (let j: usize = 0; j < cols; j += 4) {
+      for (let i = band; i < min(rows, band + 16); i += 4) {
+        const to = target + i * targetStride + j * sizeof<T>();
+        if (transposed)
+          transposeTile<T>(to, targetStride, source + j * sourceStride + i * sizeof<T>(), sourceStride);
+        else copyTile<T>(to, targetStride, source + i * sourceStride + j * sizeof<T>(), sourceStride);
+      }
+    }
+  }
+}

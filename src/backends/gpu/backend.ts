@@ -1,0 +1,79 @@
+import type { DType } from '../../matrix/dtype.js';
+import { BackendError, messageOf } from '../../matrix/errors.js';
+import type { Blocking } from '../blocking.js';
+import type { Backend, Pacer } from '../kernels.js';
+import { IdleWatch } from '../platform.js';
+import { calibrate } from './calibrate.js';
+import { Gpu, type GpuSpeed } from './gpu.js';
+import { GpuKernels } from './kernels.js';
+
+const WANTED_FEATURES: GPUFeatureName[] = ['subgroups'];
+const WANTED_LIMITS = [
+  'maxBufferSize',
+  'maxStorageBufferBindingSize',
+  'maxComputeInvocationsPerWorkgroup',
+  'maxComputeWorkgroupSizeX',
+] as const;
+
+export async function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
+  try {
+    return await adapter.requestDevice({
+      label: 'webgpu-linalg',
+      requiredFeatures: WANTED_FEATURES.filter((feature) => adapter.features.has(feature)),
+      requiredLimits: Object.fromEntries(WANTED_LIMITS.map((limit) => [limit, adapter.limits[limit]])),
+    });
+  } catch (cause) {
+    throw new BackendError(`requestDevice failed (${messageOf(cause)})`, { cause });
+  }
+}
+
+/** WGSL compute shaders, in f32. */
+export class GpuBackend implements Backend {
+  readonly name = 'gpu';
+  private readonly idle = new IdleWatch(() => this.gpu.pool.clear());
+
+  /** Without a `speed` known from an earlier device, the new one is measured. */
+  static async create(
+    device: GPUDevice,
+    ownsDevice: boolean,
+    blocking: Blocking,
+    speed?: GpuSpeed,
+  ): Promise<GpuBackend> {
+    let backend: GpuBackend | undefined;
+    try {
+      const error = await Gpu.guard(
+        device,
+        () => (backend = new GpuBackend(new Gpu(device), ownsDevice, blocking)),
+      );
+      if (error || !backend) throw error;
+      backend.gpu.speed = speed ?? (await calibrate(backend.gpu));
+      return backend;
+    } catch (error) {
+      backend?.dispose();
+      if (ownsDevice) device.destroy();
+      throw error;
+    }
+  }
+
+  private constructor(
+    readonly gpu: Gpu,
+    private readonly ownsDevice: boolean,
+    private readonly blocking: Blocking,
+  ) {}
+
+  get isLost(): boolean {
+    return this.gpu.loss !== undefined;
+  }
+
+  open(_: DType, pacer: Pacer): GpuKernels {
+    if (this.gpu.loss) throw this.gpu.loss;
+    this.idle.enter();
+    return new GpuKernels(this.gpu, () => this.idle.leave(), this.blocking, pacer);
+  }
+
+  dispose(): void {
+    this.idle.stop();
+    this.gpu.dispose();
+    if (this.ownsDevice) this.gpu.device.destroy();
+  }
+}

@@ -1,0 +1,103 @@
+import { BackendError, messageOf } from '../../matrix/errors.js';
+import { BufferPool, USAGE } from './buffer-pool.js';
+import { Pipelines } from './pipelines.js';
+
+export const PARAMS_BYTES = 256;
+export const DISPATCHES_PER_SUBMIT = 256;
+
+const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
+const IS_FIREFOX = globalThis.navigator?.userAgent?.includes('Firefox') ?? false;
+
+/** What a short measurement found out about a device. */
+export interface GpuSpeed {
+  gemm: 'gemm-register' | 'gemm-workgroup';
+  flopsPerMs: number;
+  dispatchMs: number;
+  /** From a submission to hearing that it is done. */
+  latencyMs: number;
+}
+
+/** A device, and what all jobs on it share. */
+export class Gpu {
+  readonly pipelines: Pipelines;
+  readonly pool: BufferPool;
+  /** Every dispatch's parameters. The queue orders writes to it, so one serves all submissions. */
+  readonly params: GPUBuffer;
+  /** Fills a binding that a variant of a shader does not read. */
+  readonly placeholder: GPUBuffer;
+  readonly bindingBytes: number;
+  /** Cautious until measured. */
+  speed: GpuSpeed = { gemm: 'gemm-register', flopsPerMs: 1e6, dispatchMs: 0.05, latencyMs: 1 };
+  /** Measured time over estimated time, in the last submissions. */
+  slowness = 1;
+  loss: BackendError | undefined;
+  private readonly waiters = new Set<(error: BackendError) => void>();
+  private nudge: ReturnType<typeof setInterval> | undefined;
+
+  constructor(readonly device: GPUDevice) {
+    this.pipelines = new Pipelines(device);
+    this.pool = new BufferPool(device);
+    this.params = device.createBuffer({ size: PARAMS_BYTES * DISPATCHES_PER_SUBMIT, usage: USAGE.params });
+    this.placeholder = device.createBuffer({ size: 16, usage: USAGE.matrix });
+    this.bindingBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize);
+    void device.lost.then(({ message, reason }) =>
+      this.abandon(`the GPU device was lost (${message || reason})`),
+    );
+  }
+
+  /** Fails every job that waits on this device, and every later one. */
+  abandon(why: string): void {
+    this.loss ??= new BackendError(why);
+    for (const reject of this.waiters) reject(this.loss);
+  }
+
+  /** Runs `work`, and resolves to the first error that the device raises for it, if any. */
+  static async guard(device: GPUDevice, work: () => void): Promise<BackendError | undefined> {
+    let thrown: unknown;
+    for (const filter of ERROR_FILTERS) device.pushErrorScope(filter);
+    try {
+      work();
+    } catch (error) {
+      thrown = error;
+    }
+    const errors = await Promise.all(
+      ERROR_FILTERS.map(() => device.popErrorScope().catch((error: unknown) => error)),
+    );
+    const cause = thrown ?? errors.find(Boolean);
+    if (!cause) return undefined;
+    const message = (cause as Partial<GPUError>).message?.split('\n')[0] ?? messageOf(cause);
+    const kind = cause === errors[1] ? 'ran out of memory' : 'reported an error';
+    return new BackendError(`the GPU ${kind} (${message})`, { cause });
+  }
+
+  /** Waits for the device. Its failure or loss, before or meanwhile, becomes a BackendError. */
+  async wait<T>(promise: Promise<T>): Promise<T> {
+    let waiter!: (error: BackendError) => void;
+    const lost = new Promise<never>((_, reject) => (waiter = reject));
+    this.waiters.add(waiter);
+    if (this.loss) waiter(this.loss);
+    // Firefox looks for finished work only every 100 ms, or when something is submitted.
+    if (IS_FIREFOX) this.nudge ??= setInterval(() => this.device.queue.submit([]), 1);
+    try {
+      return await Promise.race([lost, promise]);
+    } catch (cause) {
+      if (cause instanceof BackendError) throw cause;
+      throw (
+        this.loss ?? new BackendError(`the GPU device failed or was lost (${messageOf(cause)})`, { cause })
+      );
+    } finally {
+      this.waiters.delete(waiter);
+      if (this.waiters.size === 0) {
+        clearInterval(this.nudge);
+        this.nudge = undefined;
+      }
+    }
+  }
+
+  dispose(): void {
+    this.abandon('the GPU device is no longer in use');
+    this.pool.clear();
+    this.params.destroy();
+    this.placeholder.destroy();
+  }
+}

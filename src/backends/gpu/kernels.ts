@@ -1,0 +1,268 @@
+/** Turns each kernel call into dispatches of the shaders under shaders/. */
+import { TooLargeError } from '../../matrix/errors.js';
+import type { Blocking } from '../blocking.js';
+import type { Kernels, Pacer, Pivoting, Triangle, Update } from '../kernels.js';
+import { TILE, type View, block, roundUp, transpose } from '../view.js';
+import type { Gpu } from './gpu.js';
+import { SUBMISSION_MS } from './queue.js';
+import { type GpuStore, colsInSlab, isInOneSlab, locate, slabOf } from './store.js';
+import { GpuTransfers } from './transfers.js';
+
+/** The side of the block of C that one workgroup of a tiled GEMM makes. */
+const GEMM_BLOCK = 64;
+const JACOBI_BLOCK = 16;
+const JACOBI_CHUNK = 256;
+/** The vec4s in a 32 × 32 matrix. */
+const JACOBI_SQUARE = 256;
+
+export const tiles = (count: number): number => Math.ceil(count / TILE);
+const groupsFor = (count: number, perGroup: number): number => Math.ceil(count / perGroup);
+export const bitsOf = (value: number): number => new Uint32Array(Float32Array.of(value).buffer)[0];
+
+/** Visits the parts of a view that lie in one slab each, with the column at which each starts. */
+export function forEachSlab(view: View, visit: (part: View, start: number) => void): void {
+  for (let start = 0; start < view.cols;) {
+    const cols = colsInSlab(block(view, 0, start));
+    visit(block(view, 0, start, view.rows, cols), start);
+    start += cols;
+  }
+}
+
+function requireOneSlab(view: View, task: string): void {
+  if (isInOneSlab(view)) return;
+  throw new TooLargeError(
+    `${task} of a ${view.rows} × ${view.cols} matrix does not fit in one GPU buffer. Use backend 'cpu'.`,
+  );
+}
+
+export class GpuKernels extends GpuTransfers implements Kernels {
+  readonly backend = 'gpu';
+  readonly dtype = 'f32';
+
+  constructor(
+    gpu: Gpu,
+    private readonly onClose: () => void,
+    readonly blocking: Blocking,
+    pacer: Pacer,
+  ) {
+    super(gpu, pacer);
+  }
+
+  override close(kept: readonly View<GpuStore>[]): void {
+    super.close(kept);
+    for (const { store } of kept) store.onResize = undefined;
+    this.gpu.pool.endJob();
+    this.onClose();
+  }
+
+  copy(target: View, source: View): void {
+    const rows = colsInSlab(transpose(source));
+    const cols = Math.min(colsInSlab(target), colsInSlab(source));
+    this.dispatch({
+      pipeline: this.gpu.pipelines.get('copy'),
+      bindings: [target, source],
+      params: [...locate(target), ...locate(source), tiles(rows), tiles(cols), +source.transposed],
+      groups: groupsFor(rows, 32) * groupsFor(cols, 32),
+    });
+    if (cols < target.cols) this.copy(block(target, 0, cols, rows), block(source, 0, cols, rows));
+    if (rows < target.rows) this.copy(block(target, rows, 0), block(source, rows, 0));
+  }
+
+  setUnitDiagonal(A: View): void {
+    forEachSlab(block(A, 0, 0, A.rows, Math.min(A.rows, A.cols)), (part, start) =>
+      this.dispatch({
+        pipeline: this.gpu.pipelines.get('unit-diagonal'),
+        bindings: [part],
+        params: [...locate(block(part, start, 0)), part.cols],
+        groups: groupsFor(part.cols, 64),
+      }),
+    );
+  }
+
+  gemm(C: View, update: Update, A: View, B: View): void {
+    const [m, n, k] = [C.rows, C.cols, A.cols];
+    if (m * n * k === 0) return;
+    // The product is cut where an operand enters another slab, then in halves until it fits a submission.
+    let rows = colsInSlab(transpose(A));
+    let cols = Math.min(colsInSlab(C), colsInSlab(B));
+    let depth = Math.min(colsInSlab(A), colsInSlab(transpose(B)));
+    const longest = Math.max(m, n, k);
+    const isTooLong = 2 * m * n * k > this.gpu.speed.flopsPerMs * SUBMISSION_MS && longest > GEMM_BLOCK;
+    if (isTooLong && rows * cols * depth === m * n * k) {
+      const half = roundUp(longest / 2, GEMM_BLOCK);
+      if (longest === m) rows = half;
+      else if (longest === n) cols = half;
+      else depth = half;
+    }
+    if (rows < m) {
+      this.gemm(block(C, 0, 0, rows), update, block(A, 0, 0, rows), B);
+      this.gemm(block(C, rows, 0), update, block(A, rows, 0), B);
+    } else if (cols < n) {
+      this.gemm(block(C, 0, 0, m, cols), update, A, block(B, 0, 0, k, cols));
+      this.gemm(block(C, 0, cols), update, A, block(B, 0, cols));
+    } else if (depth < k) {
+      this.gemm(C, update, block(A, 0, 0, m, depth), block(B, 0, 0, depth));
+      this.gemm(C, update === 'set' ? 'add' : update, block(A, 0, depth), block(B, depth, 0));
+    } else this.dispatchGemm(C, update, A, B);
+  }
+
+  private dispatchGemm(C: View, update: Update, A: View, B: View): void {
+    const [m, n, k] = [C.rows, C.cols, A.cols];
+    const blocks = groupsFor(m, GEMM_BLOCK) * groupsFor(n, GEMM_BLOCK);
+    const splitsDepth = n <= 2 * TILE || (blocks <= 4 && k >= 1024);
+    const [isAInC, isBInC] = [slabOf(A) === slabOf(C), slabOf(B) === slabOf(C)];
+    this.dispatch({
+      pipeline: this.gpu.pipelines.get(splitsDepth ? 'gemm-split' : this.gpu.speed.gemm, {
+        A_TRANSPOSED: +A.transposed,
+        B_TRANSPOSED: +B.transposed,
+        A_IN_C: +isAInC,
+        B_IN_C: +isBInC,
+      }),
+      bindings: [C, isAInC ? undefined : A, isBInC ? undefined : B],
+      params: [
+        ...[C, A, B].flatMap(locate),
+        ...[m, n, k].map(tiles),
+        +(update === 'set'),
+        bitsOf(update === 'subtract' ? -1 : 1),
+      ],
+      groups: splitsDepth ? groupsFor(m, 4 * TILE) * tiles(n) : blocks,
+      flops: 2 * m * n * k,
+    });
+  }
+
+  solveTriangularLeaf(T: View, { lower, unitDiagonal }: Triangle, B: View): void {
+    forEachSlab(B, (part) => {
+      const isTInB = slabOf(T) === slabOf(part);
+      this.dispatch({
+        pipeline: this.gpu.pipelines.get('triangular-solve', { T_IN_B: +isTInB }),
+        bindings: [part, isTInB ? undefined : T],
+        params: [
+          ...locate(part),
+          ...locate(T),
+          T.rows,
+          tiles(part.cols),
+          +T.transposed,
+          +lower,
+          +unitDiagonal,
+        ],
+        groups: groupsFor(part.cols, 4 * TILE),
+        flops: T.rows ** 2 * part.cols,
+      });
+    });
+  }
+
+  summarize(A: View): View {
+    const summary = this.allocate(3, A.cols);
+    requireOneSlab(summary, 'The summary');
+    forEachSlab(A, (part, start) =>
+      this.dispatch({
+        pipeline: this.gpu.pipelines.get('summarize'),
+        bindings: [summary, part],
+        params: [...locate(block(summary, 0, start)), ...locate(part), A.rows, tiles(part.cols), start],
+        groups: groupsFor(part.cols, 4 * TILE),
+      }),
+    );
+    return summary;
+  }
+
+  factorLuPanel(A: View, start: number, width: number, { weights, swaps }: Pivoting): void {
+    const { pipelines, device } = this.gpu;
+    const panel = block(A, start, start, A.rows - start, width);
+    // One size for every panel of a matrix, so that they all reuse one buffer.
+    const workspace = this.workspace(A.rows * tiles(Math.min(A.cols, this.blocking.luPanel)));
+    requireOneSlab(weights, 'LU');
+    const { maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX } = device.limits;
+    this.dispatch({
+      pipeline: pipelines.get('lu-panel', {
+        SIZE: Math.min(256, maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX),
+      }),
+      bindings: [panel, workspace, weights, swaps],
+      params: [...locate(panel), panel.rows, width, start],
+      groups: 1,
+      flops: panel.rows * width ** 2,
+    });
+    this.release(workspace);
+    if (width === A.cols) return;
+    forEachSlab(A, (part, firstCol) => {
+      const skipped = [start, start + width].map((col) => tiles(Math.max(0, col - firstCol)));
+      this.dispatch({
+        pipeline: pipelines.get('swap-rows'),
+        bindings: [part, swaps],
+        params: [...locate(part), tiles(part.cols), start, Math.min(A.rows, start + width), ...skipped],
+        groups: groupsFor(part.cols, 64 * TILE),
+      });
+    });
+  }
+
+  factorQrPanel(A: View, V: View): void {
+    this.dispatch({
+      pipeline: this.gpu.pipelines.get('qr-panel'),
+      bindings: [A, V],
+      params: [...locate(A), ...locate(V), A.rows, tiles(A.cols), V.cols],
+      groups: 1,
+      flops: 2 * A.rows * A.cols * V.cols,
+    });
+  }
+
+  factorPivotedQr(A: View, V: View, { weights, swaps }: Pivoting): void {
+    requireOneSlab(A, 'Pivoted QR');
+    const { pipelines } = this.gpu;
+    const norms = this.workspace(tiles(A.cols));
+    const operands = [...locate(A), ...locate(V), A.rows];
+    for (let j = 0; j <= V.cols && j < A.cols; j++) {
+      this.dispatch({
+        pipeline: pipelines.get('qr-reflect'),
+        bindings: [A, norms, V],
+        params: [...operands, tiles(A.cols), j],
+        groups: groupsFor(tiles(A.cols) - Math.floor(j / TILE), 4),
+        flops: 4 * (A.rows - j) * (A.cols - j),
+      });
+      if (j === V.cols) break;
+      this.dispatch({
+        pipeline: pipelines.get('qr-pivot'),
+        bindings: [A, V, weights, swaps, norms],
+        params: [...operands, A.cols, j],
+        groups: 1,
+      });
+    }
+    this.release(norms);
+  }
+
+  jacobiSweep(X: View, threshold: number): View {
+    requireOneSlab(X, 'The SVD');
+    const { pipelines } = this.gpu;
+    const pairs = groupsFor(X.rows, 2 * JACOBI_BLOCK);
+    const chunks = groupsFor(X.cols, JACOBI_CHUNK);
+    const grams = this.workspace(pairs * chunks * JACOBI_SQUARE);
+    const rotations = this.workspace(pairs * JACOBI_SQUARE);
+    // The flags after the first entry are the integer 1, which as a float is as good as zero.
+    const status = this.allocate(1, 1 + pairs);
+    const flops = pairs * (2 * JACOBI_BLOCK) ** 2 * X.cols;
+    for (let round = 0; round < 2 * pairs - 1; round++) {
+      const shape = [tiles(X.rows), tiles(X.cols), 2 * pairs];
+      const params = [...locate(X), ...shape, round, JACOBI_CHUNK / TILE, chunks, bitsOf(threshold)];
+      this.dispatch({
+        pipeline: pipelines.get('jacobi-gram'),
+        bindings: [grams, X],
+        params,
+        groups: pairs * chunks,
+        flops,
+      });
+      this.dispatch({
+        pipeline: pipelines.get('jacobi-rotations'),
+        bindings: [rotations, status, grams],
+        params,
+        groups: pairs,
+      });
+      this.dispatch({
+        pipeline: pipelines.get('jacobi-apply'),
+        bindings: [X, rotations, status],
+        params,
+        groups: pairs * groupsFor(X.cols, 32),
+        flops: 3 * flops,
+      });
+    }
+    this.release(grams, rotations);
+    return status;
+  }
+}

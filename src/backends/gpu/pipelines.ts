@@ -1,0 +1,66 @@
+import { BackendError, messageOf } from '../../matrix/errors.js';
+import { SHADERS, type ShaderName, sourceOf } from './shaders.js';
+
+const COMPUTE_STAGE = 4;
+
+/** A shader with its override constants. No size of a matrix is among them. */
+export class Pipeline {
+  /** Set once `compile` has resolved. */
+  compiled: GPUComputePipeline | undefined;
+  private compiling: Promise<void> | undefined;
+
+  constructor(
+    readonly name: ShaderName,
+    readonly layout: GPUBindGroupLayout,
+    private readonly create: () => Promise<GPUComputePipeline>,
+  ) {}
+
+  compile(): Promise<void> {
+    return (this.compiling ??= this.create().then(
+      (pipeline) => void (this.compiled = pipeline),
+      (cause: unknown) => {
+        this.compiling = undefined;
+        throw new BackendError(`the ${this.name} shader does not compile (${messageOf(cause)})`, { cause });
+      },
+    ));
+  }
+}
+
+/** A device's pipelines, each compiled when it is first needed. */
+export class Pipelines {
+  private readonly pipelines = new Map<string, Pipeline>();
+  private readonly modules = new Map<ShaderName, GPUShaderModule>();
+
+  constructor(private readonly device: GPUDevice) {}
+
+  get(name: ShaderName, constants: Record<string, number> = {}): Pipeline {
+    const key = name + Object.values(constants).join();
+    const pipeline = this.pipelines.get(key) ?? this.describe(name, constants);
+    this.pipelines.set(key, pipeline);
+    return pipeline;
+  }
+
+  private describe(name: ShaderName, constants: Record<string, number>): Pipeline {
+    const { device } = this;
+    const { writes, reads } = SHADERS[name];
+    const buffers: GPUBufferBindingLayout[] = [
+      { type: 'uniform', hasDynamicOffset: true },
+      ...Array<GPUBufferBindingLayout>(writes).fill({ type: 'storage' }),
+      ...Array<GPUBufferBindingLayout>(reads).fill({ type: 'read-only-storage' }),
+    ];
+    const layout = device.createBindGroupLayout({
+      entries: buffers.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer })),
+    });
+    return new Pipeline(name, layout, async () => {
+      const code = sourceOf(name, device.features.has('subgroups'));
+      const module = this.modules.get(name) ?? device.createShaderModule({ label: name, code });
+      const pipeline = await device.createComputePipelineAsync({
+        label: name,
+        layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
+        compute: { module, entryPoint: 'main', constants },
+      });
+      this.modules.set(name, module);
+      return pipeline;
+    });
+  }
+}

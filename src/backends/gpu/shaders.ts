@@ -1,0 +1,56 @@
+/** Each kernel's WGSL, and how it uses its storage bindings. */
+import common from '../../../shaders/common.wgsl?raw';
+import copy from '../../../shaders/copy.wgsl?raw';
+import gemmOperands from '../../../shaders/gemm-operands.wgsl?raw';
+import gemmRegister from '../../../shaders/gemm-register.wgsl?raw';
+import gemmSplit from '../../../shaders/gemm-split.wgsl?raw';
+import gemmWorkgroup from '../../../shaders/gemm-workgroup.wgsl?raw';
+import householder from '../../../shaders/householder.wgsl?raw';
+import jacobiApply from '../../../shaders/jacobi-apply.wgsl?raw';
+import jacobiGram from '../../../shaders/jacobi-gram.wgsl?raw';
+import jacobiRotations from '../../../shaders/jacobi-rotations.wgsl?raw';
+import jacobiRound from '../../../shaders/jacobi-round.wgsl?raw';
+import luPanel from '../../../shaders/lu-panel.wgsl?raw';
+import noSubgroups from '../../../shaders/no-subgroups.wgsl?raw';
+import pivotSearch from '../../../shaders/pivot-search.wgsl?raw';
+import qrPanel from '../../../shaders/qr-panel.wgsl?raw';
+import qrPivot from '../../../shaders/qr-pivot.wgsl?raw';
+import qrReflect from '../../../shaders/qr-reflect.wgsl?raw';
+import subgroupMax from '../../../shaders/subgroup-max.wgsl?raw';
+import summarize from '../../../shaders/summarize.wgsl?raw';
+import swapRows from '../../../shaders/swap-rows.wgsl?raw';
+import triangularSolve from '../../../shaders/triangular-solve.wgsl?raw';
+import unitDiagonal from '../../../shaders/unit-diagonal.wgsl?raw';
+
+interface Shader {
+  readonly parts: readonly string[];
+  /** From binding 1 on come this many read_write buffers, then this many read-only ones. */
+  readonly writes: number;
+  readonly reads: number;
+}
+
+export const SHADERS = {
+  copy: { parts: [copy], writes: 1, reads: 1 },
+  'gemm-register': { parts: [gemmOperands, gemmRegister], writes: 1, reads: 2 },
+  'gemm-split': { parts: [gemmOperands, gemmSplit], writes: 1, reads: 2 },
+  'gemm-workgroup': { parts: [gemmOperands, gemmWorkgroup], writes: 1, reads: 2 },
+  'jacobi-apply': { parts: [jacobiRound, jacobiApply], writes: 1, reads: 2 },
+  'jacobi-gram': { parts: [jacobiRound, jacobiGram], writes: 1, reads: 1 },
+  'jacobi-rotations': { parts: [jacobiRound, jacobiRotations], writes: 2, reads: 1 },
+  'lu-panel': { parts: [pivotSearch, luPanel], writes: 4, reads: 0 },
+  'qr-panel': { parts: [householder, qrPanel], writes: 2, reads: 0 },
+  'qr-pivot': { parts: [pivotSearch, householder, qrPivot], writes: 4, reads: 1 },
+  'qr-reflect': { parts: [qrReflect], writes: 2, reads: 1 },
+  summarize: { parts: [summarize], writes: 1, reads: 1 },
+  'swap-rows': { parts: [swapRows], writes: 1, reads: 1 },
+  'triangular-solve': { parts: [triangularSolve], writes: 1, reads: 1 },
+  'unit-diagonal': { parts: [unitDiagonal], writes: 1, reads: 0 },
+} satisfies Record<string, Shader>;
+
+export type ShaderName = keyof typeof SHADERS;
+
+export function sourceOf(name: ShaderName, hasSubgroups: boolean): string {
+  const { parts } = SHADERS[name];
+  const prelude = parts.includes(pivotSearch) ? [hasSubgroups ? subgroupMax : noSubgroups] : [];
+  return [...prelude, common, ...parts].join('\n');
+}

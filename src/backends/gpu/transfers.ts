@@ -1,0 +1,154 @@
+import { type Dense, zeros } from '../../matrix/dtype.js';
+import { copyRows, rowsPerStep } from '../rows.js';
+import type { RowWriter } from '../kernels.js';
+import { type View, forEachPiece, roundUp } from '../view.js';
+import { USAGE } from './buffer-pool.js';
+import { GpuQueue } from './queue.js';
+import { GpuStore, type Slab } from './store.js';
+
+/** A larger result is read in two halves, so that its staging buffer is half its size. */
+const SINGLE_READ_BYTES = 2 ** 20;
+/** Copying more than this out of a mapped buffer would hold the thread too long. */
+const MOST_STAGING_BYTES = 32 * 2 ** 20;
+
+/** Rows of one slab, and where they lie in the staging buffer. */
+interface Segment {
+  readonly slab: Slab;
+  readonly target: Dense;
+  readonly firstRow: number;
+  readonly rows: number;
+  readonly offset: number;
+}
+
+/** Creates matrices on the device and reads them back. */
+export class GpuTransfers extends GpuQueue {
+  private create(rows: number, cols: number): GpuStore {
+    const store = new GpuStore(rows, cols, this.gpu);
+    store.onResize = this.track;
+    this.defer(() => store.reserve());
+    return store;
+  }
+
+  allocate(rows: number, cols: number): View<GpuStore> {
+    const store = this.create(rows, cols);
+    this.defer((submission) =>
+      store.slabs.forEach(({ buffer }) => submission.commands().clearBuffer(buffer as GPUBuffer)),
+    );
+    return this.own(store);
+  }
+
+  /** Working memory that a shader writes before it reads. It is one buffer of `count` vec4s. */
+  protected workspace(count: number): View<GpuStore> {
+    return this.own(this.create(count, 4));
+  }
+
+  upload(rows: number, cols: number, writeRow: RowWriter): View<GpuStore> {
+    const store = this.create(rows, cols);
+    const stride = Math.max(4, roundUp(cols));
+    const bandRows = Math.min(store.paddedRows, rowsPerStep(cols));
+    let band: Float32Array<ArrayBuffer> | undefined;
+    forEachPiece(store.paddedRows, bandRows, (firstRow, count) =>
+      this.defer((submission) => {
+        band ??= new Float32Array(bandRows * stride);
+        for (let i = 0; i < count; i++) {
+          if (firstRow + i < rows) writeRow(firstRow + i, band, i * stride);
+          else band.fill(0, i * stride, (i + 1) * stride);
+        }
+        for (const slab of store.slabs) {
+          let data = band.subarray(0, count * stride);
+          if (slab.cols < stride) {
+            data = new Float32Array(count * slab.cols);
+            copyRows(data, 0, slab.cols, band, slab.firstCol, stride, count, slab.cols);
+          }
+          submission.write(slab.buffer as GPUBuffer, 4 * firstRow * slab.cols, data);
+        }
+      }),
+    );
+    return this.own(store);
+  }
+
+  async read(...views: View[]): Promise<Dense[]> {
+    const results = views.map(({ rows, cols }) => zeros(rows, cols, 'f32'));
+    const parts = views.flatMap(({ store }, index) =>
+      (store as GpuStore).slabs.map((slab) => ({ slab, target: results[index] })),
+    );
+    const total = parts.reduce((sum, { slab, target }) => sum + 4 * slab.cols * target.rows, 0);
+    const widestRow = 4 * Math.max(4, ...parts.map(({ slab }) => slab.cols));
+    const wanted = total <= SINGLE_READ_BYTES ? total : total / 2 + widestRow;
+    const capacity = roundUp(
+      Math.max(widestRow, Math.min(wanted, MOST_STAGING_BYTES, this.gpu.bindingBytes)),
+      16,
+    );
+
+    let segments: Segment[] = [];
+    let offset = 0;
+    for (const { slab, target } of parts) {
+      for (let firstRow = 0; firstRow < target.rows;) {
+        const rows = Math.min(target.rows - firstRow, Math.floor((capacity - offset) / (4 * slab.cols)));
+        if (rows === 0) {
+          await this.readSegments(segments, capacity);
+          [segments, offset] = [[], 0];
+          continue;
+        }
+        segments.push({ slab, target, firstRow, rows, offset });
+        firstRow += rows;
+        offset += 4 * rows * slab.cols;
+      }
+    }
+    await this.readSegments(segments, capacity);
+    return results;
+  }
+
+  private async readSegments(segments: readonly Segment[], capacity: number): Promise<void> {
+    const { pool } = this.gpu;
+    let staging: GPUBuffer | undefined;
+    let mapped: Promise<unknown> = Promise.resolve();
+    this.defer((submission) => {
+      staging = pool.take(capacity, USAGE.staging);
+      this.track(capacity);
+      for (const { slab, firstRow, rows, offset } of segments) {
+        const rowBytes = 4 * slab.cols;
+        submission
+          .commands()
+          .copyBufferToBuffer(
+            slab.buffer as GPUBuffer,
+            firstRow * rowBytes,
+            staging,
+            offset,
+            rows * rowBytes,
+          );
+      }
+    });
+    try {
+      await this.finish(() => {
+        const GPU_MAP_READ = 1;
+        mapped = (staging as GPUBuffer).mapAsync(GPU_MAP_READ);
+        mapped.catch(() => undefined);
+        this.counts.readbacks++;
+      });
+      const source = await this.wait(
+        mapped.then(() => new Float32Array((staging as GPUBuffer).getMappedRange())),
+      );
+      for (const { slab, target, firstRow, rows, offset } of segments) {
+        const cols = Math.min(slab.cols, target.cols - slab.firstCol);
+        copyRows(
+          target.data,
+          firstRow * target.cols + slab.firstCol,
+          target.cols,
+          source,
+          offset / 4,
+          slab.cols,
+          rows,
+          cols,
+        );
+      }
+      staging?.unmap();
+      pool.giveBack(staging as GPUBuffer);
+      this.track(-capacity);
+    } catch (error) {
+      // It may be waiting to be mapped, which would spoil it for the next job.
+      staging?.destroy();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,92 @@
+import { type DType, type Dense, type FloatArray, zeros } from '../matrix/dtype.js';
+import type { Blocking } from './blocking.js';
+import type { Pacer, RowWriter } from './kernels.js';
+import { copyRows, rowsPerStep } from './rows.js';
+import { StepQueue } from './step-queue.js';
+import { type Store, type View, forEachPiece, roundUp } from './view.js';
+
+/** A store that JavaScript can address. It takes its memory when its turn in the queue comes. */
+export interface HostStore extends Store {
+  /** Entries from one row to the next. */
+  readonly stride: number;
+  reserve(): void;
+  /** The padded entries. The array may go stale at the next step. */
+  entries(): FloatArray;
+}
+
+/** A few milliseconds of work at most, unless it returns a promise and paces itself. */
+type HostStep = () => void | Promise<void>;
+
+/** The queue and the transfers of the two back ends that compute in host memory. */
+export abstract class HostKernels<S extends HostStore> extends StepQueue<S, HostStep> {
+  constructor(
+    readonly dtype: DType,
+    readonly blocking: Blocking,
+    readonly pacer: Pacer,
+  ) {
+    super();
+  }
+
+  protected abstract createStore(rows: number, cols: number): S;
+
+  protected defer(action: HostStep): void {
+    this.steps.push(action);
+  }
+
+  allocate(rows: number, cols: number): View<S> {
+    return this.create(rows, cols, (store, start, count) =>
+      store.entries().fill(0, start * store.stride, (start + count) * store.stride),
+    );
+  }
+
+  upload(rows: number, cols: number, writeRow: RowWriter): View<S> {
+    return this.create(rows, cols, (store, start, count) => {
+      const entries = store.entries();
+      const { stride } = store;
+      for (let i = start; i < start + count; i++) {
+        if (i < rows) writeRow(i, entries, i * stride);
+        for (let j = i < rows ? cols : 0; j < stride; j++) entries[i * stride + j] = 0;
+      }
+    });
+  }
+
+  private create(
+    rows: number,
+    cols: number,
+    fill: (store: S, start: number, count: number) => void,
+  ): View<S> {
+    const store = this.createStore(rows, cols);
+    this.defer(() => store.reserve());
+    forEachPiece(roundUp(rows), rowsPerStep(cols), (start, count) =>
+      this.defer(() => fill(store, start, count)),
+    );
+    return this.own(store);
+  }
+
+  async read(...views: View<S>[]): Promise<Dense[]> {
+    const results = views.map(({ store, rows, cols }) => {
+      const result = zeros(rows, cols, this.dtype);
+      forEachPiece(rows, rowsPerStep(cols), (start, count) =>
+        this.defer(() =>
+          copyRows(
+            result.data,
+            start * cols,
+            cols,
+            store.entries(),
+            start * store.stride,
+            store.stride,
+            count,
+            cols,
+          ),
+        ),
+      );
+      return result;
+    });
+    for (const step of this.takeSteps()) {
+      const pending = step();
+      if (pending) await pending;
+      if (this.pacer.isDue()) await this.pacer.pause();
+    }
+    return results;
+  }
+}

@@ -1,0 +1,120 @@
+/** The boundary between the blocked algorithms and the back ends. */
+import type { DType, Dense, FloatArray } from '../matrix/dtype.js';
+import type { BackendName, Blocking } from './blocking.js';
+import type { View } from './view.js';
+
+/** The scheduler's hold on a running job. */
+export interface Pacer {
+  /** Counts finished work. Throws if the job has been cancelled. */
+  advance(flops: number): void;
+  /** Whether the thread has been held long enough. */
+  isDue(): boolean;
+  /** Lets the event loop run. Rejects if the job has been cancelled. */
+  pause(): Promise<void>;
+  /** Waits for `promise`, or rejects as soon as the job is cancelled. */
+  wait<T>(promise: Promise<T>): Promise<T>;
+}
+
+/** For measurements, which must not be interrupted. */
+export const UNPACED: Pacer = {
+  advance: () => undefined,
+  isDue: () => false,
+  pause: async () => undefined,
+  wait: (promise) => promise,
+};
+
+/** Writes row i of a matrix at `target[offset]` and on. */
+export type RowWriter = (i: number, target: FloatArray, offset: number) => void;
+
+export type Update = 'set' | 'add' | 'subtract';
+
+/** Which triangle of a view, as seen, is read. */
+export interface Triangle {
+  readonly lower: boolean;
+  readonly unitDiagonal: boolean;
+}
+
+/** Two row vectors, with one entry for each row (LU) or column (QR) that may be chosen as a pivot. */
+export interface Pivoting {
+  /** In: a candidate counts as its size times its weight. The weights are swapped along. */
+  readonly weights: View;
+  /** Out: step j swapped j with `swaps[j]`. */
+  readonly swaps: View;
+}
+
+/**
+ * Sums of squares at or below this count as zero. Callers scale their matrices so that it lies far
+ * below rounding error, and it lies far enough above underflow for the sums to be accurate.
+ */
+export const NEGLIGIBLE_SQUARE: Readonly<Record<DType, number>> = { f32: 2 ** -100, f64: 2 ** -900 };
+
+export interface GpuCounts {
+  dispatches: number;
+  submits: number;
+  /** Waits for a buffer to be mapped. */
+  readbacks: number;
+  /** The most device memory that the call held at one time. */
+  peakBytes: number;
+}
+
+/**
+ * One job's access to a back end. Every call but `read` only queues its work. Views that are written
+ * are never transposed, and do not overlap the views that are read.
+ */
+export interface Kernels {
+  readonly backend: BackendName;
+  readonly dtype: DType;
+  readonly blocking: Blocking;
+  readonly pacer: Pacer;
+  readonly counts?: GpuCounts;
+
+  /** A matrix of zeros, which lives until it is released or the job ends. */
+  allocate(rows: number, cols: number): View;
+  /** `writeRow` runs later, so what it reads must not change. */
+  upload(rows: number, cols: number, writeRow: RowWriter): View;
+  release(...views: View[]): void;
+  /** Runs the queue, then copies whole matrices to the host. */
+  read(...views: View[]): Promise<Dense[]>;
+  /** Ends the job and frees its matrices, except `kept`. */
+  close(kept: readonly View[]): void;
+
+  /** target ← source, which may be transposed and is in another store. */
+  copy(target: View, source: View): void;
+  /** Puts ones on the diagonal. */
+  setUnitDiagonal(A: View): void;
+  /** C ← A·B, C + A·B or C − A·B. */
+  gemm(C: View, update: Update, A: View, B: View): void;
+  /** B ← T⁻¹·B by substitution, for T of order `blocking.triangularLeaf` at most. */
+  solveTriangularLeaf(T: View, triangle: Triangle, B: View): void;
+  /** A 3 × cols matrix: the diagonal, each column's largest size on or above it, and below it. */
+  summarize(A: View): View;
+
+  /**
+   * Unblocked LU with partial pivoting of `width` columns of A from (start, start) down. Rows are
+   * swapped across all of A. A column with no pivot is left as it is.
+   */
+  factorLuPanel(A: View, start: number, width: number, pivoting: Pivoting): void;
+
+  /**
+   * Unblocked Householder QR. A becomes R, zeros included. Column j of V, which starts as zeros,
+   * becomes the v of the reflector I − v·vᵀ: ‖v‖² = 2, or v = 0 where there was nothing to eliminate.
+   */
+  factorQrPanel(A: View, V: View): void;
+  /** The same for a whole matrix, taking the column of largest remaining norm at each step. */
+  factorPivotedQr(A: View, V: View, pivoting: Pivoting): void;
+
+  /**
+   * One sweep of plane rotations over all pairs of rows of X whose cosine exceeds `threshold`.
+   * The largest entry of the result is the largest cosine that the sweep met.
+   */
+  jacobiSweep(X: View, threshold: number): View;
+}
+
+export interface Backend {
+  readonly name: BackendName;
+  readonly threads?: number;
+  /** Its memory is gone, with all that was held in it. */
+  readonly isLost?: boolean;
+  open(dtype: DType, pacer: Pacer): Kernels;
+  dispose(): void;
+}

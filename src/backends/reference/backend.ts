@@ -1,0 +1,178 @@
+/** Plain TypeScript: the oracle for the other back ends, and the fallback where WebAssembly is barred. */
+import { type DType, type FloatArray, zeros } from '../../matrix/dtype.js';
+import { blockPairWaves } from '../block-pairs.js';
+import type { Blocking } from '../blocking.js';
+import { HostKernels, type HostStore } from '../host-kernels.js';
+import { rowsPerStep } from '../rows.js';
+import {
+  type Backend,
+  type Kernels,
+  NEGLIGIBLE_SQUARE,
+  type Pivoting,
+  type Triangle,
+  type Update,
+} from '../kernels.js';
+import { type View, block, forEachPiece, roundUp } from '../view.js';
+import * as loops from './loops.js';
+
+const GEMM_TILE = 64;
+const GEMM_DEPTH = 256;
+
+class ArrayStore implements HostStore {
+  readonly stride: number;
+  private data: FloatArray = new Float64Array();
+
+  constructor(
+    readonly rows: number,
+    readonly cols: number,
+    private readonly dtype: DType,
+  ) {
+    // An odd stride keeps the entries of a column out of one another's cache sets.
+    this.stride = cols | 1;
+  }
+
+  reserve(): void {
+    this.data = zeros(roundUp(this.rows), this.stride, this.dtype).data;
+  }
+
+  entries(): FloatArray {
+    return this.data;
+  }
+
+  free(): void {
+    this.data = new Float64Array();
+  }
+}
+
+function strided(view: View): loops.Strided {
+  const store = view.store as ArrayStore;
+  const [rowStride, colStride] = view.transposed ? [1, store.stride] : [store.stride, 1];
+  const offset = view.row * store.stride + view.col;
+  return new loops.Strided(view.rows, view.cols, store.entries(), offset, rowStride, colStride);
+}
+
+class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
+  readonly backend = 'reference';
+
+  protected createStore(rows: number, cols: number): ArrayStore {
+    return new ArrayStore(rows, cols, this.dtype);
+  }
+
+  private run(flops: number, views: View[], work: (...matrices: loops.Strided[]) => void): void {
+    this.defer(() => {
+      work(...views.map(strided));
+      this.pacer.advance(flops);
+    });
+  }
+
+  copy(target: View, source: View): void {
+    forEachPiece(target.rows, rowsPerStep(target.cols), (i, rows) =>
+      this.run(0, [block(target, i, 0, rows), block(source, i, 0, rows)], loops.copy),
+    );
+  }
+
+  setUnitDiagonal(A: View): void {
+    this.run(0, [A], (a) => {
+      for (let i = 0; i < Math.min(a.rows, a.cols); i++) a.set(i, i, 1);
+    });
+  }
+
+  gemm(C: View, update: Update, A: View, B: View): void {
+    if (C.rows === 0 || C.cols === 0) return;
+    // One step covers a band of C, so that the queue of a large product stays short.
+    forEachPiece(A.cols, GEMM_DEPTH, (k, depth) =>
+      forEachPiece(C.rows, GEMM_TILE, (i, rows) =>
+        this.defer(async () => {
+          const mode = update === 'set' && k > 0 ? 'add' : update;
+          for (let j = 0; j < C.cols; j += GEMM_TILE) {
+            const cols = Math.min(GEMM_TILE, C.cols - j);
+            const [c, a, b] = [
+              block(C, i, j, rows, cols),
+              block(A, i, k, rows, depth),
+              block(B, k, j, depth, cols),
+            ];
+            loops.gemm(strided(c), mode, strided(a), strided(b));
+            this.pacer.advance(2 * rows * cols * depth);
+            if (this.pacer.isDue()) await this.pacer.pause();
+          }
+        }),
+      ),
+    );
+  }
+
+  solveTriangularLeaf(T: View, triangle: Triangle, B: View): void {
+    forEachPiece(B.cols, rowsPerStep(T.rows * 8), (j, cols) =>
+      this.run(T.rows ** 2 * cols, [T, block(B, 0, j, B.rows, cols)], (t, b) =>
+        loops.substitute(t, triangle, b),
+      ),
+    );
+  }
+
+  summarize(A: View): View {
+    const summary = this.allocate(3, A.cols);
+    forEachPiece(A.rows, rowsPerStep(A.cols), (start, count) =>
+      this.run(0, [summary, A], (target, a) => loops.summarizeRows(target, a, start, count)),
+    );
+    return summary;
+  }
+
+  factorLuPanel(A: View, start: number, width: number, pivoting: Pivoting): void {
+    const end = start + width;
+    for (let j = start; j < Math.min(end, A.rows); j++) {
+      this.run(2 * (A.rows - j) * (end - j), [A, pivoting.weights, pivoting.swaps], (a, weights, swaps) => {
+        loops.pivot(a, j, (i) => Math.abs(a.get(i, j)), weights, swaps);
+        loops.eliminate(a, j, end);
+      });
+    }
+  }
+
+  private reflectColumn(A: View, V: View, j: number): void {
+    this.run(0, [A, V], (a, v) => loops.makeReflector(a, v, j, NEGLIGIBLE_SQUARE[this.dtype]));
+    forEachPiece(A.cols - j - 1, rowsPerStep(A.rows), (start, count) =>
+      this.run(4 * (A.rows - j) * count, [A, V], (a, v) => loops.reflect(a, v, j, j + 1 + start, count)),
+    );
+  }
+
+  factorQrPanel(A: View, V: View): void {
+    for (let j = 0; j < V.cols; j++) this.reflectColumn(A, V, j);
+  }
+
+  factorPivotedQr(A: View, V: View, pivoting: Pivoting): void {
+    const norms = new Float64Array(A.cols);
+    for (let j = 0; j < V.cols; j++) {
+      forEachPiece(A.cols - j, rowsPerStep(A.rows), (start, count) =>
+        this.run(0, [A], (a) => {
+          for (let k = j + start; k < j + start + count; k++) norms[k] = loops.normBelow(a, k, j);
+        }),
+      );
+      this.run(0, [A, pivoting.weights, pivoting.swaps], (a, weights, swaps) =>
+        loops.pivot(a.transposed, j, (k) => norms[k], weights, swaps),
+      );
+      this.reflectColumn(A, V, j);
+    }
+  }
+
+  jacobiSweep(X: View, threshold: number): View {
+    const largestCosine = this.allocate(1, 1);
+    const size = this.blocking.jacobiBlock;
+    for (const [P, Q] of blockPairWaves(Math.ceil(X.rows / size)).flat()) {
+      this.run((P === Q ? 4 : 8) * size ** 2 * X.cols, [X, largestCosine], (x, largest) => {
+        for (let p = P * size; p < (P + 1) * size; p++) {
+          for (let q = Math.max(p + 1, Q * size); q < Math.min(x.rows, (Q + 1) * size); q++) {
+            const cosine = loops.rotate(x, p, q, threshold, NEGLIGIBLE_SQUARE[this.dtype]);
+            largest.set(0, 0, Math.max(largest.get(0, 0), cosine));
+          }
+        }
+      });
+    }
+    return largestCosine;
+  }
+}
+
+export function createReferenceBackend(blocking: Blocking): Backend {
+  return {
+    name: 'reference',
+    open: (dtype, pacer) => new ReferenceKernels(dtype, blocking, pacer),
+    dispose: () => undefined,
+  };
+}

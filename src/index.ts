@@ -1,0 +1,29 @@
+export type { BackendName } from './backends/blocking.js';
+export type { GpuCounts } from './backends/kernels.js';
+export type { DType, FloatArray } from './matrix/dtype.js';
+export {
+  ArgumentError,
+  BackendError,
+  ConvergenceError,
+  DisposedError,
+  LinalgError,
+  NonFiniteError,
+  NotPositiveDefiniteError,
+  ParseError,
+  ShapeError,
+  SingularMatrixError,
+  TooLargeError,
+} from './matrix/errors.js';
+export type { MatrixData, MatrixLike, VectorLike } from './matrix/input.js';
+export { Matrix, type MatrixOptions } from './matrix/matrix.js';
+export { createContext } from './operations/context.js';
+export * from './operations/default-context.js';
+export {
+  type MemoryEstimate,
+  type OperationName,
+  type ProblemSize,
+  estimateMemory,
+} from './operations/memory.js';
+export type { Destination } from './operations/result.js';
+export type * from './operations/types.js';
+export type { BackendChoice, Options, Report } from './scheduler/options.js';

@@ -1,0 +1,107 @@
+import type { Backend } from '../backends/kernels.js';
+import type { View } from '../backends/view.js';
+import { type DType, type Dense, converted } from '../matrix/dtype.js';
+import { ArgumentError, BackendError, DisposedError } from '../matrix/errors.js';
+import type { Options } from '../scheduler/options.js';
+import type { Call, Scheduler } from '../scheduler/scheduler.js';
+import type { Job, Task, Workload } from '../scheduler/task.js';
+import { begin } from './call.js';
+import { type Destination, checkFinite, deliveryTo } from './result.js';
+import type { Matrix } from '../matrix/matrix.js';
+
+export const DISPOSE: typeof Symbol.dispose = (Symbol.dispose ??
+  Symbol.for('Symbol.dispose')) as typeof Symbol.dispose;
+
+function free(views: readonly View[]): void {
+  for (const { store } of views) store.free();
+}
+
+let undisposed: FinalizationRegistry<readonly View[]> | undefined;
+
+/** Matrices that stay on a back end between calls, and the calls that are made on them. */
+export class HeldFactors {
+  private readonly backend: Backend;
+  private runningCalls = 0;
+  private isDisposed = false;
+
+  /** `dtype` is the precision of the matrices; `options`, those of the call that made them. */
+  constructor(
+    readonly scheduler: Scheduler,
+    job: Job,
+    private readonly views: readonly View[],
+    readonly dtype: DType,
+    readonly options: Pick<Options, 'backend' | 'allowIllConditioned'>,
+  ) {
+    this.backend = job.backend;
+    job.keep(views);
+    (undisposed ??= new FinalizationRegistry(free)).register(this, views, this);
+  }
+
+  /** Starts a call, which inherits `allowIllConditioned`. */
+  begin(options: Options): Call {
+    if (this.isDisposed)
+      throw new DisposedError('This factorization has been disposed of. Factor the matrix again.');
+    const call = begin(options);
+    call.options.allowIllConditioned ??= this.options.allowIllConditioned;
+    return call;
+  }
+
+  async run<T>(name: string, workload: Workload, call: Call, run: Task<T>['run']): Promise<T> {
+    const { backend } = this;
+    this.runningCalls++;
+    try {
+      const task = { name, dtype: this.dtype, workload, run };
+      return await this.scheduler.runOn(backend, 'the factors are held there', task, call);
+    } catch (error) {
+      if (!(error instanceof BackendError && backend.isLost)) throw error;
+      throw new BackendError(
+        `${name} failed: the GPU device that held this factorization was lost. Factor the matrix again.`,
+        { cause: error },
+      );
+    } finally {
+      if (--this.runningCalls === 0 && this.isDisposed) free(this.views);
+    }
+  }
+
+  /** Runs a call that starts again from the original matrix, because the factors are not precise enough. */
+  runAfresh<T>(task: Task<T>, call: Call): Promise<T> {
+    const backend = call.options.backend ?? this.options.backend;
+    return this.scheduler.run(task, { ...call, options: { ...call.options, backend } });
+  }
+
+  /** One of the factors, which `read` gives in their own type. */
+  async factor(
+    name: string,
+    rows: number,
+    cols: number,
+    workload: Workload,
+    options: Options & { out?: Destination },
+    read: (job: Job) => Promise<Dense>,
+  ): Promise<Matrix> {
+    const call = this.begin(options);
+    const dtype = this.narrowType(options);
+    const deliver = deliveryTo(options.out, { rows, cols, dtype });
+    return deliver(
+      await this.run(name, workload, call, async (job) =>
+        checkFinite(converted(await read(job), dtype), name),
+      ),
+    );
+  }
+
+  /** The type asked for, which must not claim more digits than the factors have. */
+  narrowType({ dtype = this.dtype }: Options): DType {
+    if (dtype === 'f64' && this.dtype === 'f32') {
+      throw new ArgumentError(
+        "These factors are f32, so they cannot give an f64 result. Factor the matrix with dtype 'f64'.",
+      );
+    }
+    return dtype;
+  }
+
+  /** Calls that are under way finish first. */
+  dispose(): void {
+    this.isDisposed = true;
+    undisposed?.unregister(this);
+    if (this.runningCalls === 0) free(this.views);
+  }
+}

@@ -1,0 +1,57 @@
+import { type LeastSquares, solveLeastSquares } from '../algorithms/least-squares.js';
+import { defaultRankCutoff, rankRevealingQr } from '../algorithms/scaled-qr.js';
+import { euclideanNorm } from '../matrix/dense.js';
+import type { DType, Dense } from '../matrix/dtype.js';
+import { checkFlag, checkTolerance } from '../scheduler/options.js';
+import type { Scheduler } from '../scheduler/scheduler.js';
+import type { Task } from '../scheduler/task.js';
+import { begin, luFlops, readOperands, workload } from './call.js';
+import { checkFinite, deliveryTo } from './result.js';
+import type { LstsqOptions, LstsqResult } from './types.js';
+
+/** Refinement is scalar work on the host, so by default it is left out where it would dwarf the rest. */
+export function shouldRefine(A: Dense, B: Dense, asked: boolean | undefined): boolean {
+  return asked ?? (B.cols <= 8 || A.data.length * B.cols <= 1e6);
+}
+
+export function lstsqTask(
+  A: Dense,
+  B: Dense,
+  dtype: DType,
+  options: LstsqOptions,
+  checkRank?: (rank: number) => void,
+): Task<LeastSquares & { rank: number }> {
+  return {
+    name: 'lstsq',
+    dtype,
+    workload: workload(
+      2 * luFlops(A) + 4 * A.data.length * B.cols,
+      A.data.length + 2 * B.data.length,
+      A.cols / 2,
+      12,
+    ),
+    async run({ kernels: k, findings }) {
+      const qr = await rankRevealingQr(k, A, options.rtol ?? defaultRankCutoff(A, dtype));
+      checkRank?.(qr.rank);
+      const solution = await solveLeastSquares(k, qr, qr.rank, B, shouldRefine(A, B, options.refine));
+      checkFinite(solution.X, 'The solution');
+      findings.refinementSteps = solution.refinementSteps;
+      return { ...solution, rank: qr.rank };
+    },
+  };
+}
+
+export async function lstsq<X>(
+  scheduler: Scheduler,
+  left: unknown,
+  right: unknown,
+  options: LstsqOptions = {},
+): Promise<LstsqResult<X>> {
+  const call = begin(options);
+  checkTolerance('rtol', options.rtol);
+  checkFlag('refine', options.refine);
+  const { A, B, dtype, isVector } = readOperands('lstsq', left, right, options);
+  const deliver = deliveryTo<X>(options.out, { rows: A.cols, cols: B.cols, dtype, isVector });
+  const { X, rank, residualNorms } = await scheduler.run(lstsqTask(A, B, dtype, call.options), call);
+  return { x: deliver(X), rank, residualNorm: euclideanNorm(residualNorms), residualNorms };
+}

@@ -1,0 +1,63 @@
+/** The operations that need no factorization: the product, and the solve with a triangle. */
+import { equilibrate } from '../algorithms/equilibrate.js';
+import { triangularSolver } from '../algorithms/factors.js';
+import { upload } from '../algorithms/scaling.js';
+import { solveSystem } from '../algorithms/system.js';
+import { SingularMatrixError } from '../matrix/errors.js';
+import { checkFlag } from '../scheduler/options.js';
+import type { Scheduler } from '../scheduler/scheduler.js';
+import type { Job } from '../scheduler/task.js';
+import type { Dense } from '../matrix/dtype.js';
+import { begin, readOperands, workload } from './call.js';
+import { checkFinite, deliveryTo } from './result.js';
+import type { ResultOptions, TriangularOptions } from './types.js';
+
+export async function matmul<X>(
+  scheduler: Scheduler,
+  left: unknown,
+  right: unknown,
+  options: ResultOptions = {},
+): Promise<X> {
+  const call = begin(options);
+  const { A, B, dtype, isVector } = readOperands('matmul', left, right, options);
+  const deliver = deliveryTo<X>(options.out, { rows: A.rows, cols: B.cols, dtype, isVector });
+  const run = async ({ kernels: k }: Job): Promise<Dense> => {
+    const C = k.allocate(A.rows, B.cols);
+    k.gemm(C, 'add', upload(k, A), upload(k, B));
+    return checkFinite((await k.read(C))[0], 'The product');
+  };
+  const load = workload(2 * A.data.length * B.cols, A.data.length + B.data.length + A.rows * B.cols, 1, 2);
+  return deliver(await scheduler.run({ name: 'matmul', dtype, workload: load, run }, call));
+}
+
+export async function solveTriangular<X>(
+  scheduler: Scheduler,
+  left: unknown,
+  right: unknown,
+  options: TriangularOptions = {},
+): Promise<X> {
+  const call = begin(options);
+  for (const flag of ['lower', 'unitDiagonal', 'transpose'] as const) checkFlag(flag, options[flag]);
+  const { lower = false, unitDiagonal = false, transpose = false } = options;
+  const { A: T, B, dtype, isVector } = readOperands('solveTriangular', left, right, options);
+  const deliver = deliveryTo<X>(options.out, { ...B, dtype, isVector });
+  const n = T.rows;
+  for (let i = 0; i < n; i++) {
+    if (lower) T.data.fill(0, i * n + i + 1, (i + 1) * n);
+    else T.data.fill(0, i * n, i * n + i);
+    if (unitDiagonal) T.data[i * n + i] = 1;
+    if (T.data[i * n + i] === 0) {
+      throw new SingularMatrixError(
+        `The ${n} × ${n} triangular matrix is singular: its diagonal is zero at row ${i}.`,
+        0,
+      );
+    }
+  }
+  const run = async ({ kernels: k }: Job): Promise<Dense> => {
+    const matrix = await equilibrate(k.pacer, T);
+    const solver = triangularSolver(k.upload(n, n, matrix.writeRow), { lower, unitDiagonal: false });
+    return checkFinite(await solveSystem(k, matrix, solver, B, transpose, dtype), 'The solution');
+  };
+  const load = workload(n * n * B.cols, n * (n + 2 * B.cols), n / 32, 2);
+  return deliver(await scheduler.run({ name: 'solveTriangular', dtype, workload: load, run }, call));
+}

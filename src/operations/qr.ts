@@ -1,0 +1,159 @@
+import { solveLeastSquares } from '../algorithms/least-squares.js';
+import { formQ, viewsOf } from '../algorithms/qr.js';
+import {
+  type ScaledQr,
+  columnScaling,
+  defaultRankCutoff,
+  scaledQr,
+  weakestDirection,
+} from '../algorithms/scaled-qr.js';
+import { negated, permuted, scaledRows } from '../algorithms/scaling.js';
+import { forEachRow } from '../backends/rows.js';
+import { type DType, type Dense, FLOAT, converted, shapeOf, zeros } from '../matrix/dtype.js';
+import { SingularMatrixError } from '../matrix/errors.js';
+import { checkConformable, matrixOrVectorSource, snapshot } from '../matrix/input.js';
+import type { Matrix } from '../matrix/matrix.js';
+import { checkFlag } from '../scheduler/options.js';
+import type { Scheduler } from '../scheduler/scheduler.js';
+import type { Job } from '../scheduler/task.js';
+import { begin, luFlops, readMatrix, resultType, workload } from './call.js';
+import { DISPOSE, HeldFactors } from './held-factors.js';
+import { lstsqTask, shouldRefine } from './least-squares.js';
+import { checkEntries, checkMemory } from './memory.js';
+import { checkFinite, deliveryTo } from './result.js';
+import type { QR, QrFactorOptions, QrOptions, RefineOptions, RightHandSide, Solution } from './types.js';
+
+class QrFactorization implements QR {
+  readonly rows: number;
+  readonly cols: number;
+  readonly dtype: DType;
+  readonly perm: Int32Array;
+  /** Of the scaled matrix; found at the first solve. */
+  private smallestValue: number | undefined;
+
+  constructor(
+    private readonly held: HeldFactors,
+    private readonly factors: ScaledQr,
+  ) {
+    this.rows = factors.original.rows;
+    this.cols = factors.original.cols;
+    this.dtype = held.dtype;
+    this.perm = factors.order.slice();
+  }
+
+  async Q(options: QrFactorOptions = {}): Promise<Matrix> {
+    const cols = this.innerSize(options);
+    checkEntries('Q', this.rows, cols, this.dtype);
+    const load = workload(2 * this.rows * cols * this.factors.R.rows, 0, 0, 0);
+    return this.held.factor(
+      'Q',
+      this.rows,
+      cols,
+      load,
+      options,
+      async ({ kernels: k }) => (await k.read(formQ(k, this.factors.stages, cols)))[0],
+    );
+  }
+
+  async R(options: QrFactorOptions = {}): Promise<Matrix> {
+    const rows = this.innerSize(options);
+    const { R, scaling, order } = this.factors;
+    return this.held.factor('R', rows, this.cols, workload(0, 0, 0, 0), options, async ({ kernels: k }) => {
+      const result = zeros(rows, this.cols, k.dtype);
+      const writeRow = scaledRows(R, {
+        rows: new Int32Array(R.rows),
+        cols: negated(permuted(scaling.cols, order)),
+      });
+      await forEachRow(k.pacer, R, (i) => writeRow(i, result.data, i * R.cols));
+      return result;
+    });
+  }
+
+  async solve<B extends RightHandSide>(b: B, options: RefineOptions = {}): Promise<Solution<B>> {
+    const call = this.held.begin(options);
+    checkFlag('refine', options.refine);
+    const source = matrixOrVectorSource(b, 'b');
+    checkConformable(this, this.rows, source);
+    const dtype = resultType(options, this, source);
+    checkMemory('lstsq', this, source.cols, dtype);
+    const deliver = deliveryTo<Solution<B>>(options.out, { ...source, rows: this.cols, dtype });
+    const [A, B] = [this.factors.original, snapshot(source, dtype)];
+    const { allowIllConditioned } = call.options;
+
+    // These factors serve neither the minimum-norm solution of a wide system nor a wider type.
+    if (this.rows < this.cols || FLOAT[dtype].bytes > FLOAT[this.dtype].bytes) {
+      const task = lstsqTask(
+        A,
+        B,
+        dtype,
+        { ...call.options, rtol: allowIllConditioned ? 0 : undefined },
+        (rank) => {
+          if (rank < Math.min(this.rows, this.cols)) throw this.rankDeficient(0);
+        },
+      );
+      return deliver((await this.held.runAfresh(task, call)).X);
+    }
+    const run = async ({ kernels: k, findings }: Job): Promise<Dense> => {
+      this.smallestValue ??= (await weakestDirection(k, this.factors, this.cols)).value;
+      if (this.smallestValue <= (allowIllConditioned ? 0 : defaultRankCutoff(A, this.dtype)))
+        throw this.rankDeficient(this.smallestValue);
+      const { X, refinementSteps } = await solveLeastSquares(
+        k,
+        this.factors,
+        this.cols,
+        B,
+        shouldRefine(A, B, options.refine),
+      );
+      findings.refinementSteps = refinementSteps;
+      return checkFinite(converted(X, dtype), 'The solution');
+    };
+    return deliver(await this.held.run('solve', workload(4 * A.data.length * B.cols, 0, 0, 0), call, run));
+  }
+
+  dispose(): void {
+    this.held.dispose();
+  }
+
+  [DISPOSE](): void {
+    this.dispose();
+  }
+
+  private innerSize(options: QrFactorOptions): number {
+    checkFlag('full', options?.full);
+    return options?.full ? this.rows : Math.min(this.rows, this.cols);
+  }
+
+  private rankDeficient(rcond: number): SingularMatrixError {
+    return new SingularMatrixError(
+      `The ${shapeOf(this)} matrix does not have full rank. Use lstsq for the minimum-norm solution.`,
+      rcond,
+    );
+  }
+}
+
+export async function qr(scheduler: Scheduler, input: unknown, options: QrOptions = {}): Promise<QR> {
+  const call = begin(options);
+  checkFlag('pivoting', options.pivoting);
+  const { pivoting, backend, allowIllConditioned } = options;
+  const { A, dtype } = readMatrix('qr', input, options);
+  const run = async (job: Job): Promise<QR> => {
+    const scaling = await columnScaling(job.kernels, A);
+    const factors = await scaledQr(
+      job.kernels,
+      A,
+      scaling,
+      pivoting ? { handicaps: scaling.cols } : undefined,
+    );
+    return new QrFactorization(
+      new HeldFactors(scheduler, job, viewsOf(factors.stages), dtype, { backend, allowIllConditioned }),
+      factors,
+    );
+  };
+  const load = workload(
+    2 * luFlops(A),
+    2 * A.data.length,
+    Math.min(A.rows, A.cols) * (pivoting ? 2 : 0.2),
+    2,
+  );
+  return scheduler.run({ name: 'qr', dtype, workload: load, run }, call);
+}

@@ -1,0 +1,175 @@
+/** The one-call operations on a square matrix. */
+import { determinantOf, toNumber, toSignAndLog } from '../algorithms/determinant.js';
+import { type Wide, equilibrate } from '../algorithms/equilibrate.js';
+import { stableFactors } from '../algorithms/factors.js';
+import { invert, unscaleInverse } from '../algorithms/inverse.js';
+import { solveRefined } from '../algorithms/refine.js';
+import { type System, isSingular, prepareSystem, requireRegular, solveSystem } from '../algorithms/system.js';
+import { transposed } from '../matrix/dense.js';
+import type { DType, Dense } from '../matrix/dtype.js';
+import { BackendError } from '../matrix/errors.js';
+import { Matrix } from '../matrix/matrix.js';
+import { type Options, checkFlag } from '../scheduler/options.js';
+import type { Call, Scheduler } from '../scheduler/scheduler.js';
+import type { Job, Task } from '../scheduler/task.js';
+import { begin, luFlops, readMatrix, readOperands, workload } from './call.js';
+import { checkFinite, deliveryTo } from './result.js';
+import type { ResultOptions, SignedLog, SolveOptions } from './types.js';
+
+export function noteSystem({ findings }: Job, { condition, factors }: System): void {
+  if (condition) findings.rcond = condition.rcond;
+  if (factors.method === 'qr') findings.method = 'qr';
+}
+
+/** An f64 solution from f32 factors, or nothing if the matrix is too ill-conditioned for that. */
+export async function refine(
+  job: Job,
+  system: System,
+  B: Dense,
+  isTransposed: boolean,
+): Promise<Dense | undefined> {
+  const refined = isSingular(system)
+    ? undefined
+    : await solveRefined(job.kernels, await job.openHost(), system, B, isTransposed);
+  job.findings.refinementSteps = refined?.steps;
+  return refined?.X;
+}
+
+/** An f64 solve on a GPU. */
+async function solveByRefinement(
+  job: Job,
+  A: Dense,
+  B: Dense,
+  isTransposed: boolean,
+  options: Options,
+): Promise<Dense> {
+  const k = job.kernels;
+  const matrix = await equilibrate(k.pacer, A);
+  const system = await prepareSystem(k, matrix, true);
+  noteSystem(job, system);
+  const X = await refine(job, system, B, isTransposed);
+  if (X) return X;
+  // Under 'auto' the CPU takes over and gives the verdict. Here only f64 can tell which error is due.
+  if (options.backend === 'gpu' && isSingular(system)) {
+    requireRegular(
+      await prepareSystem(await job.openHost(), matrix, true),
+      'f64',
+      options.allowIllConditioned,
+    );
+  }
+  const rcond = system.condition?.scaledRcond.toExponential(1);
+  throw new BackendError(
+    `refinement from f32 factors does not converge to f64 accuracy (rcond is about ${rcond})`,
+  );
+}
+
+export function inverseTask(A: Dense, dtype: DType, options: Options): Task<Dense> {
+  const n = A.rows;
+  return {
+    name: 'inverse',
+    dtype,
+    workload: { ...workload(2 * n ** 3, 2 * n * n, n / 4, 3), residualFlops: 2 * n ** 3 },
+    async run(job) {
+      const k = job.kernels;
+      if (k.dtype !== dtype) {
+        return checkFinite(
+          transposed(await solveByRefinement(job, A, Matrix.identity(n), true, options)),
+          'The inverse',
+        );
+      }
+      const inversion = await invert(k, await equilibrate(k.pacer, A));
+      noteSystem(job, inversion);
+      requireRegular(inversion, dtype, options.allowIllConditioned);
+      return checkFinite(await unscaleInverse(k, inversion, inversion.scaledInverse as Dense), 'The inverse');
+    },
+  };
+}
+
+export async function inverse(
+  scheduler: Scheduler,
+  input: unknown,
+  options: ResultOptions = {},
+): Promise<Matrix> {
+  const call = begin(options);
+  const { A, dtype } = readMatrix('inverse', input, options);
+  const deliver = deliveryTo(options.out, { ...A, dtype });
+  return deliver(await scheduler.run(inverseTask(A, dtype, call.options), call));
+}
+
+export function solveTask(A: Dense, B: Dense, dtype: DType, options: SolveOptions): Task<Dense> {
+  const { transpose = false, estimateCondition = true } = options;
+  const n = A.rows;
+  const solveFlops = 2 * n * n * B.cols;
+  return {
+    name: 'solve',
+    dtype,
+    workload: {
+      ...workload(luFlops(A) + solveFlops, n * (n + 2 * B.cols), n / 2, 7),
+      residualFlops: solveFlops,
+    },
+    async run(job) {
+      const k = job.kernels;
+      if (k.dtype !== dtype)
+        return checkFinite(await solveByRefinement(job, A, B, transpose, options), 'The solution');
+      const system = await prepareSystem(k, await equilibrate(k.pacer, A), estimateCondition);
+      noteSystem(job, system);
+      requireRegular(system, dtype, options.allowIllConditioned);
+      return checkFinite(
+        await solveSystem(k, system.matrix, system.factors, B, transpose, dtype),
+        'The solution',
+      );
+    },
+  };
+}
+
+export async function solve<X>(
+  scheduler: Scheduler,
+  left: unknown,
+  right: unknown,
+  options: SolveOptions = {},
+): Promise<X> {
+  const call = begin(options);
+  checkFlag('transpose', options.transpose);
+  checkFlag('estimateCondition', options.estimateCondition);
+  const { A, B, dtype, isVector } = readOperands('solve', left, right, options);
+  const deliver = deliveryTo<X>(options.out, { ...B, dtype, isVector });
+  return deliver(await scheduler.run(solveTask(A, B, dtype, call.options), call));
+}
+
+function runOnFactors<T>(
+  scheduler: Scheduler,
+  name: 'det' | 'slogdet' | 'rcond',
+  input: unknown,
+  call: Call,
+  run: (job: Job, A: Dense) => Promise<T>,
+): Promise<T> {
+  const { A, dtype } = readMatrix(name, input, call.options);
+  const load = workload(luFlops(A), A.data.length, A.rows / 4, name === 'rcond' ? 6 : 1);
+  return scheduler.run({ name, dtype, workload: load, run: (job) => run(job, A) }, call);
+}
+
+async function determinant(job: Job, A: Dense): Promise<Wide> {
+  const matrix = await equilibrate(job.kernels.pacer, A);
+  const factors = await stableFactors(job.kernels, matrix);
+  noteSystem(job, { matrix, factors });
+  return determinantOf(factors.pivots, factors.sign, matrix.scaling);
+}
+
+export async function det(scheduler: Scheduler, input: unknown, options: Options = {}): Promise<number> {
+  return toNumber(await runOnFactors(scheduler, 'det', input, begin(options), determinant));
+}
+
+export async function slogdet(
+  scheduler: Scheduler,
+  input: unknown,
+  options: Options = {},
+): Promise<SignedLog> {
+  return toSignAndLog(await runOnFactors(scheduler, 'slogdet', input, begin(options), determinant));
+}
+
+export async function rcond(scheduler: Scheduler, input: unknown, options: Options = {}): Promise<number> {
+  return runOnFactors(scheduler, 'rcond', input, begin(options), async (job, A) => {
+    noteSystem(job, await prepareSystem(job.kernels, await equilibrate(job.kernels.pacer, A), true));
+    return job.findings.rcond as number;
+  });
+}

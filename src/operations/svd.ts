@@ -1,0 +1,150 @@
+/** The SVD, and the operations that are read off it. */
+import { type ScaledSvd, type SvdRequest, decomposeSvd, rankOf, weightedProduct } from '../algorithms/svd.js';
+import { tabulate } from '../matrix/dense.js';
+import type { DType, Dense } from '../matrix/dtype.js';
+import { ArgumentError, describeValue } from '../matrix/errors.js';
+import { ldexp } from '../matrix/exponent.js';
+import { type Matrix, wrap } from '../matrix/matrix.js';
+import { checkChoice, checkCount, checkTolerance } from '../scheduler/options.js';
+import type { Call, Scheduler } from '../scheduler/scheduler.js';
+import type { Job } from '../scheduler/task.js';
+import { begin, luFlops, readMatrix, workload } from './call.js';
+import { checkEntries } from './memory.js';
+import { checkFinite, deliveryTo } from './result.js';
+import { SvdResult } from './svd-result.js';
+import type { CutoffOptions, PinvOptions, SVD, SvdOptions, VectorCount } from './types.js';
+
+const MAX_SWEEPS = 60;
+const TYPICAL_SWEEPS = 10;
+
+/** Runs an SVD of A, and `finish` on its outcome within the same job. */
+export function withSvd<T>(
+  scheduler: Scheduler,
+  name: string,
+  { A, dtype }: { A: Dense; dtype: DType },
+  { left = 0, right = 0, maxSweeps = MAX_SWEEPS }: Partial<SvdRequest>,
+  call: Call,
+  finish: (decomposition: ScaledSvd, job: Job) => T | Promise<T>,
+): Promise<T> {
+  const n = Math.min(A.rows, A.cols);
+  const flops =
+    2 * luFlops(A) +
+    4 * TYPICAL_SWEEPS * n ** 3 +
+    6 * A.data.length * Math.min(n, A.rows < A.cols ? right : left);
+  const run = async (job: Job): Promise<T> => {
+    const decomposition = await decomposeSvd(job.kernels, A, { left, right, maxSweeps });
+    job.findings.sweeps = decomposition.sweeps;
+    return finish(decomposition, job);
+  };
+  return scheduler.run(
+    { name, dtype, workload: workload(flops, 4 * A.data.length, 4 * n, TYPICAL_SWEEPS + 4), run },
+    call,
+  );
+}
+
+function countVectors(
+  side: 'left' | 'right',
+  wanted: VectorCount,
+  thin: number,
+  full: number,
+  dtype: DType,
+): number {
+  const count = wanted === 'thin' ? thin : wanted === 'full' ? full : wanted;
+  if (!(Number.isInteger(count) && count >= 0 && count <= full)) {
+    throw new ArgumentError(
+      `${side} must be 'thin', 'full' or a whole number from 0 to ${full}, but is ${describeValue(wanted)}.`,
+    );
+  }
+  checkEntries(side === 'left' ? 'U' : 'V', full, count, dtype);
+  return count;
+}
+
+export async function svd(scheduler: Scheduler, input: unknown, options: SvdOptions = {}): Promise<SVD> {
+  const call = begin(options);
+  const { left = 'thin', right = 'thin', tolerance, maxSweeps } = options;
+  checkChoice('method', options.method, ['jacobi']);
+  checkTolerance('tolerance', tolerance);
+  checkCount('maxSweeps', maxSweeps, 1);
+  const matrix = readMatrix('svd', input, options);
+  const { A, dtype } = matrix;
+  const thin = Math.min(A.rows, A.cols);
+  const request = {
+    left: countVectors('left', left, thin, A.rows, dtype),
+    right: countVectors('right', right, thin, A.cols, dtype),
+    maxSweeps,
+  };
+  return withSvd(scheduler, 'svd', matrix, request, call, (decomposition) => {
+    const { U, V, values, exponent, sweeps } = decomposition;
+    const S = checkFinite(
+      tabulate(thin, 1, U, (i) => ldexp(values[i], exponent)),
+      'A singular value',
+    ).data;
+    const result = new SvdResult(
+      scheduler,
+      wrap(checkFinite(U, 'U')),
+      S,
+      wrap(checkFinite(V, 'V')),
+      rankOf(decomposition, dtype),
+      sweeps,
+    );
+    return tolerance === undefined ? result : result.truncate(tolerance);
+  });
+}
+
+function beginWithCutoff(options: CutoffOptions): Call & { options: CutoffOptions } {
+  const call = begin(options);
+  checkTolerance('tolerance', options.tolerance);
+  checkTolerance('rtol', options.rtol);
+  return call;
+}
+
+export async function pinv(scheduler: Scheduler, input: unknown, options: PinvOptions = {}): Promise<Matrix> {
+  const call = beginWithCutoff(options);
+  const matrix = readMatrix('pinv', input, options);
+  const { A, dtype } = matrix;
+  const deliver = deliveryTo(options.out, { rows: A.cols, cols: A.rows, dtype });
+  const thin = Math.min(A.rows, A.cols);
+  return deliver(
+    await withSvd(
+      scheduler,
+      'pinv',
+      matrix,
+      { left: thin, right: thin },
+      call,
+      async (decomposition, { kernels }) => {
+        const { U, V, values, exponent } = decomposition;
+        const reciprocals = values
+          .subarray(0, rankOf(decomposition, dtype, call.options))
+          .map((value) => 1 / value);
+        return checkFinite(await weightedProduct(kernels, V, reciprocals, U, -exponent), 'The pseudoinverse');
+      },
+    ),
+  );
+}
+
+export async function rank(
+  scheduler: Scheduler,
+  input: unknown,
+  options: CutoffOptions = {},
+): Promise<number> {
+  const call = beginWithCutoff(options);
+  const matrix = readMatrix('rank', input, options);
+  return withSvd(scheduler, 'rank', matrix, {}, call, (decomposition) =>
+    rankOf(decomposition, matrix.dtype, call.options),
+  );
+}
+
+export async function nullSpace(
+  scheduler: Scheduler,
+  input: unknown,
+  options: CutoffOptions = {},
+): Promise<Matrix> {
+  const call = beginWithCutoff(options);
+  const matrix = readMatrix('nullSpace', input, options);
+  const n = matrix.A.cols;
+  return withSvd(scheduler, 'nullSpace', matrix, { right: n }, call, (decomposition) => {
+    const first = rankOf(decomposition, matrix.dtype, call.options);
+    const { V } = decomposition;
+    return wrap(tabulate(n, n - first, V, (i, j) => V.data[i * n + first + j]));
+  });
+}

@@ -1,0 +1,225 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+/** The public types of the operations and their results. */
+import type { DType, FloatArray } from '../matrix/dtype.js';
+import type { MatrixLike, VectorLike } from '../matrix/input.js';
+import type { Matrix } from '../matrix/matrix.js';
+import type { Options } from '../scheduler/options.js';
+import type { Destination } from './result.js';
+
+export type RightHandSide = MatrixLike | VectorLike;
+
+/** A flat right-hand side gives a typed array, and a matrix gives a `Matrix`. */
+export type Solution<B> = B extends VectorLike ? FloatArray : Matrix;
+
+export interface ResultOptions extends Options {
+  /** Write the result here. It may be an input, and stays as it was if the call fails. */
+  out?: Destination;
+}
+
+export interface TransposeOptions extends ResultOptions {
+  /** Solve Aᵀ·x = b. */
+  transpose?: boolean;
+}
+
+export interface LuOptions extends Options {
+  /** If false, skips the O(n²) condition estimate, so that only a pivot of exactly zero counts as singular. */
+  estimateCondition?: boolean;
+}
+
+export interface SolveOptions extends TransposeOptions, LuOptions {}
+
+export interface TriangularOptions extends TransposeOptions {
+  /** Read the lower triangle. The default is the upper. */
+  lower?: boolean;
+  /** Take the diagonal to be ones. */
+  unitDiagonal?: boolean;
+}
+
+export interface SignedLog {
+  /** −1, 0 or 1. */
+  sign: number;
+  /** log|det A|; −Infinity where the determinant is zero. */
+  logAbs: number;
+}
+
+/** It holds back-end memory until `dispose()`, or failing that until it is garbage collected. */
+export interface Factorization extends Disposable {
+  readonly rows: number;
+  readonly cols: number;
+  readonly dtype: DType;
+  dispose(): void;
+}
+
+export interface SquareFactorization extends Factorization {
+  solve<B extends RightHandSide>(b: B, options?: TransposeOptions): Promise<Solution<B>>;
+  inverse(options?: ResultOptions): Promise<Matrix>;
+  det(options?: Options): Promise<number>;
+  slogdet(options?: Options): Promise<SignedLog>;
+  rcond(options?: Options): Promise<number>;
+}
+
+/** P·A = L·U. For a matrix that is not square, only the factors can be had. */
+export interface LU extends SquareFactorization {
+  /** Singular to working precision. For a matrix that is not square: a pivot is exactly zero. */
+  readonly isSingular: boolean;
+  /** Row i of L·U is row `perm[i]` of A. */
+  readonly perm: Int32Array;
+  /** The sign of the permutation. */
+  readonly parity: 1 | -1;
+  L(options?: ResultOptions): Promise<Matrix>;
+  U(options?: ResultOptions): Promise<Matrix>;
+  /** U, with L below its diagonal. */
+  packed(options?: ResultOptions): Promise<Matrix>;
+}
+
+export interface QrOptions extends Options {
+  /** Take the largest remaining column at each step, so that R's diagonal descends in size. */
+  pivoting?: boolean;
+}
+
+export interface QrFactorOptions extends ResultOptions {
+  /** Give Q square, or R with as many rows as A. The default is the thin factor. */
+  full?: boolean;
+}
+
+export interface RefineOptions extends ResultOptions {
+  /** Refine x with residuals in twice the precision. The default is true for up to 8 right-hand sides or a small problem. */
+  refine?: boolean;
+}
+
+/** A·P = Q·R */
+export interface QR extends Factorization {
+  /** Column j of Q·R is column `perm[j]` of A. */
+  readonly perm: Int32Array;
+  Q(options?: QrFactorOptions): Promise<Matrix>;
+  R(options?: QrFactorOptions): Promise<Matrix>;
+  /** The least-squares or minimum-norm solution. Throws `SingularMatrixError` unless A has full rank. */
+  solve<B extends RightHandSide>(b: B, options?: RefineOptions): Promise<Solution<B>>;
+}
+
+export interface LstsqOptions extends RefineOptions {
+  /** With the columns scaled to unit length, one within this distance of the others' span is dependent. */
+  rtol?: number;
+}
+
+export interface LstsqResult<X = FloatArray | Matrix> {
+  x: X;
+  rank: number;
+  /** ‖b − A·x‖₂; for several right-hand sides, the Frobenius norm. */
+  residualNorm: number;
+  /** ‖b − A·x‖₂ for each right-hand side. */
+  residualNorms: Float64Array;
+}
+
+/** Singular vectors to compute: min(rows, cols) of them, a whole basis, or the first so many. */
+export type VectorCount = 'thin' | 'full' | number;
+
+export interface SvdOptions extends Options {
+  left?: VectorCount;
+  right?: VectorCount;
+  /** Singular values below this are set to zero. */
+  tolerance?: number;
+  method?: 'jacobi';
+  /** Past this many Jacobi sweeps, 60 by default, the call throws `ConvergenceError`. */
+  maxSweeps?: number;
+}
+
+/** A = U·diag(S)·Vᵀ, in plain host memory. */
+export interface SVD {
+  readonly U: Matrix;
+  /** Descending. */
+  readonly S: FloatArray;
+  readonly V: Matrix;
+  /** The values that a tolerance has left; if none was given, those above max(rows, cols)·2u·S[0]. */
+  readonly rank: number;
+  /** Jacobi sweeps. */
+  readonly sweeps: number;
+  /** Sets the values below `tolerance` to zero, in place. */
+  truncate(tolerance: number): this;
+  leftVector(index: number): FloatArray;
+  rightVector(index: number): FloatArray;
+  /** The best approximation of the given rank; by default, from all the vectors that were computed. */
+  reconstruct(rank?: number, options?: ResultOptions): Promise<Matrix>;
+}
+
+export interface CutoffOptions extends Options {
+  /** Singular values at or below this count as zero. */
+  tolerance?: number;
+  /** The same, as a fraction of the largest. With neither it is max(rows, cols)·2u, as in NumPy. */
+  rtol?: number;
+}
+
+export interface PinvOptions extends CutoffOptions, ResultOptions {}
+
+export type NormKind = 1 | 2 | 'inf' | 'fro' | (number & {});
+
+export interface NormOptions extends Options {
+  /** 1, 2, Infinity (or `'inf'`) or `'fro'`. */
+  ord?: NormKind;
+}
+
+export interface Operations {
+  /** A⁻¹, by LU with partial pivoting (LAPACK's getrf and getri). */
+  inverse(A: MatrixLike, options?: ResultOptions): Promise<Matrix>;
+  /** The x of A·x = b, for one right-hand side or many (LAPACK's gesv). */
+  solve<B extends RightHandSide>(A: MatrixLike, b: B, options?: SolveOptions): Promise<Solution<B>>;
+  /** The x of T·x = b, reading one triangle of T (LAPACK's trtrs). */
+  solveTriangular<B extends RightHandSide>(
+    T: MatrixLike,
+    b: B,
+    options?: TriangularOptions,
+  ): Promise<Solution<B>>;
+  matmul<B extends RightHandSide>(A: MatrixLike, B: B, options?: ResultOptions): Promise<Solution<B>>;
+  /** The determinant; ±Infinity or 0 only if it lies beyond the range of a double. */
+  det(A: MatrixLike, options?: Options): Promise<number>;
+  slogdet(A: MatrixLike, options?: Options): Promise<SignedLog>;
+  /** An estimate of 1 / (‖A‖₁·‖A⁻¹‖₁), from 0 to 1 (LAPACK's gecon). */
+  rcond(A: MatrixLike, options?: Options): Promise<number>;
+  /** Factors once for many solves, with LAPACK's pivots (getrf). */
+  lu(A: MatrixLike, options?: LuOptions): Promise<LU>;
+  /** Householder QR (LAPACK's geqrf and geqp3). */
+  qr(A: MatrixLike, options?: QrOptions): Promise<QR>;
+  /** The singular value decomposition. */
+  svd(A: MatrixLike, options?: SvdOptions): Promise<SVD>;
+  /** The x that minimizes ‖b − A·x‖₂, and the shortest such x if there are many (LAPACK's gelsy). */
+  lstsq<B extends RightHandSide>(
+    A: MatrixLike,
+    b: B,
+    options?: LstsqOptions,
+  ): Promise<LstsqResult<Solution<B>>>;
+  /** The Moore–Penrose pseudoinverse. */
+  pinv(A: MatrixLike, options?: PinvOptions): Promise<Matrix>;
+  /** The number of singular values above the cutoff. */
+  rank(A: MatrixLike, options?: CutoffOptions): Promise<number>;
+  /** An orthonormal basis of the null space, as columns. */
+  nullSpace(A: MatrixLike, options?: CutoffOptions): Promise<Matrix>;
+  /** The condition number, in the 2-norm by default; Infinity where it does not exist. */
+  cond(A: MatrixLike, ord?: NormKind | NormOptions, options?: Options): Promise<number>;
+  /** A norm of a matrix or of a flat vector, the Frobenius norm by default. */
+  norm(A: RightHandSide, ord?: NormKind | NormOptions, options?: Options): Promise<number>;
+}
+
+/** All the operations, with back ends of their own. */
+export interface Context extends Operations, Disposable {
+  /** Frees the workers and GPU resources. Later calls, and its factorizations, throw `DisposedError`. */
+  dispose(): void;
+}
+
+// WebGPU's objects are typed by their shape, so that a project needs no WebGPU declarations to use ours.
+export interface GpuDeviceLike {
+  readonly queue: unknown;
+  createBuffer(descriptor: never): unknown;
+}
+
+export interface GpuLike {
+  requestAdapter(options?: never): Promise<unknown>;
+}
+
+export interface ContextOptions {
+  /** A `GPUDevice` to work on. It is never destroyed, and never replaced if it is lost. */
+  device?: GpuDeviceLike;
+  /** Where to ask for an adapter. The default is `navigator.gpu`, or in Node the `webgpu` package. */
+  gpu?: GpuLike;
+  /** For the CPU back end, where memory can be shared. The default is one for each core. */
+  threads?: number;
+}

@@ -1,0 +1,88 @@
+import type { Pacer } from '../backends/kernels.js';
+import { IS_NODE } from '../backends/platform.js';
+import type { Options } from './options.js';
+
+/** How long the thread is held before the event loop gets a turn. */
+const SLICE_MS = 12;
+const PROGRESS_STEP = 0.005;
+/** Up to here progress is in proportion to the estimate; beyond, it only approaches 1. */
+const LINEAR_UP_TO = 0.9;
+
+/** One clock for all jobs, so that many small ones in a row give way just as one long one does. */
+let sliceStart = 0;
+let channel: MessageChannel | undefined;
+const waiting: (() => void)[] = [];
+
+/** A new task of the event loop. Unlike a timer, it is not slowed down in a background tab. */
+function nextTask(): Promise<void> {
+  return new Promise((resolve) => {
+    if (IS_NODE) return void setImmediate(resolve);
+    if (!channel) {
+      channel = new MessageChannel();
+      channel.port1.onmessage = (): void => waiting.shift()?.();
+    }
+    waiting.push(resolve);
+    channel.port2.postMessage(0);
+  });
+}
+
+/** Paused jobs go on one to a turn of the event loop, however many they are. */
+let lastInLine: Promise<void> = Promise.resolve();
+
+/** One call's progress and cancellation. */
+export class JobPacer implements Pacer {
+  private expectedFlops = 1;
+  private doneFlops = 0;
+  /** The fraction that earlier attempts at the job had reached. */
+  private base = 0;
+  private reported = 0;
+
+  constructor(private readonly options: Options) {}
+
+  beginAttempt(expectedFlops: number): void {
+    this.expectedFlops = Math.max(1, expectedFlops);
+    this.doneFlops = 0;
+    this.base = this.reported;
+  }
+
+  throwIfCancelled(): void {
+    if (this.options.signal?.aborted) throw this.options.signal.reason;
+  }
+
+  advance(flops: number): void {
+    this.doneFlops += flops;
+    if (this.options.onProgress) {
+      const share = this.doneFlops / this.expectedFlops;
+      const rest = 1 - LINEAR_UP_TO;
+      const eased = share <= LINEAR_UP_TO ? share : 1 - rest ** 2 / (rest + share - LINEAR_UP_TO);
+      const fraction = this.base + (1 - this.base) * eased;
+      if (fraction >= this.reported + PROGRESS_STEP) this.options.onProgress((this.reported = fraction));
+    }
+    this.throwIfCancelled();
+  }
+
+  isDue(): boolean {
+    return performance.now() - sliceStart >= SLICE_MS;
+  }
+
+  pause(): Promise<void> {
+    return this.wait((lastInLine = lastInLine.then(nextTask)));
+  }
+
+  async wait<T>(promise: Promise<T>): Promise<T> {
+    const { signal } = this.options;
+    let onAbort!: () => void;
+    const cancelled = new Promise<never>(
+      (_, reject) => (onAbort = (): void => reject(signal?.reason as Error)),
+    );
+    if (signal?.aborted) onAbort();
+    signal?.addEventListener('abort', onAbort);
+    try {
+      const result = await Promise.race([cancelled, promise]);
+      sliceStart = performance.now();
+      return result;
+    } finally {
+      signal?.removeEventListener('abort', onAbort);
+    }
+  }
+}

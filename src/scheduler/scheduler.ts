@@ -1,0 +1,211 @@
+import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
+import { CpuBackend } from '../backends/cpu/backend.js';
+import type { Backend, Kernels, Pacer } from '../backends/kernels.js';
+import { createReferenceBackend } from '../backends/reference/backend.js';
+import type { View } from '../backends/view.js';
+import { BackendError, DisposedError, TooLargeError } from '../matrix/errors.js';
+import { SMALLEST_GPU_FLOPS, measureHost, predictGpuMs, predictHostMs } from './cost-model.js';
+import { GpuAccess } from './gpu-access.js';
+import type { Options, Report } from './options.js';
+import { JobPacer } from './pacer.js';
+import type { Job, Task } from './task.js';
+
+export interface SchedulerSettings {
+  readonly device?: GPUDevice;
+  readonly gpu?: GPU;
+  readonly threads?: number;
+  /** For tests: smaller blocks, and a host speed to take instead of a measured one. */
+  readonly blocking?: Partial<Blocking>;
+  readonly hostFlopsPerMs?: number;
+}
+
+/** A call in progress, from before its inputs were read. */
+export interface Call {
+  readonly options: Options;
+  readonly startedAt: number;
+}
+
+interface Choice {
+  readonly name: BackendName;
+  readonly reason: string;
+}
+
+type Outcome<T> = {
+  readonly value: T;
+  readonly report: Omit<Report, 'ms' | 'reason'>;
+  readonly kept: readonly View[];
+};
+
+/** A context's back ends. It picks one for each task, and under 'auto' moves on when that one fails. */
+export class Scheduler {
+  readonly gpuAccess: GpuAccess;
+  private readonly reference: Backend;
+  private cpu: Promise<CpuBackend> | undefined;
+  private hostFlopsPerMs: number | undefined;
+  private isDisposed = false;
+
+  constructor(private readonly settings: SchedulerSettings = {}) {
+    this.gpuAccess = new GpuAccess(settings, { ...BLOCKING.gpu, ...settings.blocking });
+    this.reference = createReferenceBackend({ ...BLOCKING.reference, ...settings.blocking });
+    this.hostFlopsPerMs = settings.hostFlopsPerMs;
+  }
+
+  async run<T>(task: Task<T>, call: Call): Promise<T> {
+    this.throwIfDisposed();
+    const pacer = new JobPacer(call.options);
+    const { backend: wanted = 'auto' } = call.options;
+    let choice: Choice =
+      wanted === 'auto'
+        ? await this.choose(task, pacer)
+        : { name: wanted, reason: `backend '${wanted}' was asked for` };
+    let hasRetriedCpu = false;
+    for (;;) {
+      let backend: Backend | undefined;
+      let outcome: Outcome<T>;
+      try {
+        if (choice.name === 'gpu' && task.dtype !== 'f32' && task.workload.residualFlops === undefined) {
+          throw new BackendError(
+            `WebGPU has no f64, and ${task.name} cannot reach f64 accuracy from f32; pass dtype 'f32' to run it there`,
+          );
+        }
+        backend = await this.open(choice.name, pacer);
+        outcome = await this.attempt(backend, task, pacer);
+      } catch (error) {
+        pacer.throwIfCancelled();
+        this.throwIfDisposed();
+        const isGpuTooSmall = error instanceof TooLargeError && choice.name === 'gpu';
+        if (
+          wanted !== 'auto' ||
+          choice.name === 'reference' ||
+          !(error instanceof BackendError || isGpuTooSmall)
+        ) {
+          throw error instanceof BackendError ? explained(error, task.name, choice.name) : error;
+        }
+        // A CPU back end that did start has lost a worker, and deserves one more try.
+        const name: BackendName = choice.name === 'gpu' || (backend && !hasRetriedCpu) ? 'cpu' : 'reference';
+        hasRetriedCpu ||= choice.name === 'cpu';
+        choice = { name, reason: `the ${choice.name} back end failed: ${(error as Error).message}` };
+        continue;
+      }
+      return conclude(outcome, choice.reason, call);
+    }
+  }
+
+  /** Runs a task on the back end that holds its operands. */
+  async runOn<T>(backend: Backend, reason: string, task: Task<T>, call: Call): Promise<T> {
+    this.throwIfDisposed();
+    const { backend: wanted = 'auto' } = call.options;
+    if (wanted !== 'auto' && wanted !== backend.name) {
+      throw new BackendError(
+        `${task.name} cannot run on the ${wanted} back end, because ${reason}, on the ${backend.name} one.`,
+      );
+    }
+    const outcome = await this.attempt(backend, task, new JobPacer(call.options)).catch((error: unknown) => {
+      if (error instanceof BackendError) this.throwIfDisposed();
+      throw error instanceof BackendError ? explained(error, task.name, backend.name) : error;
+    });
+    return conclude(outcome, reason, call);
+  }
+
+  dispose(): void {
+    this.isDisposed = true;
+    this.gpuAccess.dispose();
+    void this.cpu?.then(
+      (backend) => backend.dispose(),
+      () => undefined,
+    );
+    this.cpu = undefined;
+  }
+
+  throwIfDisposed(): void {
+    if (this.isDisposed) throw new DisposedError('This context has been disposed of. Create a new one.');
+  }
+
+  open(name: BackendName, pacer: Pacer): Promise<Backend> | Backend {
+    if (name === 'gpu') return pacer.wait(this.gpuAccess.open());
+    if (name === 'reference') return this.reference;
+    const forget = (): void => void (this.cpu = undefined);
+    return (this.cpu ??= CpuBackend.create(
+      { ...BLOCKING.cpu, ...this.settings.blocking },
+      this.settings.threads,
+      forget,
+    ));
+  }
+
+  private async openHost(pacer: Pacer): Promise<Backend> {
+    try {
+      return await this.open('cpu', pacer);
+    } catch {
+      return this.reference;
+    }
+  }
+
+  private async choose({ name, dtype, workload }: Task<unknown>, pacer: JobPacer): Promise<Choice> {
+    const cpu = (reason: string): Choice => ({ name: 'cpu', reason });
+    if (workload.flops < SMALLEST_GPU_FLOPS) return cpu('the problem is too small for a GPU to pay');
+    if (dtype !== 'f32' && !(4 * (workload.residualFlops ?? Infinity) < workload.flops)) {
+      return cpu(`WebGPU has no f64, so an f64 ${name} is quickest on the CPU`);
+    }
+    try {
+      const adapter = await pacer.wait(this.gpuAccess.describe());
+      if (adapter.isSoftware)
+        return cpu(`the only GPU adapter is a software one (${adapter.name}), which is slower than the CPU`);
+      const { speed } = (await pacer.wait(this.gpuAccess.open())).gpu;
+      this.hostFlopsPerMs ??= await measureHost(await this.openHost(pacer), pacer);
+      const gpuMs = predictGpuMs(workload, dtype, speed, this.hostFlopsPerMs);
+      const cpuMs = predictHostMs(workload, dtype, this.hostFlopsPerMs);
+      const reason = `measurements predict ${Math.ceil(gpuMs)} ms on the GPU (${adapter.name}) and ${Math.ceil(cpuMs)} ms on the CPU`;
+      return { name: gpuMs < cpuMs ? 'gpu' : 'cpu', reason };
+    } catch (error) {
+      pacer.throwIfCancelled();
+      if (error instanceof BackendError || error instanceof TooLargeError) return cpu(error.message);
+      throw error;
+    }
+  }
+
+  private async attempt<T>(backend: Backend, task: Task<T>, pacer: JobPacer): Promise<Outcome<T>> {
+    if (pacer.isDue()) await pacer.pause();
+    pacer.beginAttempt(task.workload.flops);
+    const kernels = backend.open(task.dtype, pacer);
+    const hosts: Kernels[] = [];
+    const wanted: View[] = [];
+    let kept: View[] = [];
+    const job: Job = {
+      backend,
+      kernels,
+      findings: {},
+      keep: (views) => wanted.push(...views),
+      openHost: async () => hosts[hosts.push((await this.openHost(pacer)).open('f64', pacer)) - 1],
+    };
+    try {
+      const value = await task.run(job);
+      pacer.throwIfCancelled();
+      kept = wanted;
+      const report: Outcome<T>['report'] = { backend: backend.name, ...job.findings };
+      if (backend.threads) report.threads = backend.threads;
+      if (kernels.counts) report.gpu = { ...kernels.counts };
+      return { value, report, kept };
+    } finally {
+      for (const host of hosts) host.close([]);
+      kernels.close(kept);
+    }
+  }
+}
+
+function explained(error: BackendError, operation: string, backend: BackendName): BackendError {
+  const advice = `With backend 'auto', a call goes to a back end that works.`;
+  return new BackendError(`${operation} failed on the ${backend} back end: ${error.message}. ${advice}`, {
+    cause: error.cause,
+  });
+}
+
+function conclude<T>({ value, report, kept }: Outcome<T>, reason: string, { options, startedAt }: Call): T {
+  try {
+    options.onProgress?.(1);
+    options.onReport?.({ ...report, reason, ms: performance.now() - startedAt });
+    return value;
+  } catch (error) {
+    for (const { store } of kept) store.free();
+    throw error;
+  }
+}

@@ -1,0 +1,35 @@
+import type { Backend, Kernels } from '../backends/kernels.js';
+import type { View } from '../backends/view.js';
+import type { DType } from '../matrix/dtype.js';
+import type { Report } from './options.js';
+
+/** What the scheduler needs to know of a call to choose a back end and follow its progress. */
+export interface Workload {
+  readonly flops: number;
+  /** Bytes sent to and read from a GPU. */
+  readonly transferBytes: number;
+  readonly dispatches: number;
+  readonly readbacks: number;
+  /** For f64 work that can be refined from f32 factors: the flops of one f64 residual. */
+  readonly residualFlops?: number;
+}
+
+export interface Job {
+  readonly backend: Backend;
+  /** On a GPU they are f32, even if the task is f64. */
+  readonly kernels: Kernels;
+  /** What the task adds to the report. */
+  readonly findings: Pick<Report, 'rcond' | 'method' | 'refinementSteps' | 'sweeps'>;
+  /** Kernels in f64 on the host, for the length of the job. */
+  openHost(): Promise<Kernels>;
+  /** Lets matrices outlive the job, if it succeeds. */
+  keep(views: readonly View[]): void;
+}
+
+export interface Task<T> {
+  readonly name: string;
+  readonly dtype: DType;
+  readonly workload: Workload;
+  /** May be run again on another back end, so it must not change its inputs. */
+  run(job: Job): Promise<T>;
+}
