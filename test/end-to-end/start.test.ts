@@ -1,0 +1,50 @@
+import { expect, test } from 'vitest';
+import { projectRoot } from '../../scripts/paths.js';
+import { type Outcome, runCommand, temporaryFolder } from '../support/commands.js';
+
+const BANNER = '%%MatrixMarket matrix array real general\n';
+const FILES = {
+  'good.mtx': `${BANNER}2 2\n4\n2\n7\n6\n`,
+  'singular.mtx': `${BANNER}2 2\n1\n2\n2\n4\n`,
+  'wide.mtx': `${BANNER}1 2\n1\n2\n`,
+  'broken.mtx': `${BANNER}1 1\nseven\n`,
+};
+
+/** Typed in another folder than the project's, where the files are. */
+function start(args: string): Outcome {
+  return runCommand(`npm start --silent --prefix "${projectRoot}" -- ${args}`, temporaryFolder(FILES));
+}
+
+function figure(output: string, label: string): number {
+  return Number(new RegExp(`^${label} +(\\S+)`, 'm').exec(output)?.[1]);
+}
+
+test('without a file it inverts a matrix of order 1024, reports and exits', () => {
+  const { status, stdout } = start('');
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/1024 × 1024, f32\nBack end +(cpu|gpu)\nWhy +\S/);
+  expect((figure(stdout, 'GFLOPS') * figure(stdout, 'Time') * 1e6) / (2 * 1024 ** 3)).toBeCloseTo(1, 1);
+  expect(figure(stdout, 'rcond')).toBeGreaterThan(1e-5);
+  expect(figure(stdout, 'Residual')).toBeLessThan(1e-3);
+});
+
+test('it finds a file relative to where it was typed', () => {
+  const { status, stdout } = start('good.mtx --backend reference');
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/good\.mtx, 2 × 2, f64\nBack end +reference/);
+  expect(figure(stdout, 'Residual')).toBeLessThan(1e-14);
+});
+
+test.each([
+  ['absent.mtx', /absent\.mtx: there is no such file/],
+  ['broken.mtx', /broken\.mtx: Line 3: "seven" is not a number/],
+  ['singular.mtx', /singular/],
+  ['wide.mtx', /square/],
+  ['--dtype f16', /--dtype must be one of f32, f64/],
+])('%s is an error of one line', (args, cause) => {
+  const { status, stdout, stderr } = start(args);
+  expect(status).toBe(1);
+  expect(stdout).toBe('');
+  expect(stderr).toMatch(/^error: .*\n$/);
+  expect(stderr).toMatch(cause);
+});
