@@ -19,6 +19,7 @@ export default defineConfig(
       '@typescript-eslint/require-await': 'off',
     },
   },
+  { files: ['test/**/*.ts'], rules: { '@typescript-eslint/explicit-function-return-type': 'off' } },
   {
     // AssemblyScript: TypeScript's syntax, but not its types, and == compares values there.
     files: ['src/backends/cpu/wasm/**/*.ts'],

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { MemoryStream } from 'assemblyscript/asc';
 import { KERNEL_NAMES } from '../src/backends/cpu/kernel-names.js';
 
 const SOURCE = fileURLToPath(new URL('../src/backends/cpu/wasm', import.meta.url));
@@ -33,8 +34,7 @@ function exportsOf(kernel: string): string {
 async function compile(features: string): Promise<Uint8Array> {
   const { default: asc } = await import('assemblyscript/asc');
   let binary: Uint8Array | undefined;
-  const options =
-    '-O3 --converge --noAssert --runtime stub --importMemory --noExportMemory --maximumMemory 65536';
+  const options = '-O3 --noAssert --runtime stub --importMemory --noExportMemory --maximumMemory 65536';
   const { error, stderr } = await asc.main(
     [ENTRY, '-o', 'out.wasm', '--enable', features, ...options.split(' ')],
     {
@@ -43,7 +43,8 @@ async function compile(features: string): Promise<Uint8Array> {
       listFiles: () => [],
     },
   );
-  if (error || !binary) throw new Error(`The kernels do not compile:\n${stderr.toString()}`);
+  if (error || !binary)
+    throw new Error(`The kernels do not compile:\n${(stderr as MemoryStream).toString()}`);
   return binary;
 }
 
@@ -55,6 +56,7 @@ mkdirSync(OUTPUT, { recursive: true });
 for (const [variant, features] of Object.entries(VARIANTS)) {
   const file = join(OUTPUT, `${variant}.ts`);
   if (existsSync(file) && readFileSync(file, 'utf8').startsWith(heading)) continue;
+  console.error(`Compiling the WebAssembly kernels (${variant})…`);
   const base64 = Buffer.from(await compile(features)).toString('base64');
   writeFileSync(file, `${heading}export default '${base64}' as string;\n`);
 }

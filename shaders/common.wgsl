@@ -16,8 +16,13 @@ struct Invocation {
 }
 
 // A dispatch too long for one dimension is folded into two, and may then have groups to spare.
+fn unfold(group: vec3u, groups: vec3u) -> u32 {
+  return group.x + group.y * groups.x;
+}
+
+// Not uniform to the compiler, because of `local`. Where a barrier depends on it, call `unfold` itself.
 fn groupIndex(id: Invocation) -> u32 {
-  return id.group.x + id.group.y * id.groups.x;
+  return unfold(id.group, id.groups);
 }
 
 fn at(view: vec2u, row: u32, strip: u32) -> u32 {

@@ -5,14 +5,18 @@
 @group(0) @binding(3) var<storage, read> status: array<u32>;
 
 @compute @workgroup_size(64)
-fn main(id: Invocation) {
+fn main(
+  @builtin(local_invocation_index) local: u32,
+  @builtin(workgroup_id) group: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+) {
   let pairs = params.blocks / 2u;
-  let pair = groupIndex(id) % pairs;
+  let pair = unfold(group, groups) % pairs;
   if status[1u + pair] == 0u {
     return;
   }
-  let i = id.local / 8u;
-  let strip = 8u * (groupIndex(id) / pairs) + id.local % 8u;
+  let i = local / 8u;
+  let strip = 8u * (unfold(group, groups) / pairs) + local % 8u;
   let tileRow = tileRowOf(pair, i);
   let isActive = strip < params.strips && tileRow < params.tileRows;
   let stride = params.x.y;

@@ -47,12 +47,16 @@ fn rotate(xy: vec4f, angle: vec2f) -> vec4f {
 }
 
 @compute @workgroup_size(64)
-fn main(id: Invocation) {
-  let pair = groupIndex(id);
+fn main(
+  @builtin(local_invocation_index) local: u32,
+  @builtin(workgroup_id) group: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+) {
+  let pair = unfold(group, groups);
   if pair >= params.blocks / 2u {
     return;
   }
-  for (var index = id.local; index < SQUARE; index += 64u) {
+  for (var index = local; index < SQUARE; index += 64u) {
     var sum = vec4f();
     for (var chunk = 0u; chunk < params.chunks; chunk++) {
       sum += grams[(pair * params.chunks + chunk) * SQUARE + index];
@@ -67,8 +71,8 @@ fn main(id: Invocation) {
   workgroupBarrier();
 
   let steps = select(16u, 31u, params.round == 0u);
-  let slot = id.local % 16u;
-  let quarter = id.local / 16u;
+  let slot = local % 16u;
+  let quarter = local / 16u;
   var largest = 0.0;
   for (var step = quarter; step < steps; step += 4u) {
     let rows = rowsOf(step, slot);
@@ -76,7 +80,7 @@ fn main(id: Invocation) {
   }
   atomicMax(&largestCosine, bitcast<u32>(largest));
   workgroupBarrier();
-  if id.local == 0u {
+  if local == 0u {
     let bits = atomicLoad(&largestCosine);
     needsRotating = u32(bitcast<f32>(bits) > params.threshold);
     atomicMax(&status[0], bits);
@@ -103,9 +107,9 @@ fn main(id: Invocation) {
       G[rows.x][own.y] = after.z;
       G[rows.y][own.y] = after.w;
     }
-    for (var other = id.local / 8u; other < 16u; other += 8u) {
+    for (var other = local / 8u; other < 16u; other += 8u) {
       let rows = rowsOf(step, other);
-      let strip = id.local % 8u;
+      let strip = local % 8u;
       let turn = angles[other];
       let x = J[rows.x][strip];
       let y = J[rows.y][strip];
@@ -115,7 +119,7 @@ fn main(id: Invocation) {
     workgroupBarrier();
   }
 
-  for (var index = id.local; index < SQUARE; index += 64u) {
+  for (var index = local; index < SQUARE; index += 64u) {
     rotations[pair * SQUARE + index] = J[index / 8u][index % 8u];
   }
 }

@@ -1,5 +1,5 @@
 export type { BackendName } from './backends/blocking.js';
-export type { GpuCounts } from './backends/kernels.js';
+export type { AdapterDescription, GpuCounts } from './backends/kernels.js';
 export type { DType, FloatArray } from './matrix/dtype.js';
 export {
   ArgumentError,

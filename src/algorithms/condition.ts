@@ -69,7 +69,7 @@ function reciprocal(norm: number, inverseNorm: number, exponent: number): number
 
 /**
  * Three steps of z ← z − solve(Ã·z). A null vector of Ã passes through unchanged, whereas with factors
- * that are good for anything every vector shrinks.
+ * that are good for anything every vector shrinks. A first solve makes z the likeliest null vector.
  */
 async function hasNullVector(
   pacer: Pacer,
@@ -78,7 +78,7 @@ async function hasNullVector(
   solve: VectorSolver,
 ): Promise<boolean> {
   const product = dtype === 'f32' ? dot : compensatedDot;
-  let z = probeVector(matrix.rows);
+  let [z] = await solve([probeVector(matrix.rows)], false);
   let norm = euclideanNorm(z);
   for (let step = 0; step < 3 && norm > 0; step++) {
     const unit = z.map((value) => value / norm);

@@ -1,5 +1,6 @@
 /** Least squares from a QR factorization, with the minimum-norm solution where there are many. */
 import type { Kernels } from '../backends/kernels.js';
+import { type View, transpose } from '../backends/view.js';
 import { columnOf, euclideanNorm, maxAbs, tabulate } from '../matrix/dense.js';
 import { type Dense, FLOAT, zeros } from '../matrix/dtype.js';
 import { ldexp } from '../matrix/exponent.js';
@@ -43,21 +44,32 @@ async function shortestSolution(
   });
   const units = negated(permuted(qr.scaling.cols, qr.order));
   const scaling: Scaling = { rows: units, cols: negated((await columnExponents(pacer, M, units)).top) };
-  const rowOrder = descendingOrder(await mapRows(pacer, rowsOf(M, scaling), maxAbs));
-  const second = await scaledQr(k, M, scaling, { rowOrder });
+  const rowOrder = descendingOrder(
+    await mapRows(pacer, rowsOf(M), (row, i) => Math.log2(maxAbs(row)) + units[i]),
+  );
+  const second = await scaledQr(k, M, scaling, { rowOrder, handicaps: scaling.cols });
 
   // Mᵀ·x = G and M·P = Q·R give x = Q·R⁻ᵀ·Pᵀ·G.
+  const solver = triangularSolver(uploadLeadingTriangle(k, second, rank), UPPER);
+  const shortest = async (right: Dense): Promise<View> => {
+    const reordered = tabulate(rank, G.cols, right, (i, j) => right.data[second.order[i] * G.cols + j]);
+    const Y = await solveWith(k, solver, reordered, { ...PLAIN, transposed: true });
+    const view = upload(
+      k,
+      tabulate(n, G.cols, Y, (i, j) => (i < rank ? Y.data[i * G.cols + j] : 0)),
+    );
+    applyQ(k, second.stages[0], 'plain', view);
+    return view;
+  };
   const shifts = negated((await columnExponents(pacer, G, scaling.cols)).top);
   const scaled = await rescale(pacer, G, { rows: scaling.cols, cols: shifts }, 'f64');
-  const reordered = tabulate(rank, G.cols, scaled, (i, j) => scaled.data[second.order[i] * G.cols + j]);
-  const solver = triangularSolver(uploadLeadingTriangle(k, second, rank), UPPER);
-  const Y = await solveWith(k, solver, reordered, { ...PLAIN, transposed: true });
-  const view = upload(
-    k,
-    tabulate(n, G.cols, Y, (i, j) => (i < rank ? Y.data[i * G.cols + j] : 0)),
-  );
-  applyQ(k, second.stages[0], 'plain', view);
-  const [X] = await k.read(view);
+  const [first, residual] = [await shortest(scaled), upload(k, scaled)];
+
+  // Q spreads the rounding errors of x's large entries to its small ones. One correction repairs the fit.
+  k.gemm(residual, 'subtract', transpose(upload(k, M, scaling, rowOrder)), first);
+  const [X, misfit] = await k.read(first, residual);
+  const [correction] = await k.read(await shortest(misfit));
+  for (let i = 0; i < X.data.length; i++) X.data[i] += correction.data[i];
   const output = { rows: new Int32Array(n), cols: shifts.map((shift, j) => -shift - rightScaling[j]) };
   return rescale(pacer, X, output, k.dtype, permuted(qr.order, rowOrder));
 }

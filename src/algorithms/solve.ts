@@ -7,7 +7,7 @@ import { type Scaling, columnExponents, negated, permuted, rescale, upload } fro
 /** The exponents that a right-hand side keeps to. Above them is room for the solution to grow. */
 const RANGE: Record<DType, { lowest: number; highest: number }> = {
   f32: { lowest: -100, highest: 87 },
-  f64: { lowest: -960, highest: 900 },
+  f64: { lowest: -960, highest: 980 },
 };
 
 /**

@@ -110,9 +110,16 @@ export interface Kernels {
   jacobiSweep(X: View, threshold: number): View;
 }
 
+export interface AdapterDescription {
+  readonly name: string;
+  /** It emulates a GPU on the CPU, so its times say nothing about a real one. */
+  readonly isSoftware: boolean;
+}
+
 export interface Backend {
   readonly name: BackendName;
   readonly threads?: number;
+  readonly adapter?: AdapterDescription;
   /** Its memory is gone, with all that was held in it. */
   readonly isLost?: boolean;
   open(dtype: DType, pacer: Pacer): Kernels;

@@ -9,8 +9,7 @@ import { begin } from './call.js';
 import { type Destination, checkFinite, deliveryTo } from './result.js';
 import type { Matrix } from '../matrix/matrix.js';
 
-export const DISPOSE: typeof Symbol.dispose = (Symbol.dispose ??
-  Symbol.for('Symbol.dispose')) as typeof Symbol.dispose;
+export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
 
 function free(views: readonly View[]): void {
   for (const { store } of views) store.free();

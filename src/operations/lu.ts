@@ -66,7 +66,7 @@ class LuFactorization extends SystemFactorization implements LU {
         const ofColumns = matrix.scaling.cols.map((_, j) => (j < exponents.length ? exponents[j] : 0));
         const writeL = scaledRows(packed, { rows: negated(exponents), cols: ofColumns });
         const writeU = scaledRows(packed, { rows: negated(exponents), cols: negated(matrix.scaling.cols) });
-        const result = rows * cols === packed.data.length ? packed : zeros(rows, cols, k.dtype);
+        const result = rows === packed.rows && cols === packed.cols ? packed : zeros(rows, cols, k.dtype);
         const [lower, upper] = [
           packed.data.slice(0, packed.cols).fill(0),
           packed.data.slice(0, packed.cols).fill(0),

@@ -1,12 +1,8 @@
 import type { Blocking } from '../backends/blocking.js';
-import {
-  type AdapterDescription,
-  describeAdapter,
-  findGpu,
-  requestAdapter,
-} from '../backends/gpu/adapter.js';
+import { describeAdapter, findGpu, requestAdapter } from '../backends/gpu/adapter.js';
 import type { GpuBackend } from '../backends/gpu/backend.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
+import type { AdapterDescription } from '../backends/kernels.js';
 import { BackendError, LinalgError, messageOf } from '../matrix/errors.js';
 
 /** After a crash a browser may offer no adapter for a moment, so "none" is not remembered for long. */

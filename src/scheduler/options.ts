@@ -1,5 +1,5 @@
 import type { BackendName } from '../backends/blocking.js';
-import type { GpuCounts } from '../backends/kernels.js';
+import type { AdapterDescription, GpuCounts } from '../backends/kernels.js';
 import { type DType, checkDType } from '../matrix/dtype.js';
 import { ArgumentError, describeValue } from '../matrix/errors.js';
 
@@ -19,6 +19,7 @@ export interface Report {
   sweeps?: number;
   /** The threads that the CPU back end could use. */
   threads?: number;
+  adapter?: AdapterDescription;
   gpu?: GpuCounts;
 }
 

@@ -84,10 +84,15 @@ export class Scheduler {
         // A CPU back end that did start has lost a worker, and deserves one more try.
         const name: BackendName = choice.name === 'gpu' || (backend && !hasRetriedCpu) ? 'cpu' : 'reference';
         hasRetriedCpu ||= choice.name === 'cpu';
-        choice = { name, reason: `the ${choice.name} back end failed: ${(error as Error).message}` };
+        choice = { name, reason: `the ${choice.name} back end failed: ${error.message}` };
         continue;
       }
-      return conclude(outcome, choice.reason, call);
+      const { adapter } = outcome.report;
+      const device =
+        adapter && wanted === 'gpu'
+          ? `, and the adapter is ${adapter.name}${adapter.isSoftware ? ', a software one' : ''}`
+          : '';
+      return conclude(outcome, choice.reason + device, call);
     }
   }
 
@@ -183,6 +188,7 @@ export class Scheduler {
       kept = wanted;
       const report: Outcome<T>['report'] = { backend: backend.name, ...job.findings };
       if (backend.threads) report.threads = backend.threads;
+      if (backend.adapter) report.adapter = backend.adapter;
       if (kernels.counts) report.gpu = { ...kernels.counts };
       return { value, report, kept };
     } finally {

@@ -1,5 +1,6 @@
 /** Finding an adapter. This is all of the GPU code that loads where there is none. */
 import { BackendError, messageOf } from '../../matrix/errors.js';
+import type { AdapterDescription } from '../kernels.js';
 import { IS_NODE, importInNode } from '../platform.js';
 
 /** Dawn's objects work only while the instance that made them is referenced. */
@@ -31,11 +32,6 @@ export async function requestAdapter(gpu: GPU): Promise<GPUAdapter | null> {
   } catch (cause) {
     throw new BackendError(`requestAdapter failed (${messageOf(cause)})`, { cause });
   }
-}
-
-export interface AdapterDescription {
-  readonly name: string;
-  readonly isSoftware: boolean;
 }
 
 export function describeAdapter(info: Partial<GPUAdapterInfo> | undefined): AdapterDescription {

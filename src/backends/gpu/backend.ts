@@ -1,8 +1,9 @@
 import type { DType } from '../../matrix/dtype.js';
 import { BackendError, messageOf } from '../../matrix/errors.js';
 import type { Blocking } from '../blocking.js';
-import type { Backend, Pacer } from '../kernels.js';
+import type { AdapterDescription, Backend, Pacer } from '../kernels.js';
 import { IdleWatch } from '../platform.js';
+import { describeAdapter } from './adapter.js';
 import { calibrate } from './calibrate.js';
 import { Gpu, type GpuSpeed } from './gpu.js';
 import { GpuKernels } from './kernels.js';
@@ -45,7 +46,7 @@ export class GpuBackend implements Backend {
         device,
         () => (backend = new GpuBackend(new Gpu(device), ownsDevice, blocking)),
       );
-      if (error || !backend) throw error;
+      if (error || !backend) throw error as BackendError;
       backend.gpu.speed = speed ?? (await calibrate(backend.gpu));
       return backend;
     } catch (error) {
@@ -60,6 +61,10 @@ export class GpuBackend implements Backend {
     private readonly ownsDevice: boolean,
     private readonly blocking: Blocking,
   ) {}
+
+  get adapter(): AdapterDescription {
+    return describeAdapter(this.gpu.device.adapterInfo);
+  }
 
   get isLost(): boolean {
     return this.gpu.loss !== undefined;

@@ -54,11 +54,16 @@ export class Pipelines {
     return new Pipeline(name, layout, async () => {
       const code = sourceOf(name, device.features.has('subgroups'));
       const module = this.modules.get(name) ?? device.createShaderModule({ label: name, code });
-      const pipeline = await device.createComputePipelineAsync({
-        label: name,
-        layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
-        compute: { module, entryPoint: 'main', constants },
-      });
+      const pipeline = await device
+        .createComputePipelineAsync({
+          label: name,
+          layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
+          compute: { module, entryPoint: 'main', constants },
+        })
+        .catch(async (cause: unknown) => {
+          const [first] = (await module.getCompilationInfo()).messages.filter(({ type }) => type === 'error');
+          throw first ? new Error(`line ${first.lineNum}: ${first.message}`, { cause }) : cause;
+        });
       this.modules.set(name, module);
       return pipeline;
     });

@@ -24,6 +24,17 @@ export class Strided {
     return new Strided(this.cols, this.rows, this.data, this.offset, this.colStride, this.rowStride);
   }
 
+  /** Row i times row j of `other`, from column `from` on. */
+  dot(i: number, other: Strided, j: number, from = 0): number {
+    const { data: x, colStride: xStep } = this;
+    const { data: y, colStride: yStep } = other;
+    let p = this.offset + i * this.rowStride + from * xStep;
+    let q = other.offset + j * other.rowStride + from * yStep;
+    let sum = 0;
+    for (let left = this.cols - from; left > 0; left--, p += xStep, q += yStep) sum += x[p] * y[q];
+    return sum;
+  }
+
   swapRows(p: number, q: number): void {
     for (let j = 0; j < this.cols; j++) {
       const saved = this.get(p, j);
@@ -31,13 +42,6 @@ export class Strided {
       this.set(q, j, saved);
     }
   }
-}
-
-/** Row i of X times row j of Y, from column `from` on. */
-function dot(X: Strided, i: number, Y: Strided, j: number, from = 0): number {
-  let sum = 0;
-  for (let k = from; k < X.cols; k++) sum += X.get(i, k) * Y.get(j, k);
-  return sum;
 }
 
 export function copy(target: Strided, source: Strided): void {
@@ -50,7 +54,7 @@ export function gemm(C: Strided, update: Update, A: Strided, B: Strided): void {
   const sign = update === 'subtract' ? -1 : 1;
   for (let i = 0; i < C.rows; i++) {
     for (let j = 0; j < C.cols; j++)
-      C.set(i, j, (update === 'set' ? 0 : C.get(i, j)) + sign * dot(A, i, columns, j));
+      C.set(i, j, (update === 'set' ? 0 : C.get(i, j)) + sign * A.dot(i, columns, j));
   }
 }
 
@@ -108,7 +112,7 @@ export function eliminate(A: Strided, j: number, end: number): void {
 
 export function normBelow(A: Strided, j: number, from: number): number {
   const columns = A.transposed;
-  return Math.sqrt(dot(columns, j, columns, j, from));
+  return Math.sqrt(columns.dot(j, columns, j, from));
 }
 
 export function makeReflector(A: Strided, V: Strided, j: number, negligibleSquare: number): void {
@@ -126,7 +130,7 @@ export function makeReflector(A: Strided, V: Strided, j: number, negligibleSquar
 /** Applies reflector j to `count` columns from `start`. */
 export function reflect(A: Strided, V: Strided, j: number, start: number, count: number): void {
   for (let k = start; k < start + count; k++) {
-    const product = dot(V.transposed, j, A.transposed, k, j);
+    const product = V.transposed.dot(j, A.transposed, k, j);
     for (let i = j; i < A.rows; i++) A.set(i, k, A.get(i, k) - product * V.get(i, j));
   }
 }
@@ -139,7 +143,7 @@ export function rotate(
   threshold: number,
   negligibleSquare: number,
 ): number {
-  const [pp, qq, pq] = [dot(X, p, X, p), dot(X, q, X, q), dot(X, p, X, q)];
+  const [pp, qq, pq] = [X.dot(p, X, p), X.dot(q, X, q), X.dot(p, X, q)];
   if (Math.min(pp, qq) <= negligibleSquare) return 0;
   const cosine = Math.abs(pq) / Math.sqrt(pp) / Math.sqrt(qq);
   if (cosine <= threshold) return cosine;

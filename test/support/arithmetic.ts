@@ -1,0 +1,65 @@
+/** Plain f64 matrix arithmetic that shares no code with the library, to judge it by. */
+import { type DType, Matrix } from 'webgpu-linalg';
+
+export function tabulate(
+  rows: number,
+  cols: number,
+  entry: (i: number, j: number) => number,
+  dtype: DType = 'f64',
+): Matrix {
+  const result = Matrix.zeros(rows, cols, { dtype });
+  for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) result.data[i * cols + j] = entry(i, j);
+  return result;
+}
+
+export function map(
+  A: Matrix,
+  entry: (value: number, i: number, j: number) => number,
+  dtype: DType = A.dtype,
+): Matrix {
+  return tabulate(A.rows, A.cols, (i, j) => entry(A.data[i * A.cols + j], i, j), dtype);
+}
+
+export const rounded = (A: Matrix, dtype: DType): Matrix => map(A, (value) => value, dtype);
+export const column = (values: ArrayLike<number>): Matrix => tabulate(values.length, 1, (i) => values[i]);
+export const columnOf = (A: Matrix, j: number): Matrix => tabulate(A.rows, 1, (i) => A.get(i, j));
+export const leading = (A: Matrix, cols: number): Matrix =>
+  tabulate(A.rows, cols, (i, j) => A.get(i, j), A.dtype);
+
+export function product(A: Matrix, B: Matrix): Matrix {
+  if (A.cols !== B.rows) throw new Error(`Cannot multiply ${A.rows} × ${A.cols} by ${B.rows} × ${B.cols}.`);
+  const [a, b, n] = [Float64Array.from(A.data), Float64Array.from(B.data), B.cols];
+  const c = new Float64Array(A.rows * n);
+  for (let i = 0; i < A.rows; i++) {
+    for (let k = 0; k < A.cols; k++) {
+      const weight = a[i * A.cols + k];
+      if (weight !== 0) for (let j = 0; j < n; j++) c[i * n + j] += weight * b[k * n + j];
+    }
+  }
+  return new Matrix(A.rows, n, c);
+}
+
+export function difference(A: Matrix, B: Matrix): Matrix {
+  if (A.rows !== B.rows || A.cols !== B.cols)
+    throw new Error(`Cannot subtract ${B.rows} × ${B.cols} from ${A.rows} × ${A.cols}.`);
+  return map(A, (value, i, j) => value - B.data[i * B.cols + j], 'f64');
+}
+
+/** NaN if any entry is. */
+export function oneNorm(A: Matrix): number {
+  const sums = new Float64Array(A.cols);
+  for (let i = 0; i < A.rows; i++)
+    for (let j = 0; j < A.cols; j++) sums[j] += Math.abs(A.data[i * A.cols + j]);
+  return sums.reduce((most, sum) => Math.max(most, sum), 0);
+}
+
+export function largestEntry(A: Matrix): number {
+  let most = 0;
+  for (const value of A.data) most = Math.max(most, Math.abs(value));
+  return most;
+}
+
+/** The largest difference between entries, relative to the largest entry of `expected`. */
+export function relativeError(actual: Matrix, expected: Matrix): number {
+  return largestEntry(difference(actual, expected)) / (largestEntry(expected) || 1);
+}

@@ -1,0 +1,51 @@
+/** The back ends and types that the current test project covers. */
+import { afterAll, inject } from 'vitest';
+import type { BackendName, Context, DType } from 'webgpu-linalg';
+import { BLOCKING, type Blocking } from '../../src/backends/blocking.js';
+import { bindOperations } from '../../src/operations/bind.js';
+import { Scheduler, type SchedulerSettings } from '../../src/scheduler/scheduler.js';
+
+export interface Target {
+  readonly label: string;
+  readonly backend: BackendName;
+  readonly dtype: DType;
+  readonly options: { backend: BackendName };
+}
+
+export const TARGETS: Target[] = inject('backends').flatMap((backend) =>
+  (backend === 'gpu' ? (['f32'] as const) : (['f32', 'f64'] as const)).map((dtype) => ({
+    label: `${backend} ${dtype}`,
+    backend,
+    dtype,
+    options: { backend },
+  })),
+);
+
+/** With these, a matrix of order 20 reaches every recursive branch. */
+export const TINY_BLOCKS: Blocking = {
+  luPanel: 4,
+  triangularLeaf: 4,
+  triangularProduct: 4,
+  qrPanel: 4,
+  qrBlock: 8,
+  jacobiBlock: 4,
+};
+
+export function contextWith(settings: SchedulerSettings): Context {
+  return bindOperations(new Scheduler(settings));
+}
+
+/** A context that lasts as long as the enclosing suite. */
+export function suiteContext(settings: SchedulerSettings = {}): Context {
+  const context = contextWith(settings);
+  afterAll(() => context.dispose());
+  return context;
+}
+
+export const LAPACK_SIZES = [0, 1, 2, 3, 5, 10, 50];
+
+/** Each block size of a back end, and the orders on either side of it. */
+export function sizesAroundBlocks(backend: BackendName): number[] {
+  const blocks = new Set([4, ...(Object.values(BLOCKING[backend]) as number[])]);
+  return [...blocks].flatMap((size) => [size - 1, size, size + 1]).sort((a, b) => a - b);
+}
