@@ -1,5 +1,5 @@
 import type { Browser, Page } from 'puppeteer';
-import type { GpuAdapterDescription, Job, Measurement } from './protocol.js';
+import type { GpuAdapterDescription, Job, KernelTime, Measurement } from './protocol.js';
 
 /** Runs each request in a fresh page, so that no row inherits another's compiled code or garbage. */
 export class PageDriver {
@@ -14,6 +14,10 @@ export class PageDriver {
 
   measure(job: Job): Promise<Measurement> {
     return this.inFreshPage((page) => page.evaluate((sent) => window.bench.measure(sent), job));
+  }
+
+  profile(job: Job): Promise<KernelTime[]> {
+    return this.inFreshPage((page) => page.evaluate((sent) => window.bench.profile(sent), job));
   }
 
   private async inFreshPage<Result>(ask: (page: Page) => Promise<Result>): Promise<Result> {

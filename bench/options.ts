@@ -7,6 +7,7 @@ export interface Options {
   contenders?: RegExp;
   order?: number;
   full: boolean;
+  profile: boolean;
   help: boolean;
 }
 
@@ -18,6 +19,7 @@ Times webgpu-linalg and its peers in headless Chromium, prints a table and write
   --contenders <regex>  run the contenders whose name matches
   --order <n>           run the square cases at this order instead of their own
   --full                add the peer runs that take minutes
+  --profile             instead of the table, show where our calls spend their time
   --help                print this
 
 Cases:       ${CASES.map(caseName).join(', ')}
@@ -33,6 +35,7 @@ export function parseOptions(args: string[]): Options {
       contenders: { type: 'string' },
       order: { type: 'string' },
       full: { type: 'boolean' },
+      profile: { type: 'boolean' },
       help: { type: 'boolean' },
     },
   });
@@ -44,6 +47,7 @@ export function parseOptions(args: string[]): Options {
     contenders: values.contenders === undefined ? undefined : new RegExp(values.contenders),
     order: values.order === undefined ? undefined : Number(values.order),
     full: values.full ?? false,
+    profile: values.profile ?? false,
     help: values.help ?? false,
   };
 }

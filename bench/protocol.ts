@@ -31,6 +31,13 @@ export interface Measurement extends Timing, Counts {
   residual: number;
 }
 
+export interface KernelTime {
+  kernel: string;
+  ms: number;
+  flops: number;
+  count: number;
+}
+
 export interface GpuAdapterDescription {
   name: string;
   software: boolean;
@@ -41,6 +48,7 @@ declare global {
     bench: {
       describeGpuAdapter(): Promise<GpuAdapterDescription | null>;
       measure(job: Job): Promise<Measurement>;
+      profile(job: Job): Promise<KernelTime[]>;
     };
   }
 }

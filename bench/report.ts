@@ -1,5 +1,6 @@
 import type { Environment } from './environment.js';
 import type { TargetResult } from './metrics.js';
+import type { KernelTime } from './protocol.js';
 import type { Row } from './rows.js';
 import { type Column, formatTable } from './table.js';
 
@@ -64,6 +65,20 @@ export function formatReport({ environment, rows, targets }: Results): string {
     formatTable(TARGET_COLUMNS, targets),
   ];
   return sections.filter((section) => section !== '').join('\n\n');
+}
+
+export function formatProfile(times: KernelTime[]): string {
+  const share = (key: 'ms' | 'flops', time: KernelTime): string =>
+    ((100 * time[key]) / times.reduce((sum, other) => sum + other[key], 0)).toFixed(1);
+  const columns: Column<KernelTime>[] = [
+    { title: 'kernel', cell: (time) => time.kernel },
+    { title: 'count', numeric: true, cell: (time) => time.count },
+    { title: 'ms', numeric: true, cell: (time) => figure(time.ms) },
+    { title: '% time', numeric: true, cell: (time) => share('ms', time) },
+    { title: '% flops', numeric: true, cell: (time) => share('flops', time) },
+    { title: 'GFLOPS', numeric: true, cell: (time) => figure(time.flops / time.ms / 1e6 || undefined) },
+  ];
+  return formatTable(columns, times);
 }
 
 export function formatProgress(row: Row, done: number, total: number): string {

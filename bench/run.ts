@@ -3,6 +3,7 @@ import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Browser } from 'puppeteer';
 import { launchChromium } from '../scripts/browser.js';
+import { caseName } from './cases.js';
 import { contenderNamed } from './contenders.js';
 import { PageDriver } from './driver.js';
 import { describeEnvironment } from './environment.js';
@@ -10,7 +11,7 @@ import { selectJobs } from './jobs.js';
 import { judgeTarget } from './metrics.js';
 import { USAGE, parseOptions } from './options.js';
 import type { Job } from './protocol.js';
-import { type Results, formatProgress, formatReport } from './report.js';
+import { type Results, formatProfile, formatProgress, formatReport } from './report.js';
 import { type Row, measuredRow, unmeasuredRow, withComparisons } from './rows.js';
 import { servePage } from './server.js';
 import { TARGETS } from './targets.js';
@@ -25,11 +26,19 @@ async function main(): Promise<void> {
   let browser: Browser | undefined;
   try {
     browser = await launchChromium({ adapter: 'best' });
+    if (options.profile) return await printProfiles(jobs, new PageDriver(browser, server.url));
     const results = await runJobs(jobs, browser, server.url);
     console.log(`\n${formatReport(results)}\n\nWrote ${await save(results)}`);
     if (results.rows.some((row) => row.status === 'failed')) process.exitCode = 1;
   } finally {
     await Promise.all([browser?.close(), server.close()]);
+  }
+}
+
+async function printProfiles(jobs: Job[], driver: PageDriver): Promise<void> {
+  console.log(`Adapter: ${(await driver.describeAdapter())?.name ?? 'none'}`);
+  for (const job of jobs.filter(({ contender }) => contenderNamed(contender).library === 'webgpu-linalg')) {
+    console.log(`\n${caseName(job.case)}, ${job.contender}\n${formatProfile(await driver.profile(job))}`);
   }
 }
 

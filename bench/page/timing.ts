@@ -1,9 +1,9 @@
 import type { Timing } from '../protocol.js';
 
-const TOO_SLOW_TO_REPEAT_MS = 4000;
+const TOO_SLOW_TO_REPEAT_MS = 20_000;
 const SHORT_RUN_MS = 1000;
 const MIN_SHORT_RUNS = 5;
-const MIN_LONG_RUNS = 3;
+const MIN_LONG_RUNS = 2;
 /** Quick calls repeat for this long, so that every library reaches its optimizing compiler tier. */
 const MIN_TOTAL_MS = 1000;
 const MAX_RUNS = 200;

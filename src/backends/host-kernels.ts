@@ -29,8 +29,14 @@ export abstract class HostKernels<S extends HostStore> extends StepQueue<S, Host
 
   protected abstract createStore(rows: number, cols: number): S;
 
-  protected defer(action: HostStep): void {
-    this.steps.push(action);
+  protected defer(action: HostStep, name = 'transfer', flops = 0): void {
+    const { profile } = this.pacer;
+    if (!profile) return void this.steps.push(action);
+    this.steps.push(async () => {
+      const start = performance.now();
+      await action();
+      profile(name, performance.now() - start, flops);
+    });
   }
 
   allocate(rows: number, cols: number): View<S> {

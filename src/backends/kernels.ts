@@ -3,8 +3,12 @@ import type { DType, Dense, FloatArray } from '../matrix/dtype.js';
 import type { BackendName, Blocking } from './blocking.js';
 import type { View } from './view.js';
 
+/** Hears of each kernel that has run. Only the benchmark listens. */
+export type Profiler = (kernel: string, ms: number, flops: number) => void;
+
 /** The scheduler's hold on a running job. */
 export interface Pacer {
+  readonly profile?: Profiler;
   /** Counts finished work. Throws if the job has been cancelled. */
   advance(flops: number): void;
   /** Whether the thread has been held long enough. */

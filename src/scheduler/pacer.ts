@@ -1,4 +1,4 @@
-import type { Pacer } from '../backends/kernels.js';
+import type { Pacer, Profiler } from '../backends/kernels.js';
 import { IS_NODE } from '../backends/platform.js';
 import type { Options } from './options.js';
 
@@ -37,7 +37,7 @@ export class JobPacer implements Pacer {
   private base = 0;
   private reported = 0;
 
-  constructor(private readonly options: Options) {}
+  constructor(private readonly options: Options, readonly profile?: Profiler) {}
 
   beginAttempt(expectedFlops: number): void {
     this.expectedFlops = Math.max(1, expectedFlops);

@@ -1,6 +1,6 @@
 import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
 import { CpuBackend } from '../backends/cpu/backend.js';
-import type { Backend, Kernels, Pacer } from '../backends/kernels.js';
+import type { Backend, Kernels, Pacer, Profiler } from '../backends/kernels.js';
 import { createReferenceBackend } from '../backends/reference/backend.js';
 import type { View } from '../backends/view.js';
 import { BackendError, DisposedError, TooLargeError } from '../matrix/errors.js';
@@ -17,6 +17,8 @@ export interface SchedulerSettings {
   /** For tests: smaller blocks, and a host speed to take instead of a measured one. */
   readonly blocking?: Partial<Blocking>;
   readonly hostFlopsPerMs?: number;
+  /** For the benchmark. On a GPU it needs a `device` with timestamp queries. */
+  readonly profile?: Profiler;
 }
 
 /** A call in progress, from before its inputs were read. */
@@ -52,7 +54,7 @@ export class Scheduler {
 
   async run<T>(task: Task<T>, call: Call): Promise<T> {
     this.throwIfDisposed();
-    const pacer = new JobPacer(call.options);
+    const pacer = new JobPacer(call.options, this.settings.profile);
     const { backend: wanted = 'auto' } = call.options;
     let choice: Choice =
       wanted === 'auto'
@@ -105,7 +107,7 @@ export class Scheduler {
         `${task.name} cannot run on the ${wanted} back end, because ${reason}, on the ${backend.name} one.`,
       );
     }
-    const outcome = await this.attempt(backend, task, new JobPacer(call.options)).catch((error: unknown) => {
+    const outcome = await this.attempt(backend, task, new JobPacer(call.options, this.settings.profile)).catch((error: unknown) => {
       if (error instanceof BackendError) this.throwIfDisposed();
       throw error instanceof BackendError ? explained(error, task.name, backend.name) : error;
     });

@@ -1,4 +1,4 @@
-import { createContext } from 'webgpu-linalg';
+import { type Context, createContext } from 'webgpu-linalg';
 import type { Contender } from '../../contenders.js';
 import type { GpuCounts } from '../../protocol.js';
 import type { Problem } from '../problem.js';
@@ -11,8 +11,11 @@ interface CallOptions {
 
 // All other options keep their defaults, so the times include the input checks and the condition estimate.
 export function prepare(problem: Problem, { processor, threads }: Contender): Calls {
+  return callsOn(createContext({ threads }), problem, processor);
+}
+
+export function callsOn(context: Context, problem: Problem, processor: Contender['processor']): Calls {
   const { m, n, b, method } = problem;
-  const context = createContext({ threads });
   const A = { rows: m, cols: n, data: problem.A };
   const B = { rows: n, cols: n, data: problem.B };
 

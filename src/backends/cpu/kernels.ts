@@ -55,21 +55,22 @@ export class CpuKernels extends HostKernels<HeapStore> implements Kernels {
   }
 
   private run(name: KernelName, flops: number, args: () => number[]): void {
-    this.defer(() => {
-      this.machine.call(name, this.dtype, args());
-      this.pacer.advance(flops);
-    });
+    this.runAll(name, flops, (add) => add(args()));
   }
 
   /** Queues independent tasks, which `list` names when their turn comes. */
   private runAll(name: KernelName, flops: number, list: (add: (args: number[]) => void) => void): void {
-    this.defer(() => {
-      const tasks: number[][] = [];
-      list((args) => tasks.push(args));
-      if (tasks.length !== 1) return this.machine.callAll(name, this.dtype, tasks, flops, this.pacer);
-      this.machine.call(name, this.dtype, tasks[0]);
-      return this.pacer.advance(flops);
-    });
+    this.defer(
+      () => {
+        const tasks: number[][] = [];
+        list((args) => tasks.push(args));
+        if (tasks.length !== 1) return this.machine.callAll(name, this.dtype, tasks, flops, this.pacer);
+        this.machine.call(name, this.dtype, tasks[0]);
+        return this.pacer.advance(flops);
+      },
+      name,
+      flops,
+    );
   }
 
   /** The length of the pieces, `least` to `most`, that share `length` out over the threads. */

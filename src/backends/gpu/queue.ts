@@ -70,7 +70,7 @@ export class GpuQueue extends StepQueue<GpuStore, Step> {
         ? (slabOf(binding).buffer as GPUBuffer)
         : (binding ?? this.gpu.placeholder);
     const record = (submission: Submission): void =>
-      submission.dispatch(pipeline, bindings.map(bufferOf), params, groups);
+      submission.dispatch(pipeline, bindings.map(bufferOf), params, groups, flops);
     this.steps.push({ pipeline, flops, ms, record });
   }
 
@@ -92,8 +92,8 @@ export class GpuQueue extends StepQueue<GpuStore, Step> {
       if (next < steps.length && inFlight.length < SUBMISSIONS_IN_FLIGHT) {
         let flops = 0;
         let estimatedMs = 0;
+        const submission = new Submission(gpu, this.counts, pacer.profile);
         const checked = Gpu.guard(gpu.device, () => {
-          const submission = new Submission(gpu, this.counts);
           const hasRoomFor = (step: Step): boolean => (estimatedMs + step.ms) * gpu.slowness <= SUBMISSION_MS;
           do {
             const step = steps[next++];
@@ -105,7 +105,7 @@ export class GpuQueue extends StepQueue<GpuStore, Step> {
           if (next === steps.length) afterLastSubmit?.();
         });
         void checked.then((error) => error && gpu.pool.clear());
-        const outcome = Promise.all([checked, gpu.device.queue.onSubmittedWorkDone()]).then(([error]) => ({
+        const outcome = Promise.all([checked, gpu.device.queue.onSubmittedWorkDone(), ...submission.timings]).then(([error]) => ({
           error,
           doneAt: performance.now(),
         }));

@@ -1,6 +1,7 @@
-import type { GpuCounts } from '../kernels.js';
+import type { GpuCounts, Profiler } from '../kernels.js';
 import { DISPATCHES_PER_SUBMIT, type Gpu, PARAMS_BYTES } from './gpu.js';
 import type { Pipeline } from './pipelines.js';
+import { Stopwatch } from './stopwatch.js';
 
 const PARAMS_WORDS = PARAMS_BYTES / 4;
 /** Filled and written to the device within one synchronous stretch, so all submissions share it. */
@@ -8,21 +9,29 @@ const params = new Uint32Array(PARAMS_WORDS * DISPATCHES_PER_SUBMIT);
 
 /** Records commands, with consecutive dispatches in one pass. */
 export class Submission {
+  /** Resolve when the profile, if there is one, has heard of what was submitted. */
+  readonly timings: Promise<void>[] = [];
   private encoder: GPUCommandEncoder | undefined;
   private pass: GPUComputePassEncoder | undefined;
+  private stopwatch: Stopwatch | undefined;
   private dispatches = 0;
   private readonly bindGroups = new Map<Pipeline, { buffers: GPUBuffer[]; group: GPUBindGroup }>();
 
   constructor(
     private readonly gpu: Gpu,
     private readonly counts: GpuCounts,
+ private readonly profile?: Profiler,
   ) {}
 
   get isFull(): boolean {
     return this.dispatches === DISPATCHES_PER_SUBMIT;
   }
 
-  dispatch(pipeline: Pipeline, buffers: GPUBuffer[], words: readonly number[], groups: number): void {
+  dispatch(pipeline: Pipeline, buffers: GPUBuffer[], words: readonly number[], groups: number, flops: number): void {
+    if (this.profile) {
+      this.stopwatch ??= new Stopwatch(this.gpu.device, DISPATCHES_PER_SUBMIT);
+      this.pass = this.commands().beginComputePass(this.stopwatch.lap(pipeline.name, flops));
+    }
     const pass = (this.pass ??= this.commands().beginComputePass());
     params.set(words, this.dispatches * PARAMS_WORDS);
     pass.setPipeline(pipeline.compiled as GPUComputePipeline);
@@ -52,7 +61,8 @@ export class Submission {
     if (this.dispatches > 0)
       queue.writeBuffer(this.gpu.params, 0, params.buffer, 0, this.dispatches * PARAMS_BYTES);
     queue.submit([this.commands().finish()]);
-    this.encoder = undefined;
+    if (this.profile && this.stopwatch) this.timings.push(this.stopwatch.report(this.profile));
+    this.encoder = this.stopwatch = undefined;
     this.dispatches = 0;
     this.counts.submits++;
   }
