@@ -3,6 +3,8 @@
 // A matrix is row-major, padded with zeros to whole 4 × 4 tiles, and bound as array<vec4f>. A view of
 // one is a vec2u: the index of its first vec4, and the vec4s from one row to the next. Four adjacent
 // columns are a strip. In a tile, tile[r] is row r.
+//
+// The host defines TEAM, the invocations that share one reduction: 16, or 4 on a device with few lanes.
 
 const LANES = vec4u(0u, 1u, 2u, 3u);
 const SMALLEST_NORMAL = 0x1p-126f;
@@ -34,7 +36,7 @@ fn tilesIn(count: u32) -> u32 {
 }
 
 fn rowTimesTile(sum: vec4f, row: vec4f, b: mat4x4f) -> vec4f {
-  return sum + row.x * b[0] + row.y * b[1] + row.z * b[2] + row.w * b[3];
+  return fma(row.wwww, b[3], fma(row.zzzz, b[2], fma(row.yyyy, b[1], fma(row.xxxx, b[0], sum))));
 }
 
 // sum + a·b

@@ -1,20 +1,20 @@
-// GEMM for a C too narrow or too small to fill the device. A workgroup makes four tiles of C, one above
-// the other, and sixteen invocations share the inner dimension of each.
+// GEMM for a small C and a long inner dimension. A workgroup makes four tiles of C, one above the other,
+// and a team shares the inner dimension of each.
 
 // [row of the tile][share][tile]
-var<workgroup> partial: array<array<array<vec4f, 4>, 16>, 4>;
+var<workgroup> partial: array<array<array<vec4f, 4>, TEAM>, 4>;
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(4 * TEAM)
 fn main(id: Invocation) {
   let top = 4u * (groupIndex(id) / params.n);
   let j = groupIndex(id) % params.n;
   // Neighbours read adjacent vec4s of A.
-  let tile = select(id.local / 16u, id.local % 4u, A_TRANSPOSED);
-  let share = select(id.local % 16u, id.local / 4u, A_TRANSPOSED);
+  let tile = select(id.local / TEAM, id.local % 4u, A_TRANSPOSED);
+  let share = select(id.local % TEAM, id.local / 4u, A_TRANSPOSED);
 
   var sum = mat4x4f();
   if top + tile < params.m {
-    for (var k = share; k < params.k; k += 16u) {
+    for (var k = share; k < params.k; k += TEAM) {
       sum = multiplyAdd(sum, loadA(top + tile, k), loadB(k, j));
     }
   }
@@ -27,7 +27,7 @@ fn main(id: Invocation) {
   let r = id.local / 4u;
   if r < 4u && top + i < params.m {
     var total = vec4f();
-    for (var s = 0u; s < 16u; s++) {
+    for (var s = 0u; s < TEAM; s++) {
       total += partial[r][s][i];
     }
     updateRow(4u * (top + i) + r, j, total);

@@ -9,16 +9,18 @@ fn loadTile(tileRow: u32, strip: u32) -> mat4x4f {
   return mat4x4f(x[first], x[first + stride], x[first + 2u * stride], x[first + 3u * stride]);
 }
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(36)
 fn main(id: Invocation) {
   let pairs = params.blocks / 2u;
   let pair = groupIndex(id) % pairs;
   let chunk = groupIndex(id) / pairs;
   let firstStrip = chunk * params.chunkStrips;
-  let i = id.local / 8u;
-  let j = id.local % 8u;
-  // The matrix is symmetric, so only its upper tiles are made.
-  if firstStrip >= params.strips || i > j {
+  // The matrix is symmetric, so its 36 upper tiles are enough. Rows i and 7 − i have 9 between them.
+  let fold = vec2u(id.local / 9u, id.local % 9u);
+  let isFirstRow = fold.x + fold.y < 8u;
+  let i = select(7u - fold.x, fold.x, isFirstRow);
+  let j = select(fold.y - 1u, fold.x + fold.y, isFirstRow);
+  if firstStrip >= params.strips {
     return;
   }
   let left = tileRowOf(pair, i);

@@ -7,6 +7,8 @@
 @group(0) @binding(2) var<storage, read_write> status: array<atomic<u32>>;
 @group(0) @binding(3) var<storage, read> grams: array<vec4f>;
 
+const SIZE = 4u * TEAM;
+
 // Rows of 33 keep the entries of a column in different banks.
 var<workgroup> G: array<array<f32, 33>, 32>;
 var<workgroup> J: array<array<vec4f, 8>, 32>;
@@ -46,7 +48,7 @@ fn rotate(xy: vec4f, angle: vec2f) -> vec4f {
   return xy + (angle.x * vec4f(xy.zw, -xy.xy) - angle.y * xy);
 }
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(SIZE)
 fn main(
   @builtin(local_invocation_index) local: u32,
   @builtin(workgroup_id) group: vec3u,
@@ -56,7 +58,7 @@ fn main(
   if pair >= params.blocks / 2u {
     return;
   }
-  for (var index = local; index < SQUARE; index += 64u) {
+  for (var index = local; index < SQUARE; index += SIZE) {
     var sum = vec4f();
     for (var chunk = 0u; chunk < params.chunks; chunk++) {
       sum += grams[(pair * params.chunks + chunk) * SQUARE + index];
@@ -72,9 +74,9 @@ fn main(
 
   let steps = select(16u, 31u, params.round == 0u);
   let slot = local % 16u;
-  let quarter = local / 16u;
+  let part = local / 16u;
   var largest = 0.0;
-  for (var step = quarter; step < steps; step += 4u) {
+  for (var step = part; step < steps; step += SIZE / 16u) {
     let rows = rowsOf(step, slot);
     largest = max(largest, cosine(rows.x, rows.y));
   }
@@ -92,13 +94,13 @@ fn main(
 
   for (var step = 0u; step < steps; step++) {
     let own = rowsOf(step, slot);
-    if quarter == 0u {
+    if part == 0u {
       angles[slot] = angleFor(own.x, own.y);
     }
     workgroupBarrier();
     let angle = angles[slot];
     // Each 2 × 2 block of G meets one rotation from the left and one from the right.
-    for (var other = quarter; other < 16u; other += 4u) {
+    for (var other = part; other < 16u; other += SIZE / 16u) {
       let rows = rowsOf(step, other);
       let before = vec4f(G[rows.x][own.x], G[rows.x][own.y], G[rows.y][own.x], G[rows.y][own.y]);
       let after = rotate(rotate(before, angles[other]).xzyw, angle);
@@ -107,7 +109,7 @@ fn main(
       G[rows.x][own.y] = after.z;
       G[rows.y][own.y] = after.w;
     }
-    for (var other = local / 8u; other < 16u; other += 8u) {
+    for (var other = local / 8u; other < 16u; other += SIZE / 8u) {
       let rows = rowsOf(step, other);
       let strip = local % 8u;
       let turn = angles[other];
@@ -119,7 +121,7 @@ fn main(
     workgroupBarrier();
   }
 
-  for (var index = local; index < SQUARE; index += 64u) {
+  for (var index = local; index < SQUARE; index += SIZE) {
     rotations[pair * SQUARE + index] = J[index / 8u][index % 8u];
   }
 }

@@ -1,5 +1,5 @@
 // Step j of QR with column pivoting, in one workgroup: finds the heaviest column, swaps it into place
-// and makes its reflector. Invocation t owns rows t, t + 128, …
+// and makes its reflector. Invocation t owns rows t, t + SIZE, …
 
 struct Params {
   a: vec2u,
@@ -16,7 +16,9 @@ struct Params {
 @group(0) @binding(4) var<storage, read_write> swaps: array<f32>;
 @group(0) @binding(5) var<storage, read> norms: array<f32>;
 
-var<workgroup> squares: array<f32, 128>;
+const SIZE = 8u * TEAM;
+
+var<workgroup> squares: array<f32, SIZE>;
 var<workgroup> groupedSquares: array<f32, 8>;
 var<workgroup> head: f32;
 
@@ -24,17 +26,17 @@ fn entry(view: vec2u, row: u32, column: u32) -> u32 {
   return 4u * at(view, row, 0u) + column;
 }
 
-@compute @workgroup_size(128)
+@compute @workgroup_size(SIZE)
 fn main(@builtin(local_invocation_index) local: u32) {
   let j = params.j;
   var best = Candidate();
-  for (var column = j + local; column < params.cols; column += 128u) {
+  for (var column = j + local; column < params.cols; column += SIZE) {
     best = better(best, Candidate(pivotKey(norms[column], weights[column]), column));
   }
   let p = searchPivot(0u, best, j);
 
   var square = 0.0;
-  for (var row = local; row < params.rows; row += 128u) {
+  for (var row = local; row < params.rows; row += SIZE) {
     let chosen = a[entry(params.a, row, p)];
     a[entry(params.a, row, p)] = a[entry(params.a, row, j)];
     a[entry(params.a, row, j)] = chosen;
@@ -46,7 +48,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
   squares[local] = square;
   workgroupBarrier();
   if local < 8u {
-    for (var other = local + 8u; other < 128u; other += 8u) {
+    for (var other = local + 8u; other < SIZE; other += 8u) {
       square += squares[other];
     }
     groupedSquares[local] = square;
@@ -58,7 +60,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
   }
 
   let reflector = makeReflector(head, tailSquare);
-  for (var row = local; row < params.rows; row += 128u) {
+  for (var row = local; row < params.rows; row += SIZE) {
     if row >= j {
       let index = entry(params.a, row, j);
       v[entry(params.v, row, j)] = select(reflector.tailScale * a[index], reflector.vHead, row == j);

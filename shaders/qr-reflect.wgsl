@@ -1,5 +1,5 @@
 // Applies reflector `next` − 1 to the columns from `next` on, and measures their norms from row `next`
-// down. With next = 0 it only measures. A workgroup takes four strips, with sixteen invocations to each.
+// down. With next = 0 it only measures. A workgroup takes four strips, with a team to each.
 
 struct Params {
   a: vec2u,
@@ -14,10 +14,10 @@ struct Params {
 @group(0) @binding(2) var<storage, read_write> norms: array<vec4f>;
 @group(0) @binding(3) var<storage, read> v: array<f32>;
 
-var<workgroup> products: array<vec4f, 64>;
-var<workgroup> squares: array<vec4f, 64>;
+var<workgroup> products: array<vec4f, 4 * TEAM>;
+var<workgroup> squares: array<vec4f, 4 * TEAM>;
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(4 * TEAM)
 fn main(id: Invocation) {
   let lane = id.local % 4u;
   let strip = params.next / 4u + 4u * groupIndex(id) + lane;
@@ -26,19 +26,19 @@ fn main(id: Invocation) {
   let endRow = select(0u, params.rows, strip < params.strips);
 
   var product = vec4f();
-  for (var row = firstRow; row < endRow; row += 16u) {
+  for (var row = firstRow; row < endRow; row += TEAM) {
     product += v[4u * at(params.v, row, 0u) + j] * a[at(params.a, row, strip)];
   }
   products[id.local] = product;
   workgroupBarrier();
   var w = vec4f();
-  for (var other = lane; other < 64u; other += 4u) {
+  for (var other = lane; other < 4u * TEAM; other += 4u) {
     w += products[other];
   }
   w = select(vec4f(), w, LANES + 4u * strip >= vec4u(params.next));
 
   var square = vec4f();
-  for (var row = firstRow; row < endRow; row += 16u) {
+  for (var row = firstRow; row < endRow; row += TEAM) {
     let index = at(params.a, row, strip);
     let updated = a[index] - v[4u * at(params.v, row, 0u) + j] * w;
     a[index] = updated;
@@ -47,7 +47,7 @@ fn main(id: Invocation) {
   squares[id.local] = square;
   workgroupBarrier();
   if id.local < 4u && strip < params.strips {
-    for (var other = lane + 4u; other < 64u; other += 4u) {
+    for (var other = lane + 4u; other < 4u * TEAM; other += 4u) {
       square += squares[other];
     }
     norms[strip] = select(vec4f(), sqrt(max(square, vec4f(SMALLEST_NORMAL))), square > vec4f());

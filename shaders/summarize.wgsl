@@ -1,5 +1,5 @@
-// Three rows that describe triangular factors: the diagonal, each column's largest size on or above
-// it, and its largest size below it. A workgroup takes four strips, with sixteen invocations to each.
+// Three rows that describe triangular factors: the diagonal, each column's largest size on or above it,
+// and its largest size below it. An invocation takes 64 rows of one strip.
 
 struct Params {
   summary: vec2u,
@@ -10,44 +10,31 @@ struct Params {
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
-@group(0) @binding(1) var<storage, read_write> summary: array<vec4f>;
-@group(0) @binding(2) var<storage, read> a: array<vec4f>;
+// It starts as zeros. Sizes are compared as integers, so that an infinity or a NaN always wins.
+@group(0) @binding(1) var<storage, read_write> summary: array<atomic<u32>>;
+@group(0) @binding(2) var<storage, read> a: array<vec4u>;
 
-var<workgroup> diagonals: array<vec4f, 64>;
-// Sizes are compared as integers, so that an infinity or a NaN wins whatever max() would make of it.
-var<workgroup> uppers: array<vec4u, 64>;
-var<workgroup> lowers: array<vec4u, 64>;
+const LARGEST_FINITE = 0x7f7fffffu;
 
 @compute @workgroup_size(64)
 fn main(id: Invocation) {
-  let strip = 4u * groupIndex(id) + id.local % 4u;
+  let index = 64u * groupIndex(id) + id.local;
+  let strip = index % params.strips;
+  let firstRow = 64u * (index / params.strips);
   let columns = LANES + params.firstColumn + 4u * strip;
-  var diagonal = vec4f();
+  var diagonal = vec4u();
   var upper = vec4u();
   var lower = vec4u();
-  if strip < params.strips {
-    for (var row = id.local / 4u; row < params.rows; row += 16u) {
-      let entries = a[at(params.a, row, strip)];
-      let sizes = bitcast<vec4u>(entries) & vec4u(0x7fffffffu);
-      diagonal = select(diagonal, entries, vec4u(row) == columns);
-      upper = select(upper, max(upper, sizes), vec4u(row) <= columns);
-      lower = select(lower, max(lower, sizes), vec4u(row) > columns);
-    }
+  for (var row = firstRow; row < min(firstRow + 64u, params.rows); row++) {
+    let entries = a[at(params.a, row, strip)];
+    let sizes = min(entries & vec4u(0x7fffffffu), vec4u(LARGEST_FINITE));
+    diagonal = select(diagonal, entries, vec4u(row) == columns);
+    upper = select(upper, max(upper, sizes), vec4u(row) <= columns);
+    lower = select(lower, max(lower, sizes), vec4u(row) > columns);
   }
-  diagonals[id.local] = diagonal;
-  uppers[id.local] = upper;
-  lowers[id.local] = lower;
-  workgroupBarrier();
-
-  if id.local < 4u && strip < params.strips {
-    for (var other = id.local + 4u; other < 64u; other += 4u) {
-      diagonal += diagonals[other];
-      upper = max(upper, uppers[other]);
-      lower = max(lower, lowers[other]);
-    }
-    let largestFinite = vec4u(0x7f7fffffu);
-    summary[at(params.summary, 0u, strip)] = diagonal;
-    summary[at(params.summary, 1u, strip)] = bitcast<vec4f>(min(upper, largestFinite));
-    summary[at(params.summary, 2u, strip)] = bitcast<vec4f>(min(lower, largestFinite));
+  for (var lane = 0u; lane < 4u; lane++) {
+    atomicMax(&summary[4u * at(params.summary, 0u, strip) + lane], diagonal[lane]);
+    atomicMax(&summary[4u * at(params.summary, 1u, strip) + lane], upper[lane]);
+    atomicMax(&summary[4u * at(params.summary, 2u, strip) + lane], lower[lane]);
   }
 }

@@ -1,5 +1,5 @@
-// B ← T⁻¹·B by substitution, for T of order 64 at most. A workgroup takes four strips of B, and each
-// invocation holds one tile of them. At each step one row of tiles is solved and the others subtract it.
+// B ← T⁻¹·B by substitution, for T of order 64 at most. Each invocation solves one strip of B, a tile at
+// a time. All read the same entries of T and adjacent vec4s of B, and none waits for another.
 
 struct Params {
   b: vec2u,
@@ -18,15 +18,16 @@ override T_IN_B: bool;
 @group(0) @binding(1) var<storage, read_write> b: array<vec4f>;
 @group(0) @binding(2) var<storage, read> t: array<vec4f>;
 
-// Steps use the two halves in turn, so that one barrier a step is enough.
-var<workgroup> solved: array<array<mat4x4f, 4>, 2>;
+fn tileInB(first: u32, stride: u32) -> mat4x4f {
+  return mat4x4f(b[first], b[first + stride], b[first + 2u * stride], b[first + 3u * stride]);
+}
 
 fn loadT(i: u32, k: u32) -> mat4x4f {
   let first = select(at(params.t, 4u * i, k), at(params.t, 4u * k, i), params.transposed != 0u);
   let stride = params.t.y;
   var tile: mat4x4f;
   if T_IN_B {
-    tile = mat4x4f(b[first], b[first + stride], b[first + 2u * stride], b[first + 3u * stride]);
+    tile = tileInB(first, stride);
   } else {
     tile = mat4x4f(t[first], t[first + stride], t[first + 2u * stride], t[first + 3u * stride]);
   }
@@ -57,33 +58,25 @@ fn tileRow(step: u32) -> u32 {
   return select(tilesIn(params.order) - 1u - step, step, params.lower != 0u);
 }
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(32)
 fn main(id: Invocation) {
-  let lane = id.local % 4u;
-  let ownStep = id.local / 4u;
-  let strip = 4u * groupIndex(id) + lane;
-  let isActive = ownStep < tilesIn(params.order) && strip < params.strips;
-  let i = tileRow(ownStep);
-  let first = at(params.b, 4u * i, strip);
+  let strip = 32u * groupIndex(id) + id.local;
+  if strip >= params.strips {
+    return;
+  }
   let stride = params.b.y;
-
-  var x = mat4x4f();
-  if isActive {
-    x = mat4x4f(b[first], b[first + stride], b[first + 2u * stride], b[first + 3u * stride]);
-  }
   for (var step = 0u; step < tilesIn(params.order); step++) {
-    if isActive && step == ownStep {
-      x = solveTile(i, x);
-      solved[step % 2u][lane] = x * -1.0;
+    let i = tileRow(step);
+    var known = mat4x4f();
+    for (var earlier = 0u; earlier < step; earlier++) {
+      let k = tileRow(earlier);
+      known = multiplyAdd(known, loadT(i, k), tileInB(at(params.b, 4u * k, strip), stride));
     }
-    workgroupBarrier();
-    if isActive && step < ownStep {
-      x = multiplyAdd(x, loadT(i, tileRow(step)), solved[step % 2u][lane]);
-    }
-  }
-  if isActive {
-    for (var r = 0u; r < 4u; r++) {
-      b[first + r * stride] = x[r];
-    }
+    let first = at(params.b, 4u * i, strip);
+    let x = solveTile(i, tileInB(first, stride) - known);
+    b[first] = x[0];
+    b[first + stride] = x[1];
+    b[first + 2u * stride] = x[2];
+    b[first + 3u * stride] = x[3];
   }
 }

@@ -4,4 +4,8 @@ import { measure } from './measure.js';
 if (!crossOriginIsolated)
   throw new Error('The page must be cross-origin isolated, for threads and a fine clock.');
 
-window.bench = { describeGpuAdapter, measure, profile: async (job) => (await import('./profile.js')).profile(job) };
+window.bench = {
+  describeGpuAdapter,
+  measure,
+  profile: async (job) => (await import('./profile.js')).profile(job),
+};

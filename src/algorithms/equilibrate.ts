@@ -1,10 +1,11 @@
 /** Row and column scalings that take range and units out of a matrix (LAPACK's geequb). */
 import type { Pacer } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
-import { maxAbs } from '../matrix/dense.js';
+import { maxAbs, sumAbs } from '../matrix/dense.js';
 import type { Dense } from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
-import type { RowSource } from './products.js';
+import { addSizes, largestInRow } from '../matrix/row-loops.js';
+import { type RowSource, columnSums, foldRows, rowsOf } from './products.js';
 import { type Scaling, columnExponents, extremes, negated, scaledRows, uniformScaling } from './scaling.js';
 
 /** value·2^exponent, which may lie beyond the range of a double. */
@@ -27,16 +28,6 @@ const UNRELIABLE_SUM = 2 ** -900;
 const BALANCING_PASSES = 30;
 /** Two scalings that differ by fewer binades than this give the same verdict. */
 const MATERIAL_SPREAD = 6;
-
-async function columnSums(pacer: Pacer, A: Dense, scaling: Scaling): Promise<Float64Array> {
-  const writeRow = scaledRows(A, scaling);
-  const [sums, row] = [new Float64Array(A.cols), new Float64Array(A.cols)];
-  await forEachRow(pacer, A, (i) => {
-    writeRow(i, row, 0);
-    for (let j = 0; j < row.length; j++) sums[j] += Math.abs(row[j]);
-  });
-  return sums;
-}
 
 /** Rescales the columns, whose sums are given, to 1-norms from 1 to 2. */
 function withUnitColumns(
@@ -70,27 +61,22 @@ export async function equilibrate(pacer: Pacer, A: Dense): Promise<Equilibrated>
   const originalSums = new Float64Array(n);
   let sums: Float64Array = new Float64Array(n);
   await forEachRow(pacer, A, (i) => {
-    const start = i * n;
-    let largest = 0;
-    for (let j = 0; j < n; j++) {
-      const size = Math.abs(data[start + j]);
-      originalSums[j] += size;
-      if (size > largest) largest = size;
-    }
+    const largest = largestInRow(data, i * n, n);
     if (largest === 0) return;
     scaling.rows[i] = Math.min(1023, -exponentOf(largest));
-    const factor = powerOfTwo(scaling.rows[i]);
-    const scaledSums = sums;
-    for (let j = 0; j < n; j++) scaledSums[j] += Math.abs(data[start + j]) * factor;
+    addSizes(data, i * n, originalSums, powerOfTwo(scaling.rows[i]), sums);
   });
 
   let originalNorm: Wide = { value: maxAbs(originalSums), exponent: 0 };
   if (originalNorm.value === Infinity) {
-    originalNorm = { value: maxAbs(await columnSums(pacer, A, uniformScaling(A, -64))), exponent: 64 };
+    originalNorm = {
+      value: maxAbs(await columnSums(pacer, rowsOf(A, uniformScaling(A, -64)))),
+      exponent: 64,
+    };
   }
   if (sums.some((sum, j) => sum < UNRELIABLE_SUM && originalSums[j] > 0)) {
     scaling.cols.set(negated((await columnExponents(pacer, A, scaling.rows)).top));
-    sums = await columnSums(pacer, A, scaling);
+    sums = await columnSums(pacer, rowsOf(A, scaling));
   }
   return withUnitColumns(A, scaling, sums, originalNorm);
 }
@@ -104,19 +90,15 @@ export async function rebalance(pacer: Pacer, first: Equilibrated): Promise<Equi
   const A = first.original;
   const rows = new Int32Array(A.rows);
   const cols = negated((await columnExponents(pacer, A)).top);
-  const row = new Float64Array(A.cols);
   let balanced: Equilibrated = { ...first, scaling: { rows, cols }, writeRow: scaledRows(A, { rows, cols }) };
   for (let pass = 0; pass < BALANCING_PASSES; pass++) {
-    const sums = new Float64Array(A.cols);
     const shifts = new Int32Array(A.rows);
-    const { writeRow, scaling } = balanced;
-    await forEachRow(pacer, A, (i) => {
-      writeRow(i, row, 0);
-      let sum = 0;
-      for (let j = 0; j < row.length; j++) sum += Math.abs(row[j]);
+    const { scaling } = balanced;
+    const sums = await foldRows(pacer, balanced, (totals, row, i) => {
+      const sum = sumAbs(row);
       if (sum === 0) return;
       shifts[i] = Math.min(1023, -exponentOf(sum));
-      for (let j = 0; j < row.length; j++) sums[j] += Math.abs(row[j]) * powerOfTwo(shifts[i]);
+      for (let j = 0; j < row.length; j++) totals[j] += Math.abs(row[j]) * powerOfTwo(shifts[i]);
     });
     const next = { rows: scaling.rows.map((e, i) => e + shifts[i]), cols: scaling.cols };
     balanced = withUnitColumns(A, next, sums, first.originalNorm);

@@ -3,6 +3,7 @@ import { forEachRow } from '../backends/rows.js';
 import { transpose } from '../backends/view.js';
 import { maxAbs } from '../matrix/dense.js';
 import type { Dense } from '../matrix/dtype.js';
+import { addSizes, scatterRow } from '../matrix/row-loops.js';
 import {
   EXACTLY_SINGULAR,
   type InverseNorms,
@@ -38,7 +39,7 @@ export async function unscaleInverse(k: Kernels, { matrix, factors }: System, X:
   await forEachRow(k.pacer, X, (i) => {
     if (!order) return writeRow(i, data, i * n);
     writeRow(i, row, 0);
-    for (let j = 0, start = i * n; j < n; j++) data[start + order[j]] = row[j];
+    scatterRow(data, i * n, row, order);
   });
   return X;
 }
@@ -52,14 +53,7 @@ async function measureInverse(
   const { left, right, exponent } = inverseWeights(matrix);
   const { cols: n, data } = X;
   const [sums, weightedSums] = [new Float64Array(n), new Float64Array(n)];
-  await forEachRow(pacer, X, (i) => {
-    const weight = left[i];
-    for (let j = 0, start = i * n; j < n; j++) {
-      const size = Math.abs(data[start + j]);
-      sums[j] += size;
-      weightedSums[j] += weight * size;
-    }
-  });
+  await forEachRow(pacer, X, (i) => addSizes(data, i * n, sums, left[i], weightedSums));
   const weighted = maxAbs(weightedSums.map((sum, j) => sum * right[order ? order[j] : j]));
   return { scaled: maxAbs(sums), weighted, exponent };
 }

@@ -7,7 +7,15 @@ import type { Kernels, Pacer } from '../backends/kernels.js';
 import { columnOf, maxAbs } from '../matrix/dense.js';
 import { type Dense, FLOAT } from '../matrix/dtype.js';
 import type { Solver } from './factors.js';
-import { type RowSource, compensatedDot, mapRows, productError, sumError, rowsOf } from './products.js';
+import {
+  type RowSource,
+  compensatedDot,
+  foldRows,
+  mapRows,
+  productError,
+  sumError,
+  rowsOf,
+} from './products.js';
 import type { ScaledQr } from './scaled-qr.js';
 import { vectorSolver } from './solve.js';
 
@@ -15,8 +23,8 @@ const MOST_STEPS = 5;
 
 /** Aᵀ·(b − A·x) */
 async function gradient(pacer: Pacer, A: RowSource, b: Float64Array, x: Float64Array): Promise<Float64Array> {
-  const [sums, errors] = [new Float64Array(A.cols), new Float64Array(A.cols)];
-  await mapRows(pacer, A, (row, i) => {
+  const errors = new Float64Array(A.cols);
+  const totals = await foldRows(pacer, A, (sums, row, i) => {
     const residual = -compensatedDot(row, x, -b[i]);
     for (let j = 0; j < row.length; j++) {
       const product = row[j] * residual;
@@ -24,9 +32,8 @@ async function gradient(pacer: Pacer, A: RowSource, b: Float64Array, x: Float64A
       errors[j] += productError(row[j], residual, product) + sumError(sums[j], product, sum);
       sums[j] = sum;
     }
-    return 0;
   });
-  return sums.map((sum, j) => sum + errors[j]);
+  return totals.map((sum, j) => sum + errors[j]);
 }
 
 /** Improves X, whose rows are in pivot order, in place. Returns the most steps that any column took. */

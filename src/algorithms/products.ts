@@ -2,7 +2,7 @@
 import type { Pacer, RowWriter } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
 import type { Dense } from '../matrix/dtype.js';
-import { type Scaling, scaledRows, uniformScaling } from './scaling.js';
+import { type Scaling, plainRows, scaledRows } from './scaling.js';
 
 export interface RowSource {
   readonly rows: number;
@@ -10,8 +10,8 @@ export interface RowSource {
   readonly writeRow: RowWriter;
 }
 
-export function rowsOf(A: Dense, scaling: Scaling = uniformScaling(A)): RowSource {
-  return { rows: A.rows, cols: A.cols, writeRow: scaledRows(A, scaling) };
+export function rowsOf(A: Dense, scaling?: Scaling): RowSource {
+  return { rows: A.rows, cols: A.cols, writeRow: scaling ? scaledRows(A, scaling) : plainRows(A) };
 }
 
 const SPLITTER = 2 ** 27 + 1;
@@ -64,6 +64,27 @@ export async function mapRows(
   return result;
 }
 
+/** Folds the rows into one number for each column. */
+export async function foldRows(
+  pacer: Pacer,
+  A: RowSource,
+  add: (totals: Float64Array, row: Float64Array, i: number) => void,
+): Promise<Float64Array> {
+  const [totals, row] = [new Float64Array(A.cols), new Float64Array(A.cols)];
+  await forEachRow(pacer, A, (i) => {
+    A.writeRow(i, row, 0);
+    add(totals, row, i);
+  });
+  return totals;
+}
+
+/** The 1-norm of each column. */
+export function columnSums(pacer: Pacer, A: RowSource): Promise<Float64Array> {
+  return foldRows(pacer, A, (sums, row) => {
+    for (let j = 0; j < row.length; j++) sums[j] += Math.abs(row[j]);
+  });
+}
+
 /** A·x or Aᵀ·x. */
 export async function multiply(
   pacer: Pacer,
@@ -72,12 +93,9 @@ export async function multiply(
   transposed = false,
 ): Promise<Float64Array> {
   if (!transposed) return mapRows(pacer, A, (row) => dot(row, x));
-  const result = new Float64Array(A.cols);
-  await mapRows(pacer, A, (row, i) => {
-    for (let j = 0; j < row.length; j++) result[j] += x[i] * row[j];
-    return 0;
+  return foldRows(pacer, A, (sums, row, i) => {
+    for (let j = 0; j < row.length; j++) sums[j] += x[i] * row[j];
   });
-  return result;
 }
 
 /** Entries of random sign, from ½ to 1 in size. They are the same at every call, so results repeat. */

@@ -3,7 +3,7 @@ import type { Kernels } from '../backends/kernels.js';
 import { transpose } from '../backends/view.js';
 import { maxAbs, sumAbs } from '../matrix/dense.js';
 import { type Dense, FLOAT, zeros } from '../matrix/dtype.js';
-import { mapRows } from './products.js';
+import { columnSums, mapRows, rowsOf } from './products.js';
 import { negated, rescale, upload } from './scaling.js';
 import { rightHandScaling, solveWith } from './solve.js';
 import type { System } from './system.js';
@@ -11,12 +11,6 @@ import type { System } from './system.js';
 const MOST_STEPS = 30;
 /** Where the residual stops falling, its own rounding has been reached: LAPACK's ratio must be below this. */
 const STAGNATION_RATIO = 8;
-
-function columnSums({ rows, cols, data }: Dense): Float64Array {
-  const sums = new Float64Array(cols);
-  for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) sums[j] += Math.abs(data[i * cols + j]);
-  return sums;
-}
 
 export interface Refined {
   readonly X: Dense;
@@ -49,9 +43,11 @@ export async function solveRefined(
     [residual] = await high.read(R);
     high.release(R, solution);
 
-    const sizes = columnSums(X);
+    const sizes = await columnSums(pacer, rowsOf(X));
     const ratio = maxAbs(
-      columnSums(residual).map((sum, j) => sum && sum / (norm * sizes[j] * FLOAT.f64.unitRoundoff)),
+      (await columnSums(pacer, rowsOf(residual))).map(
+        (sum, j) => sum && sum / (norm * sizes[j] * FLOAT.f64.unitRoundoff),
+      ),
     );
     const hasStalled = !(ratio < lastRatio / 2);
     if (ratio <= 0.5 || (hasStalled && ratio <= STAGNATION_RATIO)) {

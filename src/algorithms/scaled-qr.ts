@@ -7,7 +7,7 @@ import { exponentOf } from '../matrix/exponent.js';
 import { triangularSolver } from './factors.js';
 import { indexOfLargest } from './norm-estimate.js';
 import { createPivoting, permutationOf } from './pivoting.js';
-import { mapRows, probeVector, rowsOf } from './products.js';
+import { foldRows, probeVector, rowsOf } from './products.js';
 import { type Reflectors, decomposeQr, viewsOf } from './qr.js';
 import { type Scaling, columnExponents, negated, upload } from './scaling.js';
 import { vectorSolver } from './solve.js';
@@ -27,10 +27,8 @@ export interface ScaledQr {
 /** The scaling that gives every nonzero column a length from 1 to 2. */
 export async function columnScaling(k: Kernels, A: Dense): Promise<Scaling> {
   const scaling = { rows: new Int32Array(A.rows), cols: negated((await columnExponents(k.pacer, A)).top) };
-  const squares = new Float64Array(A.cols);
-  await mapRows(k.pacer, rowsOf(A, scaling), (row) => {
-    for (let j = 0; j < row.length; j++) squares[j] += row[j] * row[j];
-    return 0;
+  const squares = await foldRows(k.pacer, rowsOf(A, scaling), (sums, row) => {
+    for (let j = 0; j < row.length; j++) sums[j] += row[j] * row[j];
   });
   return {
     ...scaling,

@@ -1,10 +1,11 @@
 /** Matrices seen through a scaling of their rows and columns by powers of two, which rounds nothing. */
 import type { Kernels, Pacer, RowWriter } from '../backends/kernels.js';
-import { forEachRow } from '../backends/rows.js';
+import { copyRows, forEachRow } from '../backends/rows.js';
 import type { View } from '../backends/view.js';
 import { maxAbs } from '../matrix/dense.js';
-import { type DType, type Dense, dtypeOf, zeros } from '../matrix/dtype.js';
+import { type DType, type Dense, type FloatArray, dtypeOf, zeros } from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
+import { scaleRow } from '../matrix/row-loops.js';
 
 /** Entry (i, j) is multiplied by 2^(rows[i] + cols[j]). */
 export interface Scaling {
@@ -33,30 +34,29 @@ export function extremes(values: ArrayLike<number>): [least: number, most: numbe
   return values.length > 0 ? [least, most] : [0, 0];
 }
 
-export function scaledRows({ cols, data }: Dense, scaling: Scaling): RowWriter {
+/** Writes row i, or only its columns from `from` up to `to`. */
+export type PartWriter = (i: number, target: FloatArray, offset: number, from?: number, to?: number) => void;
+
+export function scaledRows({ cols, data }: Dense, scaling: Scaling): PartWriter {
   if (maxAbs(scaling.rows) + maxAbs(scaling.cols) > 1022) {
-    return (i, target, offset) => {
-      for (let j = 0; j < cols; j++)
+    return (i, target, offset, from = 0, to = cols) => {
+      for (let j = from; j < to; j++)
         target[offset + j] = ldexp(data[i * cols + j], scaling.rows[i] + scaling.cols[j]);
     };
   }
   const factors = new Float64Array(cols);
   for (let j = 0; j < cols; j++) factors[j] = powerOfTwo(scaling.cols[j]);
-  return (i, target, offset) => {
-    const factor = powerOfTwo(scaling.rows[i]);
-    const start = i * cols;
-    for (let j = 0; j < cols; j++) target[offset + j] = data[start + j] * (factor * factors[j]);
-  };
+  return (i, target, offset, from = 0, to = cols) =>
+    scaleRow(target, offset, data, i * cols, powerOfTwo(scaling.rows[i]), factors, from, to);
+}
+
+export function plainRows({ cols, data }: Dense): RowWriter {
+  return (i, target, offset) => copyRows(target, offset, 0, data, i * cols, 0, 1, cols);
 }
 
 /** Uploads A, scaled if a scaling is given. Row i of the result is row `order[i]`. */
-export function upload(
-  k: Kernels,
-  A: Dense,
-  scaling: Scaling = uniformScaling(A),
-  order?: ArrayLike<number>,
-): View {
-  const writeRow = scaledRows(A, scaling);
+export function upload(k: Kernels, A: Dense, scaling?: Scaling, order?: ArrayLike<number>): View {
+  const writeRow = scaling ? scaledRows(A, scaling) : plainRows(A);
   return k.upload(
     A.rows,
     A.cols,

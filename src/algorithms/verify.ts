@@ -5,7 +5,7 @@ import { type Dense, FLOAT } from '../matrix/dtype.js';
 import { BackendError } from '../matrix/errors.js';
 import type { Equilibrated } from './equilibrate.js';
 import { type Factors, hasZeroPivot } from './factors.js';
-import { type RowSource, dot, mapRows, multiply, probeVector, rowsOf } from './products.js';
+import { type RowSource, columnSums, dot, mapRows, multiply, probeVector, rowsOf } from './products.js';
 import { vectorSolver } from './solve.js';
 
 const u = FLOAT.f32.unitRoundoff;
@@ -25,9 +25,7 @@ export async function verifySolution(
   B: RowSource,
   transposed: boolean,
 ): Promise<void> {
-  const sizes = new Float64Array(X.cols);
-  for (let i = 0; i < X.rows; i++)
-    for (let j = 0; j < X.cols; j++) sizes[j] += Math.abs(X.data[i * X.cols + j]);
+  const sizes = await columnSums(pacer, rowsOf(X));
   const weights = probeVector(X.cols).map((weight, j) => weight / (sizes[j] || 1));
   const x = await multiply(pacer, rowsOf(X), weights);
   const [product, b] = [await multiply(pacer, matrix, x, transposed), await multiply(pacer, B, weights)];

@@ -1,7 +1,9 @@
 /** O(mn) helpers on host matrices. */
 import { type Dense, type FloatArray, dtypeOf, zeros } from './dtype.js';
+import { isFinitePart } from './row-loops.js';
 
 const TRANSPOSE_TILE = 32;
+const SCAN_LENGTH = 4096;
 
 export function transposed({ rows, cols, data }: Dense): Dense {
   const result = zeros(cols, rows, dtypeOf(data));
@@ -37,7 +39,11 @@ export function columnOf({ rows, cols, data }: Dense, j: number): Float64Array {
 
 /** The index of the first NaN or infinity, or −1. */
 export function findNonFinite(data: FloatArray): number {
-  for (let i = 0; i < data.length; i++) if (data[i] - data[i] !== 0) return i;
+  for (let start = 0; start < data.length; start += SCAN_LENGTH) {
+    const end = Math.min(data.length, start + SCAN_LENGTH);
+    if (!isFinitePart(data, start, end))
+      return start + data.subarray(start, end).findIndex((x) => !Number.isFinite(x));
+  }
   return -1;
 }
 

@@ -67,16 +67,12 @@ class LuFactorization extends SystemFactorization implements LU {
         const writeL = scaledRows(packed, { rows: negated(exponents), cols: ofColumns });
         const writeU = scaledRows(packed, { rows: negated(exponents), cols: negated(matrix.scaling.cols) });
         const result = rows === packed.rows && cols === packed.cols ? packed : zeros(rows, cols, k.dtype);
-        const [lower, upper] = [
-          packed.data.slice(0, packed.cols).fill(0),
-          packed.data.slice(0, packed.cols).fill(0),
-        ];
         await forEachRow(k.pacer, result, (i) => {
-          if (name !== 'U') writeL(i, lower, 0);
-          if (name !== 'L') writeU(i, upper, 0);
-          result.data.set(upper.subarray(0, cols), i * cols);
-          result.data.set(lower.subarray(0, Math.min(i, cols)), i * cols);
-          if (name === 'L' && i < cols) result.data[i * cols + i] = 1;
+          const [start, diagonal] = [i * cols, Math.min(i, cols)];
+          if (name === 'U') result.data.fill(0, start, start + diagonal);
+          else writeL(i, result.data, start, 0, diagonal);
+          if (name !== 'L') writeU(i, result.data, start, diagonal, cols);
+          else if (i < cols) result.data.fill(0, start + i, start + cols)[start + i] = 1;
         });
         return result;
       },

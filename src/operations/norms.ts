@@ -1,6 +1,6 @@
 import { equilibrate } from '../algorithms/equilibrate.js';
 import { invert, unscaleInverse } from '../algorithms/inverse.js';
-import { mapRows, rowsOf } from '../algorithms/products.js';
+import { columnSums, mapRows, rowsOf } from '../algorithms/products.js';
 import { rescale, uniformScaling } from '../algorithms/scaling.js';
 import type { Pacer } from '../backends/kernels.js';
 import { euclideanNorm, maxAbs, sumAbs } from '../matrix/dense.js';
@@ -32,13 +32,7 @@ function beginWithKind(
 /** Any norm but the 2-norm. These take O(mn) and are summed in f64 on the host. */
 async function entrywiseNorm(pacer: Pacer, A: Dense, ord: NormKind): Promise<number> {
   if (ord === 'fro') return euclideanNorm(await mapRows(pacer, rowsOf(A), euclideanNorm));
-  if (ord !== 1) return maxAbs(await mapRows(pacer, rowsOf(A), sumAbs));
-  const sums = new Float64Array(A.cols);
-  await mapRows(pacer, rowsOf(A), (row) => {
-    for (let j = 0; j < row.length; j++) sums[j] += Math.abs(row[j]);
-    return 0;
-  });
-  return maxAbs(sums);
+  return maxAbs(await (ord === 1 ? columnSums(pacer, rowsOf(A)) : mapRows(pacer, rowsOf(A), sumAbs)));
 }
 
 export async function norm(

@@ -18,7 +18,11 @@ export class GpuAccess {
   private isDisposed = false;
 
   constructor(
-    private readonly source: { readonly device?: GPUDevice; readonly gpu?: GPU },
+    private readonly source: {
+      readonly device?: GPUDevice;
+      readonly gpu?: GPU;
+      readonly gpuSpeed?: GpuSpeed;
+    },
     private readonly blocking: Blocking,
   ) {}
 
@@ -71,7 +75,12 @@ export class GpuAccess {
     const { GpuBackend, requestDevice } = await import('../backends/gpu/backend.js');
     // An adapter gives only one device.
     device ??= await requestDevice(adapter as GPUAdapter).finally(() => this.forgetAdapter());
-    this.current = await GpuBackend.create(device, !this.source.device, this.blocking, this.speed);
+    this.current = await GpuBackend.create(
+      device,
+      !this.source.device,
+      this.blocking,
+      this.speed ?? this.source.gpuSpeed,
+    );
     this.speed = this.current.gpu.speed;
     if (this.isDisposed) this.current.dispose();
     return this.current;

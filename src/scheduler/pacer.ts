@@ -37,7 +37,10 @@ export class JobPacer implements Pacer {
   private base = 0;
   private reported = 0;
 
-  constructor(private readonly options: Options, readonly profile?: Profiler) {}
+  constructor(
+    private readonly options: Options,
+    readonly profile?: Profiler,
+  ) {}
 
   beginAttempt(expectedFlops: number): void {
     this.expectedFlops = Math.max(1, expectedFlops);

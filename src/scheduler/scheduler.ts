@@ -1,5 +1,6 @@
 import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
 import { CpuBackend } from '../backends/cpu/backend.js';
+import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import type { Backend, Kernels, Pacer, Profiler } from '../backends/kernels.js';
 import { createReferenceBackend } from '../backends/reference/backend.js';
 import type { View } from '../backends/view.js';
@@ -14,9 +15,10 @@ export interface SchedulerSettings {
   readonly device?: GPUDevice;
   readonly gpu?: GPU;
   readonly threads?: number;
-  /** For tests: smaller blocks, and a host speed to take instead of a measured one. */
+  /** For tests: smaller blocks, and speeds to take instead of measured ones. */
   readonly blocking?: Partial<Blocking>;
   readonly hostFlopsPerMs?: number;
+  readonly gpuSpeed?: GpuSpeed;
   /** For the benchmark. On a GPU it needs a `device` with timestamp queries. */
   readonly profile?: Profiler;
 }
@@ -107,7 +109,11 @@ export class Scheduler {
         `${task.name} cannot run on the ${wanted} back end, because ${reason}, on the ${backend.name} one.`,
       );
     }
-    const outcome = await this.attempt(backend, task, new JobPacer(call.options, this.settings.profile)).catch((error: unknown) => {
+    const outcome = await this.attempt(
+      backend,
+      task,
+      new JobPacer(call.options, this.settings.profile),
+    ).catch((error: unknown) => {
       if (error instanceof BackendError) this.throwIfDisposed();
       throw error instanceof BackendError ? explained(error, task.name, backend.name) : error;
     });

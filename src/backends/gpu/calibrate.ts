@@ -4,16 +4,21 @@ import { block } from '../view.js';
 import type { Gpu, GpuSpeed } from './gpu.js';
 import { GpuKernels } from './kernels.js';
 
+type Trial = [order: number, repeats: number];
+
 /** A run this long stands clear of the timer's steps and the queue's latency. */
 const ENOUGH_MS = 5;
 /** Order and repeats, each about eight times the work of the one before. */
-const TRIALS = [
+const TRIALS: Trial[] = [
   [256, 1],
   [512, 1],
   [1024, 1],
   [1024, 8],
   [1024, 64],
 ];
+const ROUNDS = 3;
+/** A device below 20 GFLOPS has so few lanes that a large workgroup only adds to the cost of its barriers. */
+const FEW_LANES_FLOPS_PER_MS = 2e7;
 const TINY_DISPATCHES = 32;
 
 /** Times `repeats` products of the given order. Allocating and compiling come before the clock starts. */
@@ -40,21 +45,26 @@ export async function calibrate(gpu: Gpu): Promise<GpuSpeed> {
     0.005,
     ((await timeProducts(gpu, 16, TINY_DISPATCHES)) - latencyMs) / TINY_DISPATCHES,
   );
-  let best: GpuSpeed | undefined;
-  for (const gemm of ['gemm-register', 'gemm-workgroup'] as const) {
-    gpu.speed = { gemm, flopsPerMs: 1e6, dispatchMs, latencyMs };
-    for (const [order, repeats] of TRIALS) {
-      const busyMs = async (): Promise<number> =>
-        Math.max(0.1, (await timeProducts(gpu, order, repeats)) - latencyMs);
-      const first = await busyMs();
-      // The run that counts is repeated, because a single one may have been disturbed.
-      const ms = first < ENOUGH_MS ? first : Math.min(first, await busyMs());
-      gpu.speed = { ...gpu.speed, flopsPerMs: (2 * order ** 3 * repeats) / ms };
-      if (ms >= ENOUGH_MS) break;
-    }
-    if (!best || gpu.speed.flopsPerMs > best.flopsPerMs) best = gpu.speed;
+  const rateOf = async (gemm: GpuSpeed['gemm'], [order, repeats]: Trial): Promise<number> => {
+    gpu.speed = { ...gpu.speed, gemm };
+    return (2 * order ** 3 * repeats) / Math.max(0.1, (await timeProducts(gpu, order, repeats)) - latencyMs);
+  };
+
+  let trial = TRIALS[0];
+  let [register, workgroup] = [0, 0];
+  for (trial of TRIALS) {
+    register = await rateOf('gemm-register', trial);
+    gpu.speed = { ...gpu.speed, flopsPerMs: register, dispatchMs, latencyMs };
+    if ((2 * trial[0] ** 3 * trial[1]) / register >= ENOUGH_MS) break;
+  }
+  // The kernels take turns, so that a busy spell on the machine does not count against just one.
+  for (let round = 0; round < ROUNDS; round++) {
+    workgroup = Math.max(workgroup, await rateOf('gemm-workgroup', trial));
+    register = Math.max(register, await rateOf('gemm-register', trial));
   }
   gpu.pool.clear();
   gpu.slowness = 1;
-  return best as GpuSpeed;
+  const gemm = workgroup > register ? 'gemm-workgroup' : 'gemm-register';
+  const flopsPerMs = Math.max(workgroup, register);
+  return { gemm, team: flopsPerMs < FEW_LANES_FLOPS_PER_MS ? 4 : 16, flopsPerMs, dispatchMs, latencyMs };
 }

@@ -11,6 +11,8 @@ const IS_FIREFOX = globalThis.navigator?.userAgent?.includes('Firefox') ?? false
 /** What a short measurement found out about a device. */
 export interface GpuSpeed {
   gemm: 'gemm-register' | 'gemm-workgroup';
+  /** Invocations that share one reduction. */
+  team: 4 | 16;
   flopsPerMs: number;
   dispatchMs: number;
   /** From a submission to hearing that it is done. */
@@ -27,7 +29,7 @@ export class Gpu {
   readonly placeholder: GPUBuffer;
   readonly bindingBytes: number;
   /** Cautious until measured. */
-  speed: GpuSpeed = { gemm: 'gemm-register', flopsPerMs: 1e6, dispatchMs: 0.05, latencyMs: 1 };
+  speed: GpuSpeed = { gemm: 'gemm-register', team: 16, flopsPerMs: 1e6, dispatchMs: 0.05, latencyMs: 1 };
   /** Measured time over estimated time, in the last submissions. */
   slowness = 1;
   loss: BackendError | undefined;
@@ -35,7 +37,7 @@ export class Gpu {
   private nudge: ReturnType<typeof setInterval> | undefined;
 
   constructor(readonly device: GPUDevice) {
-    this.pipelines = new Pipelines(device);
+    this.pipelines = new Pipelines(device, () => this.speed.team);
     this.pool = new BufferPool(device);
     this.params = device.createBuffer({ size: PARAMS_BYTES * DISPATCHES_PER_SUBMIT, usage: USAGE.params });
     this.placeholder = device.createBuffer({ size: 16, usage: USAGE.matrix });

@@ -5,11 +5,14 @@ import type { Kernels, Pacer, Pivoting, Triangle, Update } from '../kernels.js';
 import { TILE, type View, block, roundUp, transpose } from '../view.js';
 import type { Gpu } from './gpu.js';
 import { SUBMISSION_MS } from './queue.js';
+import type { ShaderName } from './shaders.js';
 import { type GpuStore, colsInSlab, isInOneSlab, locate, slabOf } from './store.js';
 import { GpuTransfers } from './transfers.js';
 
 /** The side of the block of C that one workgroup of a tiled GEMM makes. */
 const GEMM_BLOCK = 64;
+/** From this inner dimension on, a small C is worth a reduction. */
+const SPLIT_DEPTH = 1024;
 const JACOBI_BLOCK = 16;
 const JACOBI_CHUNK = 256;
 /** The vec4s in a 32 × 32 matrix. */
@@ -109,10 +112,16 @@ export class GpuKernels extends GpuTransfers implements Kernels {
   private dispatchGemm(C: View, update: Update, A: View, B: View): void {
     const [m, n, k] = [C.rows, C.cols, A.cols];
     const blocks = groupsFor(m, GEMM_BLOCK) * groupsFor(n, GEMM_BLOCK);
-    const splitsDepth = n <= 2 * TILE || (blocks <= 4 && k >= 1024);
+    const isNarrow = n <= 2 * TILE;
+    const [shader, groups]: [ShaderName, number] =
+      k >= SPLIT_DEPTH && (isNarrow || blocks <= 4)
+        ? ['gemm-split', groupsFor(m, 4 * TILE) * tiles(n)]
+        : isNarrow
+          ? ['gemm-narrow', groupsFor(tiles(m) * tiles(n), 32)]
+          : [this.gpu.speed.gemm, blocks];
     const [isAInC, isBInC] = [slabOf(A) === slabOf(C), slabOf(B) === slabOf(C)];
     this.dispatch({
-      pipeline: this.gpu.pipelines.get(splitsDepth ? 'gemm-split' : this.gpu.speed.gemm, {
+      pipeline: this.gpu.pipelines.get(shader, {
         A_TRANSPOSED: +A.transposed,
         B_TRANSPOSED: +B.transposed,
         A_IN_C: +isAInC,
@@ -125,7 +134,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         +(update === 'set'),
         bitsOf(update === 'subtract' ? -1 : 1),
       ],
-      groups: splitsDepth ? groupsFor(m, 4 * TILE) * tiles(n) : blocks,
+      groups,
       flops: 2 * m * n * k,
     });
   }
@@ -145,7 +154,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
           +lower,
           +unitDiagonal,
         ],
-        groups: groupsFor(part.cols, 4 * TILE),
+        groups: groupsFor(part.cols, 32 * TILE),
         flops: T.rows ** 2 * part.cols,
       });
     });
@@ -159,14 +168,14 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         pipeline: this.gpu.pipelines.get('summarize'),
         bindings: [summary, part],
         params: [...locate(block(summary, 0, start)), ...locate(part), A.rows, tiles(part.cols), start],
-        groups: groupsFor(part.cols, 4 * TILE),
+        groups: groupsFor(tiles(part.cols) * groupsFor(A.rows, 64), 64),
       }),
     );
     return summary;
   }
 
   factorLuPanel(A: View, start: number, width: number, { weights, swaps }: Pivoting): void {
-    const { pipelines, device } = this.gpu;
+    const { pipelines, device, speed } = this.gpu;
     const panel = block(A, start, start, A.rows - start, width);
     // One size for every panel of a matrix, so that they all reuse one buffer.
     const workspace = this.workspace(A.rows * tiles(Math.min(A.cols, this.blocking.luPanel)));
@@ -174,7 +183,11 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     const { maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX } = device.limits;
     this.dispatch({
       pipeline: pipelines.get('lu-panel', {
-        SIZE: Math.min(256, maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX),
+        SIZE: Math.min(
+          speed.team === 4 ? 32 : 256,
+          maxComputeInvocationsPerWorkgroup,
+          maxComputeWorkgroupSizeX,
+        ),
       }),
       bindings: [panel, workspace, weights, swaps],
       params: [...locate(panel), panel.rows, width, start],
@@ -258,7 +271,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         pipeline: pipelines.get('jacobi-apply'),
         bindings: [X, rotations, status],
         params,
-        groups: pairs * groupsFor(X.cols, 32),
+        groups: pairs * groupsFor(X.cols, 32 * TILE),
         flops: 3 * flops,
       });
     }

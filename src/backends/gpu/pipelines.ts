@@ -31,7 +31,10 @@ export class Pipelines {
   private readonly pipelines = new Map<string, Pipeline>();
   private readonly modules = new Map<ShaderName, GPUShaderModule>();
 
-  constructor(private readonly device: GPUDevice) {}
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly team: () => number,
+  ) {}
 
   get(name: ShaderName, constants: Record<string, number> = {}): Pipeline {
     const key = name + Object.values(constants).join();
@@ -52,7 +55,7 @@ export class Pipelines {
       entries: buffers.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer })),
     });
     return new Pipeline(name, layout, async () => {
-      const code = sourceOf(name, device.features.has('subgroups'));
+      const code = sourceOf(name, device.features.has('subgroups'), this.team());
       const module = this.modules.get(name) ?? device.createShaderModule({ label: name, code });
       const pipeline = await device
         .createComputePipelineAsync({

@@ -105,7 +105,11 @@ export class GpuQueue extends StepQueue<GpuStore, Step> {
           if (next === steps.length) afterLastSubmit?.();
         });
         void checked.then((error) => error && gpu.pool.clear());
-        const outcome = Promise.all([checked, gpu.device.queue.onSubmittedWorkDone(), ...submission.timings]).then(([error]) => ({
+        const outcome = Promise.all([
+          checked,
+          gpu.device.queue.onSubmittedWorkDone(),
+          ...submission.timings,
+        ]).then(([error]) => ({
           error,
           doneAt: performance.now(),
         }));

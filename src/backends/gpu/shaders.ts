@@ -1,6 +1,7 @@
 /** Each kernel's WGSL, and how it uses its storage bindings. */
 import common from '../../../shaders/common.wgsl?raw';
 import copy from '../../../shaders/copy.wgsl?raw';
+import gemmNarrow from '../../../shaders/gemm-narrow.wgsl?raw';
 import gemmOperands from '../../../shaders/gemm-operands.wgsl?raw';
 import gemmRegister from '../../../shaders/gemm-register.wgsl?raw';
 import gemmSplit from '../../../shaders/gemm-split.wgsl?raw';
@@ -31,6 +32,7 @@ interface Shader {
 
 export const SHADERS = {
   copy: { parts: [copy], writes: 1, reads: 1 },
+  'gemm-narrow': { parts: [gemmOperands, gemmNarrow], writes: 1, reads: 2 },
   'gemm-register': { parts: [gemmOperands, gemmRegister], writes: 1, reads: 2 },
   'gemm-split': { parts: [gemmOperands, gemmSplit], writes: 1, reads: 2 },
   'gemm-workgroup': { parts: [gemmOperands, gemmWorkgroup], writes: 1, reads: 2 },
@@ -49,8 +51,9 @@ export const SHADERS = {
 
 export type ShaderName = keyof typeof SHADERS;
 
-export function sourceOf(name: ShaderName, hasSubgroups: boolean): string {
+export function sourceOf(name: ShaderName, hasSubgroups: boolean, team: number): string {
   const { parts } = SHADERS[name];
   const prelude = parts.includes(pivotSearch) ? [hasSubgroups ? subgroupMax : noSubgroups] : [];
-  return [...prelude, common, ...parts].join('\n');
+  // A constant, not an override: Safari has miscompiled workgroup arrays whose size is an override.
+  return [...prelude, `const TEAM = ${team}u;`, common, ...parts].join('\n');
 }

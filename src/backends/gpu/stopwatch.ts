@@ -18,7 +18,13 @@ export class Stopwatch {
   /** For a pass that holds just this dispatch. */
   lap(name: string, flops: number): GPUComputePassDescriptor {
     const index = 2 * (this.laps.push({ name, flops }) - 1);
-    return { timestampWrites: { querySet: this.querySet, beginningOfPassWriteIndex: index, endOfPassWriteIndex: index + 1 } };
+    return {
+      timestampWrites: {
+        querySet: this.querySet,
+        beginningOfPassWriteIndex: index,
+        endOfPassWriteIndex: index + 1,
+      },
+    };
   }
 
   /** Call once the passes are submitted. */
@@ -33,7 +39,9 @@ export class Stopwatch {
     device.queue.submit([encoder.finish()]);
     await staging.mapAsync(MAP_READ);
     const ns = new BigInt64Array(staging.getMappedRange());
-    laps.forEach(({ name, flops }, i) => profile(name, Math.max(0, Number(ns[2 * i + 1] - ns[2 * i])) / 1e6, flops));
+    laps.forEach(({ name, flops }, i) =>
+      profile(name, Math.max(0, Number(ns[2 * i + 1] - ns[2 * i])) / 1e6, flops),
+    );
     for (const resource of [querySet, resolved, staging]) resource.destroy();
   }
 }

@@ -20,14 +20,20 @@ export class Submission {
   constructor(
     private readonly gpu: Gpu,
     private readonly counts: GpuCounts,
- private readonly profile?: Profiler,
+    private readonly profile?: Profiler,
   ) {}
 
   get isFull(): boolean {
     return this.dispatches === DISPATCHES_PER_SUBMIT;
   }
 
-  dispatch(pipeline: Pipeline, buffers: GPUBuffer[], words: readonly number[], groups: number, flops: number): void {
+  dispatch(
+    pipeline: Pipeline,
+    buffers: GPUBuffer[],
+    words: readonly number[],
+    groups: number,
+    flops: number,
+  ): void {
     if (this.profile) {
       this.stopwatch ??= new Stopwatch(this.gpu.device, DISPATCHES_PER_SUBMIT);
       this.pass = this.commands().beginComputePass(this.stopwatch.lap(pipeline.name, flops));
