@@ -1,11 +1,11 @@
 /** Condition numbers, and the one rule by which every back end calls a matrix singular. */
-import type { Pacer } from '../backends/kernels.js';
+import type { Kernels } from '../backends/kernels.js';
 import { euclideanNorm, maxAbs } from '../matrix/dense.js';
 import { type DType, FLOAT } from '../matrix/dtype.js';
 import { exponentOf, ldexp } from '../matrix/exponent.js';
-import type { Equilibrated } from './equilibrate.js';
+import type { ScaledMatrix } from './equilibrate.js';
 import { estimateOneNorms } from './norm-estimate.js';
-import { compensatedDot, dot, mapRows, probeVector } from './products.js';
+import { probeVector } from './products.js';
 import { extremes } from './scaling.js';
 import type { VectorSolver } from './solve.js';
 
@@ -27,7 +27,7 @@ export interface InverseWeights {
   readonly exponent: number;
 }
 
-export function inverseWeights({ scaling }: Equilibrated): InverseWeights {
+export function inverseWeights({ scaling }: ScaledMatrix): InverseWeights {
   const relative = (exponents: Int32Array, top: number): Float64Array =>
     new Float64Array(exponents.length).map((_, i) => ldexp(1, exponents[i] - top));
   const [rowTop, colTop] = [extremes(scaling.rows)[1], extremes(scaling.cols)[1]];
@@ -46,7 +46,7 @@ export interface InverseNorms {
 }
 
 /** In O(n²): a handful of solves, which serve both norms at once. */
-export async function estimateInverseNorms(matrix: Equilibrated, solve: VectorSolver): Promise<InverseNorms> {
+export async function estimateInverseNorms(matrix: ScaledMatrix, solve: VectorSolver): Promise<InverseNorms> {
   const { left, right, exponent } = inverseWeights(matrix);
   const [scaled, weighted] = await estimateOneNorms(matrix.rows, 2, async (vectors, owners, transposed) => {
     const weigh = (list: Float64Array[], weights: Float64Array): Float64Array[] =>
@@ -71,18 +71,12 @@ function reciprocal(norm: number, inverseNorm: number, exponent: number): number
  * Three steps of z ← z − solve(Ã·z). A null vector of Ã passes through unchanged, whereas with factors
  * that are good for anything every vector shrinks. A first solve makes z the likeliest null vector.
  */
-async function hasNullVector(
-  pacer: Pacer,
-  matrix: Equilibrated,
-  dtype: DType,
-  solve: VectorSolver,
-): Promise<boolean> {
-  const product = dtype === 'f32' ? dot : compensatedDot;
+async function hasNullVector(k: Kernels, matrix: ScaledMatrix, solve: VectorSolver): Promise<boolean> {
   let [z] = await solve([probeVector(matrix.rows)], false);
   let norm = euclideanNorm(z);
   for (let step = 0; step < 3 && norm > 0; step++) {
     const unit = z.map((value) => value / norm);
-    const [back] = await solve([await mapRows(pacer, matrix, (row) => product(row, unit))], false);
+    const [back] = await solve([await matrix.multiply(k, unit)], false);
     z = unit.map((value, i) => value - back[i]);
     norm = euclideanNorm(z);
   }
@@ -93,18 +87,21 @@ async function hasNullVector(
  * A threshold on rcond alone fails both ways: a sound f32 matrix of order 4096 can lie below u, and the
  * factors of a singular one above it. So there is a band of doubt, in which a null vector is looked for.
  */
+export function doubtfulBand(dtype: DType, order: number): { singularBelow: number; regularFrom: number } {
+  const u = FLOAT[dtype].unitRoundoff;
+  return { singularBelow: dtype === 'f32' ? (4 * u) / order : 4 * u, regularFrom: 32 * u };
+}
+
 export async function judge(
-  pacer: Pacer,
-  matrix: Equilibrated,
-  dtype: DType,
+  k: Kernels,
+  matrix: ScaledMatrix,
   norms: InverseNorms,
   solve: VectorSolver,
 ): Promise<Condition> {
-  const u = FLOAT[dtype].unitRoundoff;
+  const { singularBelow, regularFrom } = doubtfulBand(k.dtype, matrix.rows);
   const { value, exponent } = matrix.originalNorm;
   const scaledRcond = reciprocal(maxAbs(matrix.columnNorms), norms.scaled, 0);
   const isSingular =
-    scaledRcond < (dtype === 'f32' ? (4 * u) / matrix.rows : 4 * u) ||
-    (scaledRcond < 32 * u && (await hasNullVector(pacer, matrix, dtype, solve)));
+    scaledRcond < singularBelow || (scaledRcond < regularFrom && (await hasNullVector(k, matrix, solve)));
   return { rcond: reciprocal(value, norms.weighted, exponent + norms.exponent), scaledRcond, isSingular };
 }

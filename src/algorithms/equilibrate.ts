@@ -1,11 +1,12 @@
 /** Row and column scalings that take range and units out of a matrix (LAPACK's geequb). */
-import type { Pacer } from '../backends/kernels.js';
+import type { Kernels, Pacer } from '../backends/kernels.js';
+import type { View } from '../backends/view.js';
 import { forEachRow } from '../backends/rows.js';
 import { maxAbs, sumAbs } from '../matrix/dense.js';
 import type { Dense } from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
 import { addSizes, largestInRow } from '../matrix/row-loops.js';
-import { type RowSource, columnSums, foldRows, rowsOf } from './products.js';
+import { type RowSource, columnSums, compensatedDot, dot, foldRows, mapRows, rowsOf } from './products.js';
 import { type Scaling, columnExponents, extremes, negated, scaledRows, uniformScaling } from './scaling.js';
 
 /** value·2^exponent, which may lie beyond the range of a double. */
@@ -14,17 +15,28 @@ export interface Wide {
   readonly exponent: number;
 }
 
-/** The rows of a scaled matrix Ã, which is factored in place of the original. */
-export interface Equilibrated extends RowSource {
-  readonly original: Dense;
+/** A scaled matrix Ã, which is factored in place of the original. */
+export interface ScaledMatrix {
+  readonly rows: number;
+  readonly cols: number;
   readonly scaling: Scaling;
   /** The 1-norms of the columns of Ã: from 1 to 2, or 0. */
   readonly columnNorms: Float64Array;
   readonly originalNorm: Wide;
+  /** A fresh copy of Ã on the back end. */
+  load(k: Kernels): View;
+  /** Ã·z for ‖z‖₂ ≤ 1, in about twice the back end's precision. */
+  multiply(k: Kernels, z: Float64Array): Promise<Float64Array>;
+}
+
+/** A scaled matrix whose original is on the host. */
+export interface Equilibrated extends ScaledMatrix, RowSource {
+  readonly original: Dense;
 }
 
 /** A column sum below this may have lost terms to underflow. */
 const UNRELIABLE_SUM = 2 ** -900;
+const FAINT_PIVOT = -30;
 const BALANCING_PASSES = 30;
 /** Two scalings that differ by fewer binades than this give the same verdict. */
 const MATERIAL_SPREAD = 6;
@@ -43,14 +55,15 @@ function withUnitColumns(
     scaling.cols[j] += shift;
     columnNorms[j] = ldexp(sums[j], shift);
   }
+  const source = rowsOf(A, scaling);
   return {
-    rows: A.rows,
-    cols: A.cols,
+    ...source,
     original: A,
     scaling,
-    writeRow: scaledRows(A, scaling),
     columnNorms,
     originalNorm,
+    load: (k) => k.upload(A.rows, A.cols, source.writeRow),
+    multiply: (k, z) => mapRows(k.pacer, source, (row) => (k.dtype === 'f32' ? dot : compensatedDot)(row, z)),
   };
 }
 
@@ -81,6 +94,12 @@ export async function equilibrate(pacer: Pacer, A: Dense): Promise<Equilibrated>
   return withUnitColumns(A, scaling, sums, originalNorm);
 }
 
+/** If the rows were scaled much alike, doing that first cannot have harmed the columns. */
+export function hasUnevenRows({ scaling }: ScaledMatrix): boolean {
+  const [least, most] = extremes(scaling.rows);
+  return most - least >= MATERIAL_SPREAD;
+}
+
 /**
  * A second opinion, for a matrix that looks singular. Scaling rows first goes wrong when it is the
  * columns that are in different units, so this starts from the columns and then evens out row and
@@ -107,4 +126,13 @@ export async function rebalance(pacer: Pacer, first: Equilibrated): Promise<Equi
   }
   const [least, most] = extremes(balanced.scaling.rows.map((e, i) => e - first.scaling.rows[i]));
   return most - least >= MATERIAL_SPREAD ? balanced : undefined;
+}
+
+/** A triangle's diagonal holds its pivots, so the scaling must not come near to flushing it. */
+export async function equilibrateTriangle(pacer: Pacer, T: Dense): Promise<Equilibrated> {
+  const lowestPivot = ({ scaling }: Equilibrated): number =>
+    extremes(scaling.rows.map((e, i) => e + scaling.cols[i] + exponentOf(T.data[i * T.cols + i])))[0];
+  const first = await equilibrate(pacer, T);
+  const second = lowestPivot(first) < FAINT_PIVOT ? await rebalance(pacer, first) : undefined;
+  return second && lowestPivot(second) > lowestPivot(first) ? second : first;
 }

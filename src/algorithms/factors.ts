@@ -3,7 +3,7 @@ import type { Kernels, Triangle } from '../backends/kernels.js';
 import { type View, transpose } from '../backends/view.js';
 import { maxAbs } from '../matrix/dense.js';
 import type { FloatArray } from '../matrix/dtype.js';
-import type { Equilibrated } from './equilibrate.js';
+import type { ScaledMatrix } from './equilibrate.js';
 import { factorLu } from './lu.js';
 import { createPivoting, permutationOf } from './pivoting.js';
 import { applyQ, factorQr } from './qr.js';
@@ -63,11 +63,11 @@ export interface LuFactors extends Factors {
 /** With `pivotsAsUnscaled`, the rows are chosen as LAPACK would choose them in the original matrix. */
 export async function luFactors(
   k: Kernels,
-  matrix: Equilibrated,
+  matrix: ScaledMatrix,
   pivotsAsUnscaled = false,
 ): Promise<LuFactors> {
   const { rows, cols } = matrix;
-  const LU = k.upload(rows, cols, matrix.writeRow);
+  const LU = matrix.load(k);
   const pivoting = createPivoting(k, rows, pivotsAsUnscaled ? matrix.scaling.rows : undefined);
   factorLu(k, LU, pivoting);
   const summaryView = k.summarize(LU);
@@ -90,9 +90,9 @@ export async function luFactors(
   };
 }
 
-async function qrFactors(k: Kernels, matrix: Equilibrated): Promise<Factors> {
+async function qrFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
   const n = matrix.rows;
-  const R = k.upload(n, n, matrix.writeRow);
+  const R = matrix.load(k);
   const Q = factorQr(k, R);
   const summaries = [k.summarize(R), k.summarize(Q.V)];
   const [pivots, heads] = (await k.read(...summaries)).map(({ data }) => data.subarray(0, n));
@@ -113,12 +113,16 @@ async function qrFactors(k: Kernels, matrix: Equilibrated): Promise<Factors> {
  * Ã's columns have 1-norms near 1, and then partial pivoting keeps the entries of U near 1 on all but
  * contrived matrices. Beyond this limit the residual would no longer pass LAPACK's tests.
  */
+export function growthLimit(order: number): number {
+  return 16 + Math.sqrt(order);
+}
+
 export function isStable({ growth, pivots }: Factors): boolean {
-  return growth <= 16 + Math.sqrt(pivots.length);
+  return growth <= growthLimit(pivots.length);
 }
 
 /** LU where its growth is small, and QR, which has none, where it is not. */
-export async function stableFactors(k: Kernels, matrix: Equilibrated): Promise<Factors> {
+export async function stableFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
   const lu = await luFactors(k, matrix);
   if (isStable(lu)) return lu;
   k.release(...lu.views);

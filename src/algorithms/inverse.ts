@@ -88,8 +88,7 @@ export async function invert(k: Kernels, equilibrated: Equilibrated): Promise<In
       if (norms.scaled < Infinity) await verifyInverse(k.pacer, matrix, factors.growth, X, order);
       else if (!isSingular(await prepareSystem(k, matrix, true))) throw failedCheck('inverse');
     }
-    const condition =
-      matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k.pacer, matrix, k.dtype, norms, solve);
+    const condition = matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k, matrix, norms, solve);
     return { matrix, factors, condition, scaledInverse: X };
   };
   return withSecondOpinion(k, await attempt(equilibrated), attempt);

@@ -29,7 +29,7 @@ export async function solveRefined(
   const { rows, cols } = matrix.scaling;
   const [before, after] = transposed ? [cols, rows] : [rows, cols];
   const input = await rightHandScaling(pacer, B, before, 'f64');
-  const A = high.upload(matrix.rows, matrix.cols, matrix.writeRow);
+  const A = matrix.load(high);
   const norm = maxAbs(transposed ? await mapRows(pacer, matrix, sumAbs) : matrix.columnNorms);
   const X = zeros(B.rows, B.cols, 'f64');
   let residual = await rescale(pacer, { ...B, data: Float64Array.from(B.data) }, input, 'f64');

@@ -11,18 +11,25 @@ const RANGE: Record<DType, { lowest: number; highest: number }> = {
 };
 
 /**
- * The scaling that brings each column of B, after its rows are scaled, to a largest entry near 1; or
- * higher, if its smallest would otherwise underflow.
+ * The exponents that bring columns with the given range to a largest entry near 1; or higher, if the
+ * smallest would otherwise underflow.
  */
+export function rightHandShifts(
+  { top, bottom }: { top: Int32Array; bottom: Int32Array },
+  dtype: DType,
+): Int32Array {
+  const { lowest, highest } = RANGE[dtype];
+  return top.map((e, j) => Math.min(highest, Math.max(0, e - bottom[j] + lowest)) - e);
+}
+
+/** The scaling of a right-hand side whose rows are scaled by `rows`. */
 export async function rightHandScaling(
   pacer: Pacer,
   B: Dense,
   rows: Int32Array,
   dtype: DType,
 ): Promise<Scaling> {
-  const { top, bottom } = await columnExponents(pacer, B, rows);
-  const { lowest, highest } = RANGE[dtype];
-  return { rows, cols: top.map((e, j) => Math.min(highest, Math.max(0, e - bottom[j] + lowest)) - e) };
+  return { rows, cols: rightHandShifts(await columnExponents(pacer, B, rows), dtype) };
 }
 
 export interface SolveRequest {

@@ -9,15 +9,15 @@ import {
   estimateInverseNorms,
   judge,
 } from './condition.js';
-import { type Equilibrated, rebalance } from './equilibrate.js';
+import { type Equilibrated, type ScaledMatrix, rebalance } from './equilibrate.js';
 import { type Factors, type Solver, hasZeroPivot, stableFactors } from './factors.js';
 import { rowsOf } from './products.js';
 import { negated, rescale } from './scaling.js';
 import { rightHandScaling, solveWith, vectorSolver } from './solve.js';
 import { verifyFactors, verifySolution } from './verify.js';
 
-export interface System {
-  readonly matrix: Equilibrated;
+export interface System<M extends ScaledMatrix = Equilibrated> {
+  readonly matrix: M;
   readonly factors: Factors;
   /** Absent if the estimate was skipped. */
   readonly condition?: Condition;
@@ -25,16 +25,16 @@ export interface System {
 
 export async function estimateCondition(
   k: Kernels,
-  matrix: Equilibrated,
+  matrix: ScaledMatrix,
   factors: Factors,
 ): Promise<Condition> {
   if (matrix.rows === 0) return PERFECTLY_CONDITIONED;
   if (hasZeroPivot(factors)) return EXACTLY_SINGULAR;
   const solve = vectorSolver(k, factors);
-  return judge(k.pacer, matrix, k.dtype, await estimateInverseNorms(matrix, solve), solve);
+  return judge(k, matrix, await estimateInverseNorms(matrix, solve), solve);
 }
 
-export function isSingular({ factors, condition }: System): boolean {
+export function isSingular({ factors, condition }: System<ScaledMatrix>): boolean {
   return condition?.isSingular ?? hasZeroPivot(factors);
 }
 
@@ -73,7 +73,11 @@ export async function prepareSystem(
   return withSecondOpinion(k, await attempt(matrix, estimates, factors), (scaled) => attempt(scaled, true));
 }
 
-export function requireRegular(system: System, dtype: DType, allowIllConditioned = false): void {
+export function requireRegular(
+  system: System<ScaledMatrix>,
+  dtype: DType,
+  allowIllConditioned = false,
+): void {
   const { rows } = system.matrix;
   const zero = system.factors.pivots.indexOf(0);
   const advice = 'Use lstsq or pinv for a least-squares answer';

@@ -16,6 +16,11 @@ export function failedCheck(what: string): BackendError {
   );
 }
 
+/** LAPACK's limit on ‖b − A·x‖ / (‖A‖·‖x‖·u), widened for the order and the growth. */
+export function residualLimit(order: number, growth: number): number {
+  return 30 * Math.sqrt(order) * Math.max(1, growth);
+}
+
 /** Checks Ã·X = B, or Ãᵀ·X = B, on a random combination of the columns. */
 export async function verifySolution(
   pacer: Pacer,
@@ -30,8 +35,7 @@ export async function verifySolution(
   const x = await multiply(pacer, rowsOf(X), weights);
   const [product, b] = [await multiply(pacer, matrix, x, transposed), await multiply(pacer, B, weights)];
   const norm = transposed ? maxAbs(await mapRows(pacer, matrix, sumAbs)) : maxAbs(matrix.columnNorms);
-  const bound =
-    30 * Math.sqrt(X.rows) * Math.max(1, growth) * u * norm * Math.max(sumAbs(x), Math.sqrt(X.cols));
+  const bound = residualLimit(X.rows, growth) * u * norm * Math.max(sumAbs(x), Math.sqrt(X.cols));
   if (!(sumAbs(product.map((value, i) => value - b[i])) <= bound)) throw failedCheck('solution');
 }
 

@@ -52,6 +52,25 @@ export interface Pivoting {
  */
 export const NEGLIGIBLE_SQUARE: Readonly<Record<DType, number>> = { f32: 2 ** -100, f64: 2 ** -900 };
 
+export const SMALL_STATUS = { regular: 1, singular: 2, doubtful: 3 } as const;
+
+/**
+ * Independent problems of order 32 at most, one to a row of each view. Each is scaled, factored and
+ * judged by its exact rcond. One that is neither clearly regular nor clearly singular is left doubtful.
+ */
+export interface SmallProblems {
+  readonly order: number;
+  readonly wanted: 'determinant' | 'inverse' | 'solution';
+  readonly A: View;
+  readonly B?: View;
+  readonly results?: View;
+  /** Starts as zeros. Out: the status, then the determinant as a value and an exponent of 2. */
+  readonly info: View;
+  readonly singularBelow: number;
+  readonly regularFrom: number;
+  readonly mostGrowth: number;
+}
+
 export interface GpuCounts {
   dispatches: number;
   submits: number;
@@ -112,6 +131,9 @@ export interface Kernels {
    * The largest entry of the result is the largest cosine that the sweep met.
    */
   jacobiSweep(X: View, threshold: number): View;
+
+  /** Without this, every problem counts as doubtful. */
+  solveSmall?(problems: SmallProblems): void;
 }
 
 export interface AdapterDescription {

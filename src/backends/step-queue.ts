@@ -3,7 +3,7 @@ import { type Store, type View, whole } from './view.js';
 /** What the kernels of every back end share: a queue of steps, and the stores that the job owns. */
 export abstract class StepQueue<S extends Store, Step> {
   protected steps: Step[] = [];
-  private readonly owned = new Set<S>();
+  private readonly owned = new Set<Store>();
 
   /** Queues a step that does no arithmetic. */
   protected abstract defer(action: () => void): void;
@@ -19,7 +19,7 @@ export abstract class StepQueue<S extends Store, Step> {
     return steps;
   }
 
-  release(...views: View<S>[]): void {
+  release(...views: View[]): void {
     this.defer(() => {
       for (const { store } of views) if (this.owned.delete(store)) store.free();
     });

@@ -1,7 +1,7 @@
 /** Turns whatever a caller passes as a matrix or vector into checked host data. */
 import { findNonFinite } from './dense.js';
 import { type DType, type Dense, checkDType, dtypeOf, shapeOf, zeros } from './dtype.js';
-import { NonFiniteError, ShapeError, describeValue } from './errors.js';
+import { ArgumentError, NonFiniteError, ShapeError, describeValue } from './errors.js';
 
 export type VectorLike = ArrayLike<number> | BigInt64Array | BigUint64Array;
 
@@ -45,6 +45,9 @@ export interface Source {
   readonly flat?: ArrayLike<unknown>;
   readonly row: (i: number) => ArrayLike<unknown>;
 }
+
+/** Marks a matrix that is on the GPU. */
+export const ON_DEVICE: unique symbol = Symbol('on device');
 
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
@@ -114,7 +117,12 @@ function fromGetter(
 export function matrixOrVectorSource(input: unknown, name: string): Source {
   if (isList(input)) return fromList(name, input);
   if (typeof input === 'object' && input !== null) {
-    if ('cols' in input) return fromData(name, input as MatrixData);
+    if (ON_DEVICE in input) {
+      throw new ArgumentError(
+        `${name} is on the GPU, and this call needs it on the host. Pass the result of its read().`,
+      );
+    }
+    if ('cols' in input && typeof input.cols !== 'function') return fromData(name, input as MatrixData);
     const { get, columns, shape, toArray } = input as Partial<MlMatrix & NdArray & MathjsMatrix>;
     if (typeof get === 'function' && columns !== undefined) {
       const matrix = input as MlMatrix;
@@ -149,7 +157,11 @@ export function checkSquare(matrix: { rows: number; cols: number }, operation: s
 }
 
 /** Checks that `right` has one row for each of `count` rows or columns of `left`. */
-export function checkConformable(left: { rows: number; cols: number }, count: number, right: Source): void {
+export function checkConformable(
+  left: { rows: number; cols: number },
+  count: number,
+  right: Pick<Source, 'name' | 'rows' | 'cols' | 'isVector'>,
+): void {
   if (right.rows === count) return;
   const [found, unit] = right.isVector ? [`has ${right.rows}`, 'entries'] : [`is ${shapeOf(right)}`, 'rows'];
   throw new ShapeError(

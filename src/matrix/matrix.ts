@@ -37,7 +37,7 @@ export class Matrix {
 
   /** Copies any matrix-like value, checking that every entry is a finite number. */
   static from(values: MatrixLike, options?: MatrixOptions): Matrix {
-    const source = matrixSource(values, 'The matrix');
+    const source = matrixSource(values, 'values');
     return wrap(snapshot(source, checkDType(options?.dtype ?? source.dtype)));
   }
 

@@ -1,5 +1,7 @@
 /** The top-level functions. Each stands alone, so that a bundler can drop those that are not used. */
 import { Scheduler } from '../scheduler/scheduler.js';
+import * as batchOperations from './batch.js';
+import * as deviceOperations from './device/handle.js';
 import * as leastSquaresOperations from './least-squares.js';
 import * as luOperations from './lu.js';
 import * as normsOperations from './norms.js';
@@ -10,22 +12,33 @@ import * as svdOperations from './svd.js';
 import type { Operations } from './types.js';
 
 let scheduler: Scheduler | undefined;
-const shared = (): Scheduler => (scheduler ??= new Scheduler());
 
-export const inverse: Operations['inverse'] = (...args) => squareOperations.inverse(shared(), ...args);
-export const solve: Operations['solve'] = (...args) => squareOperations.solve(shared(), ...args);
-export const det: Operations['det'] = (...args) => squareOperations.det(shared(), ...args);
-export const slogdet: Operations['slogdet'] = (...args) => squareOperations.slogdet(shared(), ...args);
-export const rcond: Operations['rcond'] = (...args) => squareOperations.rcond(shared(), ...args);
-export const solveTriangular: Operations['solveTriangular'] = (...args) =>
-  productsOperations.solveTriangular(shared(), ...args);
-export const matmul: Operations['matmul'] = (...args) => productsOperations.matmul(shared(), ...args);
-export const lu: Operations['lu'] = (...args) => luOperations.lu(shared(), ...args);
-export const qr: Operations['qr'] = (...args) => qrOperations.qr(shared(), ...args);
-export const lstsq: Operations['lstsq'] = (...args) => leastSquaresOperations.lstsq(shared(), ...args);
-export const svd: Operations['svd'] = (...args) => svdOperations.svd(shared(), ...args);
-export const pinv: Operations['pinv'] = (...args) => svdOperations.pinv(shared(), ...args);
-export const rank: Operations['rank'] = (...args) => svdOperations.rank(shared(), ...args);
-export const nullSpace: Operations['nullSpace'] = (...args) => svdOperations.nullSpace(shared(), ...args);
-export const cond: Operations['cond'] = (...args) => normsOperations.cond(shared(), ...args);
-export const norm: Operations['norm'] = (...args) => normsOperations.norm(shared(), ...args);
+function shared<Args extends unknown[], Result>(
+  operation: (scheduler: Scheduler, ...args: Args) => Result,
+): (...args: Args) => Result {
+  return (...args) => operation((scheduler ??= new Scheduler()), ...args);
+}
+
+export const inverse = /* @__PURE__ */ shared(squareOperations.inverse) as Operations['inverse'];
+export const solve = /* @__PURE__ */ shared(squareOperations.solve) as Operations['solve'];
+export const det: Operations['det'] = /* @__PURE__ */ shared(squareOperations.det);
+export const slogdet: Operations['slogdet'] = /* @__PURE__ */ shared(squareOperations.slogdet);
+export const rcond: Operations['rcond'] = /* @__PURE__ */ shared(squareOperations.rcond);
+export const solveTriangular = /* @__PURE__ */ shared(
+  productsOperations.solveTriangular,
+) as Operations['solveTriangular'];
+export const matmul = /* @__PURE__ */ shared(productsOperations.matmul) as Operations['matmul'];
+export const lu = /* @__PURE__ */ shared(luOperations.lu) as Operations['lu'];
+export const qr: Operations['qr'] = /* @__PURE__ */ shared(qrOperations.qr);
+export const lstsq = /* @__PURE__ */ shared(leastSquaresOperations.lstsq) as Operations['lstsq'];
+export const svd: Operations['svd'] = /* @__PURE__ */ shared(svdOperations.svd);
+export const pinv: Operations['pinv'] = /* @__PURE__ */ shared(svdOperations.pinv);
+export const rank: Operations['rank'] = /* @__PURE__ */ shared(svdOperations.rank);
+export const nullSpace: Operations['nullSpace'] = /* @__PURE__ */ shared(svdOperations.nullSpace);
+export const cond: Operations['cond'] = /* @__PURE__ */ shared(normsOperations.cond);
+export const norm: Operations['norm'] = /* @__PURE__ */ shared(normsOperations.norm);
+export const inverseBatch: Operations['inverseBatch'] = /* @__PURE__ */ shared(batchOperations.inverseBatch);
+export const solveBatch: Operations['solveBatch'] = /* @__PURE__ */ shared(batchOperations.solveBatch);
+export const detBatch: Operations['detBatch'] = /* @__PURE__ */ shared(batchOperations.detBatch);
+export const toDevice: Operations['toDevice'] = /* @__PURE__ */ shared(deviceOperations.toDevice);
+export const fromBuffer: Operations['fromBuffer'] = /* @__PURE__ */ shared(deviceOperations.fromBuffer);

@@ -1,88 +1,97 @@
 import { type Equilibrated, equilibrate } from '../algorithms/equilibrate.js';
-import { type LuFactors, isStable, luFactors } from '../algorithms/factors.js';
-import { negated, permuted, scaledRows } from '../algorithms/scaling.js';
-import { type System, isSingular, prepareSystem } from '../algorithms/system.js';
-import { forEachRow } from '../backends/rows.js';
-import { type Dense, zeros } from '../matrix/dtype.js';
-import type { Matrix } from '../matrix/matrix.js';
+import { isStable, luFactors } from '../algorithms/factors.js';
+import { invertSystem } from '../algorithms/inverse.js';
+import { prepareSystem, requireRegular, solveSystem } from '../algorithms/system.js';
+import { transposed } from '../matrix/dense.js';
+import { type DType, type Dense, converted } from '../matrix/dtype.js';
+import { checkConformable, matrixOrVectorSource, snapshot } from '../matrix/input.js';
+import { Matrix } from '../matrix/matrix.js';
 import { checkFlag } from '../scheduler/options.js';
-import type { Scheduler } from '../scheduler/scheduler.js';
-import type { Job } from '../scheduler/task.js';
-import { begin, luFlops, readMatrix, workload } from './call.js';
+import type { Call, Scheduler } from '../scheduler/scheduler.js';
+import type { Job, Task } from '../scheduler/task.js';
+import { begin, luFlops, readMatrix, resultType, workload } from './call.js';
+import { deviceOperationsFor } from './device/handle.js';
 import { HeldFactors } from './held-factors.js';
-import { SystemFactorization } from './square-factorization.js';
-import { noteSystem } from './square.js';
-import type { LU, LuOptions, ResultOptions } from './types.js';
+import { LuParts } from './lu-parts.js';
+import { checkMemory } from './memory.js';
+import { checkFinite, deliveryTo } from './result.js';
+import { inverseTask, noteSystem, refine, solveTask } from './square.js';
+import type { LU, LuOptions, ResultOptions, RightHandSide, Solution, TransposeOptions } from './types.js';
 
-/**
- * The caller sees factors with LAPACK's pivots. Where those are unstable, solves go through a second
- * factorization, the one in `system`.
- */
-class LuFactorization extends SystemFactorization implements LU {
-  readonly isSingular: boolean;
-  readonly perm: Int32Array;
-  readonly parity: 1 | -1;
+/** Signals that f32 factors cannot give the f64 answer that is wanted. */
+class NotRefinable extends Error {}
 
-  constructor(
-    held: HeldFactors,
-    system: System,
-    private readonly shown: { readonly matrix: Equilibrated; readonly factors: LuFactors },
-  ) {
-    super(held, system);
-    this.isSingular = isSingular(system);
-    this.perm = shown.factors.rowOrder.slice();
-    this.parity = shown.factors.sign;
-  }
-
-  L(options: ResultOptions = {}): Promise<Matrix> {
-    return this.part('L', this.rows, Math.min(this.rows, this.cols), options);
-  }
-
-  U(options: ResultOptions = {}): Promise<Matrix> {
-    return this.part('U', Math.min(this.rows, this.cols), this.cols, options);
-  }
-
-  packed(options: ResultOptions = {}): Promise<Matrix> {
-    return this.part('L\\U', this.rows, this.cols, options);
-  }
-
-  private part(
-    name: 'L' | 'U' | 'L\\U',
-    rows: number,
-    cols: number,
-    options: ResultOptions,
-  ): Promise<Matrix> {
-    const { matrix, factors } = this.shown;
-    return this.held.factor(
-      name,
-      rows,
-      cols,
-      workload(0, 0, 0, 0),
-      options,
-      async ({ kernels: k }): Promise<Dense> => {
-        const [packed] = await k.read(factors.views[0]);
-        // R·P·A·C = L̃·Ũ gives L = R⁻¹·L̃·R and U = R⁻¹·Ũ·C⁻¹.
-        const exponents = permuted(matrix.scaling.rows, factors.rowOrder);
-        const ofColumns = matrix.scaling.cols.map((_, j) => (j < exponents.length ? exponents[j] : 0));
-        const writeL = scaledRows(packed, { rows: negated(exponents), cols: ofColumns });
-        const writeU = scaledRows(packed, { rows: negated(exponents), cols: negated(matrix.scaling.cols) });
-        const result = rows === packed.rows && cols === packed.cols ? packed : zeros(rows, cols, k.dtype);
-        await forEachRow(k.pacer, result, (i) => {
-          const [start, diagonal] = [i * cols, Math.min(i, cols)];
-          if (name === 'U') result.data.fill(0, start, start + diagonal);
-          else writeL(i, result.data, start, 0, diagonal);
-          if (name !== 'L') writeU(i, result.data, start, diagonal, cols);
-          else if (i < cols) result.data.fill(0, start + i, start + cols)[start + i] = 1;
-        });
-        return result;
-      },
+class LuFactorization extends LuParts<Equilibrated> implements LU {
+  async solve<B extends RightHandSide>(b: B, options: TransposeOptions = {}): Promise<Solution<B>> {
+    const call = this.beginSquare('solve', options);
+    checkFlag('transpose', options.transpose);
+    const { transpose = false } = options;
+    const { matrix, factors } = this.system;
+    const source = matrixOrVectorSource(b, 'b');
+    checkConformable(this, this.rows, source);
+    const dtype = resultType(options, this, source);
+    checkMemory('solve', this, source.cols, dtype);
+    const deliver = deliveryTo<Solution<B>>(options.out, { ...source, dtype });
+    const B = snapshot(source, dtype);
+    return deliver(
+      await this.answer('solve', 2 * this.rows ** 2 * B.cols, dtype, call, {
+        direct: (job) => solveSystem(job.kernels, matrix, factors, B, transpose, dtype),
+        refined: (job) => refine(job, this.system, B, transpose),
+        afresh: () => solveTask(matrix.original, B, dtype, call.options),
+      }),
     );
+  }
+
+  async inverse(options: ResultOptions = {}): Promise<Matrix> {
+    const call = this.beginSquare('inverse', options);
+    const dtype = options.dtype ?? this.dtype;
+    checkMemory('inverse', this, 0, dtype);
+    const deliver = deliveryTo(options.out, { rows: this.rows, cols: this.cols, dtype });
+    return deliver(
+      await this.answer('inverse', (4 / 3) * this.rows ** 3, dtype, call, {
+        direct: async (job) => converted(await invertSystem(job.kernels, this.system), dtype),
+        refined: async (job) => {
+          const X = await refine(job, this.system, Matrix.identity(this.rows), true);
+          return X && transposed(X);
+        },
+        afresh: () => inverseTask(this.system.matrix.original, dtype, call.options),
+      }),
+    );
+  }
+
+  /** From the factors if they are as precise as `dtype`; else by refinement; else from the matrix again. */
+  private async answer(
+    name: string,
+    flops: number,
+    dtype: DType,
+    call: Call,
+    ways: {
+      direct(job: Job): Promise<Dense>;
+      refined(job: Job): Promise<Dense | undefined>;
+      afresh(): Task<Dense>;
+    },
+  ): Promise<Dense> {
+    const isWider = dtype === 'f64' && this.dtype === 'f32';
+    if (!isWider) requireRegular(this.system, this.dtype, call.options.allowIllConditioned);
+    try {
+      return await this.held.run(name, workload(flops, 0, 0, 0), call, async (job) => {
+        noteSystem(job, this.system);
+        const X = await (isWider ? ways.refined(job) : ways.direct(job));
+        if (!X) throw new NotRefinable();
+        return checkFinite(X, `The result of ${name}`);
+      });
+    } catch (error) {
+      if (error instanceof NotRefinable) return this.held.runAfresh(ways.afresh(), call);
+      throw error;
+    }
   }
 }
 
-export async function lu(scheduler: Scheduler, input: unknown, options: LuOptions = {}): Promise<LU> {
+export async function lu<F>(scheduler: Scheduler, input: unknown, options: LuOptions = {}): Promise<F> {
   const call = begin(options);
   checkFlag('estimateCondition', options.estimateCondition);
+  const onDevice = deviceOperationsFor(input);
+  if (onDevice) return onDevice.lu(scheduler, input, options) as Promise<F>;
   const { estimateCondition = true, backend, allowIllConditioned } = options;
   const { A, dtype } = readMatrix('lu', input, options);
   const run = async (job: Job): Promise<LU> => {
@@ -103,5 +112,5 @@ export async function lu(scheduler: Scheduler, input: unknown, options: LuOption
   return scheduler.run(
     { name: 'lu', dtype, workload: workload(luFlops(A), A.data.length, A.cols / 2, 6), run },
     call,
-  );
+  ) as Promise<F>;
 }

@@ -1,16 +1,17 @@
 /** The operations that need no factorization: the product, and the solve with a triangle. */
-import { equilibrate } from '../algorithms/equilibrate.js';
+import { equilibrateTriangle } from '../algorithms/equilibrate.js';
 import { triangularSolver } from '../algorithms/factors.js';
 import { upload } from '../algorithms/scaling.js';
 import { solveSystem } from '../algorithms/system.js';
+import type { Dense } from '../matrix/dtype.js';
 import { SingularMatrixError } from '../matrix/errors.js';
 import { checkFlag } from '../scheduler/options.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
-import type { Dense } from '../matrix/dtype.js';
 import { begin, readOperands, workload } from './call.js';
+import { deviceOperationsFor } from './device/handle.js';
 import { checkFinite, deliveryTo } from './result.js';
-import type { ResultOptions, TriangularOptions } from './types.js';
+import type { DeviceOptions, ResultOptions, TriangularOptions } from './types.js';
 
 export async function matmul<X>(
   scheduler: Scheduler,
@@ -18,6 +19,8 @@ export async function matmul<X>(
   right: unknown,
   options: ResultOptions = {},
 ): Promise<X> {
+  const onDevice = deviceOperationsFor(left, right);
+  if (onDevice) return onDevice.matmul(scheduler, left, right, options as DeviceOptions) as Promise<X>;
   const call = begin(options);
   const { A, B, dtype, isVector } = readOperands('matmul', left, right, options);
   const deliver = deliveryTo<X>(options.out, { rows: A.rows, cols: B.cols, dtype, isVector });
@@ -54,8 +57,8 @@ export async function solveTriangular<X>(
     }
   }
   const run = async ({ kernels: k }: Job): Promise<Dense> => {
-    const matrix = await equilibrate(k.pacer, T);
-    const solver = triangularSolver(k.upload(n, n, matrix.writeRow), { lower, unitDiagonal: false });
+    const matrix = await equilibrateTriangle(k.pacer, T);
+    const solver = triangularSolver(matrix.load(k), { lower, unitDiagonal: false });
     return checkFinite(await solveSystem(k, matrix, solver, B, transpose, dtype), 'The solution');
   };
   const load = workload(n * n * B.cols, n * (n + 2 * B.cols), n / 32, 2);

@@ -1,7 +1,6 @@
 /** The one-call operations on a square matrix. */
 import { determinantOf, toNumber, toSignAndLog } from '../algorithms/determinant.js';
-import { type Wide, equilibrate } from '../algorithms/equilibrate.js';
-import { stableFactors } from '../algorithms/factors.js';
+import { type ScaledMatrix, type Wide, equilibrate, hasUnevenRows } from '../algorithms/equilibrate.js';
 import { invert, unscaleInverse } from '../algorithms/inverse.js';
 import { solveRefined } from '../algorithms/refine.js';
 import { type System, isSingular, prepareSystem, requireRegular, solveSystem } from '../algorithms/system.js';
@@ -13,10 +12,11 @@ import { type Options, checkFlag } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
 import type { Job, Task } from '../scheduler/task.js';
 import { begin, luFlops, readMatrix, readOperands, workload } from './call.js';
+import { deviceOperationsFor } from './device/handle.js';
 import { checkFinite, deliveryTo } from './result.js';
-import type { ResultOptions, SignedLog, SolveOptions } from './types.js';
+import type { DeviceOptions, ResultOptions, SignedLog, SolveOptions } from './types.js';
 
-export function noteSystem({ findings }: Job, { condition, factors }: System): void {
+export function noteSystem({ findings }: Job, { condition, factors }: System<ScaledMatrix>): void {
   if (condition) findings.rcond = condition.rcond;
   if (factors.method === 'qr') findings.method = 'qr';
 }
@@ -30,7 +30,7 @@ export async function refine(
 ): Promise<Dense | undefined> {
   const refined = isSingular(system)
     ? undefined
-    : await solveRefined(job.kernels, await job.openHost(), system, B, isTransposed);
+    : await job.withHost('f64', (host) => solveRefined(job.kernels, host, system, B, isTransposed));
   job.findings.refinementSteps = refined?.steps;
   return refined?.X;
 }
@@ -52,7 +52,7 @@ async function solveByRefinement(
   // Under 'auto' the CPU takes over and gives the verdict. Here only f64 can tell which error is due.
   if (options.backend === 'gpu' && isSingular(system)) {
     requireRegular(
-      await prepareSystem(await job.openHost(), matrix, true),
+      await job.withHost('f64', (host) => prepareSystem(host, matrix, true)),
       'f64',
       options.allowIllConditioned,
     );
@@ -85,14 +85,16 @@ export function inverseTask(A: Dense, dtype: DType, options: Options): Task<Dens
   };
 }
 
-export async function inverse(
+export async function inverse<X>(
   scheduler: Scheduler,
   input: unknown,
   options: ResultOptions = {},
-): Promise<Matrix> {
+): Promise<X> {
+  const onDevice = deviceOperationsFor(input);
+  if (onDevice) return onDevice.inverse(scheduler, input, options as DeviceOptions) as Promise<X>;
   const call = begin(options);
   const { A, dtype } = readMatrix('inverse', input, options);
-  const deliver = deliveryTo(options.out, { ...A, dtype });
+  const deliver = deliveryTo<X>(options.out, { ...A, dtype });
   return deliver(await scheduler.run(inverseTask(A, dtype, call.options), call));
 }
 
@@ -131,6 +133,8 @@ export async function solve<X>(
   const call = begin(options);
   checkFlag('transpose', options.transpose);
   checkFlag('estimateCondition', options.estimateCondition);
+  const onDevice = deviceOperationsFor(left, right);
+  if (onDevice) return onDevice.solve(scheduler, left, right, options as DeviceOptions) as Promise<X>;
   const { A, B, dtype, isVector } = readOperands('solve', left, right, options);
   const deliver = deliveryTo<X>(options.out, { ...B, dtype, isVector });
   return deliver(await scheduler.run(solveTask(A, B, dtype, call.options), call));
@@ -148,15 +152,25 @@ function runOnFactors<T>(
   return scheduler.run({ name, dtype, workload: load, run: (job) => run(job, A) }, call);
 }
 
-async function determinant(job: Job, A: Dense): Promise<Wide> {
-  const matrix = await equilibrate(job.kernels.pacer, A);
-  const factors = await stableFactors(job.kernels, matrix);
-  noteSystem(job, { matrix, factors });
-  return determinantOf(factors.pivots, factors.sign, matrix.scaling);
+function determinant(
+  scheduler: Scheduler,
+  name: 'det' | 'slogdet',
+  input: unknown,
+  options: Options,
+): Promise<Wide> {
+  const onDevice = deviceOperationsFor(input);
+  if (onDevice) return onDevice.determinant(scheduler, name, input, options);
+  return runOnFactors(scheduler, name, input, begin(options), async (job, A) => {
+    const scaled = await equilibrate(job.kernels.pacer, A);
+    // Only the condition estimate can show that another scaling is needed.
+    const system = await prepareSystem(job.kernels, scaled, hasUnevenRows(scaled));
+    noteSystem(job, system);
+    return determinantOf(system.factors.pivots, system.factors.sign, system.matrix.scaling);
+  });
 }
 
 export async function det(scheduler: Scheduler, input: unknown, options: Options = {}): Promise<number> {
-  return toNumber(await runOnFactors(scheduler, 'det', input, begin(options), determinant));
+  return toNumber(await determinant(scheduler, 'det', input, options));
 }
 
 export async function slogdet(
@@ -164,10 +178,12 @@ export async function slogdet(
   input: unknown,
   options: Options = {},
 ): Promise<SignedLog> {
-  return toSignAndLog(await runOnFactors(scheduler, 'slogdet', input, begin(options), determinant));
+  return toSignAndLog(await determinant(scheduler, 'slogdet', input, options));
 }
 
 export async function rcond(scheduler: Scheduler, input: unknown, options: Options = {}): Promise<number> {
+  const onDevice = deviceOperationsFor(input);
+  if (onDevice) return onDevice.rcond(scheduler, input, options);
   return runOnFactors(scheduler, 'rcond', input, begin(options), async (job, A) => {
     noteSystem(job, await prepareSystem(job.kernels, await equilibrate(job.kernels.pacer, A), true));
     return job.findings.rcond as number;

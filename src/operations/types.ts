@@ -158,11 +158,78 @@ export interface NormOptions extends Options {
   ord?: NormKind;
 }
 
+/** Square matrices of one order, row-major, one after another. */
+export interface MatrixBatch {
+  readonly order: number;
+  readonly data: VectorLike;
+  readonly dtype?: DType;
+}
+
+export interface BatchOptions extends Options {
+  /** Write the result's `data` here. */
+  out?: FloatArray;
+}
+
+export interface BatchResult {
+  count: number;
+  order: number;
+  /** One result after another. The inverse or solution for a singular matrix is zeros. Determinants are f64. */
+  data: FloatArray;
+  /** 1 for each matrix that is singular to working precision. */
+  singular: Uint8Array;
+}
+
+/** The project's `GPUBuffer` type where it has WebGPU declarations. */
+export type GpuBuffer = typeof globalThis extends { GPUBuffer: { prototype: infer Buffer } }
+  ? Buffer
+  : { readonly size: number };
+
+/** An f32 matrix on the GPU, row-major with no padding. */
+export interface DeviceMatrix extends Disposable {
+  readonly rows: number;
+  readonly cols: number;
+  readonly dtype: 'f32';
+  /** One that the library made has the usages STORAGE, COPY_SRC and COPY_DST. */
+  readonly buffer: GpuBuffer;
+  readonly byteOffset: number;
+  read(options?: ResultOptions): Promise<Matrix>;
+  /** Destroys the buffer, unless it came from `fromBuffer`. */
+  dispose(): void;
+}
+
+export interface BufferLayout {
+  rows: number;
+  cols: number;
+  byteOffset?: number;
+}
+
+export interface DeviceOptions extends Options {
+  /** Copy the result into this matrix's buffer, which needs COPY_DST usage. It may be an input. */
+  out?: DeviceMatrix;
+}
+
+export interface DeviceSolveOptions extends DeviceOptions, LuOptions {
+  transpose?: boolean;
+}
+
+/** The LU factorization of a matrix on the GPU. Its solutions and its inverse stay there. */
+export interface DeviceLU extends Omit<LU, 'solve' | 'inverse'> {
+  solve(b: DeviceMatrix | RightHandSide, options?: DeviceSolveOptions): Promise<DeviceMatrix>;
+  inverse(options?: DeviceOptions): Promise<DeviceMatrix>;
+}
+
 export interface Operations {
   /** A⁻¹, by LU with partial pivoting (LAPACK's getrf and getri). */
   inverse(A: MatrixLike, options?: ResultOptions): Promise<Matrix>;
+  inverse(A: DeviceMatrix, options?: DeviceOptions): Promise<DeviceMatrix>;
   /** The x of A·x = b, for one right-hand side or many (LAPACK's gesv). */
   solve<B extends RightHandSide>(A: MatrixLike, b: B, options?: SolveOptions): Promise<Solution<B>>;
+  solve(
+    A: DeviceMatrix,
+    b: DeviceMatrix | RightHandSide,
+    options?: DeviceSolveOptions,
+  ): Promise<DeviceMatrix>;
+  solve(A: MatrixLike, b: DeviceMatrix, options?: DeviceSolveOptions): Promise<DeviceMatrix>;
   /** The x of T·x = b, reading one triangle of T (LAPACK's trtrs). */
   solveTriangular<B extends RightHandSide>(
     T: MatrixLike,
@@ -170,13 +237,16 @@ export interface Operations {
     options?: TriangularOptions,
   ): Promise<Solution<B>>;
   matmul<B extends RightHandSide>(A: MatrixLike, B: B, options?: ResultOptions): Promise<Solution<B>>;
+  matmul(A: DeviceMatrix, B: DeviceMatrix | RightHandSide, options?: DeviceOptions): Promise<DeviceMatrix>;
+  matmul(A: MatrixLike, B: DeviceMatrix, options?: DeviceOptions): Promise<DeviceMatrix>;
   /** The determinant; ±Infinity or 0 only if it lies beyond the range of a double. */
-  det(A: MatrixLike, options?: Options): Promise<number>;
-  slogdet(A: MatrixLike, options?: Options): Promise<SignedLog>;
+  det(A: MatrixLike | DeviceMatrix, options?: Options): Promise<number>;
+  slogdet(A: MatrixLike | DeviceMatrix, options?: Options): Promise<SignedLog>;
   /** An estimate of 1 / (‖A‖₁·‖A⁻¹‖₁), from 0 to 1 (LAPACK's gecon). */
-  rcond(A: MatrixLike, options?: Options): Promise<number>;
+  rcond(A: MatrixLike | DeviceMatrix, options?: Options): Promise<number>;
   /** Factors once for many solves, with LAPACK's pivots (getrf). */
   lu(A: MatrixLike, options?: LuOptions): Promise<LU>;
+  lu(A: DeviceMatrix, options?: LuOptions): Promise<DeviceLU>;
   /** Householder QR (LAPACK's geqrf and geqp3). */
   qr(A: MatrixLike, options?: QrOptions): Promise<QR>;
   /** The singular value decomposition. */
@@ -197,6 +267,19 @@ export interface Operations {
   cond(A: MatrixLike, ord?: NormKind | NormOptions, options?: Options): Promise<number>;
   /** A norm of a matrix or of a flat vector, the Frobenius norm by default. */
   norm(A: RightHandSide, ord?: NormKind | NormOptions, options?: Options): Promise<number>;
+  /** The inverses of many matrices of one order. It is quickest for orders up to 32. */
+  inverseBatch(matrices: MatrixBatch | readonly MatrixLike[], options?: BatchOptions): Promise<BatchResult>;
+  /** `b` holds one vector for each matrix, one after another or one to a row. */
+  solveBatch(
+    matrices: MatrixBatch | readonly MatrixLike[],
+    b: RightHandSide,
+    options?: BatchOptions,
+  ): Promise<BatchResult>;
+  detBatch(matrices: MatrixBatch | readonly MatrixLike[], options?: BatchOptions): Promise<BatchResult>;
+  /** Copies an f32 matrix, or a flat vector as one column, to the GPU. */
+  toDevice(A: RightHandSide, options?: Options): Promise<DeviceMatrix>;
+  /** Wraps a buffer of the context's device, without copying it. It needs COPY_SRC usage. */
+  fromBuffer(buffer: GpuBuffer, layout: BufferLayout): Promise<DeviceMatrix>;
 }
 
 /** All the operations, with back ends of their own. */

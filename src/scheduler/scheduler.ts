@@ -1,7 +1,7 @@
 import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
 import { CpuBackend } from '../backends/cpu/backend.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
-import type { Backend, Kernels, Pacer, Profiler } from '../backends/kernels.js';
+import type { Backend, Pacer, Profiler } from '../backends/kernels.js';
 import { createReferenceBackend } from '../backends/reference/backend.js';
 import type { View } from '../backends/view.js';
 import { BackendError, DisposedError, TooLargeError } from '../matrix/errors.js';
@@ -180,7 +180,6 @@ export class Scheduler {
     if (pacer.isDue()) await pacer.pause();
     pacer.beginAttempt(task.workload.flops);
     const kernels = backend.open(task.dtype, pacer);
-    const hosts: Kernels[] = [];
     const wanted: View[] = [];
     let kept: View[] = [];
     const job: Job = {
@@ -188,7 +187,10 @@ export class Scheduler {
       kernels,
       findings: {},
       keep: (views) => wanted.push(...views),
-      openHost: async () => hosts[hosts.push((await this.openHost(pacer)).open('f64', pacer)) - 1],
+      withHost: async (dtype, run) => {
+        const host = (backend.name === 'gpu' ? await this.openHost(pacer) : backend).open(dtype, pacer);
+        return run(host).finally(() => host.close([]));
+      },
     };
     try {
       const value = await task.run(job);
@@ -200,7 +202,6 @@ export class Scheduler {
       if (kernels.counts) report.gpu = { ...kernels.counts };
       return { value, report, kept };
     } finally {
-      for (const host of hosts) host.close([]);
       kernels.close(kept);
     }
   }

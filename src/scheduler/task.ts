@@ -20,8 +20,8 @@ export interface Job {
   readonly kernels: Kernels;
   /** What the task adds to the report. */
   readonly findings: Pick<Report, 'rcond' | 'method' | 'refinementSteps' | 'sweeps'>;
-  /** Kernels in f64 on the host, for the length of the job. */
-  openHost(): Promise<Kernels>;
+  /** Runs part of the job with kernels of its own: on the job's back end, or if that is a GPU, on the CPU. */
+  withHost<T>(dtype: DType, run: (k: Kernels) => Promise<T>): Promise<T>;
   /** Lets matrices outlive the job, if it succeeds. */
   keep(views: readonly View[]): void;
 }

@@ -2,6 +2,7 @@
 import { afterAll, inject } from 'vitest';
 import type { BackendName, Context, DType } from 'webgpu-linalg';
 import { BLOCKING, type Blocking } from '../../src/backends/blocking.js';
+import type { GpuSpeed } from '../../src/backends/gpu/gpu.js';
 import { bindOperations } from '../../src/operations/bind.js';
 import { Scheduler, type SchedulerSettings } from '../../src/scheduler/scheduler.js';
 
@@ -31,8 +32,17 @@ export const TINY_BLOCKS: Blocking = {
   jacobiBlock: 4,
 };
 
+/** What calibration finds on a software adapter. Giving it saves each context the measurement. */
+export const SMALL_DEVICE: GpuSpeed = {
+  gemm: 'gemm-register',
+  team: 4,
+  flopsPerMs: 2e6,
+  dispatchMs: 0.1,
+  latencyMs: 1,
+};
+
 export function contextWith(settings: SchedulerSettings): Context {
-  return bindOperations(new Scheduler(settings));
+  return bindOperations(new Scheduler({ gpuSpeed: SMALL_DEVICE, ...settings }));
 }
 
 /** A context that lasts as long as the enclosing suite. */

@@ -10,6 +10,7 @@ export const KERNEL_NAMES = [
   'measureColumns',
   'pivotColumn',
   'rotateBlocks',
+  'solveSmall',
 ] as const;
 
 export type KernelName = (typeof KERNEL_NAMES)[number];

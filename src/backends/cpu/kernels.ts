@@ -9,6 +9,7 @@ import {
   NEGLIGIBLE_SQUARE,
   type Pacer,
   type Pivoting,
+  type SmallProblems,
   type Triangle,
   type Update,
 } from '../kernels.js';
@@ -238,6 +239,21 @@ export class CpuKernels extends HostKernels<HeapStore> implements Kernels {
       });
     }
     return largestCosines;
+  }
+
+  solveSmall({ order, A, B, results, info, singularBelow, regularFrom, mostGrowth }: SmallProblems): void {
+    const share = this.pieceLength(A.rows, 16, rowsPerStep(4 * order ** 2));
+    this.runAll('solveSmall', 2 * order ** 3 * A.rows, (add) =>
+      forEachPiece(A.rows, share, (m, count) => {
+        const outputs = [
+          results ? addressOf(results, m) : 0,
+          results ? strideOf(results) : 0,
+          addressOf(info, m),
+        ];
+        const inputs = [addressOf(A, m), strideOf(A), B ? addressOf(B, m) : 0];
+        add([...inputs, ...outputs, count, order, singularBelow, regularFrom, mostGrowth]);
+      }),
+    );
   }
 }
 

@@ -1,7 +1,7 @@
 /** Turns each kernel call into dispatches of the shaders under shaders/. */
 import { TooLargeError } from '../../matrix/errors.js';
 import type { Blocking } from '../blocking.js';
-import type { Kernels, Pacer, Pivoting, Triangle, Update } from '../kernels.js';
+import type { Kernels, Pacer, Pivoting, SmallProblems, Triangle, Update } from '../kernels.js';
 import { TILE, type View, block, roundUp, transpose } from '../view.js';
 import type { Gpu } from './gpu.js';
 import { SUBMISSION_MS } from './queue.js';
@@ -18,9 +18,12 @@ const JACOBI_CHUNK = 256;
 /** The vec4s in a 32 × 32 matrix. */
 const JACOBI_SQUARE = 256;
 
+/** The vectors that small-problems.wgsl keeps beside each matrix. */
+const SMALL_TABLES = 5;
+
 export const tiles = (count: number): number => Math.ceil(count / TILE);
 const groupsFor = (count: number, perGroup: number): number => Math.ceil(count / perGroup);
-export const bitsOf = (value: number): number => new Uint32Array(Float32Array.of(value).buffer)[0];
+const bitsOf = (value: number): number => new Uint32Array(Float32Array.of(value).buffer)[0];
 
 /** Visits the parts of a view that lie in one slab each, with the column at which each starts. */
 export function forEachSlab(view: View, visit: (part: View, start: number) => void): void {
@@ -277,5 +280,24 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     }
     this.release(grams, rotations);
     return status;
+  }
+
+  solveSmall({ order, wanted, A, B, results, info, ...limits }: SmallProblems): void {
+    const work = this.workspace(tiles(A.rows * order * (order + SMALL_TABLES)));
+    requireOneSlab(A, 'A batch');
+    this.dispatch({
+      pipeline: this.gpu.pipelines.get('small-problems'),
+      bindings: [results ?? this.workspace(1), info, work, A, B],
+      params: [
+        ...[A, results ?? A].map((view) => slabOf(view).cols),
+        A.rows,
+        order,
+        ['determinant', 'inverse', 'solution'].indexOf(wanted),
+        ...[limits.singularBelow, limits.regularFrom, limits.mostGrowth].map(bitsOf),
+      ],
+      groups: groupsFor(A.rows, 64),
+      flops: 2 * order ** 3 * A.rows,
+    });
+    this.release(work);
   }
 }

@@ -14,9 +14,15 @@ import jacobiRound from '../../../shaders/jacobi-round.wgsl?raw';
 import luPanel from '../../../shaders/lu-panel.wgsl?raw';
 import noSubgroups from '../../../shaders/no-subgroups.wgsl?raw';
 import pivotSearch from '../../../shaders/pivot-search.wgsl?raw';
+import plainExport from '../../../shaders/plain-export.wgsl?raw';
+import plainImport from '../../../shaders/plain-import.wgsl?raw';
+import plainMatrix from '../../../shaders/plain-matrix.wgsl?raw';
+import plainMeasure from '../../../shaders/plain-measure.wgsl?raw';
+import plainProduct from '../../../shaders/plain-product.wgsl?raw';
 import qrPanel from '../../../shaders/qr-panel.wgsl?raw';
 import qrPivot from '../../../shaders/qr-pivot.wgsl?raw';
 import qrReflect from '../../../shaders/qr-reflect.wgsl?raw';
+import smallProblems from '../../../shaders/small-problems.wgsl?raw';
 import subgroupMax from '../../../shaders/subgroup-max.wgsl?raw';
 import summarize from '../../../shaders/summarize.wgsl?raw';
 import swapRows from '../../../shaders/swap-rows.wgsl?raw';
@@ -40,9 +46,14 @@ export const SHADERS = {
   'jacobi-gram': { parts: [jacobiRound, jacobiGram], writes: 1, reads: 1 },
   'jacobi-rotations': { parts: [jacobiRound, jacobiRotations], writes: 2, reads: 1 },
   'lu-panel': { parts: [pivotSearch, luPanel], writes: 4, reads: 0 },
+  'plain-export': { parts: [plainMatrix, plainExport], writes: 1, reads: 2 },
+  'plain-import': { parts: [plainMatrix, plainImport], writes: 1, reads: 2 },
+  'plain-measure': { parts: [plainMatrix, plainMeasure], writes: 1, reads: 2 },
+  'plain-product': { parts: [plainMatrix, plainProduct], writes: 1, reads: 3 },
   'qr-panel': { parts: [householder, qrPanel], writes: 2, reads: 0 },
   'qr-pivot': { parts: [pivotSearch, householder, qrPivot], writes: 4, reads: 1 },
   'qr-reflect': { parts: [qrReflect], writes: 2, reads: 1 },
+  'small-problems': { parts: [smallProblems], writes: 3, reads: 2 },
   summarize: { parts: [summarize], writes: 1, reads: 1 },
   'swap-rows': { parts: [swapRows], writes: 1, reads: 1 },
   'triangular-solve': { parts: [triangularSolve], writes: 1, reads: 1 },

@@ -149,7 +149,9 @@ export function rotate(
   if (cosine <= threshold) return cosine;
   const gap = (pp - qq) / 2;
   const t = pq / (gap + (gap < 0 ? -1 : 1) * Math.hypot(gap, pq));
-  const c = 1 / Math.hypot(1, t);
+  // Rounding 1 / √(1 + t²) directly is biased upward for small t, and the rows would grow.
+  const secant = Math.sqrt(1 + t * t);
+  const c = 1 - (t * t) / (secant * (1 + secant));
   for (let k = 0; k < X.cols; k++) {
     const x = X.get(p, k);
     const y = X.get(q, k);

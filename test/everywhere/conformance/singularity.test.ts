@@ -155,6 +155,26 @@ describe.each(TARGETS)('singularity, range and growth on $label', ({ dtype, opti
       ).toBeLessThan(1000 * u);
     }
     f.dispose();
+    const logUnits = [...rows, ...cols].reduce((sum, unit) => sum + Math.log(unit), 0);
+    const [{ logAbs }, unscaled] = [
+      await context.slogdet(A, options),
+      await context.slogdet(B, { backend: 'reference' }),
+    ];
+    expect(Math.abs(logAbs - logUnits - unscaled.logAbs)).toBeLessThan(1000 * u + 1e-11);
+
+    const lower = { ...options, lower: true };
+    const y = await context.solveTriangular(
+      A,
+      map(z, (value, i) => value * rows[i], dtype),
+      lower,
+    );
+    const expected = await context.solveTriangular(B, z, { backend: 'reference', lower: true });
+    expect(
+      relativeError(
+        map(y, (value, i) => value * cols[i], 'f64'),
+        expected,
+      ),
+    ).toBeLessThan(1000 * u);
   });
 
   test('lu pivots on the unscaled rows, and still solves as if they were scaled', async () => {

@@ -83,7 +83,9 @@ export function rotateBlocks<T>(
       const g = gap * scale;
       const h = product * scale;
       const t = h / (g + sqrt(g * g + h * h));
-      const c = 1 / sqrt(1 + t * t);
+      // Rounding 1 / √(1 + t²) directly is biased upward for small t, and the rows would grow.
+      const secant = sqrt(1 + t * t);
+      const c = 1 - (t * t) / (secant * (1 + secant));
       pq = rotate<T>(P, Q, q + 1 < qEnd ? Q + stride : Q, bytes, <T>c, <T>(c * t));
       pp += t * product;
       // Where the update cancels, the norm is measured afresh.

@@ -1,0 +1,171 @@
+/** Many small matrices at once. A kernel settles the clear cases, and the rest take the usual path. */
+import { type Kernels, type Pacer, SMALL_STATUS, type SmallProblems } from '../backends/kernels.js';
+import { forEachRow } from '../backends/rows.js';
+import { type DType, type Dense, FLOAT, type FloatArray, zeros } from '../matrix/dtype.js';
+import { ldexp } from '../matrix/exponent.js';
+import { largestInRow } from '../matrix/row-loops.js';
+import { doubtfulBand } from './condition.js';
+import { determinantOf, toNumber } from './determinant.js';
+import { equilibrate } from './equilibrate.js';
+import { growthLimit, hasZeroPivot } from './factors.js';
+import { invert, unscaleInverse } from './inverse.js';
+import { probeVector } from './products.js';
+import { upload } from './scaling.js';
+import { type System, isSingular, prepareSystem, solveSystem } from './system.js';
+import { failedCheck } from './verify.js';
+
+/** Each row of A is a matrix, and each row of B its right-hand side. */
+export interface SmallBatch {
+  readonly order: number;
+  readonly wanted: SmallProblems['wanted'];
+  readonly A: Dense;
+  readonly B?: Dense;
+  readonly allowIllConditioned: boolean;
+}
+
+export interface SmallResults {
+  /** A row for each problem: its inverse, its solution, or its determinant in f64. */
+  readonly values: Dense;
+  readonly singular: Uint8Array;
+}
+
+type WithHost = <T>(run: (k: Kernels) => Promise<T>) => Promise<T>;
+
+const LARGEST_KERNEL_ORDER = 32;
+/** A piece of the batch fits any GPU's buffers, and is over well within its watchdog's patience. */
+const FLOPS_PER_PIECE = 1e8;
+const ENTRIES_PER_PIECE = 2 ** 22;
+
+function rowRange({ cols, data }: Dense, start: number, count: number): Dense {
+  return { rows: count, cols, data: data.subarray(start * cols, (start + count) * cols) };
+}
+
+/** The residual check of every problem that a GPU calls regular, in O(n²) each. */
+async function verifyPiece(
+  pacer: Pacer,
+  n: number,
+  A: Dense,
+  B: Dense | undefined,
+  X: Dense,
+  isRegular: (m: number) => boolean,
+): Promise<void> {
+  const z = probeVector(n);
+  const [products, rowSizes] = [new Float64Array(n), new Float64Array(n)];
+  const tolerance = 30 * growthLimit(n) * FLOAT.f32.unitRoundoff;
+  await forEachRow(pacer, A, (m) => {
+    if (!isRegular(m)) return;
+    const x = B ? X.data.subarray(m * n, (m + 1) * n) : z;
+    const size = n * largestInRow(x, 0, n);
+    for (let i = 0; i < n; i++) {
+      products[i] = 0;
+      for (let j = 0; j < n; j++) products[i] += A.data[(m * n + i) * n + j] * x[j];
+      rowSizes[i] = size * largestInRow(A.data, (m * n + i) * n, n);
+    }
+    for (let i = 0; i < n; i++) {
+      let [error, bound] = B ? [products[i] - B.data[m * n + i], rowSizes[i]] : [-z[i], 0];
+      for (let j = 0; !B && j < n; j++) {
+        error += X.data[(m * n + i) * n + j] * products[j];
+        bound += Math.abs(X.data[(m * n + i) * n + j]) * rowSizes[j];
+      }
+      if (!(Math.abs(error) <= tolerance * bound)) throw failedCheck(B ? 'solution' : 'inverse');
+    }
+  });
+}
+
+/** One problem by the path that a single matrix takes. Without a result it is singular. */
+async function solveOne(
+  k: Kernels,
+  batch: SmallBatch,
+  m: number,
+): Promise<{ result?: ArrayLike<number>; singular: boolean }> {
+  const { order: n, wanted, B } = batch;
+  const matrix = await equilibrate(k.pacer, { rows: n, cols: n, data: rowRange(batch.A, m, 1).data });
+  const refuses = (system: System): boolean =>
+    batch.allowIllConditioned ? hasZeroPivot(system.factors) : isSingular(system);
+  if (wanted === 'inverse') {
+    const inversion = await invert(k, matrix);
+    if (refuses(inversion)) return { singular: true };
+    return {
+      singular: false,
+      result: (await unscaleInverse(k, inversion, inversion.scaledInverse as Dense)).data,
+    };
+  }
+  const system = await prepareSystem(k, matrix, true);
+  const { factors } = system;
+  const singular = refuses(system);
+  if (!B)
+    return {
+      singular,
+      result: [toNumber(determinantOf(factors.pivots, factors.sign, system.matrix.scaling))],
+    };
+  if (singular) return { singular };
+  const b = { rows: n, cols: 1, data: rowRange(B, m, 1).data };
+  return { singular, result: (await solveSystem(k, system.matrix, factors, b, false, k.dtype)).data };
+}
+
+export async function solveSmallBatch(
+  k: Kernels,
+  batch: SmallBatch,
+  withHost: WithHost,
+): Promise<SmallResults> {
+  const { order: n, wanted, A, B } = batch;
+  const type: DType = wanted === 'determinant' ? 'f64' : k.dtype;
+  const values = zeros(A.rows, { inverse: n * n, solution: n, determinant: 1 }[wanted], type);
+  const singular = new Uint8Array(A.rows);
+  const { singularBelow, regularFrom } = doubtfulBand(k.dtype, n);
+  const limits = {
+    singularBelow: batch.allowIllConditioned ? 0 : singularBelow,
+    regularFrom,
+    mostGrowth: growthLimit(n),
+  };
+
+  const step = Math.max(
+    1,
+    Math.floor(Math.min(ENTRIES_PER_PIECE / (n * n + 4), FLOPS_PER_PIECE / (2 * n ** 3))),
+  );
+  for (let start = 0; start < A.rows; start += step) {
+    const count = Math.min(step, A.rows - start);
+    const [pieceOfA, pieceOfB] = [rowRange(A, start, count), B && rowRange(B, start, count)];
+    let info: FloatArray | undefined;
+    if (k.solveSmall && n >= 1 && n <= LARGEST_KERNEL_ORDER) {
+      const inputs = [upload(k, pieceOfA), ...(pieceOfB ? [upload(k, pieceOfB)] : [])];
+      const outputs = [
+        k.allocate(count, 4),
+        ...(wanted === 'determinant' ? [] : [k.allocate(count, values.cols)]),
+      ];
+      k.solveSmall({
+        order: n,
+        wanted,
+        A: inputs[0],
+        B: inputs[1],
+        info: outputs[0],
+        results: outputs[1],
+        ...limits,
+      });
+      const [{ data }, X] = await k.read(...outputs);
+      k.release(...inputs, ...outputs);
+      info = data;
+      if (X && k.backend === 'gpu')
+        await verifyPiece(k.pacer, n, pieceOfA, pieceOfB, X, (m) => data[4 * m] === SMALL_STATUS.regular);
+      if (X) values.data.set(X.data, start * values.cols);
+    }
+
+    for (let m = start; m < start + count; m++) {
+      const at = 4 * (m - start);
+      const status = info ? info[at] : SMALL_STATUS.doubtful;
+      let result: ArrayLike<number> | undefined;
+      if (status === SMALL_STATUS.doubtful) {
+        const outcome = await withHost((host) => solveOne(host, batch, m));
+        [singular[m], result] = [+outcome.singular, outcome.result];
+      } else if (status !== SMALL_STATUS.regular && status !== SMALL_STATUS.singular)
+        throw failedCheck('batch');
+      else {
+        singular[m] = +(status === SMALL_STATUS.singular);
+        if (info && wanted === 'determinant') result = [ldexp(info[at + 1], info[at + 2]) + 0];
+      }
+      if (result) values.data.set(result, m * values.cols);
+      else if (singular[m]) values.data.fill(0, m * values.cols, (m + 1) * values.cols);
+    }
+  }
+  return { values, singular };
+}

@@ -1,0 +1,42 @@
+/** The ways onto the device. The code that works there loads only with the first matrix that goes there. */
+import { ArgumentError } from '../../matrix/errors.js';
+import { ON_DEVICE, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
+import type { Options } from '../../scheduler/options.js';
+import type { Scheduler } from '../../scheduler/scheduler.js';
+import { begin } from '../call.js';
+import { checkEntries } from '../memory.js';
+import type { BufferLayout, DeviceMatrix } from '../types.js';
+import type * as operations from './operations.js';
+
+export type DeviceOperations = typeof operations;
+
+/** The operations for matrices on the device, if either input is one. */
+export function deviceOperationsFor(left: unknown, right?: unknown): DeviceOperations | undefined {
+  type Marked = { [ON_DEVICE]?: DeviceOperations } | null | undefined;
+  return (left as Marked)?.[ON_DEVICE] ?? (right as Marked)?.[ON_DEVICE];
+}
+
+export async function toDevice(
+  scheduler: Scheduler,
+  input: unknown,
+  options: Options = {},
+): Promise<DeviceMatrix> {
+  const call = begin(options);
+  scheduler.throwIfDisposed();
+  const source = matrixOrVectorSource(input, 'A');
+  if ((options.dtype ?? source.dtype) !== 'f32') {
+    throw new ArgumentError("A matrix on the device is f32. Pass dtype 'f32' to round this one.");
+  }
+  checkEntries('A', source.rows, source.cols, 'f32');
+  const A = snapshot(source, 'f32');
+  return (await import('./operations.js')).upload(scheduler, A, call);
+}
+
+export async function fromBuffer(
+  scheduler: Scheduler,
+  buffer: unknown,
+  layout: BufferLayout,
+): Promise<DeviceMatrix> {
+  scheduler.throwIfDisposed();
+  return (await import('./operations.js')).wrap(scheduler, buffer as GPUBuffer, layout);
+}

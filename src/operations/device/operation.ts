@@ -1,0 +1,110 @@
+import type { GpuKernels } from '../../backends/gpu/kernels.js';
+import type { Plain } from '../../backends/gpu/plain.js';
+import { shapeOf } from '../../matrix/dtype.js';
+import { ArgumentError, ShapeError } from '../../matrix/errors.js';
+import { type Source, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
+import type { Call, Scheduler } from '../../scheduler/scheduler.js';
+import type { Job, Task } from '../../scheduler/task.js';
+import { begin, workload } from '../call.js';
+import type { HeldFactors } from '../held-factors.js';
+import type { DeviceMatrix, DeviceOptions } from '../types.js';
+import { BufferMatrix, DeviceCall, HELD_THERE, type Home } from './device-matrix.js';
+
+const COPY_DST = 8;
+
+/** One call: it copies its operands before it first yields, and destroys the copies when it ends. */
+export class Operation {
+  readonly buffers: DeviceCall;
+  private readonly operands: (() => Plain)[] = [];
+
+  constructor(
+    readonly home: Home,
+    private readonly name: string,
+    private readonly call: Call,
+    private readonly held?: HeldFactors,
+  ) {
+    if (call.options.dtype === 'f64')
+      throw new ArgumentError(`A matrix on the device is f32, so ${name} cannot give f64.`);
+    this.buffers = new DeviceCall(home.backend);
+  }
+
+  static on(scheduler: Scheduler, name: string, options: DeviceOptions, ...inputs: unknown[]): Operation {
+    const { home } = inputs.find((input) => input instanceof BufferMatrix) as BufferMatrix;
+    if (home.scheduler !== scheduler)
+      throw new ArgumentError(`This matrix belongs to another context. Call that context's ${name}.`);
+    return new Operation(home, name, begin(options));
+  }
+
+  private checkOwn(matrix: BufferMatrix): void {
+    matrix.checkAlive();
+    if (matrix.home.backend !== this.home.backend)
+      throw new ArgumentError(`The matrices of ${this.name} belong to different contexts.`);
+  }
+
+  /** Registers the next operand, from the device or the host, and returns its shape. */
+  operand(input: unknown, name: string): Pick<Source, 'name' | 'rows' | 'cols' | 'isVector'> {
+    if (input instanceof BufferMatrix) {
+      this.checkOwn(input);
+      this.operands.push(() => this.buffers.snapshot(input));
+      return { name, rows: input.rows, cols: input.cols, isVector: false };
+    }
+    const source = matrixOrVectorSource(input, name);
+    if (source.dtype === 'f64' && !this.call.options.dtype) {
+      throw new ArgumentError(
+        `${name} is f64, but a matrix on the device is f32. Pass dtype 'f32' to round it.`,
+      );
+    }
+    this.operands.push(() => this.buffers.upload(snapshot(source, 'f32')));
+    return source;
+  }
+
+  async run<T>(flops: number, work: (k: GpuKernels, operands: Plain[], job: Job) => Promise<T>): Promise<T> {
+    const { name, call, buffers, home } = this;
+    try {
+      const operands = this.operands.map((take) => take());
+      const run: Task<T>['run'] = async (job) => {
+        await buffers.settle();
+        return work(job.kernels as GpuKernels, operands, job);
+      };
+      const load = workload(flops, 0, 0, 0);
+      return await (this.held?.run(name, load, call, run) ??
+        home.scheduler.runOn(home.backend, HELD_THERE, { name, dtype: 'f32', workload: load, run }, call));
+    } finally {
+      buffers.close();
+    }
+  }
+
+  /** Runs work that fills a new matrix, and returns that, or `out` with a copy of it. */
+  async produce(
+    rows: number,
+    cols: number,
+    flops: number,
+    work: (k: GpuKernels, result: Plain, operands: Plain[], job: Job) => Promise<void>,
+  ): Promise<DeviceMatrix> {
+    const { out } = this.call.options as DeviceOptions;
+    if (out !== undefined) {
+      if (!(out instanceof BufferMatrix && out.buffer.usage & COPY_DST)) {
+        throw new ArgumentError(
+          'The result is on the device, so out must be a device matrix whose buffer has COPY_DST usage.',
+        );
+      }
+      this.checkOwn(out);
+      if (out.rows !== rows || out.cols !== cols)
+        throw new ShapeError(`The result is ${rows} × ${cols}, but out is ${shapeOf(out)}.`);
+    }
+    const results = new DeviceCall(this.home.backend);
+    try {
+      const result = results.create(rows, cols);
+      await this.run(flops, async (k, operands, job) => {
+        await results.settle();
+        await work(k, result, operands, job);
+      });
+      if (!out) return new BufferMatrix(this.home, rows, cols, results.give(result), 0, true);
+      results.copy(out.buffer, out.byteOffset, result.buffer, 0, 4 * rows * cols);
+      await results.settle();
+      return out;
+    } finally {
+      results.close();
+    }
+  }
+}

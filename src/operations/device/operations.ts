@@ -1,0 +1,223 @@
+/** The operations on matrices that stay on the device. This module loads with the first such matrix. */
+import { determinantOf } from '../../algorithms/determinant.js';
+import { type ScaledMatrix, type Wide, hasUnevenRows } from '../../algorithms/equilibrate.js';
+import { isStable, luFactors } from '../../algorithms/factors.js';
+import {
+  checkPlain,
+  equilibratePlain,
+  invertPlain,
+  preparePlainSystem,
+  solvePlain,
+} from '../../algorithms/on-device.js';
+import { type System, requireRegular } from '../../algorithms/system.js';
+import type { GpuKernels } from '../../backends/gpu/kernels.js';
+import { type Plain, exportPlain, importPlain } from '../../backends/gpu/plain.js';
+import { whole } from '../../backends/view.js';
+import type { Dense } from '../../matrix/dtype.js';
+import { ArgumentError, BackendError, ShapeError, messageOf } from '../../matrix/errors.js';
+import { checkConformable, checkDimensions, checkSquare } from '../../matrix/input.js';
+import { checkCount, checkFlag } from '../../scheduler/options.js';
+import type { Call, Scheduler } from '../../scheduler/scheduler.js';
+import type { Job } from '../../scheduler/task.js';
+import { luFlops } from '../call.js';
+import { HeldFactors } from '../held-factors.js';
+import { LuParts } from '../lu-parts.js';
+import { noteSystem } from '../square.js';
+import type {
+  BufferLayout,
+  DeviceLU,
+  DeviceMatrix,
+  DeviceOptions,
+  DeviceSolveOptions,
+  LuOptions,
+} from '../types.js';
+import { BufferMatrix, type Home } from './device-matrix.js';
+import { Operation } from './operation.js';
+import * as operations from './operations.js';
+
+const COPY_SRC = 4;
+
+async function homeOf(scheduler: Scheduler): Promise<Home> {
+  const backend = await scheduler.gpuAccess.open().catch((cause: unknown) => {
+    throw new BackendError(`No matrix can be kept on a GPU here: ${messageOf(cause)}.`, { cause });
+  });
+  return { scheduler, backend, operations };
+}
+
+export async function upload(scheduler: Scheduler, A: Dense, call: Call): Promise<DeviceMatrix> {
+  const home = await homeOf(scheduler);
+  return new Operation(home, 'toDevice', call).produce(A.rows, A.cols, 0, async (_, result) => {
+    home.backend.gpu.device.queue.writeBuffer(
+      result.buffer,
+      0,
+      A.data.buffer,
+      A.data.byteOffset,
+      A.data.byteLength,
+    );
+  });
+}
+
+export async function wrap(
+  scheduler: Scheduler,
+  buffer: GPUBuffer,
+  layout: BufferLayout,
+): Promise<DeviceMatrix> {
+  const { rows, cols, byteOffset = 0 } = layout ?? {};
+  checkDimensions(rows, cols, 'the buffer');
+  checkCount('byteOffset / 4', byteOffset / 4, 0);
+  if (!(buffer?.usage & COPY_SRC))
+    throw new ArgumentError('fromBuffer takes a GPUBuffer whose usage includes COPY_SRC.');
+  if (byteOffset + 4 * rows * cols > buffer.size) {
+    throw new ShapeError(
+      `A ${rows} × ${cols} f32 matrix at byte ${byteOffset} ends at byte ${byteOffset + 4 * rows * cols}, but the buffer has ${buffer.size}.`,
+    );
+  }
+  return new BufferMatrix(await homeOf(scheduler), rows, cols, buffer, byteOffset, false);
+}
+
+function squareOperand(operation: Operation, input: unknown, name: string): number {
+  const A = operation.operand(input, 'A');
+  checkSquare(A, name);
+  return A.rows;
+}
+
+async function regularSystem(
+  k: GpuKernels,
+  A: Plain,
+  job: Job,
+  options: DeviceSolveOptions,
+): Promise<System<ScaledMatrix>> {
+  const system = await preparePlainSystem(
+    k,
+    A,
+    await equilibratePlain(k, A),
+    options.estimateCondition ?? true,
+  );
+  noteSystem(job, system);
+  requireRegular(system, 'f32', options.allowIllConditioned);
+  return system;
+}
+
+export async function inverse(
+  scheduler: Scheduler,
+  input: unknown,
+  options: DeviceOptions,
+): Promise<DeviceMatrix> {
+  const operation = Operation.on(scheduler, 'inverse', options, input);
+  const n = squareOperand(operation, input, 'inverse');
+  const { allowIllConditioned } = options;
+  return operation.produce(n, n, 2 * n ** 3, async (k, X, [A], job) =>
+    invertPlain(k, await regularSystem(k, A, job, { allowIllConditioned }), X),
+  );
+}
+
+export async function solve(
+  scheduler: Scheduler,
+  left: unknown,
+  right: unknown,
+  given: DeviceSolveOptions,
+): Promise<DeviceMatrix> {
+  const options = { ...given };
+  const operation = Operation.on(scheduler, 'solve', options, left, right);
+  const n = squareOperand(operation, left, 'solve');
+  const b = operation.operand(right, 'b');
+  checkConformable({ rows: n, cols: n }, n, b);
+  return operation.produce(n, b.cols, 2 * n * n * (n / 3 + b.cols), async (k, X, [A, B], job) =>
+    solvePlain(k, await regularSystem(k, A, job, options), B, X, options.transpose ?? false),
+  );
+}
+
+export async function matmul(
+  scheduler: Scheduler,
+  left: unknown,
+  right: unknown,
+  options: DeviceOptions,
+): Promise<DeviceMatrix> {
+  const operation = Operation.on(scheduler, 'matmul', options, left, right);
+  const [a, b] = [operation.operand(left, 'A'), operation.operand(right, 'B')];
+  checkConformable(a, a.cols, b);
+  return operation.produce(a.rows, b.cols, 2 * a.rows * a.cols * b.cols, async (k, result, [A, B]) => {
+    await checkPlain(k, A, 'A');
+    await checkPlain(k, B, 'B');
+    const C = k.allocate(a.rows, b.cols);
+    k.gemm(C, 'add', importPlain(k, A), importPlain(k, B));
+    exportPlain(k, result, C);
+    await checkPlain(k, result, 'The product', true);
+  });
+}
+
+export async function determinant(
+  scheduler: Scheduler,
+  name: string,
+  input: unknown,
+  options: DeviceOptions,
+): Promise<Wide> {
+  const operation = Operation.on(scheduler, name, options, input);
+  return operation.run((2 / 3) * squareOperand(operation, input, name) ** 3, async (k, [A]) => {
+    const scaled = await equilibratePlain(k, A);
+    const { matrix, factors } = await preparePlainSystem(k, A, scaled, hasUnevenRows(scaled));
+    return determinantOf(factors.pivots, factors.sign, matrix.scaling);
+  });
+}
+
+export async function rcond(scheduler: Scheduler, input: unknown, options: DeviceOptions): Promise<number> {
+  const operation = Operation.on(scheduler, 'rcond', options, input);
+  return operation.run((2 / 3) * squareOperand(operation, input, 'rcond') ** 3, async (k, [A], job) => {
+    noteSystem(job, await preparePlainSystem(k, A, await equilibratePlain(k, A), true));
+    return job.findings.rcond as number;
+  });
+}
+
+class DeviceLuFactorization extends LuParts<ScaledMatrix> implements DeviceLU {
+  constructor(
+    private readonly home: Home,
+    ...parts: ConstructorParameters<typeof LuParts<ScaledMatrix>>
+  ) {
+    super(...parts);
+  }
+
+  private operation(name: string, options: DeviceOptions): Operation {
+    const call = this.beginSquare(name, options);
+    requireRegular(this.system, 'f32', call.options.allowIllConditioned);
+    return new Operation(this.home, name, call, this.held);
+  }
+
+  async solve(right: unknown, options: DeviceSolveOptions = {}): Promise<DeviceMatrix> {
+    const operation = this.operation('solve', options);
+    checkFlag('transpose', options.transpose);
+    const { transpose = false } = options;
+    const b = operation.operand(right, 'b');
+    checkConformable(this, this.rows, b);
+    return operation.produce(b.rows, b.cols, 2 * b.rows ** 2 * b.cols, (k, X, [B]) =>
+      solvePlain(k, this.system, B, X, transpose),
+    );
+  }
+
+  async inverse(options: DeviceOptions = {}): Promise<DeviceMatrix> {
+    const n = this.rows;
+    return this.operation('inverse', options).produce(n, n, (4 / 3) * n ** 3, (k, X) =>
+      invertPlain(k, this.system, X),
+    );
+  }
+}
+
+export async function lu(scheduler: Scheduler, input: unknown, options: LuOptions): Promise<DeviceLU> {
+  const operation = Operation.on(scheduler, 'lu', options, input);
+  const { estimateCondition = true, allowIllConditioned } = options;
+  return operation.run(luFlops(operation.operand(input, 'A')), async (k, [A], job) => {
+    const matrix = await equilibratePlain(k, A);
+    const factors = await luFactors(k, matrix, true);
+    const known = isStable(factors) ? factors : undefined;
+    const system =
+      A.rows === A.cols
+        ? await preparePlainSystem(k, A, matrix, estimateCondition, known)
+        : { matrix, factors };
+    noteSystem(job, system);
+    // The copy of A stays too, for the check of each solve.
+    const copy = whole({ rows: A.rows, cols: A.cols, free: () => A.buffer.destroy() });
+    const views = [...factors.views, ...system.factors.views, copy];
+    const held = new HeldFactors(scheduler, job, views, 'f32', { allowIllConditioned });
+    operation.buffers.give(A);
+    return new DeviceLuFactorization(operation.home, held, system, { matrix, factors });
+  });
+}

@@ -1,0 +1,82 @@
+import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
+import { randomMatrix } from '../support/matrices.js';
+import { LINEAR_LIMIT, inverseRatio } from '../support/ratios.js';
+import { reported } from '../support/reported.js';
+import { suiteContext } from '../support/targets.js';
+
+const context = suiteContext({ threads: 3 });
+const alone = suiteContext({ threads: 1 });
+
+/** Counts turns of the event loop, by a chain of messages that no timer is needed for. */
+function countTurns(): () => number {
+  const { port1, port2 } = new MessageChannel();
+  let turns = 0;
+  port1.onmessage = () => port2.postMessage(++turns);
+  port2.postMessage(0);
+  onTestFinished(() => port1.close());
+  return () => turns;
+}
+
+describe.each(inject('backends'))('scheduling on %s', (backend) => {
+  const order = backend === 'cpu' ? 1400 : 500;
+  const large = randomMatrix(order, order, 1, 'f32');
+
+  test('the event loop runs during a job, which does not depend on timers', async () => {
+    await alone.det([[1]], { backend, dtype: 'f32' });
+    const turns = countTurns();
+    const seen = new Set<number>();
+    vi.useFakeTimers({ toFake: ['setTimeout', 'setInterval'] });
+    try {
+      await context.inverse(large, { backend, onProgress: () => seen.add(turns()) });
+    } finally {
+      vi.useRealTimers();
+    }
+    expect(seen.size).toBeGreaterThan(2);
+  });
+
+  test('a cancel from outside stops the job early', async () => {
+    const controller = new AbortController();
+    let last = 0;
+    const onProgress = (fraction: number) => {
+      if (last === 0) setTimeout(() => controller.abort(new Error('stop')));
+      last = fraction;
+    };
+    await expect(context.inverse(large, { backend, signal: controller.signal, onProgress })).rejects.toThrow(
+      'stop',
+    );
+    expect(last).toBeLessThan(0.9);
+  });
+
+  test('100 calls at once, some cancelled, all give right answers', async () => {
+    const outcomes = await Promise.all(
+      Array.from({ length: 100 }, async (_, call) => {
+        const n = call % 25 === 0 ? (backend === 'cpu' ? 420 : 150) : 1 + ((7 * call) % 60);
+        const A = randomMatrix(n, n, call, 'f32');
+        const controller = new AbortController();
+        const onProgress = (fraction: number) =>
+          call % 6 === 0 && fraction < 1 && controller.abort('cancelled');
+        const pending = context.inverse(A, { backend, signal: controller.signal, onProgress });
+        if (call % 11 === 0) controller.abort('cancelled');
+        return pending.then(
+          (X) => inverseRatio(A, X) < LINEAR_LIMIT,
+          (error: unknown) => error,
+        );
+      }),
+    );
+    expect(outcomes).toEqual(
+      outcomes.map((_, call) => (call % 6 === 0 || call % 11 === 0 ? 'cancelled' : true)),
+    );
+  });
+});
+
+test('threads change no bit of a result', async () => {
+  const A = randomMatrix(500, 500, 1);
+  const tall = randomMatrix(300, 200, 2);
+  const CPU = { backend: 'cpu' } as const;
+  for (let round = 0; round < 2; round++) {
+    const { result, report } = await reported((options) => context.inverse(A, { ...CPU, ...options }));
+    const expected = await alone.inverse(A, CPU);
+    expect([report.threads, result.data.every((value, i) => value === expected.data[i])]).toEqual([3, true]);
+    expect((await context.svd(tall, CPU)).S).toEqual((await alone.svd(tall, CPU)).S);
+  }
+});

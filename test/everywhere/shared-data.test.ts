@@ -1,0 +1,156 @@
+import { describe, expect, test } from 'vitest';
+import { Matrix, NonFiniteError, SingularMatrixError } from 'webgpu-linalg';
+import { readMatrix } from 'webgpu-linalg/io';
+import { column, relativeError, rounded, tabulate } from '../support/arithmetic.js';
+import { UNIT_ROUNDOFF, randomMatrix } from '../support/matrices.js';
+import { LINEAR_LIMIT, inverseRatio, rcondRatio, solveRatio } from '../support/ratios.js';
+import { hasSharedData, readShared } from '../support/shared-data.js';
+import { TARGETS, suiteContext } from '../support/targets.js';
+
+interface Expected {
+  rows: number;
+  cols: number;
+  complex: boolean;
+  norm1: number;
+  sigmaMax: number;
+  sigmaMin: number;
+  rank: number;
+  rcond1: number;
+  rcond1Equilibrated: number;
+  logAbsDet: number;
+  detSign: number;
+}
+
+interface SmallCase {
+  name: string;
+  op: string;
+  matrix: (number | string)[][];
+  rhs: number[][];
+  expect: { kind: string; rank?: number; value: number[][]; s: number[] };
+}
+
+const readText = async (path: string) => new TextDecoder().decode(await readShared(path));
+const readJson = async <T>(path: string, absent: T) =>
+  hasSharedData ? (JSON.parse(await readText(path)) as T) : absent;
+const FILES = Object.entries(await readJson<Record<string, Expected>>('matrices/expected.json', {})).filter(
+  ([, { complex }]) => !complex,
+);
+const SMALL_CASES = (await readJson<SmallCase[]>('small-cases.json', [])).filter(
+  ({ op }) => op !== 'cholesky',
+);
+
+const context = suiteContext();
+/** The largest orders that each back end gets through quickly. Node runs the rest on the CPU. */
+const inNode = typeof location === 'undefined';
+const LARGEST_LU = { cpu: inNode ? Infinity : 100, gpu: 1100, reference: 400 };
+const LARGEST_SVD = {
+  cpu: inNode ? (import.meta.env.VITE_SLOW ? Infinity : 1100) : 100,
+  gpu: 100,
+  reference: 100,
+};
+
+describe.skipIf(!hasSharedData).each(TARGETS)(
+  'published matrices on $label',
+  ({ backend, dtype, options }) => {
+    const u = UNIT_ROUNDOFF[dtype];
+    const load = async (file: string): Promise<Matrix> =>
+      rounded(await readMatrix(await readShared(`matrices/${file}`)), dtype);
+
+    test.each(FILES.filter(([, { rows, cols }]) => rows === cols && rows <= LARGEST_LU[backend]))(
+      'LU of %s',
+      async (file, expected) => {
+        const A = await load(file);
+        const f = await context.lu(A, options);
+        // These two are beyond f32, or exactly singular.
+        expect(f.isSingular).toBe(expected.rcond1Equilibrated < (dtype === 'f32' ? 1e-12 : 1e-15));
+        if (f.isSingular) return expect(context.inverse(A, options)).rejects.toThrow(SingularMatrixError);
+        const { sign, logAbs } = await f.slogdet();
+        expect(sign).toBe(expected.detSign);
+        expect(Math.abs(logAbs - expected.logAbsDet)).toBeLessThan(
+          u * (30 * A.rows + 1 / expected.rcond1Equilibrated) + 1e-14 * Math.abs(logAbs),
+        );
+        expect(rcondRatio(await f.rcond(), expected.rcond1)).toBeLessThan(2);
+        const b = randomMatrix(A.rows, 1, 1, dtype);
+        expect(solveRatio(A, await f.solve(b), b)).toBeLessThan(LINEAR_LIMIT);
+        f.dispose();
+        let rcond = 0;
+        expect(
+          inverseRatio(
+            A,
+            await context.inverse(A, { backend, onReport: (report) => (rcond = report.rcond!) }),
+          ),
+        ).toBeLessThan(LINEAR_LIMIT);
+        expect(rcondRatio(rcond, expected.rcond1)).toBeLessThan(1e-6 + u / expected.rcond1Equilibrated);
+      },
+    );
+
+    const isQuick = ({ cols }: Expected) =>
+      cols <= Math.min(LARGEST_SVD[backend], dtype === 'f32' ? 500 : Infinity);
+    test.each(FILES.filter(([, expected]) => isQuick(expected)))('SVD of %s', async (file, expected) => {
+      const A = await load(file);
+      const { S, rank } = await context.svd(A, { backend, left: 0, right: 0 });
+      const tolerance = 4 * Math.max(A.rows, 16) * u * expected.sigmaMax;
+      expect(Math.abs(S[0] - expected.sigmaMax)).toBeLessThan(tolerance);
+      expect(Math.abs(S[S.length - 1] - expected.sigmaMin)).toBeLessThan(tolerance / Math.max(A.rows, 16));
+      if (dtype === 'f64' || expected.sigmaMin === 0 || expected.sigmaMin > tolerance)
+        expect(rank).toBe(expected.rank);
+      expect(Math.abs((await context.norm(A, 1, options)) / expected.norm1 - 1)).toBeLessThan(16 * u);
+    });
+
+    test.each(SMALL_CASES)('$op: $name', async ({ op, matrix, rhs, expect: outcome }) => {
+      const A = matrix.map((row) => row.map(Number));
+      const typed = { backend, dtype };
+      if (outcome.kind === 'non-finite-error')
+        return expect(context.svd(A, typed)).rejects.toThrow(NonFiniteError);
+      if (outcome.rank !== undefined) expect(await context.rank(A, typed)).toBe(outcome.rank);
+      if (op === 'svd')
+        return expect(relativeError(column((await context.svd(A, typed)).S), column(outcome.s))).toBeLessThan(
+          16 * u,
+        );
+      const run = {
+        inverse: () => context.inverse(A, typed),
+        solve: () => context.solve(A, rhs, typed),
+        pinv: () => context.pinv(A, typed),
+        lstsq: async () => (await context.lstsq(A, rhs, typed)).x,
+      }[op]!;
+      if (outcome.kind === 'singular') return expect(run()).rejects.toThrow(SingularMatrixError);
+      expect(relativeError(await run(), Matrix.from(outcome.value))).toBeLessThan(100 * u);
+    });
+  },
+);
+
+/** NIST's files give the certified coefficients as "B0 value …" lines, and the data from line 61 on. */
+async function readRegression(name: string) {
+  const lines = (await readText(`strd/${name}.dat`)).split(/\r?\n/);
+  const terms = lines.flatMap((line) => (/^\s+B\d+\s/.test(line) ? [line.trim().split(/\s+/)] : []));
+  const data = lines.slice(60).flatMap((line) => (line.trim() ? [line.trim().split(/\s+/).map(Number)] : []));
+  const powers = terms.map(([term]) => Number(term.slice(1)));
+  const entry = (i: number, j: number) =>
+    data[0].length > 2 ? (j === 0 ? 1 : data[i][j]) : data[i][1] ** powers[j];
+  return {
+    A: tabulate(data.length, terms.length, entry),
+    y: data.map(([y]) => y),
+    certified: terms.map(([, value]) => Number(value)),
+  };
+}
+
+describe.skipIf(!hasSharedData).each(TARGETS.filter(({ dtype }) => dtype === 'f64'))(
+  'NIST regressions on $label',
+  ({ options }) => {
+    test.each([
+      ['Filip', 7],
+      ['Longley', 14],
+      ['Norris', 13],
+      ['Wampler1', 15],
+      ['NoInt1', 14],
+      ['NoInt2', 14],
+    ])('%s has %i correct digits', async (name, digits) => {
+      const { A, y, certified } = await readRegression(name);
+      const { x, rank } = await context.lstsq(A, y, options);
+      expect(rank).toBe(certified.length);
+      const worst = Math.max(...certified.map((value, j) => Math.abs(x[j] / value - 1)));
+      console.log('DIGITS', name, options.backend, -Math.log10(worst));
+      expect(worst).toBeLessThan(10 ** -digits);
+    });
+  },
+);

@@ -1,0 +1,92 @@
+import { expect, test } from 'vitest';
+import { BackendError, SingularMatrixError } from 'webgpu-linalg';
+import { map } from '../support/arithmetic.js';
+import { conditioned, randomMatrix, withRank } from '../support/matrices.js';
+import { LINEAR_LIMIT, inverseRatio, solveRatio } from '../support/ratios.js';
+import { reported } from '../support/reported.js';
+import { watchedContext } from '../support/watched-gpu.js';
+
+const large = randomMatrix(400, 400, 1, 'f32');
+
+test('a small call never asks for an adapter', async () => {
+  const { context, watch } = watchedContext({ posesAsHardware: true });
+  const { report } = await reported((options) => context.inverse(randomMatrix(64, 64, 1, 'f32'), options));
+  expect([report.backend, report.reason, watch.adapterRequests]).toEqual([
+    'cpu',
+    expect.stringContaining('too small'),
+    0,
+  ]);
+});
+
+test('a software adapter is passed over, without opening a device', async () => {
+  const { context, watch } = watchedContext();
+  const { report } = await reported((options) => context.inverse(large, options));
+  expect([report.backend, report.reason, watch.devices]).toEqual([
+    'cpu',
+    expect.stringContaining('software'),
+    [],
+  ]);
+});
+
+test('hardware is taken when the measurements favour it, and only then', async () => {
+  const fast = watchedContext({ posesAsHardware: true });
+  const { result, report } = await reported((options) => fast.context.inverse(large, options));
+  expect([report.backend, report.reason]).toEqual([
+    'gpu',
+    expect.stringMatching(/predict \d+ ms on the GPU/),
+  ]);
+  expect(inverseRatio(large, result)).toBeLessThan(LINEAR_LIMIT);
+
+  const gpuSpeed = {
+    gemm: 'gemm-register',
+    team: 4,
+    flopsPerMs: 1e4,
+    dispatchMs: 1,
+    latencyMs: 100,
+  } as const;
+  const slow = watchedContext({ posesAsHardware: true, hostFlopsPerMs: undefined, gpuSpeed });
+  for (let call = 0; call < 2; call++) {
+    expect((await reported((options) => slow.context.inverse(large, options))).report).toMatchObject({
+      backend: 'cpu',
+      reason: expect.stringContaining('predict') as string,
+    });
+  }
+  expect([slow.watch.adapterRequests, slow.watch.dispatches]).toEqual([1, 0]);
+});
+
+test('an f64 solve is refined on the GPU, and finished on the CPU if that stalls', async () => {
+  const { context } = watchedContext({ posesAsHardware: true });
+  const b = randomMatrix(560, 1, 2);
+  for (const [condition, backend, reason] of [
+    [1e3, 'gpu', 'predict'],
+    [1e12, 'cpu', 'does not converge'],
+  ] as const) {
+    const A = conditioned(560, 560, condition, 1);
+    const { result, report } = await reported((options) => context.solve(A, b, options));
+    expect([report.backend, report.reason, result.dtype]).toEqual([
+      backend,
+      expect.stringContaining(reason),
+      'f64',
+    ]);
+    expect(solveRatio(A, result, b)).toBeLessThan(LINEAR_LIMIT);
+  }
+});
+
+test("f64 work that refinement cannot serve goes to the CPU, and throws under 'gpu'", async () => {
+  const { context, watch } = watchedContext({ posesAsHardware: true });
+  const A = map(large, (value) => value, 'f64');
+  expect((await reported((options) => context.matmul(A, A, options))).report).toMatchObject({
+    backend: 'cpu',
+    reason: expect.stringContaining('no f64') as string,
+  });
+  for (const call of [context.lu, context.det, context.qr, context.svd] as (typeof context.det)[]) {
+    await expect(call(A, { backend: 'gpu' })).rejects.toThrow(BackendError);
+  }
+  expect(watch.adapterRequests).toBe(0);
+  await expect(context.inverse(conditioned(30, 30, 1e12, 1), { backend: 'gpu' })).rejects.toThrow(
+    /does not converge/,
+  );
+  await expect(context.inverse(withRank(30, 30, 29, 1), { backend: 'gpu' })).rejects.toThrow(
+    SingularMatrixError,
+  );
+});

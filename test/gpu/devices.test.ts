@@ -1,0 +1,111 @@
+/** The variants of the shaders that other devices choose, and the limits that other devices have. */
+import { expect, test } from 'vitest';
+import type { Context } from 'webgpu-linalg';
+import { product, relativeError } from '../support/arithmetic.js';
+import { randomMatrix, wilkinson } from '../support/matrices.js';
+import {
+  LINEAR_LIMIT,
+  SVD_LIMIT,
+  factorizationRatio,
+  inverseProbeRatio,
+  inverseRatio,
+  orthogonalityRatio,
+  rowsInOrder,
+  solveRatio,
+  svdRatio,
+} from '../support/ratios.js';
+import { reported } from '../support/reported.js';
+import { SMALL_DEVICE, contextWith } from '../support/targets.js';
+import { watchedContext } from '../support/watched-gpu.js';
+
+const GPU = { backend: 'gpu' } as const;
+const LARGE_DEVICE = { ...SMALL_DEVICE, gemm: 'gemm-workgroup', team: 16 } as const;
+
+async function checkLu(context: Context, n: number): Promise<void> {
+  const [A, B] = [randomMatrix(n, n, 1, 'f32'), randomMatrix(n, 2, 2, 'f32')];
+  const f = await context.lu(A, GPU);
+  expect(f.perm).toEqual((await context.lu(A, { backend: 'reference', dtype: 'f64' })).perm);
+  expect(factorizationRatio(rowsInOrder(A, f.perm), await f.L(), await f.U(), n)).toBeLessThan(LINEAR_LIMIT);
+  expect(solveRatio(A.transpose(), await f.solve(B, { transpose: true }), B)).toBeLessThan(LINEAR_LIMIT);
+  const X = await context.inverse(A, GPU);
+  expect([inverseRatio(A, X) < LINEAR_LIMIT, inverseProbeRatio(A, X) < 3]).toEqual([true, true]);
+}
+
+async function checkQr(context: Context, m: number, n: number): Promise<void> {
+  const A = randomMatrix(m, n, 3, 'f32');
+  const f = await context.qr(A, GPU);
+  const Q = await f.Q();
+  expect(Math.max(factorizationRatio(A, Q, await f.R(), m), orthogonalityRatio(Q))).toBeLessThan(
+    LINEAR_LIMIT,
+  );
+}
+
+test('the kernels for a large device: workgroup-tiled GEMM and teams of 16', async () => {
+  const { context } = watchedContext({ gpuSpeed: LARGE_DEVICE });
+  await checkLu(context, 270);
+  await checkQr(context, 1100, 37);
+  const A = randomMatrix(150, 135, 4, 'f32');
+  const result = await context.svd(A, { ...GPU, left: 0 });
+  expect(orthogonalityRatio(result.V)).toBeLessThan(LINEAR_LIMIT);
+  const small = randomMatrix(37, 45, 5, 'f32');
+  const whole = await context.svd(small, GPU);
+  expect(svdRatio(small, whole)).toBeLessThan(SVD_LIMIT);
+  expect(relativeError(await whole.reconstruct(37, GPU), small)).toBeLessThan(1e-5);
+});
+
+test('compatibility mode: no subgroups, and 128 invocations', async () => {
+  const adapter = await navigator.gpu.requestAdapter({ featureLevel: 'compatibility' });
+  const device = await adapter!.requestDevice();
+  expect(device.features.has('subgroups')).toBe(false);
+  // A browser may hand out a core adapter all the same; then the limit is held to here.
+  const { context } = watchedContext({
+    gpuSpeed: { ...SMALL_DEVICE, team: 16 },
+    deviceDescriptor: {},
+    limits: { maxComputeInvocationsPerWorkgroup: 128 },
+    onDevice: (given) => expect(given.features.has('subgroups')).toBe(false),
+  });
+  await checkLu(context, 140);
+  const own = contextWith({ device, gpuSpeed: { ...SMALL_DEVICE, team: 16 } });
+  await checkLu(own, 20);
+  own.dispose();
+  device.destroy();
+});
+
+test('a matrix larger than a binding is split over buffers, and long dispatches are folded', async () => {
+  const { context } = watchedContext({
+    limits: { maxStorageBufferBindingSize: 64 * 1024, maxComputeWorkgroupsPerDimension: 5 },
+  });
+  await checkLu(context, 203);
+  await checkQr(context, 230, 150);
+  const [A, B] = [randomMatrix(130, 250, 1, 'f32'), randomMatrix(250, 140, 2, 'f32')];
+  expect(relativeError(await context.matmul(A, B, GPU), product(A, B))).toBeLessThan(1e-5);
+  const W = wilkinson(150, 'f32');
+  expect(inverseRatio(W, await context.inverse(W, GPU))).toBeLessThan(LINEAR_LIMIT);
+  const square = randomMatrix(100, 100, 1, 'f32');
+  expect(svdRatio(square, await context.svd(square, GPU))).toBeLessThan(SVD_LIMIT);
+});
+
+test("what cannot be split is refused under 'gpu', and goes to the CPU under 'auto'", async () => {
+  const { context } = watchedContext({
+    posesAsHardware: true,
+    limits: { maxStorageBufferBindingSize: 64 * 1024 },
+  });
+  const A = randomMatrix(200, 200, 1, 'f32');
+  await expect(context.svd(A, GPU)).rejects.toMatchObject({ name: 'TooLargeError' });
+  const { result, report } = await reported((options) => context.svd(A, options));
+  expect([report.backend, report.reason]).toEqual(['cpu', expect.stringContaining('does not fit')]);
+  expect(svdRatio(A, result)).toBeLessThan(SVD_LIMIT);
+});
+
+test("a device gets the adapter's limits, and is measured", async () => {
+  const { context, watch } = watchedContext({ gpuSpeed: undefined });
+  const { report } = await reported((options) => context.det([[2]], { ...GPU, ...options, dtype: 'f32' }));
+  const { limits } = (await navigator.gpu.requestAdapter())!;
+  expect(watch.devices[0].limits.maxStorageBufferBindingSize).toBe(limits.maxStorageBufferBindingSize);
+  expect(limits.maxStorageBufferBindingSize).toBeGreaterThan(128 * 2 ** 20);
+  expect(watch.dispatches).toBeGreaterThan(report.gpu!.dispatches + 30);
+  expect([report.adapter?.isSoftware, report.reason]).toEqual([
+    true,
+    expect.stringContaining('a software one'),
+  ]);
+});
