@@ -54,7 +54,8 @@ export async function verifyInverse(
     return dot(row, z);
   });
   const reordered = order ? product.map((_, j) => product[order[j]]) : product;
-  const bound = (30 + 4 * matrix.rows) * Math.max(1, growth) * u * largestRow;
+  // Each row of X is exact for Ã + E, and this is a generous bound on the entries of E·z.
+  const bound = u * (30 * largestRow + 4 * matrix.rows * growth);
   const ratios = await mapRows(
     pacer,
     rowsOf(X),

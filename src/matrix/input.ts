@@ -122,9 +122,9 @@ export function matrixOrVectorSource(input: unknown, name: string): Source {
         `${name} is on the GPU, and this call needs it on the host. Pass the result of its read().`,
       );
     }
-    if ('cols' in input && typeof input.cols !== 'function') return fromData(name, input as MatrixData);
+    if ('cols' in input) return fromData(name, input as MatrixData);
     const { get, columns, shape, toArray } = input as Partial<MlMatrix & NdArray & MathjsMatrix>;
-    if (typeof get === 'function' && columns !== undefined) {
+    if (typeof get === 'function' && typeof columns === 'number') {
       const matrix = input as MlMatrix;
       return fromGetter(name, [matrix.rows, columns], 'f64', (i, j) => matrix.get(i, j));
     }

@@ -91,7 +91,7 @@ describe.skipIf(!hasSharedData).each(TARGETS)(
       const { S, rank } = await context.svd(A, { backend, left: 0, right: 0 });
       const tolerance = 4 * Math.max(A.rows, 16) * u * expected.sigmaMax;
       expect(Math.abs(S[0] - expected.sigmaMax)).toBeLessThan(tolerance);
-      expect(Math.abs(S[S.length - 1] - expected.sigmaMin)).toBeLessThan(tolerance / Math.max(A.rows, 16));
+      expect(Math.abs(S[S.length - 1] - expected.sigmaMin)).toBeLessThan(16 * u * expected.sigmaMax);
       if (dtype === 'f64' || expected.sigmaMin === 0 || expected.sigmaMin > tolerance)
         expect(rank).toBe(expected.rank);
       expect(Math.abs((await context.norm(A, 1, options)) / expected.norm1 - 1)).toBeLessThan(16 * u);

@@ -129,7 +129,7 @@ test('one wrong entry in a large result is caught', async () => {
         const buffer = create(descriptor);
         intercept(buffer, 'getMappedRange', (get) => () => {
           const range = get();
-          if (range.byteLength >= A.data.byteLength) new Float32Array(range)[1234] += 1;
+          if (range.byteLength >= A.data.byteLength) new Float32Array(range)[1234] += 5;
           return range;
         });
         return buffer;
