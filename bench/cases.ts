@@ -7,6 +7,10 @@ export interface Case {
   order: number;
   /** For a tall matrix; without it the matrix is square. */
   rows?: number;
+  /** For a batch: how many square matrices. */
+  count?: number;
+  /** The 2-norm condition number. Without it the entries are uniformly random. */
+  condition?: number;
   /** Passed to our `svd`. Each peer has only one method. */
   method?: 'jacobi';
   contenders: ContenderName[];
@@ -26,6 +30,9 @@ export const CASES: Case[] = [
   { operation: 'solve', order: 1024, contenders: [...OURS, 'jax-js', ...CPU_PEERS] },
   { operation: 'inverse', order: 512, contenders: [...OURS, 'jax-js', ...CPU_PEERS] },
   { operation: 'inverse', order: 1024, contenders: [...OURS, ...CPU_PEERS], slowContenders: ['jax-js'] },
+  { operation: 'inverse', order: 2048, contenders: ['ours-cpu-f64', 'ours-cpu-f64-x2'] },
+  { operation: 'solve', order: 1024, condition: 1e4, contenders: ['ours-gpu-f32', 'ours-gpu-f64'] },
+  { operation: 'inverseBatch', order: 8, count: 10_000, contenders: [...OURS, 'ml-matrix'] },
   // jax-js has no QR.
   { operation: 'qr', order: 512, contenders: [...OURS, 'numpy-ts', 'ml-matrix'] },
   {
@@ -52,11 +59,13 @@ export const CASES: Case[] = [
 ];
 
 export function rowsOf(benchCase: Case): number {
-  return benchCase.rows ?? benchCase.order;
+  return benchCase.rows ?? benchCase.order * (benchCase.count ?? 1);
 }
 
 /** For example `inverse 1024` or `svd 20000x100 jacobi`. Targets and `--only` refer to cases by this name. */
-export function caseName({ operation, order, rows, method }: Case): string {
+export function caseName({ operation, order, rows, count, condition, method }: Case): string {
   const size = rows === undefined ? `${order}` : `${rows}x${order}`;
-  return method === undefined ? `${operation} ${size}` : `${operation} ${size} ${method}`;
+  return [operation, count && `${count} of`, size, condition && `cond ${condition}`, method]
+    .filter(Boolean)
+    .join(' ');
 }

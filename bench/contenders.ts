@@ -11,7 +11,9 @@ export interface Contender {
 
 export const CONTENDERS = {
   'ours-gpu-f32': { library: 'webgpu-linalg', processor: 'gpu', dtype: 'f32' },
+  'ours-gpu-f64': { library: 'webgpu-linalg', processor: 'gpu', dtype: 'f64' },
   'ours-cpu-f64': { library: 'webgpu-linalg', processor: 'cpu', dtype: 'f64', threads: 1 },
+  'ours-cpu-f64-x2': { library: 'webgpu-linalg', processor: 'cpu', dtype: 'f64', threads: 2 },
   'ours-cpu-f32': { library: 'webgpu-linalg', processor: 'cpu', dtype: 'f32', threads: 1 },
   'jax-js': { library: 'jax-js', processor: 'gpu', dtype: 'f32' },
   'numpy-ts': { library: 'numpy-ts', processor: 'cpu', dtype: 'f64', threads: 1 },

@@ -1,5 +1,5 @@
 import type { Browser, Page } from 'puppeteer';
-import type { GpuAdapterDescription, Job, KernelTime, Measurement } from './protocol.js';
+import type { GpuAdapterDescription, Job, KernelTime, Measurement, Responsiveness } from './protocol.js';
 
 /** Runs each request in a fresh page, so that no row inherits another's compiled code or garbage. */
 export class PageDriver {
@@ -18,6 +18,10 @@ export class PageDriver {
 
   profile(job: Job): Promise<KernelTime[]> {
     return this.inFreshPage((page) => page.evaluate((sent) => window.bench.profile(sent), job));
+  }
+
+  responsiveness(backend: Responsiveness['backend']): Promise<Responsiveness> {
+    return this.inFreshPage((page) => page.evaluate((sent) => window.bench.responsiveness(sent), backend));
   }
 
   private async inFreshPage<Result>(ask: (page: Page) => Promise<Result>): Promise<Result> {

@@ -7,7 +7,7 @@ export function selectJobs({ only, contenders, order, full }: Options): Job[] {
   // Keyed, because under --order two cases of one operation become the same case.
   const jobs = new Map<string, Job>();
   for (const listed of CASES) {
-    if (order !== undefined && listed.rows !== undefined) continue;
+    if (order !== undefined && (listed.rows ?? listed.count) !== undefined) continue;
     const benchCase = { ...listed, order: order ?? listed.order };
     if (only && !only.test(caseName(benchCase))) continue;
     for (const contender of [...listed.contenders, ...((full && listed.slowContenders) || [])]) {

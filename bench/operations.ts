@@ -1,4 +1,4 @@
-export type Operation = 'matmul' | 'lu' | 'solve' | 'inverse' | 'qr' | 'svd';
+export type Operation = 'matmul' | 'lu' | 'solve' | 'inverse' | 'inverseBatch' | 'qr' | 'svd';
 
 /** Textbook counts for an m × n matrix, m ≥ n. They are the same for every library, whatever it really does. */
 export const NOMINAL_FLOPS: Record<Operation, (m: number, n: number) => number> = {
@@ -6,6 +6,7 @@ export const NOMINAL_FLOPS: Record<Operation, (m: number, n: number) => number> 
   lu: (m, n) => m * n ** 2 - n ** 3 / 3,
   solve: (_, n) => (2 * n ** 3) / 3 + 2 * n ** 2,
   inverse: (_, n) => 2 * n ** 3,
+  inverseBatch: (m, n) => 2 * m * n ** 2,
   // Forming the thin Q costs as much again as the factorization.
   qr: (m, n) => 4 * m * n ** 2 - (4 * n ** 3) / 3,
   // Thin vectors on both sides, with or without a QR first: whichever is cheaper.

@@ -22,7 +22,7 @@ Times webgpu-linalg and its peers in headless Chromium, prints a table and write
   --profile             instead of the table, show where our calls spend their time
   --help                print this
 
-Cases:       ${CASES.map(caseName).join(', ')}
+Cases:       ${CASES.map(caseName).join(', ')}, responsiveness
 Contenders:  ${Object.keys(CONTENDERS).join(', ')}
 
 The exit code is 1 if a call throws or gives a wrong result. A missed target does not change it.`;

@@ -1,4 +1,5 @@
 // What passes between the Node process and the page.
+import type { BackendName } from 'webgpu-linalg';
 import type { Case } from './cases.js';
 import type { ContenderName } from './contenders.js';
 
@@ -31,6 +32,17 @@ export interface Measurement extends Timing, Counts {
   residual: number;
 }
 
+/** How the page's thread fares during an inverse of order 2048. */
+export interface Responsiveness {
+  backend: BackendName;
+  /** The call itself, which copies and checks the input before it first yields. */
+  readInputMs: number;
+  /** The longest wait, after that, for a timer that was due at once. */
+  longestHoldMs: number;
+  /** From abort() to the rejection. */
+  cancelMs: number;
+}
+
 export interface KernelTime {
   kernel: string;
   ms: number;
@@ -48,6 +60,7 @@ declare global {
     bench: {
       describeGpuAdapter(): Promise<GpuAdapterDescription | null>;
       measure(job: Job): Promise<Measurement>;
+      responsiveness(backend: BackendName): Promise<Responsiveness>;
       profile(job: Job): Promise<KernelTime[]>;
     };
   }

@@ -1,12 +1,13 @@
 import type { Environment } from './environment.js';
 import type { TargetResult } from './metrics.js';
-import type { KernelTime } from './protocol.js';
+import type { KernelTime, Responsiveness } from './protocol.js';
 import type { Row } from './rows.js';
 import { type Column, formatTable } from './table.js';
 
 export interface Results {
   environment: Environment;
   rows: Row[];
+  responsiveness: Responsiveness[];
   targets: TargetResult[];
 }
 
@@ -53,7 +54,14 @@ const TARGET_COLUMNS: Column<TargetResult>[] = [
   { title: 'verdict', cell: (target) => (target.verdict === 'missed' ? 'MISSED' : target.verdict) },
 ];
 
-export function formatReport({ environment, rows, targets }: Results): string {
+const RESPONSIVENESS_COLUMNS: Column<Responsiveness>[] = [
+  { title: 'during inverse 2048', cell: (row) => row.backend },
+  { title: 'reading the input, ms', numeric: true, cell: (row) => figure(row.readInputMs) },
+  { title: 'longest hold after that', numeric: true, cell: (row) => figure(row.longestHoldMs) },
+  { title: 'cancel', numeric: true, cell: (row) => figure(row.cancelMs) },
+];
+
+export function formatReport({ environment, rows, responsiveness, targets }: Results): string {
   const notes = rows
     .filter((row) => row.reason !== undefined)
     .map((row) => `${row.case}, ${row.contender}, ${row.status}: ${row.reason}`);
@@ -62,6 +70,7 @@ export function formatReport({ environment, rows, targets }: Results): string {
     formatTable(ROW_COLUMNS, rows, (row) => row.case),
     LEGEND,
     notes.join('\n'),
+    responsiveness.length > 0 ? formatTable(RESPONSIVENESS_COLUMNS, responsiveness) : '',
     formatTable(TARGET_COLUMNS, targets),
   ];
   return sections.filter((section) => section !== '').join('\n\n');

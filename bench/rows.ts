@@ -28,6 +28,7 @@ const RESIDUAL_LIMITS: Record<Operation, number> = {
   lu: 2,
   solve: 2,
   inverse: 2,
+  inverseBatch: 2,
   qr: 30,
   svd: 30,
 };

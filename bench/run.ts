@@ -10,7 +10,7 @@ import { describeEnvironment } from './environment.js';
 import { selectJobs } from './jobs.js';
 import { judgeTarget } from './metrics.js';
 import { USAGE, parseOptions } from './options.js';
-import type { Job } from './protocol.js';
+import type { Job, Responsiveness } from './protocol.js';
 import { type Results, formatProfile, formatProgress, formatReport } from './report.js';
 import { type Row, measuredRow, unmeasuredRow, withComparisons } from './rows.js';
 import { servePage } from './server.js';
@@ -20,14 +20,17 @@ async function main(): Promise<void> {
   const options = parseOptions(process.argv.slice(2));
   if (options.help) return console.log(USAGE);
   const jobs = selectJobs(options);
-  if (jobs.length === 0) throw new Error('No case and contender match. --help lists their names.');
+  const watchesThread =
+    !options.contenders && (options.only?.test('responsiveness') ?? options.order === undefined);
+  if (jobs.length === 0 && !watchesThread)
+    throw new Error('No case and contender match. --help lists their names.');
 
   const server = await servePage();
   let browser: Browser | undefined;
   try {
     browser = await launchChromium({ adapter: 'best' });
     if (options.profile) return await printProfiles(jobs, new PageDriver(browser, server.url));
-    const results = await runJobs(jobs, browser, server.url);
+    const results = await runJobs(jobs, watchesThread, browser, server.url);
     console.log(`\n${formatReport(results)}\n\nWrote ${await save(results)}`);
     if (results.rows.some((row) => row.status === 'failed')) process.exitCode = 1;
   } finally {
@@ -42,7 +45,7 @@ async function printProfiles(jobs: Job[], driver: PageDriver): Promise<void> {
   }
 }
 
-async function runJobs(jobs: Job[], browser: Browser, url: string): Promise<Results> {
+async function runJobs(jobs: Job[], watchesThread: boolean, browser: Browser, url: string): Promise<Results> {
   const driver = new PageDriver(browser, url);
   const environment = describeEnvironment(await browser.version(), await driver.describeAdapter());
   const rows: Row[] = [];
@@ -51,8 +54,13 @@ async function runJobs(jobs: Job[], browser: Browser, url: string): Promise<Resu
     rows.push(row);
     console.error(formatProgress(row, rows.length, jobs.length));
   }
+  const responsiveness: Responsiveness[] = [];
+  for (const backend of watchesThread ? (['gpu', 'cpu', 'reference'] as const) : []) {
+    if (backend !== 'gpu' || environment.adapter) responsiveness.push(await driver.responsiveness(backend));
+  }
   return {
     environment,
+    responsiveness,
     rows: withComparisons(rows),
     targets: TARGETS.map((target) => judgeTarget(target, rows)),
   };

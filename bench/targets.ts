@@ -35,4 +35,20 @@ export const TARGETS: Target[] = [
     'GPU thin SVD 20,000 × 100, device memory over the matrix',
     peakOverMatrix('svd 20000x100 jacobi'),
   ),
+
+  atLeast(
+    1.6,
+    'CPU f64 inverse 2048, two threads over one',
+    speedup('inverse 2048', 'ours-cpu-f64-x2', 'ours-cpu-f64'),
+  ),
+  atMost(
+    1.5,
+    'GPU solve 1024 at condition 1e4, f64 time over f32',
+    speedup('solve 1024 cond 10000', 'ours-gpu-f32', 'ours-gpu-f64'),
+  ),
+  atLeast(
+    3,
+    'CPU 10,000 inverses of order 8, speed over ml-matrix',
+    speedup('inverseBatch 10000 of 8', 'ours-cpu-f64', 'ml-matrix'),
+  ),
 ];

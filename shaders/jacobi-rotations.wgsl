@@ -14,6 +14,7 @@ var<workgroup> G: array<array<f32, 33>, 32>;
 var<workgroup> J: array<array<vec4f, 8>, 32>;
 // The sine s and 1 − c of each rotation. In this form a small rotation stays orthogonal to second order.
 var<workgroup> angles: array<vec2f, 16>;
+var<workgroup> rowPairs: array<u32, 16>;
 var<workgroup> largestCosine: atomic<u32>;
 var<workgroup> needsRotating: u32;
 
@@ -22,6 +23,11 @@ fn rowsOf(step: u32, slot: u32) -> vec2u {
     return roundRobin(32u, step, slot);
   }
   return vec2u(slot, 16u + (slot + step) % 16u);
+}
+
+fn rowsIn(slot: u32) -> vec2u {
+  let both = rowPairs[slot];
+  return vec2u(both & 0xffffu, both >> 16u);
 }
 
 fn cosine(p: u32, q: u32) -> f32 {
@@ -96,12 +102,13 @@ fn main(
     let own = rowsOf(step, slot);
     if part == 0u {
       angles[slot] = angleFor(own.x, own.y);
+      rowPairs[slot] = own.x | (own.y << 16u);
     }
     workgroupBarrier();
     let angle = angles[slot];
     // Each 2 × 2 block of G meets one rotation from the left and one from the right.
     for (var other = part; other < 16u; other += SIZE / 16u) {
-      let rows = rowsOf(step, other);
+      let rows = rowsIn(other);
       let before = vec4f(G[rows.x][own.x], G[rows.x][own.y], G[rows.y][own.x], G[rows.y][own.y]);
       let after = rotate(rotate(before, angles[other]).xzyw, angle);
       G[rows.x][own.x] = after.x;
@@ -110,7 +117,7 @@ fn main(
       G[rows.y][own.y] = after.w;
     }
     for (var other = local / 8u; other < 16u; other += SIZE / 8u) {
-      let rows = rowsOf(step, other);
+      let rows = rowsIn(other);
       let strip = local % 8u;
       let turn = angles[other];
       let x = J[rows.x][strip];

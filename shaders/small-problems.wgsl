@@ -8,7 +8,6 @@ struct Params {
   count: u32,
   n: u32,
   wanted: u32,
-  singularBelow: f32,
   regularFrom: f32,
   mostGrowth: f32,
 }
@@ -18,17 +17,15 @@ struct Params {
 @group(0) @binding(2) var<storage, read_write> infos: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> work: array<f32>;
 @group(0) @binding(4) var<storage, read> a: array<f32>;
-@group(0) @binding(5) var<storage, read> b: array<f32>;
+@group(0) @binding(5) var<storage, read> b: array<u32>;
 
 const WANTS_INVERSE = 1u;
 const WANTS_SOLUTION = 2u;
 const REGULAR = 1.0;
-const SINGULAR = 2.0;
-const DOUBTFUL = 3.0;
+const DOUBTFUL = 2.0;
 // With these limits nothing below can overflow.
 const WIDEST_RANGE = 0x1p32f;
 const MOST_COLUMN_FACTOR = 0x1p20f;
-const EVEN_COLUMN_SPREAD = 16.0;
 
 // The rows of the working array that follow L and U.
 const ROW_FACTORS = 0u;
@@ -56,8 +53,8 @@ fn normalizer(x: f32) -> f32 {
   return bitcast<f32>(0x7f000000u - (bitcast<u32>(x) & 0x7f800000u));
 }
 
-// Returns ‖Ã‖₁ and the spread of the column factors; a norm of 0 if the range is too wide.
-fn equilibrate() -> vec2f {
+// Returns ‖Ã‖₁, or 0 if the range is too wide.
+fn equilibrate() -> f32 {
   let n = params.n;
   for (var i = 0u; i < n; i++) {
     let row = problem * params.aStride + i * n;
@@ -66,7 +63,7 @@ fn equilibrate() -> vec2f {
       largest = max(largest, abs(a[row + j]));
     }
     if !isInRange(largest) {
-      return vec2f();
+      return 0.0;
     }
     work[table(ROW_FACTORS, i)] = normalizer(largest);
     work[table(ORDER, i)] = f32(i);
@@ -75,14 +72,13 @@ fn equilibrate() -> vec2f {
     }
   }
   var norm = 0.0;
-  var factors = vec2f(MOST_COLUMN_FACTOR, 0.0);
   for (var j = 0u; j < n; j++) {
     var sum = 0.0;
     for (var i = 0u; i < n; i++) {
       sum += abs(work[lu(i, j)]);
     }
     if sum * MOST_COLUMN_FACTOR < 1.0 {
-      return vec2f();
+      return 0.0;
     }
     let factor = normalizer(sum);
     for (var i = 0u; i < n; i++) {
@@ -91,9 +87,8 @@ fn equilibrate() -> vec2f {
     work[table(COLUMN_FACTORS, j)] = factor;
     work[table(SUMS, j)] = 0.0;
     norm = max(norm, sum * factor);
-    factors = vec2f(min(factors.x, factor), max(factors.y, factor));
   }
-  return vec2f(norm, factors.y / factors.x);
+  return norm;
 }
 
 fn swap(p: u32, q: u32) {
@@ -168,10 +163,11 @@ fn solve() -> bool {
   let first = problem * params.resultStride;
   for (var i = 0u; i < n; i++) {
     let row = u32(work[table(ORDER, i)]);
-    if b[first + row] != 0.0 && !isInRange(abs(b[first + row])) {
+    // By its bits, since a subnormal number may compare equal to zero.
+    if (b[first + row] << 1u) != 0u && !isInRange(abs(bitcast<f32>(b[first + row]))) {
       return false;
     }
-    var sum = b[first + row] * work[table(ROW_FACTORS, row)];
+    var sum = bitcast<f32>(b[first + row]) * work[table(ROW_FACTORS, row)];
     for (var k = 0u; k < i; k++) {
       sum -= work[lu(i, k)] * work[table(VECTOR, k)];
     }
@@ -194,23 +190,16 @@ fn main(id: Invocation) {
   if problem >= params.count {
     return;
   }
-  var info = vec4f(DOUBTFUL, 0.0, 0.0, 0.0);
-  let scaled = equilibrate();
-  if scaled.x > 0.0 {
-    let summary = factor();
-    var rcond = 0.0;
-    if summary.w > 0x1p-40f {
-      rcond = 1.0 / (scaled.x * invert());
-    }
-    var status = DOUBTFUL;
-    if rcond >= params.regularFrom {
-      if params.wanted != WANTS_SOLUTION || solve() {
-        status = REGULAR;
-      }
-    } else if (summary.w == 0.0 || rcond < params.singularBelow) && scaled.y <= EVEN_COLUMN_SPREAD {
-      status = SINGULAR;
-    }
-    info = vec4f(select(DOUBTFUL, status, summary.z <= params.mostGrowth), summary.xy, 0.0);
+  infos[problem] = vec4f(DOUBTFUL, 0.0, 0.0, 0.0);
+  let norm = equilibrate();
+  if norm == 0.0 {
+    return;
   }
-  infos[problem] = info;
+  let summary = factor();
+  if summary.z > params.mostGrowth || summary.w < 0x1p-40f {
+    return;
+  }
+  if norm * invert() * params.regularFrom <= 1.0 && (params.wanted != WANTS_SOLUTION || solve()) {
+    infos[problem] = vec4f(REGULAR, summary.xy, 0.0);
+  }
 }

@@ -7,5 +7,6 @@ if (!crossOriginIsolated)
 window.bench = {
   describeGpuAdapter,
   measure,
+  responsiveness: async (backend) => (await import('./responsiveness.js')).responsiveness(backend),
   profile: async (job) => (await import('./profile.js')).profile(job),
 };

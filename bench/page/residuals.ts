@@ -31,6 +31,17 @@ export const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Soluti
     return Math.min(residual(A, X), residual(X, A));
   },
 
+  inverseBatch: (problem, X) => {
+    const { m, n, A } = problem;
+    const inverses = Float64Array.from(X);
+    let worst = 0;
+    for (let start = 0; start < m * n; start += n * n) {
+      const one = { ...problem, A: A.subarray(start, start + n * n) };
+      worst = Math.max(worst, RESIDUALS.inverse(one, inverses.subarray(start, start + n * n)));
+    }
+    return worst;
+  },
+
   qr: ({ m, n, A }, { Q, R }) =>
     Math.max(
       worstOverProbes(n, (z) => relativeError(times(Q, times(R, z, 'upper')), times(A, z))),

@@ -6,6 +6,7 @@ import { maxAbs, sumAbs } from '../matrix/dense.js';
 import type { Dense } from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
 import { addSizes, largestInRow } from '../matrix/row-loops.js';
+import { matchingScaling } from './matching.js';
 import { type RowSource, columnSums, compensatedDot, dot, foldRows, mapRows, rowsOf } from './products.js';
 import { type Scaling, columnExponents, extremes, negated, scaledRows, uniformScaling } from './scaling.js';
 
@@ -101,11 +102,11 @@ export function hasUnevenRows({ scaling }: ScaledMatrix): boolean {
 }
 
 /**
- * A second opinion, for a matrix that looks singular. Scaling rows first goes wrong when it is the
+ * Scaling rows first goes wrong when it is the
  * columns that are in different units, so this starts from the columns and then evens out row and
  * column sums in turn (Sinkhorn and Knopp). Returns nothing if it arrives at much the same scaling.
  */
-export async function rebalance(pacer: Pacer, first: Equilibrated): Promise<Equilibrated | undefined> {
+async function rebalance(pacer: Pacer, first: Equilibrated): Promise<Equilibrated | undefined> {
   const A = first.original;
   const rows = new Int32Array(A.rows);
   const cols = negated((await columnExponents(pacer, A)).top);
@@ -128,11 +129,27 @@ export async function rebalance(pacer: Pacer, first: Equilibrated): Promise<Equi
   return most - least >= MATERIAL_SPREAD ? balanced : undefined;
 }
 
+/** Other scalings to try on a square matrix that looks singular, each only if it differs from the first. */
+export async function* otherScalings(pacer: Pacer, first: Equilibrated): AsyncGenerator<Equilibrated> {
+  if (first.columnNorms.includes(0)) return;
+  const balanced = await rebalance(pacer, first);
+  if (balanced) yield balanced;
+  // Sinkhorn's iteration hardly moves where the pattern of zeros is block triangular.
+  const A = first.original;
+  const matched = await matchingScaling(pacer, A, first.scaling);
+  if (matched)
+    yield withUnitColumns(A, matched, await columnSums(pacer, rowsOf(A, matched)), first.originalNorm);
+}
+
 /** A triangle's diagonal holds its pivots, so the scaling must not come near to flushing it. */
 export async function equilibrateTriangle(pacer: Pacer, T: Dense): Promise<Equilibrated> {
   const lowestPivot = ({ scaling }: Equilibrated): number =>
     extremes(scaling.rows.map((e, i) => e + scaling.cols[i] + exponentOf(T.data[i * T.cols + i])))[0];
-  const first = await equilibrate(pacer, T);
-  const second = lowestPivot(first) < FAINT_PIVOT ? await rebalance(pacer, first) : undefined;
-  return second && lowestPivot(second) > lowestPivot(first) ? second : first;
+  let best = await equilibrate(pacer, T);
+  if (lowestPivot(best) >= FAINT_PIVOT) return best;
+  for await (const other of otherScalings(pacer, best)) {
+    if (lowestPivot(other) > lowestPivot(best)) best = other;
+    if (lowestPivot(best) >= FAINT_PIVOT) break;
+  }
+  return best;
 }

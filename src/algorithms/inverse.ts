@@ -16,7 +16,7 @@ import { type Factors, hasZeroPivot, stableFactors } from './factors.js';
 import { multiply, rowsOf } from './products.js';
 import { permuted, scaledRows } from './scaling.js';
 import { type System, isSingular, prepareSystem, withSecondOpinion } from './system.js';
-import { failedCheck, verifyFactors, verifyInverse } from './verify.js';
+import { FailedCheck, verifyFactors, verifyInverse } from './verify.js';
 
 /** Ã⁻¹, with column j standing for column `rowOrder[j]`. With `overwritesFactors` it needs no third matrix. */
 async function invertScaled(k: Kernels, factors: Factors, overwritesFactors: boolean): Promise<Dense> {
@@ -86,7 +86,7 @@ export async function invert(k: Kernels, equilibrated: Equilibrated): Promise<In
     const norms = await measureInverse(k.pacer, matrix, X, order);
     if (k.backend === 'gpu') {
       if (norms.scaled < Infinity) await verifyInverse(k.pacer, matrix, factors.growth, X, order);
-      else if (!isSingular(await prepareSystem(k, matrix, true))) throw failedCheck('inverse');
+      else if (!isSingular(await prepareSystem(k, matrix, true))) throw new FailedCheck('inverse');
     }
     const condition = matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k, matrix, norms, solve);
     return { matrix, factors, condition, scaledInverse: X };

@@ -36,7 +36,7 @@ async function gradient(pacer: Pacer, A: RowSource, b: Float64Array, x: Float64A
   return totals.map((sum, j) => sum + errors[j]);
 }
 
-/** Improves X, whose rows are in pivot order, in place. Returns the most steps that any column took. */
+/** Improves X, whose rows go with the leading columns in pivot order, in place. Returns the most steps that any column took. */
 export async function refineLeastSquares(
   k: Kernels,
   qr: ScaledQr,
@@ -62,10 +62,10 @@ export async function refineLeastSquares(
   for (; steps < MOST_STEPS && active.length > 0; steps++) {
     const gradients: Float64Array[] = [];
     for (const { b, x } of active) {
-      const unpermuted = new Float64Array(x.length);
-      order.forEach((column, i) => (unpermuted[column] = x[i]));
+      const unpermuted = new Float64Array(order.length);
+      x.forEach((value, i) => (unpermuted[order[i]] = value));
       const g = await gradient(k.pacer, A, b, unpermuted);
-      gradients.push(g.map((_, i) => g[order[i]]));
+      gradients.push(x.map((_, i) => g[order[i]]));
     }
     const corrections = await solve(await solve(gradients, true), false);
     active = active.filter((column, index) => {

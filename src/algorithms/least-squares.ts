@@ -21,7 +21,10 @@ export interface LeastSquares {
   readonly refinementSteps: number;
 }
 
-const PLAIN = { transposed: false, dtype: 'f64' } as const;
+/** Refinement is scalar work on the host, so by default it is left out where it would dwarf the rest. */
+function isWorthRefining(A: Dense, count: number): boolean {
+  return count <= 8 || A.data.length * count <= 1e6;
+}
 
 /**
  * Among the solutions of [I K]·Pᵀ·x̃ = G, the one that is shortest in the caller's units, which are not
@@ -53,7 +56,7 @@ async function shortestSolution(
   const solver = triangularSolver(uploadLeadingTriangle(k, second, rank), UPPER);
   const shortest = async (right: Dense): Promise<View> => {
     const reordered = tabulate(rank, G.cols, right, (i, j) => right.data[second.order[i] * G.cols + j]);
-    const Y = await solveWith(k, solver, reordered, { ...PLAIN, transposed: true });
+    const Y = await solveWith(k, solver, reordered, true);
     const view = upload(
       k,
       tabulate(n, G.cols, Y, (i, j) => (i < rank ? Y.data[i * G.cols + j] : 0)),
@@ -80,7 +83,7 @@ export async function solveLeastSquares(
   qr: ScaledQr,
   rank: number,
   B: Dense,
-  refines: boolean,
+  refine?: boolean,
 ): Promise<LeastSquares> {
   const { pacer } = k;
   const { R, order } = qr;
@@ -96,22 +99,28 @@ export async function solveLeastSquares(
   if (rank === 0 || B.cols === 0) return { X: zeros(n, B.cols, k.dtype), residualNorms, refinementSteps: 0 };
 
   const solver = triangularSolver(uploadLeadingTriangle(k, qr, rank), UPPER);
-  const G = await solveWith(
-    k,
-    solver,
-    { rows: rank, cols: B.cols, data: rotated.data.subarray(0, rank * B.cols) },
-    PLAIN,
-  );
+  const G = await solveWith(k, solver, {
+    rows: rank,
+    cols: B.cols,
+    data: rotated.data.subarray(0, rank * B.cols),
+  });
+  const refines = refine ?? isWorthRefining(qr.original, B.cols);
+  const refinementSteps = refines ? await refineLeastSquares(k, qr, solver, rowsOf(B, input), G) : 0;
   if (rank < n) {
     const K = await solveWith(
       k,
       solver,
       tabulate(rank, n - rank, R, (i, j) => R.data[i * n + rank + j]),
-      PLAIN,
     );
-    return { X: await shortestSolution(k, qr, K, G, input.cols), residualNorms, refinementSteps: 0 };
+    // K says how the other columns depend on these. Refining it brings what should be zeros down to noise.
+    if (refine !== false && isWorthRefining(qr.original, K.cols)) {
+      const A = qr.original;
+      const dependent = tabulate(A.rows, K.cols, A, (i, j) => A.data[i * n + order[rank + j]]);
+      const scaling = { rows: input.rows, cols: permuted(qr.scaling.cols, order).subarray(rank) };
+      await refineLeastSquares(k, qr, solver, rowsOf(dependent, scaling), K);
+    }
+    return { X: await shortestSolution(k, qr, K, G, input.cols), residualNorms, refinementSteps };
   }
-  const refinementSteps = refines ? await refineLeastSquares(k, qr, solver, rowsOf(B, input), G) : 0;
   const output = { rows: permuted(qr.scaling.cols, order), cols: negated(input.cols) };
   return { X: await rescale(pacer, G, output, k.dtype, order), residualNorms, refinementSteps };
 }

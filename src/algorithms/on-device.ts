@@ -19,7 +19,7 @@ import { probeVector } from './products.js';
 import { negated } from './scaling.js';
 import { rightHandShifts } from './solve.js';
 import { type System, estimateCondition, isSingular, prepareSystem } from './system.js';
-import { failedCheck, residualLimit } from './verify.js';
+import { FailedCheck, residualLimit } from './verify.js';
 
 /** Throws for an entry of an input that is not finite, or for an entry of a result that has overflowed. */
 function requireFinite({ nonFinite }: ColumnMeasures, name: string, isResult = false): void {
@@ -102,7 +102,7 @@ async function verify(
     maxAbs(Array.from({ length: PROBES }, (_, j) => norm(columnOf(M, j)))),
   );
   const limit = residualLimit(X.rows, factors.growth) * FLOAT.f32.unitRoundoff * maxAbs(matrix.columnNorms);
-  if (!(error <= limit * size) || (size === 0 && !B)) throw failedCheck(B ? 'solution' : 'inverse');
+  if (!(error <= limit * size) || (size === 0 && !B)) throw new FailedCheck(B ? 'solution' : 'inverse');
 }
 
 export async function solvePlain(

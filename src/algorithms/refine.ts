@@ -36,7 +36,7 @@ export async function solveRefined(
   let lastRatio = Infinity;
 
   for (let steps = 0; steps <= MOST_STEPS; steps++) {
-    const correction = await solveWith(low, factors, residual, { transposed, dtype: 'f64' });
+    const correction = await solveWith(low, factors, residual, transposed);
     for (let i = 0; i < X.data.length; i++) X.data[i] += correction.data[i];
     const [R, solution] = [upload(high, B, input), upload(high, X)];
     high.gemm(R, 'subtract', transposed ? transpose(A) : A, solution);

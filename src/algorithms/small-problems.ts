@@ -1,4 +1,4 @@
-/** Many small matrices at once. A kernel settles the clear cases, and the rest take the usual path. */
+/** Many small matrices at once. A kernel settles those that are clearly regular, and the rest take the usual path. */
 import { type Kernels, type Pacer, SMALL_STATUS, type SmallProblems } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
 import { type DType, type Dense, FLOAT, type FloatArray, zeros } from '../matrix/dtype.js';
@@ -12,7 +12,7 @@ import { invert, unscaleInverse } from './inverse.js';
 import { probeVector } from './products.js';
 import { upload } from './scaling.js';
 import { type System, isSingular, prepareSystem, solveSystem } from './system.js';
-import { failedCheck } from './verify.js';
+import { FailedCheck } from './verify.js';
 
 /** Each row of A is a matrix, and each row of B its right-hand side. */
 export interface SmallBatch {
@@ -67,7 +67,7 @@ async function verifyPiece(
         error += X.data[(m * n + i) * n + j] * products[j];
         bound += Math.abs(X.data[(m * n + i) * n + j]) * rowSizes[j];
       }
-      if (!(Math.abs(error) <= tolerance * bound)) throw failedCheck(B ? 'solution' : 'inverse');
+      if (!(Math.abs(error) <= tolerance * bound)) throw new FailedCheck(B ? 'solution' : 'inverse');
     }
   });
 }
@@ -112,12 +112,7 @@ export async function solveSmallBatch(
   const type: DType = wanted === 'determinant' ? 'f64' : k.dtype;
   const values = zeros(A.rows, { inverse: n * n, solution: n, determinant: 1 }[wanted], type);
   const singular = new Uint8Array(A.rows);
-  const { singularBelow, regularFrom } = doubtfulBand(k.dtype, n);
-  const limits = {
-    singularBelow: batch.allowIllConditioned ? 0 : singularBelow,
-    regularFrom,
-    mostGrowth: growthLimit(n),
-  };
+  const limits = { regularFrom: doubtfulBand(k.dtype, n).regularFrom, mostGrowth: growthLimit(n) };
 
   const step = Math.max(
     1,
@@ -153,18 +148,14 @@ export async function solveSmallBatch(
     for (let m = start; m < start + count; m++) {
       const at = 4 * (m - start);
       const status = info ? info[at] : SMALL_STATUS.doubtful;
-      let result: ArrayLike<number> | undefined;
       if (status === SMALL_STATUS.doubtful) {
         const outcome = await withHost((host) => solveOne(host, batch, m));
-        [singular[m], result] = [+outcome.singular, outcome.result];
-      } else if (status !== SMALL_STATUS.regular && status !== SMALL_STATUS.singular)
-        throw failedCheck('batch');
-      else {
-        singular[m] = +(status === SMALL_STATUS.singular);
-        if (info && wanted === 'determinant') result = [ldexp(info[at + 1], info[at + 2]) + 0];
-      }
-      if (result) values.data.set(result, m * values.cols);
-      else if (singular[m]) values.data.fill(0, m * values.cols, (m + 1) * values.cols);
+        singular[m] = +outcome.singular;
+        values.data
+          .fill(0, m * values.cols, (m + 1) * values.cols)
+          .set(outcome.result ?? [], m * values.cols);
+      } else if (!info || status !== SMALL_STATUS.regular) throw new FailedCheck('batch');
+      else if (wanted === 'determinant') values.data[m] = ldexp(info[at + 1], info[at + 2]);
     }
   }
   return { values, singular };

@@ -2,7 +2,7 @@ import type { Kernels, Pacer } from '../backends/kernels.js';
 import { columnOf } from '../matrix/dense.js';
 import type { DType, Dense } from '../matrix/dtype.js';
 import type { Solver } from './factors.js';
-import { type Scaling, columnExponents, negated, permuted, rescale, upload } from './scaling.js';
+import { type Scaling, columnExponents, negated, rescale, uniformScaling, upload } from './scaling.js';
 
 /** The exponents that a right-hand side keeps to. Above them is room for the solution to grow. */
 const RANGE: Record<DType, { lowest: number; highest: number }> = {
@@ -32,36 +32,37 @@ export async function rightHandScaling(
   return { rows, cols: rightHandShifts(await columnExponents(pacer, B, rows), dtype) };
 }
 
-export interface SolveRequest {
-  readonly transposed: boolean;
-  /** The type of the array that is returned. */
-  readonly dtype: DType;
-  /** If the solver is that of a scaled matrix and the system is the original one, that scaling. */
-  readonly scaling?: Scaling;
+/** The exponents that put the columns as low as they can go without underflow. */
+export function lowestShifts(range: { top: Int32Array; bottom: Int32Array }, dtype: DType): Int32Array {
+  return rightHandShifts(range, dtype).map((shift, j) =>
+    Math.min(shift, RANGE[dtype].lowest - range.bottom[j]),
+  );
 }
 
-/** X = A⁻¹·B or A⁻ᵀ·B, from the host and back to it. */
-export async function solveWith(
+/** The solution for B scaled by `input`, in the back end's type. */
+export async function solveScaled(
   k: Kernels,
   solver: Solver,
   B: Dense,
-  { transposed, dtype, scaling }: SolveRequest,
+  input: Scaling,
+  transposed: boolean,
 ): Promise<Dense> {
-  const none = new Int32Array(scaling ? 0 : B.rows);
-  const { rows, cols } = scaling ?? { rows: none, cols: none };
-  const [before, after] = transposed ? [cols, rows] : [rows, cols];
-  const input = await rightHandScaling(k.pacer, B, before, k.dtype);
   const view = upload(k, B, input, transposed ? undefined : solver.rowOrder);
   solver.solveInPlace(k, view, transposed);
   const [X] = await k.read(view);
   k.release(view);
-  const places = transposed ? solver.rowOrder : undefined;
+  return transposed && solver.rowOrder ? rescale(k.pacer, X, uniformScaling(X), k.dtype, solver.rowOrder) : X;
+}
+
+/** A⁻¹·B or A⁻ᵀ·B as doubles, whatever the back end's type and B's range. */
+export async function solveWith(k: Kernels, solver: Solver, B: Dense, transposed = false): Promise<Dense> {
+  const rows = new Int32Array(B.rows);
+  const input = await rightHandScaling(k.pacer, B, rows, k.dtype);
   return rescale(
     k.pacer,
-    X,
-    { rows: places ? permuted(after, places) : after, cols: negated(input.cols) },
-    dtype,
-    places,
+    await solveScaled(k, solver, B, input, transposed),
+    { rows, cols: negated(input.cols) },
+    'f64',
   );
 }
 
@@ -73,7 +74,7 @@ export function vectorSolver(k: Kernels, solver: Solver): VectorSolver {
     const [rows, cols] = [vectors[0].length, vectors.length];
     const data = new Float64Array(rows * cols);
     for (let j = 0; j < cols; j++) for (let i = 0; i < rows; i++) data[i * cols + j] = vectors[j][i];
-    const X = await solveWith(k, solver, { rows, cols, data }, { transposed, dtype: 'f64' });
+    const X = await solveWith(k, solver, { rows, cols, data }, transposed);
     return vectors.map((_, j) => columnOf(X, j));
   };
 }

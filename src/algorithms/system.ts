@@ -1,5 +1,6 @@
 /** A square matrix made ready for solves: scaled, factored stably, and judged. */
 import type { Kernels } from '../backends/kernels.js';
+import { findNonFinite } from '../matrix/dense.js';
 import type { DType, Dense } from '../matrix/dtype.js';
 import { SingularMatrixError } from '../matrix/errors.js';
 import {
@@ -9,11 +10,11 @@ import {
   estimateInverseNorms,
   judge,
 } from './condition.js';
-import { type Equilibrated, type ScaledMatrix, rebalance } from './equilibrate.js';
+import { type Equilibrated, type ScaledMatrix, otherScalings } from './equilibrate.js';
 import { type Factors, type Solver, hasZeroPivot, stableFactors } from './factors.js';
 import { rowsOf } from './products.js';
-import { negated, rescale } from './scaling.js';
-import { rightHandScaling, solveWith, vectorSolver } from './solve.js';
+import { type Scaling, columnExponents, negated, rescale } from './scaling.js';
+import { lowestShifts, rightHandShifts, solveScaled, vectorSolver } from './solve.js';
 import { verifyFactors, verifySolution } from './verify.js';
 
 export interface System<M extends ScaledMatrix = Equilibrated> {
@@ -38,19 +39,19 @@ export function isSingular({ factors, condition }: System<ScaledMatrix>): boolea
   return condition?.isSingular ?? hasZeroPivot(factors);
 }
 
-/** Gives a matrix that looks singular a second chance under another scaling, if there is one. */
+/** Gives a matrix that looks singular a second chance under other scalings. */
 export async function withSecondOpinion<T extends System>(
   k: Kernels,
   first: T,
   attempt: (matrix: Equilibrated) => Promise<T>,
 ): Promise<T> {
   if (!isSingular(first)) return first;
-  const rebalanced = first.matrix.columnNorms.includes(0)
-    ? undefined
-    : await rebalance(k.pacer, first.matrix);
-  const second = rebalanced && (await attempt(rebalanced));
-  // Rounding may turn a zero pivot into a tiny one, which is no reason to change one's mind.
-  return second?.condition && !isSingular(second) ? second : first;
+  for await (const matrix of otherScalings(k.pacer, first.matrix)) {
+    const second = await attempt(matrix);
+    if (!isSingular(second)) return second;
+    k.release(...second.factors.views);
+  }
+  return first;
 }
 
 /** `factors`, if given, are stable factors of `matrix` that the caller already has. */
@@ -106,11 +107,16 @@ export async function solveSystem(
   dtype: DType,
 ): Promise<Dense> {
   const { scaling } = matrix;
-  if (k.backend !== 'gpu') return solveWith(k, solver, B, { transposed, dtype, scaling });
   const [before, after] = transposed ? [scaling.cols, scaling.rows] : [scaling.rows, scaling.cols];
-  const input = await rightHandScaling(k.pacer, B, before, k.dtype);
-  const scaledB = await rescale(k.pacer, { ...B, data: B.data.slice() }, input, k.dtype);
-  const X = await solveWith(k, solver, scaledB, { transposed, dtype: k.dtype });
-  await verifySolution(k.pacer, matrix, solver.growth ?? 1, X, rowsOf(scaledB), transposed);
+  const range = await columnExponents(k.pacer, B, before);
+  const attempt = async (shifts: Int32Array): Promise<{ input: Scaling; X: Dense }> => {
+    const input = { rows: before, cols: shifts };
+    return { input, X: await solveScaled(k, solver, B, input, transposed) };
+  };
+  let { input, X } = await attempt(rightHandShifts(range, k.dtype));
+  // A triangle may amplify b beyond any bound, and then b must start as low as it can.
+  if (findNonFinite(X.data) >= 0) ({ input, X } = await attempt(lowestShifts(range, k.dtype)));
+  if (k.backend === 'gpu')
+    await verifySolution(k.pacer, matrix, solver.growth ?? 1, X, rowsOf(B, input), transposed);
   return rescale(k.pacer, X, { rows: after, cols: negated(input.cols) }, dtype);
 }

@@ -10,10 +10,10 @@ import { vectorSolver } from './solve.js';
 
 const u = FLOAT.f32.unitRoundoff;
 
-export function failedCheck(what: string): BackendError {
-  return new BackendError(
-    `the GPU returned a wrong ${what}: it failed the residual check, which points to a driver fault`,
-  );
+export class FailedCheck extends BackendError {
+  constructor(what: string) {
+    super(`the GPU returned a wrong ${what}: it failed the residual check, which points to a driver fault`);
+  }
 }
 
 /** LAPACK's limit on ‖b − A·x‖ / (‖A‖·‖x‖·u), widened for the order and the growth. */
@@ -36,7 +36,7 @@ export async function verifySolution(
   const [product, b] = [await multiply(pacer, matrix, x, transposed), await multiply(pacer, B, weights)];
   const norm = transposed ? maxAbs(await mapRows(pacer, matrix, sumAbs)) : maxAbs(matrix.columnNorms);
   const bound = residualLimit(X.rows, growth) * u * norm * Math.max(sumAbs(x), Math.sqrt(X.cols));
-  if (!(sumAbs(product.map((value, i) => value - b[i])) <= bound)) throw failedCheck('solution');
+  if (!(sumAbs(product.map((value, i) => value - b[i])) <= bound)) throw new FailedCheck('solution');
 }
 
 /** Checks X·Ã·z = z in every row, where column j of X stands for column `order[j]` of the inverse. */
@@ -61,7 +61,7 @@ export async function verifyInverse(
     rowsOf(X),
     (row, i) => (dot(row, reordered) - z[i]) / (bound * Math.sqrt(dot(row, row))),
   );
-  if (!(maxAbs(ratios) <= 1)) throw failedCheck('inverse');
+  if (!(maxAbs(ratios) <= 1)) throw new FailedCheck('inverse');
 }
 
 /** A faulty device must not get a sound matrix called singular, so the factors behind that verdict are checked. */
@@ -84,7 +84,7 @@ export async function verifyFactors(k: Kernels, matrix: Equilibrated, factors: F
   const expected = await multiply(pacer, matrix, z);
   const error = euclideanNorm(product.map((value, i) => value - expected[factors.rowOrder?.[i] ?? i]));
   if (!(error <= (30 + 4 * n) * Math.max(1, factors.growth) * u * sumAbs(matrix.columnNorms)))
-    throw failedCheck('factorization');
+    throw new FailedCheck('factorization');
 
   if (hasZeroPivot(factors)) return;
   // The solves are checked too, unless they may rightly have overflowed.

@@ -52,11 +52,11 @@ export interface Pivoting {
  */
 export const NEGLIGIBLE_SQUARE: Readonly<Record<DType, number>> = { f32: 2 ** -100, f64: 2 ** -900 };
 
-export const SMALL_STATUS = { regular: 1, singular: 2, doubtful: 3 } as const;
+export const SMALL_STATUS = { regular: 1, doubtful: 2 } as const;
 
 /**
  * Independent problems of order 32 at most, one to a row of each view. Each is scaled, factored and
- * judged by its exact rcond. One that is neither clearly regular nor clearly singular is left doubtful.
+ * judged by its exact rcond. One that is not clearly regular is left doubtful.
  */
 export interface SmallProblems {
   readonly order: number;
@@ -66,7 +66,6 @@ export interface SmallProblems {
   readonly results?: View;
   /** Starts as zeros. Out: the status, then the determinant as a value and an exponent of 2. */
   readonly info: View;
-  readonly singularBelow: number;
   readonly regularFrom: number;
   readonly mostGrowth: number;
 }

@@ -9,11 +9,6 @@ import { begin, luFlops, readOperands, workload } from './call.js';
 import { checkFinite, deliveryTo } from './result.js';
 import type { LstsqOptions, LstsqResult } from './types.js';
 
-/** Refinement is scalar work on the host, so by default it is left out where it would dwarf the rest. */
-export function shouldRefine(A: Dense, B: Dense, asked: boolean | undefined): boolean {
-  return asked ?? (B.cols <= 8 || A.data.length * B.cols <= 1e6);
-}
-
 export function lstsqTask(
   A: Dense,
   B: Dense,
@@ -33,7 +28,7 @@ export function lstsqTask(
     async run({ kernels: k, findings }) {
       const qr = await rankRevealingQr(k, A, options.rtol ?? defaultRankCutoff(A, dtype));
       checkRank?.(qr.rank);
-      const solution = await solveLeastSquares(k, qr, qr.rank, B, shouldRefine(A, B, options.refine));
+      const solution = await solveLeastSquares(k, qr, qr.rank, B, options.refine);
       checkFinite(solution.X, 'The solution');
       findings.refinementSteps = solution.refinementSteps;
       return { ...solution, rank: qr.rank };

@@ -3,6 +3,8 @@ import { equilibrateTriangle } from '../algorithms/equilibrate.js';
 import { triangularSolver } from '../algorithms/factors.js';
 import { upload } from '../algorithms/scaling.js';
 import { solveSystem } from '../algorithms/system.js';
+import { FailedCheck } from '../algorithms/verify.js';
+import type { Kernels } from '../backends/kernels.js';
 import type { Dense } from '../matrix/dtype.js';
 import { SingularMatrixError } from '../matrix/errors.js';
 import { checkFlag } from '../scheduler/options.js';
@@ -56,11 +58,17 @@ export async function solveTriangular<X>(
       );
     }
   }
-  const run = async ({ kernels: k }: Job): Promise<Dense> => {
+  const solveOn = async (k: Kernels): Promise<Dense> => {
     const matrix = await equilibrateTriangle(k.pacer, T);
     const solver = triangularSolver(matrix.load(k), { lower, unitDiagonal: false });
     return checkFinite(await solveSystem(k, matrix, solver, B, transpose, dtype), 'The solution');
   };
+  const run = (job: Job): Promise<Dense> =>
+    solveOn(job.kernels).catch(async (error: unknown) => {
+      // A solution that overflows fails the GPU's check too. The CPU can tell which it was.
+      if (error instanceof FailedCheck) await job.withHost(dtype, solveOn);
+      throw error;
+    });
   const load = workload(n * n * B.cols, n * (n + 2 * B.cols), n / 32, 2);
   return deliver(await scheduler.run({ name: 'solveTriangular', dtype, workload: load, run }, call));
 }

@@ -18,7 +18,7 @@ import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
 import { begin, luFlops, readMatrix, resultType, workload } from './call.js';
 import { DISPOSE, HeldFactors } from './held-factors.js';
-import { lstsqTask, shouldRefine } from './least-squares.js';
+import { lstsqTask } from './least-squares.js';
 import { checkEntries, checkMemory } from './memory.js';
 import { checkFinite, deliveryTo } from './result.js';
 import type { QR, QrFactorOptions, QrOptions, RefineOptions, RightHandSide, Solution } from './types.js';
@@ -71,7 +71,8 @@ class QrFactorization implements QR {
 
   async solve<B extends RightHandSide>(b: B, options: RefineOptions = {}): Promise<Solution<B>> {
     const call = this.held.begin(options);
-    checkFlag('refine', options.refine);
+    const { refine } = options;
+    checkFlag('refine', refine);
     const source = matrixOrVectorSource(b, 'b');
     checkConformable(this, this.rows, source);
     const dtype = resultType(options, this, source);
@@ -97,13 +98,7 @@ class QrFactorization implements QR {
       this.smallestValue ??= (await weakestDirection(k, this.factors, this.cols)).value;
       if (this.smallestValue <= (allowIllConditioned ? 0 : defaultRankCutoff(A, this.dtype)))
         throw this.rankDeficient(this.smallestValue);
-      const { X, refinementSteps } = await solveLeastSquares(
-        k,
-        this.factors,
-        this.cols,
-        B,
-        shouldRefine(A, B, options.refine),
-      );
+      const { X, refinementSteps } = await solveLeastSquares(k, this.factors, this.cols, B, refine);
       findings.refinementSteps = refinementSteps;
       return checkFinite(converted(X, dtype), 'The solution');
     };

@@ -44,7 +44,7 @@ const context = suiteContext();
 const inNode = typeof location === 'undefined';
 const LARGEST_LU = { cpu: inNode ? Infinity : 100, gpu: 1100, reference: 400 };
 const LARGEST_SVD = {
-  cpu: inNode ? (import.meta.env.VITE_SLOW ? Infinity : 1100) : 100,
+  cpu: inNode ? (import.meta.env.MODE === 'slow' ? Infinity : 1100) : 100,
   gpu: 100,
   reference: 100,
 };
@@ -61,7 +61,6 @@ describe.skipIf(!hasSharedData).each(TARGETS)(
       async (file, expected) => {
         const A = await load(file);
         const f = await context.lu(A, options);
-        // These two are beyond f32, or exactly singular.
         expect(f.isSingular).toBe(expected.rcond1Equilibrated < (dtype === 'f32' ? 1e-12 : 1e-15));
         if (f.isSingular) return expect(context.inverse(A, options)).rejects.toThrow(SingularMatrixError);
         const { sign, logAbs } = await f.slogdet();
@@ -149,7 +148,6 @@ describe.skipIf(!hasSharedData).each(TARGETS.filter(({ dtype }) => dtype === 'f6
       const { x, rank } = await context.lstsq(A, y, options);
       expect(rank).toBe(certified.length);
       const worst = Math.max(...certified.map((value, j) => Math.abs(x[j] / value - 1)));
-      console.log('DIGITS', name, options.backend, -Math.log10(worst));
       expect(worst).toBeLessThan(10 ** -digits);
     });
   },

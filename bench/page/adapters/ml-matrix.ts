@@ -14,10 +14,16 @@ export function prepare(problem: Problem): Calls {
   const A = Matrix.from1DArray(m, n, problem.A);
   const B = Matrix.from1DArray(n, n, problem.B);
   const b = Matrix.columnVector(problem.b);
+  const batch =
+    m % n === 0 ? Array.from({ length: m / n }, (_, i) => A.subMatrix(i * n, (i + 1) * n - 1, 0, n - 1)) : [];
   return {
     matmul: () => matrixOutcome(A.mmul(B)),
     solve: () => matrixOutcome(solve(A, b)),
     inverse: () => matrixOutcome(inverse(A)),
+    inverseBatch: () => {
+      const inverses = batch.map((matrix) => inverse(matrix));
+      return { solution: () => inverses.flatMap((matrix) => matrix.to1DArray()) };
+    },
     lu: () => {
       const factors = new LuDecomposition(A);
       return { solution: () => ({ packed: packedFactors(factors), perm: factors.pivotPermutationVector }) };

@@ -35,6 +35,8 @@ export function callsOn(context: Context, problem: Problem, processor: Contender
     matmul: () => counted(async (options) => (await context.matmul(A, B, options)).data),
     solve: () => counted((options) => context.solve(A, b, options)),
     inverse: () => counted(async (options) => (await context.inverse(A, options)).data),
+    inverseBatch: () =>
+      counted(async (options) => (await context.inverseBatch({ order: n, data: problem.A }, options)).data),
     lu: () =>
       counted(async (options) => {
         const factors = await context.lu(A, options);

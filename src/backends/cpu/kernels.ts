@@ -241,7 +241,7 @@ export class CpuKernels extends HostKernels<HeapStore> implements Kernels {
     return largestCosines;
   }
 
-  solveSmall({ order, A, B, results, info, singularBelow, regularFrom, mostGrowth }: SmallProblems): void {
+  solveSmall({ order, A, B, results, info, regularFrom, mostGrowth }: SmallProblems): void {
     const share = this.pieceLength(A.rows, 16, rowsPerStep(4 * order ** 2));
     this.runAll('solveSmall', 2 * order ** 3 * A.rows, (add) =>
       forEachPiece(A.rows, share, (m, count) => {
@@ -251,7 +251,7 @@ export class CpuKernels extends HostKernels<HeapStore> implements Kernels {
           addressOf(info, m),
         ];
         const inputs = [addressOf(A, m), strideOf(A), B ? addressOf(B, m) : 0];
-        add([...inputs, ...outputs, count, order, singularBelow, regularFrom, mostGrowth]);
+        add([...inputs, ...outputs, count, order, regularFrom, mostGrowth]);
       }),
     );
   }

@@ -293,7 +293,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         A.rows,
         order,
         ['determinant', 'inverse', 'solution'].indexOf(wanted),
-        ...[limits.singularBelow, limits.regularFrom, limits.mostGrowth].map(bitsOf),
+        ...[limits.regularFrom, limits.mostGrowth].map(bitsOf),
       ],
       groups: groupsFor(A.rows, 64),
       flops: 2 * order ** 3 * A.rows,

@@ -64,6 +64,11 @@ describe.each(TARGETS)('batches on $label', ({ backend, dtype, options }) => {
     expect(dispatches).toBe(backend === 'gpu' ? 1 : undefined);
   });
 
+  test('a subnormal right-hand side is not flushed', async () => {
+    const b = Matrix.from([[1, 1e-40]], { dtype });
+    expect((await context.solveBatch([Matrix.identity(2, { dtype })], b, options)).data).toEqual(b.data);
+  });
+
   test('bad batches are refused with the place', async () => {
     await expect(context.inverseBatch({ order: 2, data: [1, 2, 3] }, options)).rejects.toThrow(ShapeError);
     await expect(context.inverseBatch([[[1]], Matrix.identity(2)], options)).rejects.toThrow(

@@ -105,6 +105,21 @@ describe.each(TARGETS)('least squares on $label', ({ dtype, options }) => {
     expect(relativeError(product(A, x), product(base, column([1, 1])))).toBeLessThan(30 * u);
   });
 
+  test('dummy variables keep their coefficients beside a column in tiny units', async () => {
+    const unit = dtype === 'f32' ? 2 ** -24 : 2 ** -45;
+    const A = tabulate(
+      5,
+      4,
+      (i, j) => [1, +[1, 1, 0, 0, 1][i], +[0, 0, 1, 1, 0][i], [1, 3, 2, 7, 5][i] * unit][j],
+      dtype,
+    );
+    const { x, rank } = await context.lstsq(A, rounded(column([4, 6, 5, 10, 8]), dtype), options);
+    expect(rank).toBe(3);
+    expect(largestEntry(map(x, (value, i) => value / [2, 1, 1, 1 / unit][i] - 1, 'f64'))).toBeLessThan(
+      100 * u,
+    );
+  });
+
   test('refinement recovers the digits that a large residual costs', async () => {
     // Sixth differences vanish on polynomials of degree 5, so adding them to b leaves x exactly as it was.
     const degree = dtype === 'f32' ? 3 : 5;

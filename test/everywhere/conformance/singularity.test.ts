@@ -177,6 +177,35 @@ describe.each(TARGETS)('singularity, range and growth on $label', ({ dtype, opti
     ).toBeLessThan(1000 * u);
   });
 
+  test('a pivot that only a matching of rows to columns can scale up', async () => {
+    const tiny = u / 8;
+    for (const rows of [
+      [
+        [1, 0, -1],
+        [0, 1, tiny],
+        [0, 1, 0],
+      ],
+      [
+        [10, 0, -1],
+        [0, 300, 32 * tiny],
+        [0, 2e6, 0],
+      ],
+    ]) {
+      const A = Matrix.from(rows, { dtype });
+      expect(Math.abs((await context.inverse(A, options)).get(2, 1) * A.get(1, 2) - 1)).toBeLessThan(8 * u);
+      expect((await context.inverseBatch([A], options)).singular[0]).toBe(0);
+    }
+  });
+
+  test('a triangle that amplifies b overflows only if x does', async () => {
+    const step = dtype === 'f32' ? 2 ** 4 : 2 ** 30;
+    const chain = (order: number) =>
+      tabulate(order, order, (i, j) => (i === j ? 1 : j === i + 1 ? -step : 0), dtype);
+    const last = (order: number) => tabulate(order, 1, (i) => (i === order - 1 ? step ** -20 : 0), dtype);
+    expect((await context.solveTriangular(chain(45), last(45), options)).get(0, 0)).toBe(step ** 24);
+    await expect(context.solveTriangular(chain(70), last(70), options)).rejects.toThrow(NonFiniteError);
+  });
+
   test('lu pivots on the unscaled rows, and still solves as if they were scaled', async () => {
     const f = await context.lu(
       Matrix.from(

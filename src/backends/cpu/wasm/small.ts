@@ -4,11 +4,9 @@ import { VECTOR, paddedBytes, scratch, swapEntries, zero } from './simd';
 import { substitute } from './triangular';
 
 const REGULAR = 1;
-const SINGULAR = 2;
-const DOUBTFUL = 3;
+const DOUBTFUL = 2;
 const WIDEST_RANGE: f64 = 1152921504606846976; // 2⁶⁰
 const MOST_COLUMN_FACTOR: f64 = 1048576;
-const EVEN_COLUMN_SPREAD: f64 = 16;
 
 // Where things are in the scratch memory, whose start the LU panel uses.
 const ROW_FACTORS: usize = 1024;
@@ -45,7 +43,7 @@ function clear(start: usize, bytes: usize): void {
   for (let offset: usize = 0; offset < bytes; offset += VECTOR) v128.store(start + offset, zero());
 }
 
-/** Finds the row and column factors. Returns ‖Ã‖₁; 0 for a zero row or column, and NaN for too wide a range. */
+/** Finds the row and column factors. Returns ‖Ã‖₁, or 0 for a zero row or column or too wide a range. */
 function equilibrate<T>(a: usize, n: usize): f64 {
   const size = sizeof<T>();
   clear(scratch + SUMS, 8 * n);
@@ -56,15 +54,14 @@ function equilibrate<T>(a: usize, n: usize): f64 {
       const entry = abs(<f64>load<T>(row + j * size));
       if (entry > largest) largest = entry;
     }
-    if (largest == 0) return 0;
-    if (largest > WIDEST_RANGE || largest * WIDEST_RANGE < 1) return NaN;
+    if (largest > WIDEST_RANGE || largest * WIDEST_RANGE < 1) return 0;
     const factor = normalizer(largest);
     put(ROW_FACTORS, i, factor);
     for (let j: usize = 0; j < n; j++) put(SUMS, j, at(SUMS, j) + factor * abs(<f64>load<T>(row + j * size)));
   }
   let norm: f64 = 0;
   for (let j: usize = 0; j < n; j++) {
-    if (at(SUMS, j) * MOST_COLUMN_FACTOR < 1) return NaN;
+    if (at(SUMS, j) * MOST_COLUMN_FACTOR < 1) return 0;
     put(COLUMN_FACTORS, j, normalizer(at(SUMS, j)));
     norm = max(norm, at(SUMS, j) * at(COLUMN_FACTORS, j));
   }
@@ -167,16 +164,6 @@ function writeSolution<T>(result: usize, b: usize, n: usize, stride: usize): boo
   return true;
 }
 
-function hasEvenColumns(n: usize): bool {
-  let least: f64 = Infinity;
-  let most: f64 = 0;
-  for (let j: usize = 0; j < n; j++) {
-    least = min(least, at(COLUMN_FACTORS, j));
-    most = max(most, at(COLUMN_FACTORS, j));
-  }
-  return most <= EVEN_COLUMN_SPREAD * least;
-}
-
 /** `b` and `result` are 0 where there is none. With a result and no b, the result is the inverse. */
 export function solveSmall<T>(
   a: usize,
@@ -187,23 +174,19 @@ export function solveSmall<T>(
   info: usize,
   count: usize,
   n: usize,
-  singularBelow: f64,
   regularFrom: f64,
   mostGrowth: f64,
 ): void {
   const stride = paddedBytes<T>(n);
   for (let m: usize = 0; m < count; m++, a += aStride, info += 4 * sizeof<T>()) {
     const norm = equilibrate<T>(a, n);
-    let status = norm == 0 ? SINGULAR : DOUBTFUL;
-    if (norm > 0 && factor<T>(a, n, stride, info) <= mostGrowth) {
-      const hasZeroPivot = load<T>(info + sizeof<T>()) == <T>0;
-      const rcond = hasZeroPivot ? 0 : 1 / (norm * invert<T>(n, stride));
-      if (rcond >= regularFrom) {
-        const target = result + m * resultStride;
-        if (result && !b) writeInverse<T>(target, n, stride);
-        if (!b || writeSolution<T>(target, b + m * resultStride, n, stride)) status = REGULAR;
-      } else if ((hasZeroPivot || rcond < singularBelow) && hasEvenColumns(n)) status = SINGULAR;
-    }
-    store<T>(info, <T>status);
+    const target = result + m * resultStride;
+    const isRegular =
+      norm > 0 &&
+      factor<T>(a, n, stride, info) <= mostGrowth &&
+      norm * invert<T>(n, stride) * regularFrom <= 1 &&
+      (!b || writeSolution<T>(target, b + m * resultStride, n, stride));
+    if (isRegular && result && !b) writeInverse<T>(target, n, stride);
+    store<T>(info, <T>(isRegular ? REGULAR : DOUBTFUL));
   }
 }
