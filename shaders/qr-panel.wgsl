@@ -6,7 +6,9 @@ struct Params {
   v: vec2u,
   height: u32,
   strips: u32,
-  reflectors: u32,
+  // A tall panel is done a few columns a dispatch.
+  firstColumn: u32,
+  endColumn: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
@@ -23,7 +25,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
   let share = local / 8u;
   let columns = LANES + 4u * strip;
 
-  for (var j = 0u; j < params.reflectors; j++) {
+  for (var j = params.firstColumn; j < params.endColumn; j++) {
     let isActive = strip >= j / 4u && strip < params.strips;
     let isColumn = columns == vec4u(j);
     var sum = vec4f();

@@ -10,7 +10,7 @@ import { refineLeastSquares } from './least-squares-refinement.js';
 import { mapRows, rowsOf } from './products.js';
 import { applyQ } from './qr.js';
 import { type ScaledQr, scaledQr, uploadLeadingTriangle } from './scaled-qr.js';
-import { type Scaling, columnExponents, negated, permuted, rescale, upload } from './scaling.js';
+import { type Scaling, columnExponents, negated, permuted, rescale, scaledRows, upload } from './scaling.js';
 import { solveWith } from './solve.js';
 import { UPPER } from './triangular.js';
 
@@ -64,8 +64,14 @@ async function shortestSolution(
     applyQ(k, second.stages[0], 'plain', view);
     return view;
   };
-  const shifts = negated((await columnExponents(pacer, G, scaling.cols)).top);
-  const scaled = await rescale(pacer, G, { rows: scaling.cols, cols: shifts }, 'f64');
+  // An unknown that no dependence touches is known already. Kept apart, it cannot pollute the others.
+  const isCoupled = Array.from(
+    { length: rank },
+    (_, j) => maxAbs(K.data.subarray(j * K.cols, (j + 1) * K.cols)) > noise,
+  );
+  const coupled = tabulate(rank, G.cols, G, (i, j) => (isCoupled[i] ? G.data[i * G.cols + j] : 0));
+  const shifts = negated((await columnExponents(pacer, coupled, scaling.cols)).top);
+  const scaled = await rescale(pacer, coupled, { rows: scaling.cols, cols: shifts }, 'f64');
   const [first, residual] = [await shortest(scaled), upload(k, scaled)];
 
   // Q spreads the rounding errors of x's large entries to its small ones. One correction repairs the fit.
@@ -74,7 +80,10 @@ async function shortestSolution(
   const [correction] = await k.read(await shortest(misfit));
   for (let i = 0; i < X.data.length; i++) X.data[i] += correction.data[i];
   const output = { rows: new Int32Array(n), cols: shifts.map((shift, j) => -shift - rightScaling[j]) };
-  return rescale(pacer, X, output, k.dtype, permuted(qr.order, rowOrder));
+  const result = await rescale(pacer, X, output, k.dtype, permuted(qr.order, rowOrder));
+  const writeKnown = scaledRows(G, { rows: negated(units.subarray(0, rank)), cols: negated(rightScaling) });
+  for (let i = 0; i < rank; i++) if (!isCoupled[i]) writeKnown(i, result.data, qr.order[i] * G.cols);
+  return result;
 }
 
 /** Minimizes ‖B − A·X‖ with the first `rank` columns of the factorization taken as independent. */

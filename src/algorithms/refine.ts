@@ -1,8 +1,10 @@
 /** f64 answers from f32 factors, by iterative refinement with f64 residuals (LAPACK's dsgesv). */
 import type { Kernels } from '../backends/kernels.js';
+import { forEachRow } from '../backends/rows.js';
 import { transpose } from '../backends/view.js';
-import { maxAbs, sumAbs } from '../matrix/dense.js';
+import { indices, maxAbs, sumAbs } from '../matrix/dense.js';
 import { type Dense, FLOAT, zeros } from '../matrix/dtype.js';
+import { Matrix } from '../matrix/matrix.js';
 import { columnSums, mapRows, rowsOf } from './products.js';
 import { negated, rescale, upload } from './scaling.js';
 import { rightHandScaling, solveWith } from './solve.js';
@@ -32,12 +34,14 @@ export async function solveRefined(
   const A = matrix.load(high);
   const norm = maxAbs(transposed ? await mapRows(pacer, matrix, sumAbs) : matrix.columnNorms);
   const X = zeros(B.rows, B.cols, 'f64');
-  let residual = await rescale(pacer, { ...B, data: Float64Array.from(B.data) }, input, 'f64');
+  let residual = await rescale(pacer, B, input, 'f64', indices(B.rows));
   let lastRatio = Infinity;
 
   for (let steps = 0; steps <= MOST_STEPS; steps++) {
     const correction = await solveWith(low, factors, residual, transposed);
-    for (let i = 0; i < X.data.length; i++) X.data[i] += correction.data[i];
+    await forEachRow(pacer, X, (i) => {
+      for (let e = i * X.cols; e < (i + 1) * X.cols; e++) X.data[e] += correction.data[e];
+    });
     const [R, solution] = [upload(high, B, input), upload(high, X)];
     high.gemm(R, 'subtract', transposed ? transpose(A) : A, solution);
     [residual] = await high.read(R);
@@ -57,4 +61,18 @@ export async function solveRefined(
     lastRatio = ratio;
   }
   return undefined;
+}
+
+/** The inverse by rows, as the solution of Aᵀ·Xᵀ = I, which keeps X·A − I small. */
+export async function invertRefined(
+  low: Kernels,
+  high: Kernels,
+  system: System,
+): Promise<Refined | undefined> {
+  const n = system.matrix.rows;
+  const refined = await solveRefined(low, high, system, Matrix.identity(n), true);
+  if (!refined) return undefined;
+  const view = high.allocate(n, n);
+  high.copy(view, transpose(upload(high, refined.X)));
+  return { ...refined, X: (await high.read(view))[0] };
 }

@@ -32,9 +32,10 @@ export interface SmallResults {
 type WithHost = <T>(run: (k: Kernels) => Promise<T>) => Promise<T>;
 
 const LARGEST_KERNEL_ORDER = 32;
-/** A piece of the batch fits any GPU's buffers, and is over well within its watchdog's patience. */
-const FLOPS_PER_PIECE = 1e8;
-const ENTRIES_PER_PIECE = 2 ** 22;
+/** A piece of the batch fits a GPU's buffers at the default limits. */
+const ENTRIES_PER_PIECE = 2 ** 24;
+/** On a GPU the kernel is bound by memory, and this many times slower than GEMM. */
+export const BATCH_SLOWNESS = 8;
 
 function rowRange({ cols, data }: Dense, start: number, count: number): Dense {
   return { rows: count, cols, data: data.subarray(start * cols, (start + count) * cols) };
@@ -116,7 +117,12 @@ export async function solveSmallBatch(
 
   const step = Math.max(
     1,
-    Math.floor(Math.min(ENTRIES_PER_PIECE / (n * n + 4), FLOPS_PER_PIECE / (2 * n ** 3))),
+    Math.floor(
+      Math.min(
+        ENTRIES_PER_PIECE / (n + 3) ** 2,
+        (k.flopsPerStep ?? Infinity) / (BATCH_SLOWNESS * 2 * n ** 3),
+      ),
+    ),
   );
   for (let start = 0; start < A.rows; start += step) {
     const count = Math.min(step, A.rows - start);

@@ -15,7 +15,7 @@ export interface Pacer {
   isDue(): boolean;
   /** Lets the event loop run. Rejects if the job has been cancelled. */
   pause(): Promise<void>;
-  /** Waits for `promise`, or rejects as soon as the job is cancelled. */
+  /** Waits for something that takes a turn of the event loop, or rejects as soon as the job is cancelled. */
   wait<T>(promise: Promise<T>): Promise<T>;
 }
 
@@ -89,6 +89,8 @@ export interface Kernels {
   readonly blocking: Blocking;
   readonly pacer: Pacer;
   readonly counts?: GpuCounts;
+  /** Where a kernel call that the back end cannot cut up must stay short: the GEMM flops of that time. */
+  readonly flopsPerStep?: number;
 
   /** A matrix of zeros, which lives until it is released or the job ends. */
   allocate(rows: number, cols: number): View;

@@ -10,17 +10,14 @@ export function importInNode<T>(name: string): Promise<T> {
 /** How long buffers, memory and workers are kept for a next call. */
 const IDLE_MS = 30_000;
 
-/** Calls `onIdle` once a back end has had no job for a while. It never keeps Node from exiting. */
+/** Calls `onIdle` once a back end has had no job for a while, and again if that returns true. It never keeps Node from exiting. */
 export class IdleWatch {
   private activeJobs = 0;
   private jobsSinceCheck = 0;
+  private hasStopped = false;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(private readonly onIdle: () => void) {}
-
-  get isBusy(): boolean {
-    return this.activeJobs > 0;
-  }
+  constructor(private readonly onIdle: () => boolean | void) {}
 
   enter(): void {
     this.activeJobs++;
@@ -29,20 +26,19 @@ export class IdleWatch {
 
   leave(): void {
     this.activeJobs--;
-    if (this.timer === undefined) this.arm();
+    if (this.timer === undefined && !this.hasStopped) this.arm();
   }
 
   stop(): void {
     clearTimeout(this.timer);
-    this.timer = undefined;
+    this.hasStopped = true;
   }
 
   private arm(): void {
     this.jobsSinceCheck = 0;
     this.timer = setTimeout(() => {
       this.timer = undefined;
-      if (this.jobsSinceCheck > 0) this.arm();
-      else if (!this.isBusy) this.onIdle();
+      if (this.jobsSinceCheck > 0 || (this.activeJobs === 0 && this.onIdle())) this.arm();
     }, IDLE_MS);
     (this.timer as { unref?: () => void }).unref?.();
   }

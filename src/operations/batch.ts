@@ -1,5 +1,5 @@
 /** inverse, solve and det of many small matrices in one call. */
-import { type SmallBatch, solveSmallBatch } from '../algorithms/small-problems.js';
+import { BATCH_SLOWNESS, type SmallBatch, solveSmallBatch } from '../algorithms/small-problems.js';
 import { findNonFinite } from '../matrix/dense.js';
 import { type DType, type Dense, shapeOf, zeros } from '../matrix/dtype.js';
 import { NonFiniteError, ShapeError, describeValue } from '../matrix/errors.js';
@@ -136,7 +136,10 @@ async function runBatch(
     }
     return { count, order, data: values.data, singular };
   };
-  const load = workload(2 * count * order ** 3, count * (order ** 2 + each), 1, 2);
+  const load = {
+    ...workload(2 * count * order ** 3, count * (order ** 2 + each), 1, 2),
+    gpuSlowness: BATCH_SLOWNESS,
+  };
   const result = await scheduler.run({ name: `a batched ${wanted}`, dtype, workload: load, run }, call);
   return { ...result, data: deliver({ ...resultShape, data: result.data }) };
 }

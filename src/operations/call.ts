@@ -86,3 +86,17 @@ export function luFlops({ rows, cols }: { rows: number; cols: number }): number 
   const short = Math.min(rows, cols);
   return short ** 2 * (Math.max(rows, cols) - short / 3);
 }
+
+/** One workgroup walks down every column that is eliminated, at about this many ms an entry. */
+const PANEL_MS = { lu: 2e-6, qr: 1e-5 };
+
+/** A workload that includes a factorization of the given shape. */
+export function factoring(
+  kind: 'lu' | 'qr',
+  { rows, cols }: { rows: number; cols: number },
+  rest: Workload,
+): Workload {
+  const short = Math.min(rows, cols);
+  const flops = (kind === 'qr' ? 2 : 1) * luFlops({ rows, cols });
+  return { ...rest, flops: flops + rest.flops, serialMs: PANEL_MS[kind] * short * (rows - short / 2) };
+}

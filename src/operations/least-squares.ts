@@ -5,7 +5,7 @@ import type { DType, Dense } from '../matrix/dtype.js';
 import { checkFlag, checkTolerance } from '../scheduler/options.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Task } from '../scheduler/task.js';
-import { begin, luFlops, readOperands, workload } from './call.js';
+import { begin, factoring, readOperands, workload } from './call.js';
 import { checkFinite, deliveryTo } from './result.js';
 import type { LstsqOptions, LstsqResult } from './types.js';
 
@@ -19,11 +19,10 @@ export function lstsqTask(
   return {
     name: 'lstsq',
     dtype,
-    workload: workload(
-      2 * luFlops(A) + 4 * A.data.length * B.cols,
-      A.data.length + 2 * B.data.length,
-      A.cols / 2,
-      12,
+    workload: factoring(
+      'qr',
+      A,
+      workload(4 * A.data.length * B.cols, A.data.length + 2 * B.data.length, A.cols / 2, 12),
     ),
     async run({ kernels: k, findings }) {
       const qr = await rankRevealingQr(k, A, options.rtol ?? defaultRankCutoff(A, dtype));

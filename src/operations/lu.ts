@@ -2,14 +2,13 @@ import { type Equilibrated, equilibrate } from '../algorithms/equilibrate.js';
 import { isStable, luFactors } from '../algorithms/factors.js';
 import { invertSystem } from '../algorithms/inverse.js';
 import { prepareSystem, requireRegular, solveSystem } from '../algorithms/system.js';
-import { transposed } from '../matrix/dense.js';
 import { type DType, type Dense, converted } from '../matrix/dtype.js';
 import { checkConformable, matrixOrVectorSource, snapshot } from '../matrix/input.js';
-import { Matrix } from '../matrix/matrix.js';
+import type { Matrix } from '../matrix/matrix.js';
 import { checkFlag } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
 import type { Job, Task } from '../scheduler/task.js';
-import { begin, luFlops, readMatrix, resultType, workload } from './call.js';
+import { begin, factoring, readMatrix, resultType, workload } from './call.js';
 import { deviceOperationsFor } from './device/handle.js';
 import { HeldFactors } from './held-factors.js';
 import { LuParts } from './lu-parts.js';
@@ -36,7 +35,7 @@ class LuFactorization extends LuParts<Equilibrated> implements LU {
     return deliver(
       await this.answer('solve', 2 * this.rows ** 2 * B.cols, dtype, call, {
         direct: (job) => solveSystem(job.kernels, matrix, factors, B, transpose, dtype),
-        refined: (job) => refine(job, this.system, B, transpose),
+        refined: (job) => refine(job, this.system, { B, transposed: transpose }),
         afresh: () => solveTask(matrix.original, B, dtype, call.options),
       }),
     );
@@ -50,10 +49,7 @@ class LuFactorization extends LuParts<Equilibrated> implements LU {
     return deliver(
       await this.answer('inverse', (4 / 3) * this.rows ** 3, dtype, call, {
         direct: async (job) => converted(await invertSystem(job.kernels, this.system), dtype),
-        refined: async (job) => {
-          const X = await refine(job, this.system, Matrix.identity(this.rows), true);
-          return X && transposed(X);
-        },
+        refined: (job) => refine(job, this.system, undefined),
         afresh: () => inverseTask(this.system.matrix.original, dtype, call.options),
       }),
     );
@@ -110,7 +106,7 @@ export async function lu<F>(scheduler: Scheduler, input: unknown, options: LuOpt
     return new LuFactorization(held, system, { matrix, factors });
   };
   return scheduler.run(
-    { name: 'lu', dtype, workload: workload(luFlops(A), A.data.length, A.cols / 2, 6), run },
+    { name: 'lu', dtype, workload: factoring('lu', A, workload(0, A.data.length, A.cols / 2, 6)), run },
     call,
   ) as Promise<F>;
 }

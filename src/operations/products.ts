@@ -1,12 +1,14 @@
 /** The operations that need no factorization: the product, and the solve with a triangle. */
 import { equilibrateTriangle } from '../algorithms/equilibrate.js';
 import { triangularSolver } from '../algorithms/factors.js';
-import { upload } from '../algorithms/scaling.js';
+import { productLifts, rescale, uniformScaling, upload } from '../algorithms/scaling.js';
 import { solveSystem } from '../algorithms/system.js';
 import { FailedCheck } from '../algorithms/verify.js';
 import type { Kernels } from '../backends/kernels.js';
 import type { Dense } from '../matrix/dtype.js';
 import { SingularMatrixError } from '../matrix/errors.js';
+import { exponentOf } from '../matrix/exponent.js';
+import { largestInRow } from '../matrix/row-loops.js';
 import { checkFlag } from '../scheduler/options.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
@@ -27,9 +29,17 @@ export async function matmul<X>(
   const { A, B, dtype, isVector } = readOperands('matmul', left, right, options);
   const deliver = deliveryTo<X>(options.out, { rows: A.rows, cols: B.cols, dtype, isVector });
   const run = async ({ kernels: k }: Job): Promise<Dense> => {
-    const C = k.allocate(A.rows, B.cols);
-    k.gemm(C, 'add', upload(k, A), upload(k, B));
-    return checkFinite((await k.read(C))[0], 'The product');
+    const topOf = ({ data }: Dense): number => exponentOf(largestInRow(data, 0, data.length) || 1);
+    const lifts = k.backend === 'gpu' ? productLifts(topOf(A), topOf(B)) : [0, 0];
+    const [a, b] = [A, B].map((M, i) => upload(k, M, lifts[i] ? uniformScaling(M, lifts[i]) : undefined));
+    const view = k.allocate(A.rows, B.cols);
+    k.gemm(view, 'add', a, b);
+    const [C] = await k.read(view);
+    const total = lifts[0] + lifts[1];
+    return checkFinite(
+      total ? await rescale(k.pacer, C, uniformScaling(C, -total), dtype) : C,
+      'The product',
+    );
   };
   const load = workload(2 * A.data.length * B.cols, A.data.length + B.data.length + A.rows * B.cols, 1, 2);
   return deliver(await scheduler.run({ name: 'matmul', dtype, workload: load, run }, call));

@@ -16,7 +16,7 @@ import type { Matrix } from '../matrix/matrix.js';
 import { checkFlag } from '../scheduler/options.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
-import { begin, luFlops, readMatrix, resultType, workload } from './call.js';
+import { begin, factoring, readMatrix, resultType, workload } from './call.js';
 import { DISPOSE, HeldFactors } from './held-factors.js';
 import { lstsqTask } from './least-squares.js';
 import { checkEntries, checkMemory } from './memory.js';
@@ -144,11 +144,10 @@ export async function qr(scheduler: Scheduler, input: unknown, options: QrOption
       factors,
     );
   };
-  const load = workload(
-    2 * luFlops(A),
-    2 * A.data.length,
-    Math.min(A.rows, A.cols) * (pivoting ? 2 : 0.2),
-    2,
+  const load = factoring(
+    'qr',
+    A,
+    workload(0, 2 * A.data.length, Math.min(A.rows, A.cols) * (pivoting ? 2 : 0.2), 2),
   );
   return scheduler.run({ name: 'qr', dtype, workload: load, run }, call);
 }

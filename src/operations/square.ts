@@ -2,16 +2,14 @@
 import { determinantOf, toNumber, toSignAndLog } from '../algorithms/determinant.js';
 import { type ScaledMatrix, type Wide, equilibrate, hasUnevenRows } from '../algorithms/equilibrate.js';
 import { invert, unscaleInverse } from '../algorithms/inverse.js';
-import { solveRefined } from '../algorithms/refine.js';
+import { invertRefined, solveRefined } from '../algorithms/refine.js';
 import { type System, isSingular, prepareSystem, requireRegular, solveSystem } from '../algorithms/system.js';
-import { transposed } from '../matrix/dense.js';
 import type { DType, Dense } from '../matrix/dtype.js';
 import { BackendError } from '../matrix/errors.js';
-import { Matrix } from '../matrix/matrix.js';
 import { type Options, checkFlag } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
 import type { Job, Task } from '../scheduler/task.js';
-import { begin, luFlops, readMatrix, readOperands, workload } from './call.js';
+import { begin, factoring, readMatrix, readOperands, workload } from './call.js';
 import { deviceOperationsFor } from './device/handle.js';
 import { checkFinite, deliveryTo } from './result.js';
 import type { DeviceOptions, ResultOptions, SignedLog, SolveOptions } from './types.js';
@@ -21,33 +19,28 @@ export function noteSystem({ findings }: Job, { condition, factors }: System<Sca
   if (factors.method === 'qr') findings.method = 'qr';
 }
 
-/** An f64 solution from f32 factors, or nothing if the matrix is too ill-conditioned for that. */
-export async function refine(
-  job: Job,
-  system: System,
-  B: Dense,
-  isTransposed: boolean,
-): Promise<Dense | undefined> {
-  const refined = isSingular(system)
-    ? undefined
-    : await job.withHost('f64', (host) => solveRefined(job.kernels, host, system, B, isTransposed));
+/** A right-hand side, or nothing for the inverse. */
+type Right = { readonly B: Dense; readonly transposed: boolean } | undefined;
+
+/** An f64 result from f32 factors, or nothing if the matrix is too ill-conditioned for that. */
+export async function refine(job: Job, system: System, right: Right): Promise<Dense | undefined> {
+  if (isSingular(system)) return undefined;
+  const refined = await job.withHost('f64', (host) =>
+    right
+      ? solveRefined(job.kernels, host, system, right.B, right.transposed)
+      : invertRefined(job.kernels, host, system),
+  );
   job.findings.refinementSteps = refined?.steps;
   return refined?.X;
 }
 
-/** An f64 solve on a GPU. */
-async function solveByRefinement(
-  job: Job,
-  A: Dense,
-  B: Dense,
-  isTransposed: boolean,
-  options: Options,
-): Promise<Dense> {
+/** An f64 solve or inverse on a GPU. */
+async function solveByRefinement(job: Job, A: Dense, right: Right, options: Options): Promise<Dense> {
   const k = job.kernels;
   const matrix = await equilibrate(k.pacer, A);
   const system = await prepareSystem(k, matrix, true);
   noteSystem(job, system);
-  const X = await refine(job, system, B, isTransposed);
+  const X = await refine(job, system, right);
   if (X) return X;
   // Under 'auto' the CPU takes over and gives the verdict. Here only f64 can tell which error is due.
   if (options.backend === 'gpu' && isSingular(system)) {
@@ -68,14 +61,14 @@ export function inverseTask(A: Dense, dtype: DType, options: Options): Task<Dens
   return {
     name: 'inverse',
     dtype,
-    workload: { ...workload(2 * n ** 3, 2 * n * n, n / 4, 3), residualFlops: 2 * n ** 3 },
+    workload: {
+      ...factoring('lu', A, workload((4 / 3) * n ** 3, 2 * n * n, n / 4, 3)),
+      residualFlops: 2 * n ** 3,
+    },
     async run(job) {
       const k = job.kernels;
       if (k.dtype !== dtype) {
-        return checkFinite(
-          transposed(await solveByRefinement(job, A, Matrix.identity(n), true, options)),
-          'The inverse',
-        );
+        return checkFinite(await solveByRefinement(job, A, undefined, options), 'The inverse');
       }
       const inversion = await invert(k, await equilibrate(k.pacer, A));
       noteSystem(job, inversion);
@@ -106,13 +99,16 @@ export function solveTask(A: Dense, B: Dense, dtype: DType, options: SolveOption
     name: 'solve',
     dtype,
     workload: {
-      ...workload(luFlops(A) + solveFlops, n * (n + 2 * B.cols), n / 2, 7),
+      ...factoring('lu', A, workload(solveFlops, n * (n + 2 * B.cols), n / 2, 7)),
       residualFlops: solveFlops,
     },
     async run(job) {
       const k = job.kernels;
       if (k.dtype !== dtype)
-        return checkFinite(await solveByRefinement(job, A, B, transpose, options), 'The solution');
+        return checkFinite(
+          await solveByRefinement(job, A, { B, transposed: transpose }, options),
+          'The solution',
+        );
       const system = await prepareSystem(k, await equilibrate(k.pacer, A), estimateCondition);
       noteSystem(job, system);
       requireRegular(system, dtype, options.allowIllConditioned);
@@ -148,7 +144,7 @@ function runOnFactors<T>(
   run: (job: Job, A: Dense) => Promise<T>,
 ): Promise<T> {
   const { A, dtype } = readMatrix(name, input, call.options);
-  const load = workload(luFlops(A), A.data.length, A.rows / 4, name === 'rcond' ? 6 : 1);
+  const load = factoring('lu', A, workload(0, A.data.length, A.rows / 4, name === 'rcond' ? 6 : 1));
   return scheduler.run({ name, dtype, workload: load, run: (job) => run(job, A) }, call);
 }
 

@@ -8,7 +8,7 @@ import { type Matrix, wrap } from '../matrix/matrix.js';
 import { checkChoice, checkCount, checkTolerance } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
-import { begin, luFlops, readMatrix, workload } from './call.js';
+import { begin, factoring, readMatrix, workload } from './call.js';
 import { checkEntries } from './memory.js';
 import { checkFinite, deliveryTo } from './result.js';
 import { SvdResult } from './svd-result.js';
@@ -27,17 +27,23 @@ export function withSvd<T>(
   finish: (decomposition: ScaledSvd, job: Job) => T | Promise<T>,
 ): Promise<T> {
   const n = Math.min(A.rows, A.cols);
-  const flops =
-    2 * luFlops(A) +
-    4 * TYPICAL_SWEEPS * n ** 3 +
-    6 * A.data.length * Math.min(n, A.rows < A.cols ? right : left);
+  const flops = 4 * TYPICAL_SWEEPS * n ** 3 + 6 * A.data.length * Math.min(n, A.rows < A.cols ? right : left);
   const run = async (job: Job): Promise<T> => {
     const decomposition = await decomposeSvd(job.kernels, A, { left, right, maxSweeps });
     job.findings.sweeps = decomposition.sweeps;
     return finish(decomposition, job);
   };
   return scheduler.run(
-    { name, dtype, workload: workload(flops, 4 * A.data.length, 4 * n, TYPICAL_SWEEPS + 4), run },
+    {
+      name,
+      dtype,
+      workload: factoring(
+        'qr',
+        { rows: Math.max(A.rows, A.cols), cols: n },
+        workload(flops, 4 * A.data.length, 4 * n, TYPICAL_SWEEPS + 4),
+      ),
+      run,
+    },
     call,
   );
 }

@@ -50,9 +50,10 @@ export function predictGpuMs(
   speed: GpuSpeed,
   hostFlopsPerMs: number,
 ): number {
-  const { flops, dispatches, readbacks, transferBytes, residualFlops = 0 } = workload;
-  const gpuFlopsPerMs = GPU_EFFICIENCY * speed.flopsPerMs;
+  const { flops, dispatches, readbacks, transferBytes, residualFlops = 0, serialMs = 0 } = workload;
+  const gpuFlopsPerMs = (GPU_EFFICIENCY * speed.flopsPerMs) / (workload.gpuSlowness ?? 1);
   const once =
+    serialMs +
     flops / gpuFlopsPerMs +
     dispatches * speed.dispatchMs +
     readbacks * speed.latencyMs +

@@ -1,3 +1,4 @@
+import { Interrupt } from '../backends/interrupt.js';
 import type { Pacer, Profiler } from '../backends/kernels.js';
 import { IS_NODE } from '../backends/platform.js';
 import type { Options } from './options.js';
@@ -29,6 +30,19 @@ function nextTask(): Promise<void> {
 /** Paused jobs go on one to a turn of the event loop, however many they are. */
 let lastInLine: Promise<void> = Promise.resolve();
 
+const cancels = new WeakMap<AbortSignal, Interrupt>();
+
+/** One listener for each signal, however many calls share it. */
+function cancelOf(signal: AbortSignal): Interrupt {
+  const known = cancels.get(signal);
+  if (known) return known;
+  const cancel = new Interrupt();
+  cancels.set(signal, cancel);
+  if (signal.aborted) cancel.fire(signal.reason);
+  else signal.addEventListener('abort', () => cancel.fire(signal.reason), { once: true });
+  return cancel;
+}
+
 /** One call's progress and cancellation. */
 export class JobPacer implements Pacer {
   private expectedFlops = 1;
@@ -39,6 +53,7 @@ export class JobPacer implements Pacer {
 
   constructor(
     private readonly options: Options,
+    private readonly disposal: Interrupt,
     readonly profile?: Profiler,
   ) {}
 
@@ -50,6 +65,7 @@ export class JobPacer implements Pacer {
 
   throwIfCancelled(): void {
     if (this.options.signal?.aborted) throw this.options.signal.reason;
+    this.disposal.throwIfFired();
   }
 
   advance(flops: number): void {
@@ -73,19 +89,14 @@ export class JobPacer implements Pacer {
   }
 
   async wait<T>(promise: Promise<T>): Promise<T> {
+    const result = await this.unlessCancelled(promise);
+    sliceStart = performance.now();
+    return result;
+  }
+
+  /** For a promise that may be settled already, so that waiting for it gives the event loop no turn. */
+  unlessCancelled<T>(promise: Promise<T>): Promise<T> {
     const { signal } = this.options;
-    let onAbort!: () => void;
-    const cancelled = new Promise<never>(
-      (_, reject) => (onAbort = (): void => reject(signal?.reason as Error)),
-    );
-    if (signal?.aborted) onAbort();
-    signal?.addEventListener('abort', onAbort);
-    try {
-      const result = await Promise.race([cancelled, promise]);
-      sliceStart = performance.now();
-      return result;
-    } finally {
-      signal?.removeEventListener('abort', onAbort);
-    }
+    return this.disposal.race(signal ? cancelOf(signal).race(promise) : promise);
   }
 }

@@ -1,7 +1,8 @@
 import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
 import { CpuBackend } from '../backends/cpu/backend.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
-import type { Backend, Pacer, Profiler } from '../backends/kernels.js';
+import { Interrupt } from '../backends/interrupt.js';
+import type { Backend, Profiler } from '../backends/kernels.js';
 import { createReferenceBackend } from '../backends/reference/backend.js';
 import type { View } from '../backends/view.js';
 import { BackendError, DisposedError, TooLargeError } from '../matrix/errors.js';
@@ -40,13 +41,23 @@ type Outcome<T> = {
   readonly kept: readonly View[];
 };
 
+/** WebAssembly that would not start is tried again after this long: its code may just have failed to load. */
+const RETRY_CPU_MS = 5000;
+const ADAPTER_DEADLINE_MS = 10_000;
+/** A driver that keeps failing is left alone for a while. Repeated resets can get WebGPU blocked for a site. */
+const MOST_GPU_FAILURES = 3;
+const AVOID_GPU_MS = 60_000;
+
 /** A context's back ends. It picks one for each task, and under 'auto' moves on when that one fails. */
 export class Scheduler {
   readonly gpuAccess: GpuAccess;
   private readonly reference: Backend;
   private cpu: Promise<CpuBackend> | undefined;
   private hostFlopsPerMs: number | undefined;
-  private isDisposed = false;
+  private readonly disposal = new Interrupt();
+  private retryCpuAt = Infinity;
+  private gpuFailuresInARow = 0;
+  private avoidGpuUntil = 0;
 
   constructor(private readonly settings: SchedulerSettings = {}) {
     this.gpuAccess = new GpuAccess(settings, { ...BLOCKING.gpu, ...settings.blocking });
@@ -56,7 +67,7 @@ export class Scheduler {
 
   async run<T>(task: Task<T>, call: Call): Promise<T> {
     this.throwIfDisposed();
-    const pacer = new JobPacer(call.options, this.settings.profile);
+    const pacer = this.pacerFor(call);
     const { backend: wanted = 'auto' } = call.options;
     let choice: Choice =
       wanted === 'auto'
@@ -76,7 +87,6 @@ export class Scheduler {
         outcome = await this.attempt(backend, task, pacer);
       } catch (error) {
         pacer.throwIfCancelled();
-        this.throwIfDisposed();
         const isGpuTooSmall = error instanceof TooLargeError && choice.name === 'gpu';
         if (
           wanted !== 'auto' ||
@@ -85,6 +95,7 @@ export class Scheduler {
         ) {
           throw error instanceof BackendError ? explained(error, task.name, choice.name) : error;
         }
+        if (choice.name === 'gpu' && !isGpuTooSmall && task.dtype === 'f32') this.noteGpuFailure();
         // A CPU back end that did start has lost a worker, and deserves one more try.
         const name: BackendName = choice.name === 'gpu' || (backend && !hasRetriedCpu) ? 'cpu' : 'reference';
         hasRetriedCpu ||= choice.name === 'cpu';
@@ -92,6 +103,7 @@ export class Scheduler {
         continue;
       }
       const { adapter } = outcome.report;
+      if (adapter) this.gpuFailuresInARow = 0;
       const device =
         adapter && wanted === 'gpu'
           ? `, and the adapter is ${adapter.name}${adapter.isSoftware ? ', a software one' : ''}`
@@ -109,11 +121,7 @@ export class Scheduler {
         `${task.name} cannot run on the ${wanted} back end, because ${reason}, on the ${backend.name} one.`,
       );
     }
-    const outcome = await this.attempt(
-      backend,
-      task,
-      new JobPacer(call.options, this.settings.profile),
-    ).catch((error: unknown) => {
+    const outcome = await this.attempt(backend, task, this.pacerFor(call)).catch((error: unknown) => {
       if (error instanceof BackendError) this.throwIfDisposed();
       throw error instanceof BackendError ? explained(error, task.name, backend.name) : error;
     });
@@ -121,7 +129,7 @@ export class Scheduler {
   }
 
   dispose(): void {
-    this.isDisposed = true;
+    this.disposal.fire(new DisposedError('This context has been disposed of. Create a new one.'));
     this.gpuAccess.dispose();
     void this.cpu?.then(
       (backend) => backend.dispose(),
@@ -131,26 +139,38 @@ export class Scheduler {
   }
 
   throwIfDisposed(): void {
-    if (this.isDisposed) throw new DisposedError('This context has been disposed of. Create a new one.');
+    this.disposal.throwIfFired();
   }
 
-  open(name: BackendName, pacer: Pacer): Promise<Backend> | Backend {
-    if (name === 'gpu') return pacer.wait(this.gpuAccess.open());
-    if (name === 'reference') return this.reference;
-    const forget = (): void => void (this.cpu = undefined);
+  pacerFor({ options }: Call): JobPacer {
+    return new JobPacer(options, this.disposal, this.settings.profile);
+  }
+
+  openCpu(): Promise<CpuBackend> {
+    this.throwIfDisposed();
+    if (performance.now() > this.retryCpuAt) [this.cpu, this.retryCpuAt] = [undefined, Infinity];
+    const { blocking, threads } = this.settings;
     return (this.cpu ??= CpuBackend.create(
-      { ...BLOCKING.cpu, ...this.settings.blocking },
-      this.settings.threads,
-      forget,
-    ));
+      { ...BLOCKING.cpu, ...blocking },
+      threads,
+      () => (this.cpu = undefined),
+    ).catch((error: unknown) => {
+      this.retryCpuAt = performance.now() + RETRY_CPU_MS;
+      throw error;
+    }));
   }
 
-  private async openHost(pacer: Pacer): Promise<Backend> {
-    try {
-      return await this.open('cpu', pacer);
-    } catch {
-      return this.reference;
-    }
+  private open(name: BackendName, pacer: JobPacer): Promise<Backend> | Backend {
+    if (name === 'gpu') return pacer.unlessCancelled(this.gpuAccess.open());
+    return name === 'cpu' ? this.openCpu() : this.reference;
+  }
+
+  private noteGpuFailure(): void {
+    if (++this.gpuFailuresInARow >= MOST_GPU_FAILURES) this.avoidGpuUntil = performance.now() + AVOID_GPU_MS;
+  }
+
+  private openHost(): Promise<Backend> {
+    return this.openCpu().catch(() => this.reference);
   }
 
   private async choose({ name, dtype, workload }: Task<unknown>, pacer: JobPacer): Promise<Choice> {
@@ -159,12 +179,14 @@ export class Scheduler {
     if (dtype !== 'f32' && !(4 * (workload.residualFlops ?? Infinity) < workload.flops)) {
       return cpu(`WebGPU has no f64, so an f64 ${name} is quickest on the CPU`);
     }
+    if (performance.now() < this.avoidGpuUntil)
+      return cpu(`the GPU failed ${MOST_GPU_FAILURES} times in a row, and is being rested`);
     try {
-      const adapter = await pacer.wait(this.gpuAccess.describe());
+      const adapter = await pacer.unlessCancelled(withDeadline(this.gpuAccess.describe()));
       if (adapter.isSoftware)
         return cpu(`the only GPU adapter is a software one (${adapter.name}), which is slower than the CPU`);
-      const { speed } = (await pacer.wait(this.gpuAccess.open())).gpu;
-      this.hostFlopsPerMs ??= await measureHost(await this.openHost(pacer), pacer);
+      const { speed } = (await pacer.unlessCancelled(this.gpuAccess.open())).gpu;
+      this.hostFlopsPerMs ??= await measureHost(await this.openHost(), pacer);
       const gpuMs = predictGpuMs(workload, dtype, speed, this.hostFlopsPerMs);
       const cpuMs = predictHostMs(workload, dtype, this.hostFlopsPerMs);
       const reason = `measurements predict ${Math.ceil(gpuMs)} ms on the GPU (${adapter.name}) and ${Math.ceil(cpuMs)} ms on the CPU`;
@@ -188,7 +210,7 @@ export class Scheduler {
       findings: {},
       keep: (views) => wanted.push(...views),
       withHost: async (dtype, run) => {
-        const host = (backend.name === 'gpu' ? await this.openHost(pacer) : backend).open(dtype, pacer);
+        const host = (backend.name === 'gpu' ? await this.openHost() : backend).open(dtype, pacer);
         return run(host).finally(() => host.close([]));
       },
     };
@@ -205,6 +227,16 @@ export class Scheduler {
       kernels.close(kept);
     }
   }
+}
+
+function withDeadline<T>(promise: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(
+      () => reject(new BackendError('requestAdapter did not answer in time')),
+      ADAPTER_DEADLINE_MS,
+    );
+    void promise.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }
 
 function explained(error: BackendError, operation: string, backend: BackendName): BackendError {

@@ -10,6 +10,10 @@ export interface Workload {
   readonly transferBytes: number;
   readonly dispatches: number;
   readonly readbacks: number;
+  /** Time in kernels that a faster GPU does not speed up, such as the panels of a tall matrix. */
+  readonly serialMs?: number;
+  /** How many times slower than a factorization's its flops are on a GPU. */
+  readonly gpuSlowness?: number;
   /** For f64 work that can be refined from f32 factors: the flops of one f64 residual. */
   readonly residualFlops?: number;
 }

@@ -2,7 +2,7 @@ import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
 import { randomMatrix } from '../support/matrices.js';
 import { LINEAR_LIMIT, inverseRatio } from '../support/ratios.js';
 import { reported } from '../support/reported.js';
-import { suiteContext } from '../support/targets.js';
+import { contextWith, suiteContext } from '../support/targets.js';
 
 const context = suiteContext({ threads: 3 });
 const alone = suiteContext({ threads: 1 });
@@ -47,6 +47,14 @@ describe.each(inject('backends'))('scheduling on %s', (backend) => {
     expect(last).toBeLessThan(0.9);
   });
 
+  test('disposing of a context ends its running calls', async () => {
+    const own = contextWith({ threads: 2 });
+    const onProgress = (fraction: number) => fraction > 0.1 && own.dispose();
+    await expect(own.inverse(large, { backend, onProgress })).rejects.toMatchObject({
+      name: 'DisposedError',
+    });
+  });
+
   test('100 calls at once, some cancelled, all give right answers', async () => {
     const outcomes = await Promise.all(
       Array.from({ length: 100 }, async (_, call) => {
@@ -79,4 +87,12 @@ test('threads change no bit of a result', async () => {
     expect([report.threads, result.data.every((value, i) => value === expected.data[i])]).toEqual([3, true]);
     expect((await context.svd(tall, CPU)).S).toEqual((await alone.svd(tall, CPU)).S);
   }
+});
+
+test('a loop of short calls gives the event loop its turns too', async () => {
+  const A = randomMatrix(372, 372, 1, 'f32');
+  await alone.matmul(A, A);
+  const turns = countTurns();
+  for (let call = 0; call < 100 && turns() === 0; call++) await alone.matmul(A, A);
+  expect(turns()).toBeGreaterThan(0);
 });

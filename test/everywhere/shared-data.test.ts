@@ -44,7 +44,7 @@ const context = suiteContext();
 const inNode = typeof location === 'undefined';
 const LARGEST_LU = { cpu: inNode ? Infinity : 100, gpu: 1100, reference: 400 };
 const LARGEST_SVD = {
-  cpu: inNode ? (import.meta.env.MODE === 'slow' ? Infinity : 1100) : 100,
+  cpu: inNode ? (import.meta.env.MODE === 'slow' ? Infinity : 500) : 100,
   gpu: 100,
   reference: 100,
 };

@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import { estimateMemory } from 'webgpu-linalg';
 import { randomMatrix } from '../support/matrices.js';
+import { LINEAR_LIMIT, factorizationRatio } from '../support/ratios.js';
 import { reported } from '../support/reported.js';
+import { SMALL_DEVICE } from '../support/targets.js';
 import { intercept, watchedContext } from '../support/watched-gpu.js';
 
 const GPU = { backend: 'gpu' } as const;
@@ -84,4 +86,18 @@ test('work is cut into submissions by its expected time, two at most in flight, 
   await context.matmul(A, A, { ...GPU, onProgress: (fraction) => fraction < 1 && doneAtEachStep.push(done) });
   expect([doneAtEachStep.length > 8, mostInFlight]).toEqual([true, 2]);
   expect(doneAtEachStep.every((count, step) => count > step)).toBe(true);
+});
+
+test('a tall QR panel is cut into short dispatches, and an LU panel that cannot be is refused', async () => {
+  const tall = randomMatrix(3000, 32, 1, 'f32');
+  const dispatchesAt = async (flopsPerMs: number) => {
+    const { context, watch } = watchedContext({ gpuSpeed: { ...SMALL_DEVICE, flopsPerMs } });
+    const f = await context.qr(tall, GPU);
+    const { dispatches } = watch;
+    expect(factorizationRatio(tall, await f.Q(), await f.R(), 3000)).toBeLessThan(LINEAR_LIMIT);
+    return { context, dispatches };
+  };
+  const [fast, slow] = [await dispatchesAt(1e8), await dispatchesAt(4e4)];
+  expect(slow.dispatches - fast.dispatches).toBeGreaterThanOrEqual(31);
+  await expect(slow.context.lu(tall, GPU)).rejects.toMatchObject({ name: 'TooLargeError' });
 });

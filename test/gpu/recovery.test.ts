@@ -4,6 +4,7 @@ import { BackendError, type Matrix, SingularMatrixError } from 'webgpu-linalg';
 import { randomMatrix } from '../support/matrices.js';
 import { LINEAR_LIMIT, inverseProbeRatio, inverseRatio, solveRatio } from '../support/ratios.js';
 import { reported } from '../support/reported.js';
+import { contextWith } from '../support/targets.js';
 import { type GpuSetup, intercept, watchedContext } from '../support/watched-gpu.js';
 
 const GPU = { backend: 'gpu' } as const;
@@ -188,4 +189,27 @@ test('after 1,000 calls, some failed and some cancelled, no more memory is held 
     if (call === 100) afterHundred = watch.liveBytes;
   }
   expect([afterHundred > 0, watch.liveBytes <= afterHundred]).toEqual([true, true]);
+});
+
+test("'auto' rests a GPU that keeps failing", async () => {
+  const { context } = watchedContext({
+    ...rewriting(/fn blockCorner/, 'fn 4')(() => true),
+    posesAsHardware: true,
+  });
+  const reasons = [];
+  for (let call = 0; call < 4; call++)
+    reasons.push((await reported((options) => context.matmul(A, A, options))).report.reason);
+  expect(reasons.map((reason) => reason.includes('in a row'))).toEqual([false, false, false, true]);
+});
+
+test('a call that waits for an adapter ends when it is cancelled, or its context is disposed of', async () => {
+  const context = contextWith({
+    gpu: { requestAdapter: () => new Promise(() => undefined) } as unknown as GPU,
+  });
+  await expect(context.toDevice(small, { signal: AbortSignal.timeout(20) })).rejects.toMatchObject({
+    name: 'TimeoutError',
+  });
+  const pending = context.inverse(A);
+  context.dispose();
+  await expect(pending).rejects.toMatchObject({ name: 'DisposedError' });
 });

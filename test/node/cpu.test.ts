@@ -3,11 +3,9 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { SingularMatrixError, estimateMemory } from 'webgpu-linalg';
-import type { CpuBackend } from '../../src/backends/cpu/backend.js';
 import { Heap } from '../../src/backends/cpu/heap.js';
 import * as spawning from '../../src/backends/cpu/spawn.js';
 import { CLAIMED, PUBLISHED } from '../../src/backends/cpu/worker-loop.js';
-import { UNPACED } from '../../src/backends/kernels.js';
 import { bindOperations } from '../../src/operations/bind.js';
 import { Scheduler, type SchedulerSettings } from '../../src/scheduler/scheduler.js';
 import { randomMatrix } from '../support/matrices.js';
@@ -19,7 +17,7 @@ const CPU = { backend: 'cpu' } as const;
 async function openCpu(settings: SchedulerSettings = { threads: 1 }) {
   const scheduler = new Scheduler(settings);
   onTestFinished(() => scheduler.dispose());
-  const { heap } = ((await scheduler.open('cpu', UNPACED)) as CpuBackend).machine;
+  const { heap } = (await scheduler.openCpu()).machine;
   return { context: bindOperations(scheduler), heap };
 }
 
@@ -148,4 +146,17 @@ describe('a worker that dies holding a task', () => {
     await expect(context.inverse(A, CPU)).rejects.toMatchObject({ name: 'BackendError' });
     expect(inverseRatio(A, await context.inverse(A, CPU))).toBeLessThan(LINEAR_LIMIT);
   });
+});
+
+test('WebAssembly that fails to start once is tried again later', async () => {
+  const context = bindOperations(new Scheduler({ threads: 1 }));
+  const backend = async () => (await reported((options) => context.det([[1]], options))).report.backend;
+  onTestFinished(() => void vi.restoreAllMocks());
+  vi.spyOn(WebAssembly, 'instantiate').mockRejectedValueOnce(new Error('out of memory'));
+  expect([await backend(), await backend()]).toEqual(['reference', 'reference']);
+  const now = performance.now.bind(performance);
+  vi.spyOn(performance, 'now')
+    .mockImplementationOnce(() => now())
+    .mockImplementationOnce(() => now() + 6000);
+  expect(await backend()).toBe('cpu');
 });

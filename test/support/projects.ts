@@ -12,7 +12,8 @@ interface Project {
   readonly name: string;
   readonly folders: readonly string[];
   readonly backends: Provided['backends'];
-  readonly runsFilesInParallel?: boolean;
+  /** Projects of one stage run side by side, a file at a time each. */
+  readonly stage: number;
   readonly browser?: { name: string; launch: () => Promise<Browser>; isCrossOriginIsolated: boolean };
 }
 
@@ -21,10 +22,11 @@ const PROJECTS: readonly Project[] = [
     name: 'node',
     folders: ['node', 'everywhere'],
     backends: ['reference', 'cpu'],
-    runsFilesInParallel: true,
+    stage: 1,
   },
   {
     name: 'chromium',
+    stage: 1,
     folders: ['everywhere', 'gpu'],
     backends: ['gpu', 'cpu'],
     browser: {
@@ -35,6 +37,7 @@ const PROJECTS: readonly Project[] = [
   },
   {
     name: 'no-adapter',
+    stage: 3,
     folders: ['no-adapter'],
     backends: ['cpu'],
     browser: {
@@ -45,12 +48,12 @@ const PROJECTS: readonly Project[] = [
   },
   {
     name: 'firefox',
+    stage: 2,
     folders: ['everywhere/conformance'],
     backends: ['gpu'],
     browser: { name: 'firefox', launch: launchFirefox, isCrossOriginIsolated: false },
   },
-  // These files share dist/, so they take turns.
-  { name: 'end-to-end', folders: ['end-to-end'], backends: ['cpu'] },
+  { name: 'end-to-end', stage: 2, folders: ['end-to-end'], backends: ['cpu'] },
 ];
 
 const TIMEOUT_MS = 120_000;
@@ -60,8 +63,8 @@ export const CONNECT_TIMEOUT_MS = 15 * 60_000;
 /** Every package that a browser test imports. Discovering one late would reload the page in mid-test. */
 const BROWSER_DEPENDENCIES = ['fast-check', 'ml-matrix'];
 
-function configure(project: Project, position: number): TestProjectInlineConfiguration {
-  const { name, folders, backends, browser, runsFilesInParallel = false } = project;
+function configure(project: Project): TestProjectInlineConfiguration {
+  const { name, folders, backends, browser, stage } = project;
   return {
     resolve: { alias: sourceAliases },
     optimizeDeps: browser && { include: BROWSER_DEPENDENCIES, noDiscovery: true },
@@ -76,9 +79,10 @@ function configure(project: Project, position: number): TestProjectInlineConfigu
       provide: { backends, sharedDataFolder },
       testTimeout: TIMEOUT_MS,
       hookTimeout: TIMEOUT_MS,
-      fileParallelism: runsFilesInParallel,
-      // One project at a time: a software adapter takes every core.
-      sequence: { groupOrder: position + 1 },
+      fileParallelism: false,
+      // Test files share their contexts, and with them the compiled shaders.
+      isolate: false,
+      sequence: { groupOrder: stage },
       browser: browser && {
         enabled: true,
         headless: true,

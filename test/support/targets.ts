@@ -1,5 +1,5 @@
 /** The back ends and types that the current test project covers. */
-import { afterAll, inject } from 'vitest';
+import { inject } from 'vitest';
 import type { BackendName, Context, DType } from 'webgpu-linalg';
 import { BLOCKING, type Blocking } from '../../src/backends/blocking.js';
 import type { GpuSpeed } from '../../src/backends/gpu/gpu.js';
@@ -45,11 +45,13 @@ export function contextWith(settings: SchedulerSettings): Context {
   return bindOperations(new Scheduler({ gpuSpeed: SMALL_DEVICE, ...settings }));
 }
 
-/** A context that lasts as long as the enclosing suite. */
+const contexts = new Map<string, Context>();
+
+/** A context that all test files share, so that its shaders are compiled once. */
 export function suiteContext(settings: SchedulerSettings = {}): Context {
-  const context = contextWith(settings);
-  afterAll(() => context.dispose());
-  return context;
+  const key = JSON.stringify(settings);
+  if (!contexts.has(key)) contexts.set(key, contextWith(settings));
+  return contexts.get(key)!;
 }
 
 export const LAPACK_SIZES = [0, 1, 2, 3, 5, 10, 50];

@@ -23,8 +23,8 @@ export class CpuBackend implements Backend {
     threads: number | undefined,
     retire: () => void,
   ): Promise<CpuBackend> {
-    const count = canShareMemory() ? Math.min(MOST_THREADS, threads ?? (await countCores())) : 1;
     try {
+      const count = canShareMemory() ? Math.min(MOST_THREADS, threads ?? (await countCores())) : 1;
       return new CpuBackend(await Machine.create(await loadModule(count > 1), count), blocking, retire);
     } catch (cause) {
       if (cause instanceof LinalgError) throw cause;
@@ -47,9 +47,12 @@ export class CpuBackend implements Backend {
     return new CpuKernels(this.machine, () => this.idle.leave(), dtype, this.blocking, pacer);
   }
 
-  private rest(): void {
+  /** Returns true while factorizations keep a large heap alive. */
+  private rest(): boolean {
+    const { heap, holdsMatrices } = this.machine;
     this.machine.stopWorkers();
-    if (!this.machine.holdsMatrices && this.machine.heap.size > IDLE_HEAP_BYTES) this.retire();
+    if (heap.size > IDLE_HEAP_BYTES && !holdsMatrices) this.retire();
+    return heap.size > IDLE_HEAP_BYTES && holdsMatrices;
   }
 
   dispose(): void {

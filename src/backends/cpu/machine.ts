@@ -11,6 +11,9 @@ const PARALLEL_FLOPS = 1 << 17;
 /** Starting the workers costs about as much as this. */
 const FLOPS_BEFORE_WORKERS = 5e7;
 
+/** Workers that keep dying, as under a policy that forbids them, are given up on. */
+const MOST_POOLS_LOST = 3;
+
 const EXPORT_NAMES = KERNEL_NAMES.flatMap((name) => [`${name}_f32`, `${name}_f64`]);
 
 type Kernel = (...args: readonly number[]) => void;
@@ -22,6 +25,7 @@ export class Machine {
   private readonly fixedBytes: number;
   private pool: WorkerPool | undefined;
   private flopsAlone = 0;
+  private poolsLost = 0;
 
   static async create(module: WebAssembly.Module, threads: number): Promise<Machine> {
     const heap = new Heap(threads > 1);
@@ -74,15 +78,21 @@ export class Machine {
     }
   }
 
+  /** The next large job starts new ones. */
   stopWorkers(): void {
     void this.pool?.stop();
     this.pool = undefined;
     this.flopsAlone = 0;
+    this.poolsLost = 0;
   }
 
   private freePool(): WorkerPool | undefined {
-    if (this.threads === 1) return undefined;
-    if (this.pool?.hasStopped) this.stopWorkers();
+    if (this.pool?.hasLostWorker && !this.pool.isBusy) {
+      const lost = this.poolsLost + 1;
+      this.stopWorkers();
+      this.poolsLost = lost;
+    }
+    if (this.threads === 1 || this.poolsLost >= MOST_POOLS_LOST) return undefined;
     if (!this.pool && this.flopsAlone >= FLOPS_BEFORE_WORKERS) {
       const setup = { module: this.module, memory: this.heap.memory, names: EXPORT_NAMES };
       this.pool = new WorkerPool(setup, this.scratches);

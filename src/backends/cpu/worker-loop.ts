@@ -46,6 +46,7 @@ export function workerLoop(
       const at = (task & (slots - 1)) * slotLength;
       Reflect.apply(kernels[setup.names[tasks[at]]], undefined, tasks.subarray(at + 1, at + slotLength));
       Atomics.add(counters, done, 1);
+      Atomics.notify(counters, done);
       idlePolls = 0;
     }
   }

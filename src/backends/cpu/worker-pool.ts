@@ -25,7 +25,7 @@ export interface Batch {
 export class WorkerPool {
   /** One batch runs at a time; another job works alone meanwhile. */
   isBusy = false;
-  hasStopped = false;
+  private hasStopped = false;
   private readonly counters = new Int32Array(new SharedArrayBuffer(256));
   private readonly ring = new Float64Array(new SharedArrayBuffer(SLOTS * SLOT_LENGTH * 8));
   private readonly workers: Promise<WorkerHandle | undefined>[];
@@ -93,8 +93,19 @@ export class WorkerPool {
         await this.stop();
         throw new BackendError(`A worker thread died (${messageOf(cause)})`, { cause });
       }
-      await delay(POLL_MS);
+      // A worker's signal ends the wait even where timers are throttled. The timer notices a death.
+      await Promise.race([delay(POLL_MS), ...this.nextDone(end)]);
     }
+  }
+
+  private nextDone(end: number): unknown[] {
+    const done = Atomics.load(this.counters, DONE);
+    if (done === end) return [true];
+    return 'waitAsync' in Atomics ? [Atomics.waitAsync(this.counters, DONE, done, SILENCE_MS).value] : [];
+  }
+
+  get hasLostWorker(): boolean {
+    return this.hasStopped || this.death !== undefined;
   }
 
   async stop(): Promise<void> {

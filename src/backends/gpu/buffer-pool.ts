@@ -23,8 +23,6 @@ export class BufferPool {
   private free: FreeBuffer[] = [];
   /** The buffers in use that may come back. */
   private lent = new WeakSet<GPUBuffer>();
-  /** Not destroyed at once, because commands that are not yet submitted may use them. */
-  private readonly condemned: GPUBuffer[] = [];
   private jobsEnded = 0;
 
   constructor(private readonly device: GPUDevice) {}
@@ -41,11 +39,11 @@ export class BufferPool {
   /** Work already submitted may still use the buffer: the queue runs it before the next user's. */
   giveBack(buffer: GPUBuffer): void {
     if (this.lent.delete(buffer)) this.free.push({ buffer, lastJob: this.jobsEnded });
-    else this.condemned.push(buffer);
+    // Commands that use it may still be being recorded, but they are submitted before any microtask runs.
+    else queueMicrotask(() => buffer.destroy());
   }
 
   endJob(): void {
-    for (const buffer of this.condemned.splice(0)) buffer.destroy();
     const older = this.free.filter(({ lastJob }) => lastJob < this.jobsEnded);
     let bytes = older.reduce((sum, { buffer }) => sum + buffer.size, 0);
     for (const { buffer, lastJob } of older) {
@@ -60,7 +58,6 @@ export class BufferPool {
   /** Destroys the free buffers now and the others as they come back. After an error any may be invalid. */
   clear(): void {
     for (const { buffer } of this.free) buffer.destroy();
-    for (const buffer of this.condemned.splice(0)) buffer.destroy();
     this.free = [];
     this.lent = new WeakSet();
   }

@@ -1,4 +1,5 @@
 import { BackendError, messageOf } from '../../matrix/errors.js';
+import { Interrupt } from '../interrupt.js';
 import { BufferPool, USAGE } from './buffer-pool.js';
 import { Pipelines } from './pipelines.js';
 
@@ -6,6 +7,7 @@ export const PARAMS_BYTES = 256;
 export const DISPATCHES_PER_SUBMIT = 256;
 
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
+const LONGEST_NUDGE_MS = 25;
 const IS_FIREFOX = globalThis.navigator?.userAgent?.includes('Firefox') ?? false;
 
 /** What a short measurement found out about a device. */
@@ -33,8 +35,8 @@ export class Gpu {
   /** Measured time over estimated time, in the last submissions. */
   slowness = 1;
   loss: BackendError | undefined;
-  private readonly waiters = new Set<(error: BackendError) => void>();
-  private nudge: ReturnType<typeof setInterval> | undefined;
+  private readonly lost = new Interrupt();
+  private nudge: ReturnType<typeof setTimeout> | undefined;
 
   constructor(readonly device: GPUDevice) {
     this.pipelines = new Pipelines(device, () => this.speed.team);
@@ -50,7 +52,7 @@ export class Gpu {
   /** Fails every job that waits on this device, and every later one. */
   abandon(why: string): void {
     this.loss ??= new BackendError(why);
-    for (const reject of this.waiters) reject(this.loss);
+    this.lost.fire(this.loss);
   }
 
   /** Runs `work`, and resolves to the first error that the device raises for it, if any. */
@@ -74,26 +76,31 @@ export class Gpu {
 
   /** Waits for the device. Its failure or loss, before or meanwhile, becomes a BackendError. */
   async wait<T>(promise: Promise<T>): Promise<T> {
-    let waiter!: (error: BackendError) => void;
-    const lost = new Promise<never>((_, reject) => (waiter = reject));
-    this.waiters.add(waiter);
-    if (this.loss) waiter(this.loss);
-    // Firefox looks for finished work only every 100 ms, or when something is submitted.
-    if (IS_FIREFOX) this.nudge ??= setInterval(() => this.device.queue.submit([]), 1);
+    if (IS_FIREFOX && this.nudge === undefined) this.nudgeAfter(1);
     try {
-      return await Promise.race([lost, promise]);
+      return await this.lost.race(promise);
     } catch (cause) {
       if (cause instanceof BackendError) throw cause;
       throw (
         this.loss ?? new BackendError(`the GPU device failed or was lost (${messageOf(cause)})`, { cause })
       );
     } finally {
-      this.waiters.delete(waiter);
-      if (this.waiters.size === 0) {
-        clearInterval(this.nudge);
+      if (!this.lost.isAwaited) {
+        clearTimeout(this.nudge);
         this.nudge = undefined;
       }
     }
+  }
+
+  /**
+   * Firefox looks for finished work only every 100 ms, or when something is submitted. The empty
+   * submissions thin out, because a steady stream of them piles up for seconds behind long work.
+   */
+  private nudgeAfter(ms: number): void {
+    this.nudge = setTimeout(() => {
+      this.device.queue.submit([]);
+      this.nudgeAfter(Math.min(LONGEST_NUDGE_MS, 1.5 * ms));
+    }, ms);
   }
 
   dispose(): void {

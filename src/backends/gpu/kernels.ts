@@ -2,7 +2,7 @@
 import { TooLargeError } from '../../matrix/errors.js';
 import type { Blocking } from '../blocking.js';
 import type { Kernels, Pacer, Pivoting, SmallProblems, Triangle, Update } from '../kernels.js';
-import { TILE, type View, block, roundUp, transpose } from '../view.js';
+import { TILE, type View, block, forEachPiece, roundUp, transpose } from '../view.js';
 import type { Gpu } from './gpu.js';
 import { SUBMISSION_MS } from './queue.js';
 import type { ShaderName } from './shaders.js';
@@ -61,6 +61,10 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     this.onClose();
   }
 
+  get flopsPerStep(): number {
+    return (this.gpu.speed.flopsPerMs * SUBMISSION_MS) / Math.max(1, this.gpu.slowness / 2);
+  }
+
   copy(target: View, source: View): void {
     const rows = colsInSlab(transpose(source));
     const cols = Math.min(colsInSlab(target), colsInSlab(source));
@@ -93,7 +97,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     let cols = Math.min(colsInSlab(C), colsInSlab(B));
     let depth = Math.min(colsInSlab(A), colsInSlab(transpose(B)));
     const longest = Math.max(m, n, k);
-    const isTooLong = 2 * m * n * k > this.gpu.speed.flopsPerMs * SUBMISSION_MS && longest > GEMM_BLOCK;
+    const isTooLong = 2 * m * n * k > this.flopsPerStep && longest > GEMM_BLOCK;
     if (isTooLong && rows * cols * depth === m * n * k) {
       const half = roundUp(longest / 2, GEMM_BLOCK);
       if (longest === m) rows = half;
@@ -211,13 +215,17 @@ export class GpuKernels extends GpuTransfers implements Kernels {
   }
 
   factorQrPanel(A: View, V: View): void {
-    this.dispatch({
-      pipeline: this.gpu.pipelines.get('qr-panel'),
-      bindings: [A, V],
-      params: [...locate(A), ...locate(V), A.rows, tiles(A.cols), V.cols],
-      groups: 1,
-      flops: 2 * A.rows * A.cols * V.cols,
-    });
+    const columnFlops = 2 * A.rows * A.cols;
+    const step = Math.max(1, Math.floor(SUBMISSION_MS / this.estimateMs(columnFlops, 1)));
+    forEachPiece(V.cols, step, (start, count) =>
+      this.dispatch({
+        pipeline: this.gpu.pipelines.get('qr-panel'),
+        bindings: [A, V],
+        params: [...locate(A), ...locate(V), A.rows, tiles(A.cols), start, start + count],
+        groups: 1,
+        flops: columnFlops * count,
+      }),
+    );
   }
 
   factorPivotedQr(A: View, V: View, { weights, swaps }: Pivoting): void {

@@ -1,3 +1,4 @@
+import { TooLargeError } from '../../matrix/errors.js';
 import type { GpuCounts, Pacer } from '../kernels.js';
 import { StepQueue } from '../step-queue.js';
 import type { View } from '../view.js';
@@ -35,8 +36,11 @@ interface InFlight {
   readonly outcome: Promise<{ error: Error | undefined; doneAt: number }>;
 }
 
-/** Fewer workgroups than this leave most of a device idle. */
-const GROUPS_TO_FILL = 8;
+/** One workgroup gets about this share of a device, and never more than one multiprocessor's worth. */
+const GROUP_SHARE = 1 / 16;
+const MOST_GROUP_FLOPS_PER_MS = 2e7;
+/** A dispatch that cannot be cut shorter than this is refused, lest the watchdog reset the device. */
+const LONGEST_DISPATCH_MS = 1000;
 
 /** Turns a job's steps into submissions of bounded length, with a bounded number in flight. */
 export class GpuQueue extends StepQueue<GpuStore, Step> {
@@ -61,10 +65,22 @@ export class GpuQueue extends StepQueue<GpuStore, Step> {
     this.steps.push({ flops: 0, ms: 0, record });
   }
 
+  protected estimateMs(flops: number, groups: number): number {
+    const { flopsPerMs, dispatchMs } = this.gpu.speed;
+    return (
+      dispatchMs +
+      flops / Math.min(flopsPerMs, groups * Math.min(GROUP_SHARE * flopsPerMs, MOST_GROUP_FLOPS_PER_MS))
+    );
+  }
+
   dispatch({ pipeline, bindings, params, groups, flops = 0 }: Dispatch): void {
     if (groups === 0) return;
-    const { flopsPerMs, dispatchMs } = this.gpu.speed;
-    const ms = dispatchMs + (flops / flopsPerMs) * Math.max(1, GROUPS_TO_FILL / groups);
+    const ms = this.estimateMs(flops, groups);
+    if (groups === 1 && ms > LONGEST_DISPATCH_MS) {
+      throw new TooLargeError(
+        "The matrix has too many rows for this GPU to factor in short steps. Use backend 'cpu'.",
+      );
+    }
     const bufferOf = (binding: View | GPUBuffer | undefined): GPUBuffer =>
       binding && 'store' in binding
         ? (slabOf(binding).buffer as GPUBuffer)

@@ -1,5 +1,5 @@
 /** The ways onto the device. The code that works there loads only with the first matrix that goes there. */
-import { ArgumentError } from '../../matrix/errors.js';
+import { ArgumentError, BackendError, messageOf } from '../../matrix/errors.js';
 import { ON_DEVICE, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
@@ -16,6 +16,12 @@ export function deviceOperationsFor(left: unknown, right?: unknown): DeviceOpera
   return (left as Marked)?.[ON_DEVICE] ?? (right as Marked)?.[ON_DEVICE];
 }
 
+function load(): Promise<DeviceOperations> {
+  return import('./operations.js').catch((cause: unknown) => {
+    throw new BackendError(`The code for the GPU did not load (${messageOf(cause)}).`, { cause });
+  });
+}
+
 export async function toDevice(
   scheduler: Scheduler,
   input: unknown,
@@ -29,7 +35,7 @@ export async function toDevice(
   }
   checkEntries('A', source.rows, source.cols, 'f32');
   const A = snapshot(source, 'f32');
-  return (await import('./operations.js')).upload(scheduler, A, call);
+  return (await load()).upload(scheduler, A, call);
 }
 
 export async function fromBuffer(
@@ -38,5 +44,6 @@ export async function fromBuffer(
   layout: BufferLayout,
 ): Promise<DeviceMatrix> {
   scheduler.throwIfDisposed();
-  return (await import('./operations.js')).wrap(scheduler, buffer as GPUBuffer, layout);
+  const copy = { ...layout };
+  return (await load()).wrap(scheduler, buffer as GPUBuffer, copy);
 }

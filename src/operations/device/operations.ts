@@ -45,7 +45,7 @@ async function homeOf(scheduler: Scheduler): Promise<Home> {
 }
 
 export async function upload(scheduler: Scheduler, A: Dense, call: Call): Promise<DeviceMatrix> {
-  const home = await homeOf(scheduler);
+  const home = await scheduler.pacerFor(call).unlessCancelled(homeOf(scheduler));
   return new Operation(home, 'toDevice', call).produce(A.rows, A.cols, 0, async (_, result) => {
     home.backend.gpu.device.queue.writeBuffer(
       result.buffer,
@@ -62,7 +62,7 @@ export async function wrap(
   buffer: GPUBuffer,
   layout: BufferLayout,
 ): Promise<DeviceMatrix> {
-  const { rows, cols, byteOffset = 0 } = layout ?? {};
+  const { rows, cols, byteOffset = 0 } = layout;
   checkDimensions(rows, cols, 'the buffer');
   checkCount('byteOffset / 4', byteOffset / 4, 0);
   if (!(buffer?.usage & COPY_SRC))

@@ -27,6 +27,15 @@ describe.each(TARGETS)('products on $label', ({ backend, dtype, options }) => {
     expect(map(C, (value) => value + 0)).toEqual(rounded(product(A, B), dtype));
   });
 
+  test('matmul keeps a subnormal factor and a subnormal product', async () => {
+    for (const [a, b] of [
+      [2 ** -130, 2 ** 100],
+      [2 ** -70, 2 ** -70],
+    ]) {
+      expect((await usual.matmul([[a]], [[b]], { backend, dtype })).get(0, 0)).toBe(a * b);
+    }
+  });
+
   const flags = [false, true];
   const variants = flags.flatMap((lower) =>
     flags.flatMap((unitDiagonal) => flags.map((transpose) => ({ lower, unitDiagonal, transpose }))),

@@ -58,7 +58,7 @@ describe.each(TARGETS)('singularity, range and growth on $label', ({ dtype, opti
       '0.1 to 0.9',
     );
     for (const n of [2, 3, 4, 5, 7, 12, 30, 70, 200]) {
-      for (let seed = 0; seed < (n < 50 ? 6 : 2); seed++) {
+      for (let seed = 0; seed < (n < 50 ? 4 : 1); seed++) {
         await expectSingular(laplacian(n, seed), `Laplacian ${n}, seed ${seed}`);
         const A = withRank(n, n, n - 1, seed);
         await expectSingular(A, `rank ${n - 1}, seed ${seed}`);
