@@ -74,11 +74,11 @@ export async function equilibrate(pacer: Pacer, A: Dense): Promise<Equilibrated>
   const scaling = uniformScaling(A);
   const originalSums = new Float64Array(n);
   let sums: Float64Array = new Float64Array(n);
+  const factors = new Float64Array(A.rows);
   await forEachRow(pacer, A, (i) => {
-    const largest = largestInRow(data, i * n, n);
-    if (largest === 0) return;
-    scaling.rows[i] = Math.min(1023, -exponentOf(largest));
-    addSizes(data, i * n, originalSums, powerOfTwo(scaling.rows[i]), sums);
+    scaling.rows[i] = Math.min(1023, -exponentOf(largestInRow(data, i * n, n) || 1));
+    factors[i] = powerOfTwo(scaling.rows[i]);
+    if (i % 4 === 3 || i === A.rows - 1) addSizes(data, i & ~3, factors, originalSums, sums);
   });
 
   let originalNorm: Wide = { value: maxAbs(originalSums), exponent: 0 };

@@ -1,9 +1,9 @@
 import type { Kernels, Pacer } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
 import { transpose } from '../backends/view.js';
-import { maxAbs } from '../matrix/dense.js';
+import { indices, maxAbs } from '../matrix/dense.js';
 import type { Dense } from '../matrix/dtype.js';
-import { addSizes, scatterRow } from '../matrix/row-loops.js';
+import { addSizes } from '../matrix/row-loops.js';
 import {
   EXACTLY_SINGULAR,
   type InverseNorms,
@@ -14,7 +14,7 @@ import {
 import type { Equilibrated } from './equilibrate.js';
 import { type Factors, hasZeroPivot, stableFactors } from './factors.js';
 import { multiply, rowsOf } from './products.js';
-import { permuted, scaledRows } from './scaling.js';
+import { permuted, rescaleAndReorder } from './scaling.js';
 import { type System, isSingular, prepareSystem, withSecondOpinion } from './system.js';
 import { FailedCheck, verifyFactors, verifyInverse } from './verify.js';
 
@@ -30,18 +30,10 @@ async function invertScaled(k: Kernels, factors: Factors, overwritesFactors: boo
 }
 
 /** Turns the result of `invertScaled` into A⁻¹, in place. */
-export async function unscaleInverse(k: Kernels, { matrix, factors }: System, X: Dense): Promise<Dense> {
-  const order = factors.rowOrder;
+export function unscaleInverse(k: Kernels, { matrix, factors }: System, X: Dense): Promise<Dense> {
   const { rows, cols } = matrix.scaling;
-  const writeRow = scaledRows(X, { rows: cols, cols: order ? permuted(rows, order) : rows });
-  const { cols: n, data } = X;
-  const row = data.slice(0, n);
-  await forEachRow(k.pacer, X, (i) => {
-    if (!order) return writeRow(i, data, i * n);
-    writeRow(i, row, 0);
-    scatterRow(data, i * n, row, order);
-  });
-  return X;
+  const places = factors.rowOrder ?? indices(X.cols);
+  return rescaleAndReorder(k.pacer, X, { rows: cols, cols: permuted(rows, places) }, places);
 }
 
 async function measureInverse(
@@ -53,7 +45,7 @@ async function measureInverse(
   const { left, right, exponent } = inverseWeights(matrix);
   const { cols: n, data } = X;
   const [sums, weightedSums] = [new Float64Array(n), new Float64Array(n)];
-  await forEachRow(pacer, X, (i) => addSizes(data, i * n, sums, left[i], weightedSums));
+  await forEachRow(pacer, X, (i) => i % 4 === 0 && addSizes(data, i, left, sums, weightedSums));
   const weighted = maxAbs(weightedSums.map((sum, j) => sum * right[order ? order[j] : j]));
   return { scaled: maxAbs(sums), weighted, exponent };
 }

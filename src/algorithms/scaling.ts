@@ -5,7 +5,7 @@ import type { View } from '../backends/view.js';
 import { maxAbs } from '../matrix/dense.js';
 import { type DType, type Dense, type FloatArray, dtypeOf, zeros } from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
-import { scaleRow } from '../matrix/row-loops.js';
+import { scaleRow, scatterRow } from '../matrix/row-loops.js';
 
 /** Entry (i, j) is multiplied by 2^(rows[i] + cols[j]). */
 export interface Scaling {
@@ -37,17 +37,41 @@ export function extremes(values: ArrayLike<number>): [least: number, most: numbe
 /** Writes row i, or only its columns from `from` up to `to`. */
 export type PartWriter = (i: number, target: FloatArray, offset: number, from?: number, to?: number) => void;
 
+/** The columns' factors, unless their products with the rows' could leave the range of a double. */
+function columnFactors({ rows, cols }: Scaling): Float64Array | undefined {
+  if (maxAbs(rows) + maxAbs(cols) > 1022) return undefined;
+  const factors = new Float64Array(cols.length);
+  for (let j = 0; j < cols.length; j++) factors[j] = powerOfTwo(cols[j]);
+  return factors;
+}
+
 export function scaledRows({ cols, data }: Dense, scaling: Scaling): PartWriter {
-  if (maxAbs(scaling.rows) + maxAbs(scaling.cols) > 1022) {
-    return (i, target, offset, from = 0, to = cols) => {
-      for (let j = from; j < to; j++)
-        target[offset + j] = ldexp(data[i * cols + j], scaling.rows[i] + scaling.cols[j]);
-    };
-  }
-  const factors = new Float64Array(cols);
-  for (let j = 0; j < cols; j++) factors[j] = powerOfTwo(scaling.cols[j]);
-  return (i, target, offset, from = 0, to = cols) =>
-    scaleRow(target, offset, data, i * cols, powerOfTwo(scaling.rows[i]), factors, from, to);
+  const factors = columnFactors(scaling);
+  return (i, target, offset, from = 0, to = cols) => {
+    if (factors)
+      return scaleRow(target, offset, data, i * cols, powerOfTwo(scaling.rows[i]), factors, from, to);
+    for (let j = from; j < to; j++)
+      target[offset + j] = ldexp(data[i * cols + j], scaling.rows[i] + scaling.cols[j]);
+  };
+}
+
+/** Scales A in place, and moves column j to `places[j]`. */
+export async function rescaleAndReorder(
+  pacer: Pacer,
+  A: Dense,
+  scaling: Scaling,
+  places: Int32Array,
+): Promise<Dense> {
+  const { cols, data } = A;
+  const factors = columnFactors(scaling);
+  const row = data.slice(0, cols);
+  await forEachRow(pacer, A, (i) => {
+    copyRows(row, 0, 0, data, i * cols, 0, 1, cols);
+    if (factors) return scatterRow(data, i * cols, row, powerOfTwo(scaling.rows[i]), factors, places);
+    for (let j = 0; j < cols; j++)
+      data[i * cols + places[j]] = ldexp(row[j], scaling.rows[i] + scaling.cols[j]);
+  });
+  return A;
 }
 
 export function plainRows({ cols, data }: Dense): RowWriter {

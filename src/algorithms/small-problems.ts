@@ -1,7 +1,9 @@
 /** Many small matrices at once. A kernel settles those that are clearly regular, and the rest take the usual path. */
 import { type Kernels, type Pacer, SMALL_STATUS, type SmallProblems } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
+import { findNonFinite } from '../matrix/dense.js';
 import { type DType, type Dense, FLOAT, type FloatArray, zeros } from '../matrix/dtype.js';
+import { NonFiniteError } from '../matrix/errors.js';
 import { ldexp } from '../matrix/exponent.js';
 import { largestInRow } from '../matrix/row-loops.js';
 import { doubtfulBand } from './condition.js';
@@ -104,6 +106,18 @@ async function solveOne(
   return { singular, result: (await solveSystem(k, system.matrix, factors, b, false, k.dtype)).data };
 }
 
+function requireFinite(result: FloatArray, { order, wanted }: SmallBatch, m: number): void {
+  const bad = findNonFinite(result);
+  if (bad < 0) return;
+  const cols = result.length / order;
+  const [row, col] = [Math.floor(bad / cols), bad % cols];
+  throw new NonFiniteError(
+    `The ${wanted} for matrix ${m} overflows at row ${row}, column ${col}. Rescale that problem.`,
+    row,
+    col,
+  );
+}
+
 export async function solveSmallBatch(
   k: Kernels,
   batch: SmallBatch,
@@ -111,7 +125,8 @@ export async function solveSmallBatch(
 ): Promise<SmallResults> {
   const { order: n, wanted, A, B } = batch;
   const type: DType = wanted === 'determinant' ? 'f64' : k.dtype;
-  const values = zeros(A.rows, { inverse: n * n, solution: n, determinant: 1 }[wanted], type);
+  const each = { inverse: n * n, solution: n, determinant: 1 }[wanted];
+  let all: Dense | undefined;
   const singular = new Uint8Array(A.rows);
   const limits = { regularFrom: doubtfulBand(k.dtype, n).regularFrom, mostGrowth: growthLimit(n) };
 
@@ -130,10 +145,7 @@ export async function solveSmallBatch(
     let info: FloatArray | undefined;
     if (k.solveSmall && n >= 1 && n <= LARGEST_KERNEL_ORDER) {
       const inputs = [upload(k, pieceOfA), ...(pieceOfB ? [upload(k, pieceOfB)] : [])];
-      const outputs = [
-        k.allocate(count, 4),
-        ...(wanted === 'determinant' ? [] : [k.allocate(count, values.cols)]),
-      ];
+      const outputs = [k.allocate(count, 4), ...(wanted === 'determinant' ? [] : [k.allocate(count, each)])];
       k.solveSmall({
         order: n,
         wanted,
@@ -148,21 +160,23 @@ export async function solveSmallBatch(
       info = data;
       if (X && k.backend === 'gpu')
         await verifyPiece(k.pacer, n, pieceOfA, pieceOfB, X, (m) => data[4 * m] === SMALL_STATUS.regular);
-      if (X) values.data.set(X.data, start * values.cols);
+      if (X && count === A.rows) all = X;
+      else if (X) (all ??= zeros(A.rows, each, type)).data.set(X.data, start * each);
     }
+    const values = (all ??= zeros(A.rows, each, type));
 
     for (let m = start; m < start + count; m++) {
       const at = 4 * (m - start);
       const status = info ? info[at] : SMALL_STATUS.doubtful;
       if (status === SMALL_STATUS.doubtful) {
         const outcome = await withHost((host) => solveOne(host, batch, m));
+        // The kernel takes no problem whose result could overflow, so only these need the check.
+        if (outcome.result && wanted !== 'determinant') requireFinite(outcome.result as FloatArray, batch, m);
         singular[m] = +outcome.singular;
-        values.data
-          .fill(0, m * values.cols, (m + 1) * values.cols)
-          .set(outcome.result ?? [], m * values.cols);
+        values.data.fill(0, m * each, (m + 1) * each).set(outcome.result ?? [], m * each);
       } else if (!info || status !== SMALL_STATUS.regular) throw new FailedCheck('batch');
       else if (wanted === 'determinant') values.data[m] = ldexp(info[at + 1], info[at + 2]);
     }
   }
-  return { values, singular };
+  return { values: all ?? zeros(0, each, type), singular };
 }

@@ -34,6 +34,8 @@ export function copyRows(
   rows: number,
   cols: number,
 ): void {
+  if (targetStride === cols && sourceStride === cols && rows > 1)
+    return copyRows(target, to, 0, source, from, 0, 1, rows * cols);
   for (let i = 0; i < rows; i++, to += targetStride, from += sourceStride) {
     if (cols >= SHORT_ROW) target.set(source.subarray(from, from + cols), to);
     else for (let j = 0; j < cols; j++) target[to + j] = source[from + j];

@@ -29,9 +29,16 @@ export function scaleRow(
   for (let j = from; j < to; j++) target[offset + j] = source[start + j] * (factor * factors[j]);
 }
 
-/** target[offset + places[j]] ← row[j] */
-export function scatterRow(target: FloatArray, offset: number, row: FloatArray, places: Int32Array): void {
-  for (let j = 0; j < places.length; j++) target[offset + places[j]] = row[j];
+/** target[offset + places[j]] ← row[j]·factor·factors[j] */
+export function scatterRow(
+  target: FloatArray,
+  offset: number,
+  row: FloatArray,
+  factor: number,
+  factors: Float64Array,
+  places: Int32Array,
+): void {
+  for (let j = 0; j < places.length; j++) target[offset + places[j]] = row[j] * (factor * factors[j]);
 }
 
 export function largestInRow(data: FloatArray, start: number, count: number): number {
@@ -43,17 +50,35 @@ export function largestInRow(data: FloatArray, start: number, count: number): nu
   return largest;
 }
 
-/** Adds the sizes of a row's entries to `sums`, and `weight` times them to `weightedSums`. */
+/**
+ * Adds the sizes of the entries in rows i to i + 3 to `sums`, and their rows' weights times them to
+ * `weightedSums`. Taking four rows at a time saves three quarters of the stores.
+ */
 export function addSizes(
   data: FloatArray,
-  start: number,
+  i: number,
+  weights: Float64Array,
   sums: Float64Array,
-  weight: number,
   weightedSums: Float64Array,
 ): void {
-  for (let j = 0; j < sums.length; j++) {
-    const size = Math.abs(data[start + j]);
-    sums[j] += size;
-    weightedSums[j] += weight * size;
+  const n = sums.length;
+  if (i + 4 > weights.length) {
+    for (let e = i * n; e < data.length; e++) {
+      sums[e % n] += Math.abs(data[e]);
+      weightedSums[e % n] += weights[Math.floor(e / n)] * Math.abs(data[e]);
+    }
+    return;
+  }
+  const w0 = weights[i];
+  const w1 = weights[i + 1];
+  const w2 = weights[i + 2];
+  const w3 = weights[i + 3];
+  for (let j = 0, e = i * n; j < n; j++, e++) {
+    const x0 = Math.abs(data[e]);
+    const x1 = Math.abs(data[e + n]);
+    const x2 = Math.abs(data[e + 2 * n]);
+    const x3 = Math.abs(data[e + 3 * n]);
+    sums[j] += x0 + x1 + (x2 + x3);
+    weightedSums[j] += w0 * x0 + w1 * x1 + (w2 * x2 + w3 * x3);
   }
 }

@@ -1,6 +1,5 @@
 /** inverse, solve and det of many small matrices in one call. */
 import { BATCH_SLOWNESS, type SmallBatch, solveSmallBatch } from '../algorithms/small-problems.js';
-import { findNonFinite } from '../matrix/dense.js';
 import { type DType, type Dense, shapeOf, zeros } from '../matrix/dtype.js';
 import { NonFiniteError, ShapeError, describeValue } from '../matrix/errors.js';
 import {
@@ -124,16 +123,6 @@ async function runBatch(
     const { values, singular } = await solveSmallBatch(job.kernels, batch, (work) =>
       job.withHost(dtype, work),
     );
-    const bad = wanted === 'determinant' ? -1 : findNonFinite(values.data);
-    if (bad >= 0) {
-      const [m, cols] = [Math.floor(bad / each), each / order];
-      const [row, col] = [Math.floor((bad % each) / cols), bad % cols];
-      throw new NonFiniteError(
-        `The ${wanted} for matrix ${m} overflows ${dtype} at row ${row}, column ${col}. Rescale that problem.`,
-        row,
-        col,
-      );
-    }
     return { count, order, data: values.data, singular };
   };
   const load = {

@@ -21,7 +21,7 @@ import { HeapStore, addressOf, strideOf } from './store.js';
 /** A GEMM task is one packed block of B wide; see wasm/gemm.ts. */
 const GEMM_ROW_BYTES = 1024;
 const GEMM_DEPTH = 512;
-const GEMM_ROWS = 1024;
+const GEMM_ROWS = 512;
 const FEWEST_GEMM_ROWS = 32;
 /** Enough tasks for each thread that they all finish at about the same time. */
 const TASKS_PER_THREAD = 4;

@@ -65,7 +65,9 @@ export class Machine {
     const runHere = (args: readonly number[]): void => this.kernels[kernel](...args);
     const flopsPerTask = flops / tasks.length;
     for (let next = 0; next < tasks.length;) {
-      const pool = flops >= PARALLEL_FLOPS && next + 1 < tasks.length ? this.freePool() : undefined;
+      // Tasks with no flops are copies, which come in several only when they are large.
+      const pool =
+        (flops >= PARALLEL_FLOPS || flops === 0) && next + 1 < tasks.length ? this.freePool() : undefined;
       if (pool) {
         const batch = { kernel, tasks: tasks.slice(next, (next += SLOTS)), flopsPerTask };
         await pool.run(batch, this.heap.size / 65536, runHere, pacer);

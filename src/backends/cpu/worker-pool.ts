@@ -8,6 +8,7 @@ export const SLOTS = 256;
 const SLOT_LENGTH = 16;
 /** A task takes milliseconds. One that is not done after this long was held by a worker that has died. */
 const SILENCE_MS = 3000;
+const SPIN_MS = 8;
 const POLL_MS = 5;
 
 /** Independent calls of one kernel. */
@@ -84,7 +85,7 @@ export class WorkerPool {
   private async waitUntilDone(end: number): Promise<void> {
     const isDone = (): boolean => Atomics.load(this.counters, DONE) === end;
     // A page's main thread may not sleep on an atomic, so it spins for about the length of a task.
-    const deadline = performance.now() + 15;
+    const deadline = performance.now() + SPIN_MS;
     while (!isDone() && performance.now() < deadline);
     // Polls are counted, not timed, so that a suspended page does not look like a dead worker.
     for (let polls = 0; !isDone(); polls++) {

@@ -69,6 +69,13 @@ describe.each(TARGETS)('batches on $label', ({ backend, dtype, options }) => {
     expect((await context.solveBatch([Matrix.identity(2, { dtype })], b, options)).data).toEqual(b.data);
   });
 
+  test('a result that overflows names its matrix', async () => {
+    const [A, b] = [Matrix.from([[1], [1 / big]], { dtype }), Matrix.from([[1], [big]], { dtype })];
+    await expect(context.solveBatch({ order: 1, data: A.data }, b, options)).rejects.toThrow(
+      /solution for matrix 1 overflows/,
+    );
+  });
+
   test('bad batches are refused with the place', async () => {
     await expect(context.inverseBatch({ order: 2, data: [1, 2, 3] }, options)).rejects.toThrow(ShapeError);
     await expect(context.inverseBatch([[[1]], Matrix.identity(2)], options)).rejects.toThrow(

@@ -54,7 +54,22 @@ export function eliminate<T>(
     v128.store(at, x6, 96);
     v128.store(at, x7, 112);
   }
-  for (; offset < bytes; offset += VECTOR) {
+  for (; offset + 2 * VECTOR <= bytes; offset += 2 * VECTOR) {
+    let x0 = v128.load(target + offset),
+      x1 = v128.load(target + offset, 16);
+    for (
+      let k = count, row = rows + offset, weight = weights;
+      k > 0;
+      k--, row += rowStride, weight += weightStride
+    ) {
+      const w = v128.load_splat<T>(weight);
+      x0 = multiplySubtract<T>(w, v128.load(row), x0);
+      x1 = multiplySubtract<T>(w, v128.load(row, 16), x1);
+    }
+    v128.store(target + offset, x0);
+    v128.store(target + offset, x1, 16);
+  }
+  if (offset < bytes) {
     let x = v128.load(target + offset);
     for (
       let k = count, row = rows + offset, weight = weights;
