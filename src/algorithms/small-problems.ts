@@ -1,4 +1,4 @@
-/** Many small matrices at once. A kernel settles those that are clearly regular, and the rest take the usual path. */
+/** Many small matrices at once. A kernel settles the clearly regular ones; the rest take the usual path. */
 import { type Kernels, type Pacer, SMALL_STATUS, type SmallProblems } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
 import { findNonFinite } from '../matrix/dense.js';
@@ -80,7 +80,7 @@ async function solveOne(
   k: Kernels,
   batch: SmallBatch,
   m: number,
-): Promise<{ result?: ArrayLike<number>; singular: boolean }> {
+): Promise<{ result?: FloatArray; singular: boolean }> {
   const { order: n, wanted, B } = batch;
   const matrix = await equilibrate(k.pacer, { rows: n, cols: n, data: rowRange(batch.A, m, 1).data });
   const refuses = (system: System): boolean =>
@@ -99,7 +99,7 @@ async function solveOne(
   if (!B)
     return {
       singular,
-      result: [toNumber(determinantOf(factors.pivots, factors.sign, system.matrix.scaling))],
+      result: Float64Array.of(toNumber(determinantOf(factors.pivots, factors.sign, system.matrix.scaling))),
     };
   if (singular) return { singular };
   const b = { rows: n, cols: 1, data: rowRange(B, m, 1).data };
@@ -118,65 +118,67 @@ function requireFinite(result: FloatArray, { order, wanted }: SmallBatch, m: num
   );
 }
 
+/** The kernel's account of some of the problems: four entries of `info` for each, and its row of `results`. */
+async function runKernel(
+  k: Kernels,
+  batch: SmallBatch,
+  start: number,
+  count: number,
+  each: number,
+): Promise<{ info: FloatArray; results?: Dense } | undefined> {
+  const { order, wanted } = batch;
+  if (!k.solveSmall || order < 1 || order > LARGEST_KERNEL_ORDER) return undefined;
+  const [A, B] = [rowRange(batch.A, start, count), batch.B && rowRange(batch.B, start, count)];
+  const inputs = [upload(k, A), ...(B ? [upload(k, B)] : [])];
+  const outputs = [k.allocate(count, 4), ...(wanted === 'determinant' ? [] : [k.allocate(count, each)])];
+  const limits = { regularFrom: doubtfulBand(k.dtype, order).regularFrom, mostGrowth: growthLimit(order) };
+  k.solveSmall({
+    order,
+    wanted,
+    A: inputs[0],
+    B: inputs[1],
+    info: outputs[0],
+    results: outputs[1],
+    ...limits,
+  });
+  const [{ data: info }, results] = await k.read(...outputs);
+  k.release(...inputs, ...outputs);
+  if (results && k.backend === 'gpu')
+    await verifyPiece(k.pacer, order, A, B, results, (m) => info[4 * m] === SMALL_STATUS.regular);
+  return { info, results };
+}
+
 export async function solveSmallBatch(
   k: Kernels,
   batch: SmallBatch,
   withHost: WithHost,
 ): Promise<SmallResults> {
-  const { order: n, wanted, A, B } = batch;
-  const type: DType = wanted === 'determinant' ? 'f64' : k.dtype;
+  const { order: n, wanted, A } = batch;
   const each = { inverse: n * n, solution: n, determinant: 1 }[wanted];
-  let all: Dense | undefined;
+  const blank = (): Dense => zeros(A.rows, each, wanted === 'determinant' ? 'f64' : k.dtype);
   const singular = new Uint8Array(A.rows);
-  const limits = { regularFrom: doubtfulBand(k.dtype, n).regularFrom, mostGrowth: growthLimit(n) };
+  const fitting = ENTRIES_PER_PIECE / (n + 3) ** 2;
+  const quickEnough = (k.flopsPerStep ?? Infinity) / (BATCH_SLOWNESS * 2 * n ** 3);
+  const step = Math.max(1, Math.floor(Math.min(fitting, quickEnough)));
 
-  const step = Math.max(
-    1,
-    Math.floor(
-      Math.min(
-        ENTRIES_PER_PIECE / (n + 3) ** 2,
-        (k.flopsPerStep ?? Infinity) / (BATCH_SLOWNESS * 2 * n ** 3),
-      ),
-    ),
-  );
+  let values: Dense | undefined;
   for (let start = 0; start < A.rows; start += step) {
     const count = Math.min(step, A.rows - start);
-    const [pieceOfA, pieceOfB] = [rowRange(A, start, count), B && rowRange(B, start, count)];
-    let info: FloatArray | undefined;
-    if (k.solveSmall && n >= 1 && n <= LARGEST_KERNEL_ORDER) {
-      const inputs = [upload(k, pieceOfA), ...(pieceOfB ? [upload(k, pieceOfB)] : [])];
-      const outputs = [k.allocate(count, 4), ...(wanted === 'determinant' ? [] : [k.allocate(count, each)])];
-      k.solveSmall({
-        order: n,
-        wanted,
-        A: inputs[0],
-        B: inputs[1],
-        info: outputs[0],
-        results: outputs[1],
-        ...limits,
-      });
-      const [{ data }, X] = await k.read(...outputs);
-      k.release(...inputs, ...outputs);
-      info = data;
-      if (X && k.backend === 'gpu')
-        await verifyPiece(k.pacer, n, pieceOfA, pieceOfB, X, (m) => data[4 * m] === SMALL_STATUS.regular);
-      if (X && count === A.rows) all = X;
-      else if (X) (all ??= zeros(A.rows, each, type)).data.set(X.data, start * each);
-    }
-    const values = (all ??= zeros(A.rows, each, type));
+    const { info, results } = (await runKernel(k, batch, start, count, each)) ?? {};
+    values ??= results?.rows === A.rows ? results : blank();
+    if (results && results !== values) values.data.set(results.data, start * each);
 
-    for (let m = start; m < start + count; m++) {
-      const at = 4 * (m - start);
-      const status = info ? info[at] : SMALL_STATUS.doubtful;
-      if (status === SMALL_STATUS.doubtful) {
-        const outcome = await withHost((host) => solveOne(host, batch, m));
-        // The kernel takes no problem whose result could overflow, so only these need the check.
-        if (outcome.result && wanted !== 'determinant') requireFinite(outcome.result as FloatArray, batch, m);
-        singular[m] = +outcome.singular;
-        values.data.fill(0, m * each, (m + 1) * each).set(outcome.result ?? [], m * each);
-      } else if (!info || status !== SMALL_STATUS.regular) throw new FailedCheck('batch');
-      else if (wanted === 'determinant') values.data[m] = ldexp(info[at + 1], info[at + 2]);
+    for (let m = start, at = 0; m < start + count; m++, at += 4) {
+      if (info?.[at] === SMALL_STATUS.regular) {
+        if (wanted === 'determinant') values.data[m] = ldexp(info[at + 1], info[at + 2]);
+        continue;
+      }
+      const outcome = await withHost((host) => solveOne(host, batch, m));
+      // The kernel takes no problem whose result could overflow, so only these need the check.
+      if (outcome.result && wanted !== 'determinant') requireFinite(outcome.result, batch, m);
+      singular[m] = +outcome.singular;
+      values.data.fill(0, m * each, (m + 1) * each).set(outcome.result ?? [], m * each);
     }
   }
-  return { values: all ?? zeros(0, each, type), singular };
+  return { values: values ?? blank(), singular };
 }

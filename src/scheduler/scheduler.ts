@@ -1,12 +1,12 @@
 import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
-import { CpuBackend } from '../backends/cpu/backend.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import { Interrupt } from '../backends/interrupt.js';
 import type { Backend, Profiler } from '../backends/kernels.js';
 import { createReferenceBackend } from '../backends/reference/backend.js';
 import type { View } from '../backends/view.js';
-import { BackendError, DisposedError, TooLargeError } from '../matrix/errors.js';
-import { SMALLEST_GPU_FLOPS, measureHost, predictGpuMs, predictHostMs } from './cost-model.js';
+import { BackendError, DisposedError } from '../matrix/errors.js';
+import { AutoPolicy, type Choice } from './auto-policy.js';
+import { CpuAccess } from './cpu-access.js';
 import { GpuAccess } from './gpu-access.js';
 import type { Options, Report } from './options.js';
 import { JobPacer } from './pacer.js';
@@ -30,39 +30,26 @@ export interface Call {
   readonly startedAt: number;
 }
 
-interface Choice {
-  readonly name: BackendName;
-  readonly reason: string;
-}
-
 type Outcome<T> = {
   readonly value: T;
   readonly report: Omit<Report, 'ms' | 'reason'>;
   readonly kept: readonly View[];
 };
 
-/** WebAssembly that would not start is tried again after this long: its code may just have failed to load. */
-const RETRY_CPU_MS = 5000;
-const ADAPTER_DEADLINE_MS = 10_000;
-/** A driver that keeps failing is left alone for a while. Repeated resets can get WebGPU blocked for a site. */
-const MOST_GPU_FAILURES = 3;
-const AVOID_GPU_MS = 60_000;
-
-/** A context's back ends. It picks one for each task, and under 'auto' moves on when that one fails. */
+/** Runs tasks on a context's back ends. */
 export class Scheduler {
   readonly gpuAccess: GpuAccess;
+  readonly cpuAccess: CpuAccess;
   private readonly reference: Backend;
-  private cpu: Promise<CpuBackend> | undefined;
-  private hostFlopsPerMs: number | undefined;
+  private readonly auto: AutoPolicy;
   private readonly disposal = new Interrupt();
-  private retryCpuAt = Infinity;
-  private gpuFailuresInARow = 0;
-  private avoidGpuUntil = 0;
 
   constructor(private readonly settings: SchedulerSettings = {}) {
-    this.gpuAccess = new GpuAccess(settings, { ...BLOCKING.gpu, ...settings.blocking });
-    this.reference = createReferenceBackend({ ...BLOCKING.reference, ...settings.blocking });
-    this.hostFlopsPerMs = settings.hostFlopsPerMs;
+    const blockingOf = (name: BackendName): Blocking => ({ ...BLOCKING[name], ...settings.blocking });
+    this.gpuAccess = new GpuAccess(settings, blockingOf('gpu'));
+    this.cpuAccess = new CpuAccess(blockingOf('cpu'), settings.threads);
+    this.reference = createReferenceBackend(blockingOf('reference'));
+    this.auto = new AutoPolicy(this.gpuAccess, () => this.openHost(), settings.hostFlopsPerMs);
   }
 
   async run<T>(task: Task<T>, call: Call): Promise<T> {
@@ -71,39 +58,24 @@ export class Scheduler {
     const { backend: wanted = 'auto' } = call.options;
     let choice: Choice =
       wanted === 'auto'
-        ? await this.choose(task, pacer)
+        ? await this.auto.first(task, pacer)
         : { name: wanted, reason: `backend '${wanted}' was asked for` };
-    let hasRetriedCpu = false;
     for (;;) {
       let backend: Backend | undefined;
       let outcome: Outcome<T>;
       try {
-        if (choice.name === 'gpu' && task.dtype !== 'f32' && task.workload.residualFlops === undefined) {
-          throw new BackendError(
-            `WebGPU has no f64, and ${task.name} cannot reach f64 accuracy from f32; pass dtype 'f32' to run it there`,
-          );
-        }
-        backend = await this.open(choice.name, pacer);
+        backend = await this.open(choice.name, task, pacer);
         outcome = await this.attempt(backend, task, pacer);
       } catch (error) {
         pacer.throwIfCancelled();
-        const isGpuTooSmall = error instanceof TooLargeError && choice.name === 'gpu';
-        if (
-          wanted !== 'auto' ||
-          choice.name === 'reference' ||
-          !(error instanceof BackendError || isGpuTooSmall)
-        ) {
-          throw error instanceof BackendError ? explained(error, task.name, choice.name) : error;
-        }
-        if (choice.name === 'gpu' && !isGpuTooSmall && task.dtype === 'f32') this.noteGpuFailure();
-        // A CPU back end that did start has lost a worker, and deserves one more try.
-        const name: BackendName = choice.name === 'gpu' || (backend && !hasRetriedCpu) ? 'cpu' : 'reference';
-        hasRetriedCpu ||= choice.name === 'cpu';
-        choice = { name, reason: `the ${choice.name} back end failed: ${error.message}` };
+        const next =
+          wanted === 'auto' ? this.auto.next(choice, error, task, backend !== undefined) : undefined;
+        if (!next) throw error instanceof BackendError ? explained(error, task.name, choice.name) : error;
+        choice = next;
         continue;
       }
-      const { adapter } = outcome.report;
-      if (adapter) this.gpuFailuresInARow = 0;
+      const { adapter } = backend;
+      if (adapter) this.auto.noteGpuSuccess();
       const device =
         adapter && wanted === 'gpu'
           ? `, and the adapter is ${adapter.name}${adapter.isSoftware ? ', a software one' : ''}`
@@ -131,11 +103,7 @@ export class Scheduler {
   dispose(): void {
     this.disposal.fire(new DisposedError('This context has been disposed of. Create a new one.'));
     this.gpuAccess.dispose();
-    void this.cpu?.then(
-      (backend) => backend.dispose(),
-      () => undefined,
-    );
-    this.cpu = undefined;
+    this.cpuAccess.dispose();
   }
 
   throwIfDisposed(): void {
@@ -146,56 +114,20 @@ export class Scheduler {
     return new JobPacer(options, this.disposal, this.settings.profile);
   }
 
-  openCpu(): Promise<CpuBackend> {
+  private open(name: BackendName, task: Task<unknown>, pacer: JobPacer): Promise<Backend> | Backend {
     this.throwIfDisposed();
-    if (performance.now() > this.retryCpuAt) [this.cpu, this.retryCpuAt] = [undefined, Infinity];
-    const { blocking, threads } = this.settings;
-    return (this.cpu ??= CpuBackend.create(
-      { ...BLOCKING.cpu, ...blocking },
-      threads,
-      () => (this.cpu = undefined),
-    ).catch((error: unknown) => {
-      this.retryCpuAt = performance.now() + RETRY_CPU_MS;
-      throw error;
-    }));
-  }
-
-  private open(name: BackendName, pacer: JobPacer): Promise<Backend> | Backend {
-    if (name === 'gpu') return pacer.unlessCancelled(this.gpuAccess.open());
-    return name === 'cpu' ? this.openCpu() : this.reference;
-  }
-
-  private noteGpuFailure(): void {
-    if (++this.gpuFailuresInARow >= MOST_GPU_FAILURES) this.avoidGpuUntil = performance.now() + AVOID_GPU_MS;
+    if (name !== 'gpu') return name === 'cpu' ? this.cpuAccess.open() : this.reference;
+    if (task.dtype !== 'f32' && task.workload.residualFlops === undefined) {
+      throw new BackendError(
+        `WebGPU has no f64, and ${task.name} cannot reach f64 accuracy from f32; pass dtype 'f32' to run it there`,
+      );
+    }
+    return pacer.unlessCancelled(this.gpuAccess.open());
   }
 
   private openHost(): Promise<Backend> {
-    return this.openCpu().catch(() => this.reference);
-  }
-
-  private async choose({ name, dtype, workload }: Task<unknown>, pacer: JobPacer): Promise<Choice> {
-    const cpu = (reason: string): Choice => ({ name: 'cpu', reason });
-    if (workload.flops < SMALLEST_GPU_FLOPS) return cpu('the problem is too small for a GPU to pay');
-    if (dtype !== 'f32' && !(4 * (workload.residualFlops ?? Infinity) < workload.flops)) {
-      return cpu(`WebGPU has no f64, so an f64 ${name} is quickest on the CPU`);
-    }
-    if (performance.now() < this.avoidGpuUntil)
-      return cpu(`the GPU failed ${MOST_GPU_FAILURES} times in a row, and is being rested`);
-    try {
-      const adapter = await pacer.unlessCancelled(withDeadline(this.gpuAccess.describe()));
-      if (adapter.isSoftware)
-        return cpu(`the only GPU adapter is a software one (${adapter.name}), which is slower than the CPU`);
-      const { speed } = (await pacer.unlessCancelled(this.gpuAccess.open())).gpu;
-      this.hostFlopsPerMs ??= await measureHost(await this.openHost(), pacer);
-      const gpuMs = predictGpuMs(workload, dtype, speed, this.hostFlopsPerMs);
-      const cpuMs = predictHostMs(workload, dtype, this.hostFlopsPerMs);
-      const reason = `measurements predict ${Math.ceil(gpuMs)} ms on the GPU (${adapter.name}) and ${Math.ceil(cpuMs)} ms on the CPU`;
-      return { name: gpuMs < cpuMs ? 'gpu' : 'cpu', reason };
-    } catch (error) {
-      pacer.throwIfCancelled();
-      if (error instanceof BackendError || error instanceof TooLargeError) return cpu(error.message);
-      throw error;
-    }
+    this.throwIfDisposed();
+    return this.cpuAccess.open().catch(() => this.reference);
   }
 
   private async attempt<T>(backend: Backend, task: Task<T>, pacer: JobPacer): Promise<Outcome<T>> {
@@ -227,16 +159,6 @@ export class Scheduler {
       kernels.close(kept);
     }
   }
-}
-
-function withDeadline<T>(promise: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(
-      () => reject(new BackendError('requestAdapter did not answer in time')),
-      ADAPTER_DEADLINE_MS,
-    );
-    void promise.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }
 
 function explained(error: BackendError, operation: string, backend: BackendName): BackendError {

@@ -75,7 +75,7 @@ test('a matrix larger than a binding is split over buffers, and long dispatches 
   const { context } = watchedContext({
     limits: { maxStorageBufferBindingSize: 64 * 1024, maxComputeWorkgroupsPerDimension: 5 },
   });
-  await checkLu(context, 203);
+  await checkLu(context, 267);
   await checkQr(context, 230, 150);
   const [A, B] = [randomMatrix(130, 250, 1, 'f32'), randomMatrix(250, 140, 2, 'f32')];
   expect(relativeError(await context.matmul(A, B, GPU), product(A, B))).toBeLessThan(1e-5);

@@ -17,7 +17,7 @@ const CPU = { backend: 'cpu' } as const;
 async function openCpu(settings: SchedulerSettings = { threads: 1 }) {
   const scheduler = new Scheduler(settings);
   onTestFinished(() => scheduler.dispose());
-  const { heap } = (await scheduler.openCpu()).machine;
+  const { heap } = (await scheduler.cpuAccess.open()).machine;
   return { context: bindOperations(scheduler), heap };
 }
 

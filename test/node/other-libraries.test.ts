@@ -29,5 +29,5 @@ test('their vectors are right-hand sides, and their 3-D arrays are refused', asy
       ),
     ).toEqual(Float64Array.of(1, 2));
   }
-  expect(() => Matrix.from(ndarray(new Float64Array(8), [2, 2, 2]) as MatrixLike)).toThrow(/3 dimensions/);
+  expect(() => Matrix.from(ndarray(new Float64Array(8), [2, 2, 2]))).toThrow(/3 dimensions/);
 });

@@ -31,6 +31,7 @@ export async function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
 /** WGSL compute shaders, in f32. */
 export class GpuBackend implements Backend {
   readonly name = 'gpu';
+  private readonly blocking: Blocking;
   private readonly idle = new IdleWatch(() => this.gpu.pool.clear());
 
   /** Without a `speed` known from an earlier device, the new one is measured. */
@@ -59,8 +60,16 @@ export class GpuBackend implements Backend {
   private constructor(
     readonly gpu: Gpu,
     private readonly ownsDevice: boolean,
-    private readonly blocking: Blocking,
-  ) {}
+    blocking: Blocking,
+  ) {
+    const inOneSlab = (size: number): number => Math.min(size, gpu.slabAlignment);
+    this.blocking = {
+      ...blocking,
+      luPanel: inOneSlab(blocking.luPanel),
+      qrPanel: inOneSlab(blocking.qrPanel),
+      triangularLeaf: inOneSlab(blocking.triangularLeaf),
+    };
+  }
 
   get adapter(): AdapterDescription {
     return describeAdapter(this.gpu.device.adapterInfo);

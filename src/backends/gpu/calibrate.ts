@@ -44,7 +44,7 @@ async function timeProducts(gpu: Gpu, gemm: GpuSpeed['gemm'], [order, repeats]: 
 export async function calibrate(gpu: Gpu): Promise<GpuSpeed> {
   const flopsOf = ([order, repeats]: Trial): number => 2 * order ** 3 * repeats;
   let trial = TRIALS[0];
-  for (trial of TRIALS) {
+  for (trial of TRIALS.filter(([order]) => 4 * order * gpu.slabAlignment <= gpu.bindingBytes)) {
     const ms = await timeProducts(gpu, 'gemm-register', trial);
     gpu.speed = { ...gpu.speed, flopsPerMs: flopsOf(trial) / ms };
     // A long run is repeated before it is believed: the page may just have been busy.

@@ -30,6 +30,8 @@ export class Gpu {
   /** Fills a binding that a variant of a shader does not read. */
   readonly placeholder: GPUBuffer;
   readonly bindingBytes: number;
+  /** Slabs are a multiple of this wide, and no panel or leaf is wider. It is 64 on any device that meets the default limits. */
+  readonly slabAlignment: number;
   /** Cautious until measured. */
   speed: GpuSpeed = { gemm: 'gemm-register', team: 16, flopsPerMs: 1e6, dispatchMs: 0.05, latencyMs: 1 };
   /** Measured time over estimated time, in the last submissions. */
@@ -44,6 +46,9 @@ export class Gpu {
     this.params = device.createBuffer({ size: PARAMS_BYTES * DISPATCHES_PER_SUBMIT, usage: USAGE.params });
     this.placeholder = device.createBuffer({ size: 16, usage: USAGE.matrix });
     this.bindingBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize);
+    // This leaves room for eight times as many rows as a square that fills a binding.
+    const side = Math.sqrt(this.bindingBytes / 4);
+    this.slabAlignment = Math.min(64, Math.max(4, 2 ** Math.floor(Math.log2(side / 8))));
     void device.lost.then(({ message, reason }) =>
       this.abandon(`the GPU device was lost (${message || reason})`),
     );

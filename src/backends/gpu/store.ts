@@ -3,9 +3,6 @@ import { type Store, TILE, type View, forEachPiece, roundUp } from '../view.js';
 import { USAGE } from './buffer-pool.js';
 import type { Gpu } from './gpu.js';
 
-/** Panels and triangular leaves are aligned to at most this, so none lies across two slabs. */
-const SLAB_ALIGNMENT = 64;
-
 /** The columns of a matrix that share a buffer. */
 export interface Slab {
   readonly firstCol: number;
@@ -34,7 +31,7 @@ export class GpuStore implements Store {
     const paddedCols = Math.max(TILE, roundUp(cols));
     const fitting = gpu.bindingBytes / (4 * this.paddedRows);
     this.slabCols =
-      paddedCols <= fitting ? paddedCols : Math.floor(fitting / SLAB_ALIGNMENT) * SLAB_ALIGNMENT;
+      paddedCols <= fitting ? paddedCols : Math.floor(fitting / gpu.slabAlignment) * gpu.slabAlignment;
     if (this.slabCols === 0) {
       throw new TooLargeError(
         `A ${rows} × ${cols} matrix has too many rows for this GPU's buffers. Use backend 'cpu'.`,
