@@ -1,5 +1,9 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Browser, Page } from 'puppeteer';
 import type { GpuAdapterDescription, Job, KernelTime, Measurement, Responsiveness } from './protocol.js';
+
+/** Opening a window keeps the browser's other processes busy for a while, which would slow the first runs. */
+const SETTLING_MS = 2500;
 
 /** Runs each request in a fresh page, so that no row inherits another's compiled code or garbage. */
 export class PageDriver {
@@ -30,7 +34,13 @@ export class PageDriver {
     try {
       const page = await context.newPage();
       const crash = new Promise<never>((_, reject) => page.on('error', reject).on('pageerror', reject));
-      return await Promise.race([crash, page.goto(this.url).then(() => ask(page))]);
+      return await Promise.race([
+        crash,
+        page
+          .goto(this.url)
+          .then(() => delay(SETTLING_MS))
+          .then(() => ask(page)),
+      ]);
     } finally {
       await context.close();
     }
