@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, inject, test } from 'vitest';
 import { Matrix, NonFiniteError, SingularMatrixError } from 'webgpu-linalg';
 import { readMatrix } from 'webgpu-linalg/io';
 import { column, relativeError, rounded, tabulate } from '../support/arithmetic.js';
@@ -44,7 +44,7 @@ const context = suiteContext();
 const inNode = typeof location === 'undefined';
 const LARGEST_LU = { cpu: inNode ? Infinity : 100, gpu: 1100, reference: 400 };
 const LARGEST_SVD = {
-  cpu: inNode ? (import.meta.env.MODE === 'slow' ? Infinity : 500) : 100,
+  cpu: inNode ? (inject('isSlowRun') ? Infinity : 500) : 100,
   gpu: 100,
   reference: 100,
 };

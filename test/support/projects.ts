@@ -76,7 +76,7 @@ function configure(project: Project): TestProjectInlineConfiguration {
       // A browser project goes by the name of its instance, which may not repeat this one.
       name: browser ? `${name} host` : name,
       include: folders.map((folder) => `test/${folder}/**/*.test.ts`),
-      provide: { backends, sharedDataFolder },
+      provide: { backends, sharedDataFolder, isSlowRun: process.env.npm_lifecycle_event === 'test:slow' },
       testTimeout: TIMEOUT_MS,
       hookTimeout: TIMEOUT_MS,
       fileParallelism: false,

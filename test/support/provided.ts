@@ -2,6 +2,8 @@
 export interface Provided {
   /** The back ends that the current project tests. */
   backends: ('gpu' | 'cpu' | 'reference')[];
+  /** Under `npm run test:slow`. */
+  isSlowRun: boolean;
   /** Null where the folder is absent. */
   sharedDataFolder: string | null;
 }
