@@ -2,7 +2,7 @@
 import { type Kernels, type Pacer, SMALL_STATUS, type SmallProblems } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
 import { findNonFinite } from '../matrix/dense.js';
-import { type DType, type Dense, FLOAT, type FloatArray, zeros } from '../matrix/dtype.js';
+import { type Dense, FLOAT, type FloatArray, zeros } from '../matrix/dtype.js';
 import { NonFiniteError } from '../matrix/errors.js';
 import { ldexp } from '../matrix/exponent.js';
 import { largestInRow } from '../matrix/row-loops.js';
