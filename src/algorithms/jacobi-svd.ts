@@ -39,7 +39,7 @@ async function sweepUntilOrthogonal(k: Kernels, X: View, maxSweeps: number): Pro
 }
 
 /** `count` orthonormal columns that follow Y's, as Gram–Schmidt would, and go on where Y's run out. */
-export async function orthonormalize(k: Kernels, Y: View, count: number): Promise<Dense> {
+async function orthonormalize(k: Kernels, Y: View, count: number): Promise<Dense> {
   const reflectors = factorQr(k, Y);
   const summary = k.summarize(Y);
   k.release(Y);

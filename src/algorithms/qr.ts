@@ -95,7 +95,7 @@ export function formQ(k: Kernels, stages: readonly Reflectors[], count: number):
 }
 
 /** The rows of R that are not all zero, as a matrix of their own. `factored` is released. */
-export function takeR(k: Kernels, factored: View): View {
+function takeR(k: Kernels, factored: View): View {
   if (factored.rows <= factored.cols) return factored;
   const R = k.allocate(factored.cols, factored.cols);
   k.copy(R, block(factored, 0, 0, factored.cols));

@@ -57,7 +57,7 @@ export interface MemoryEstimate {
 }
 
 /** WebAssembly's 4 GiB, less the threads' scratch. The GPU has the same limit, so that it can always fall back. */
-export const LIMIT_BYTES = 2 ** 32 - 2 ** 25;
+const LIMIT_BYTES = 2 ** 32 - 2 ** 25;
 /** Row numbers are held as f32. */
 const MOST_ROWS = 2 ** 24;
 const FIXED_BYTES = 2 ** 17;

@@ -1,5 +1,4 @@
-// The values of GPUBufferUsage, which is not a global in Node.
-const [MAP_READ, COPY_SRC, COPY_DST, UNIFORM, STORAGE] = [1, 4, 8, 64, 128];
+import { COPY_DST, COPY_SRC, MAP_READ, STORAGE, UNIFORM } from './flags.js';
 
 export const USAGE = {
   matrix: STORAGE | COPY_SRC | COPY_DST,

@@ -1,7 +1,6 @@
 import type { Profiler } from '../kernels.js';
 import { USAGE } from './buffer-pool.js';
-
-const [QUERY_RESOLVE, COPY_SRC, MAP_READ] = [512, 4, 1];
+import { COPY_SRC, MAP_MODE_READ, QUERY_RESOLVE } from './flags.js';
 
 /** Times each dispatch of one submission with timestamp queries, for the benchmark's profile. */
 export class Stopwatch {
@@ -37,7 +36,7 @@ export class Stopwatch {
     encoder.resolveQuerySet(querySet, 0, 2 * laps.length, resolved, 0);
     encoder.copyBufferToBuffer(resolved, 0, staging, 0, size);
     device.queue.submit([encoder.finish()]);
-    await staging.mapAsync(MAP_READ);
+    await staging.mapAsync(MAP_MODE_READ);
     const ns = new BigInt64Array(staging.getMappedRange());
     laps.forEach(({ name, flops }, i) =>
       profile(name, Math.max(0, Number(ns[2 * i + 1] - ns[2 * i])) / 1e6, flops),

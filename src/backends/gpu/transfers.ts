@@ -3,6 +3,7 @@ import { copyRows, rowsPerStep } from '../rows.js';
 import type { RowWriter } from '../kernels.js';
 import { type View, forEachPiece, roundUp } from '../view.js';
 import { USAGE } from './buffer-pool.js';
+import { MAP_MODE_READ } from './flags.js';
 import { GpuQueue } from './queue.js';
 import { GpuStore, type Slab } from './store.js';
 
@@ -121,8 +122,7 @@ export class GpuTransfers extends GpuQueue {
     });
     try {
       await this.finish(() => {
-        const GPU_MAP_READ = 1;
-        mapped = (staging as GPUBuffer).mapAsync(GPU_MAP_READ);
+        mapped = (staging as GPUBuffer).mapAsync(MAP_MODE_READ);
         mapped.catch(() => undefined);
         this.counts.readbacks++;
       });

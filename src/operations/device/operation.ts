@@ -1,3 +1,4 @@
+import { COPY_DST } from '../../backends/gpu/flags.js';
 import type { GpuKernels } from '../../backends/gpu/kernels.js';
 import type { Plain } from '../../backends/gpu/plain.js';
 import { shapeOf } from '../../matrix/dtype.js';
@@ -9,8 +10,6 @@ import { begin, workload } from '../call.js';
 import type { HeldFactors } from '../held-factors.js';
 import type { DeviceMatrix, DeviceOptions } from '../types.js';
 import { BufferMatrix, DeviceCall, HELD_THERE, type Home } from './device-matrix.js';
-
-const COPY_DST = 8;
 
 /** One call: it copies its operands before it first yields, and destroys the copies when it ends. */
 export class Operation {

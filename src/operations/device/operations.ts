@@ -10,6 +10,7 @@ import {
   solvePlain,
 } from '../../algorithms/on-device.js';
 import { type System, requireRegular } from '../../algorithms/system.js';
+import { COPY_SRC } from '../../backends/gpu/flags.js';
 import type { GpuKernels } from '../../backends/gpu/kernels.js';
 import { type Plain, exportPlain, importPlain } from '../../backends/gpu/plain.js';
 import { whole } from '../../backends/view.js';
@@ -34,8 +35,6 @@ import type {
 import { BufferMatrix, type Home } from './device-matrix.js';
 import { Operation } from './operation.js';
 import * as operations from './operations.js';
-
-const COPY_SRC = 4;
 
 async function homeOf(scheduler: Scheduler): Promise<Home> {
   const backend = await scheduler.gpuAccess.open().catch((cause: unknown) => {
