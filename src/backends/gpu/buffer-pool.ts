@@ -1,3 +1,4 @@
+import { OrderedMultiset } from '../../collections/ordered-multiset.js';
 import { COPY_DST, COPY_SRC, MAP_READ, STORAGE, UNIFORM } from './flags.js';
 
 export const USAGE = {
@@ -11,45 +12,60 @@ const JOBS_KEPT = 8;
 /** Beyond what the last job used, no more than this is kept. */
 const BYTES_KEPT = 64 * 2 ** 20;
 
-interface FreeBuffer {
+interface BufferKind {
+  readonly size: number;
+  readonly usage: number;
+}
+
+interface FreeBuffer extends BufferKind {
   readonly buffer: GPUBuffer;
+  /** How many buffers came back before this one. */
+  readonly turn: number;
   readonly lastJob: number;
 }
 
 /** Keeps freed buffers, so that repeating a call allocates nothing. */
 export class BufferPool {
-  /** Oldest first. */
-  private free: FreeBuffer[] = [];
+  /** Grouped by kind, and oldest first within a group. */
+  private readonly free = new OrderedMultiset<FreeBuffer, BufferKind>([], {
+    hash: ({ size }) => size,
+    equals: (a, b) => a.size === b.size && a.usage === b.usage,
+  });
   /** The buffers in use that may come back. */
   private lent = new WeakSet<GPUBuffer>();
+  private turns = 0;
   private jobsEnded = 0;
 
   constructor(private readonly device: GPUDevice) {}
 
   /** A buffer whose contents are arbitrary. */
   take(size: number, usage: number): GPUBuffer {
-    const index = this.free.findIndex(({ buffer }) => buffer.size === size && buffer.usage === usage);
-    const buffer =
-      index >= 0 ? this.free.splice(index, 1)[0].buffer : this.device.createBuffer({ size, usage });
+    const oldest = this.free.positionOf({ size, usage });
+    const buffer = oldest ? this.free.deleteAt(oldest).buffer : this.device.createBuffer({ size, usage });
     this.lent.add(buffer);
     return buffer;
   }
 
   /** Work already submitted may still use the buffer: the queue runs it before the next user's. */
   giveBack(buffer: GPUBuffer): void {
-    if (this.lent.delete(buffer)) this.free.push({ buffer, lastJob: this.jobsEnded });
+    const { size, usage } = buffer;
+    if (this.lent.delete(buffer))
+      this.free.add({ size, usage, buffer, turn: this.turns++, lastJob: this.jobsEnded });
     // Commands that use it may still be being recorded, but they are submitted before any microtask runs.
     else queueMicrotask(() => buffer.destroy());
   }
 
   endJob(): void {
-    const older = this.free.filter(({ lastJob }) => lastJob < this.jobsEnded);
-    let bytes = older.reduce((sum, { buffer }) => sum + buffer.size, 0);
-    for (const { buffer, lastJob } of older) {
+    const older = [...this.free.positions()]
+      .filter(({ item }) => item.lastJob < this.jobsEnded)
+      .sort((a, b) => a.item.turn - b.item.turn);
+    let bytes = older.reduce((sum, { item }) => sum + item.size, 0);
+    for (const position of older) {
+      const { buffer, lastJob } = position.item;
       if (bytes <= BYTES_KEPT && this.jobsEnded - lastJob < JOBS_KEPT) break;
       bytes -= buffer.size;
       buffer.destroy();
-      this.free.shift();
+      this.free.deleteAt(position);
     }
     this.jobsEnded++;
   }
@@ -57,7 +73,7 @@ export class BufferPool {
   /** Destroys the free buffers now and the others as they come back. After an error any may be invalid. */
   clear(): void {
     for (const { buffer } of this.free) buffer.destroy();
-    this.free = [];
+    this.free.clear();
     this.lent = new WeakSet();
   }
 }
