@@ -8,11 +8,17 @@ export default defineConfig({
     target: 'es2022',
     // One build for all entries, so that they share one Matrix class and one set of errors.
     lib: {
-      entry: { index: 'src/index.ts', io: 'src/io/index.ts', cli: 'src/cli/main.ts' },
+      entry: {
+        index: 'src/index.ts',
+        io: 'src/io/index.ts',
+        sql: 'src/sql/index.ts',
+        collections: 'src/collections/index.ts',
+        cli: 'src/cli/main.ts',
+      },
       formats: ['es'],
     },
     rolldownOptions: {
-      external: [/^node:/, 'webgpu'],
+      external: [/^node:/, 'kysely', 'webgpu'],
       output: { chunkFileNames: 'chunks/[name]-[hash].js' },
     },
   },

@@ -12,4 +12,5 @@ export function fromRoot(path: string): string {
 export const sourceAliases: Alias[] = [
   { find: /^webgpu-linalg$/, replacement: fromRoot('src/index.ts') },
   { find: /^webgpu-linalg\/io$/, replacement: fromRoot('src/io/index.ts') },
+  { find: /^webgpu-linalg\/(sql|collections)$/, replacement: fromRoot('src/$1/index.ts') },
 ];
