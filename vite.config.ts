@@ -1,5 +1,6 @@
 import { defineConfig } from 'vitest/config';
 import { compactShaders } from './scripts/compact-shaders.js';
+import { licenceNotices } from './scripts/licence-notices.js';
 import { CONNECT_TIMEOUT_MS, projects } from './test/support/projects.js';
 
 export default defineConfig({
@@ -19,7 +20,9 @@ export default defineConfig({
     },
     rolldownOptions: {
       external: [/^node:/, 'kysely', 'webgpu'],
-      output: { chunkFileNames: 'chunks/[name]-[hash].js' },
+      // Papa Parse would hand itself to a page's AMD loader instead of to us.
+      transform: { define: { 'define.amd': 'false' } },
+      output: { chunkFileNames: 'chunks/[name]-[hash].js', postBanner: licenceNotices },
     },
   },
   test: {

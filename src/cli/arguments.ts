@@ -1,50 +1,171 @@
 import { parseArgs } from 'node:util';
-import type { DType } from '../matrix/dtype.js';
+import { FORMATS, type MatrixFormat, type ReadMatrixOptions } from '../io/options.js';
 import { ArgumentError } from '../matrix/errors.js';
+import type { Options } from '../scheduler/options.js';
+
+/** Each command, with the names of the files that it reads. */
+const OPERANDS = {
+  inverse: ['A'],
+  solve: ['A', 'B'],
+  lstsq: ['A', 'B'],
+  det: ['A'],
+  svd: ['A'],
+  info: ['A'],
+} as const;
 
 const BACKENDS = ['auto', 'gpu', 'cpu', 'reference'] as const;
-const DTYPES = ['f32', 'f64'] as const;
+const DTYPES = ['f32', 'f64', 'c64', 'c128'] as const;
+const DELIMITER_NAMES = new Map([
+  ['tab', '\t'],
+  ['\\t', '\t'],
+  ['space', ' '],
+]);
 
-export const USAGE = `Usage: npm start -- [FILE] [options]
+const FLAGS = {
+  output: { type: 'string', short: 'o' },
+  format: { type: 'string' },
+  json: { type: 'boolean' },
+  left: { type: 'string' },
+  right: { type: 'string' },
+  force: { type: 'boolean' },
+  backend: { type: 'string' },
+  dtype: { type: 'string' },
+  'allow-ill-conditioned': { type: 'boolean' },
+  'input-format': { type: 'string' },
+  delimiter: { type: 'string' },
+  decimal: { type: 'string' },
+  header: { type: 'boolean' },
+  'no-header': { type: 'boolean' },
+  'row-labels': { type: 'boolean' },
+  'no-row-labels': { type: 'boolean' },
+  fill: { type: 'string' },
+  'skip-lines': { type: 'string' },
+  'max-unpacked-bytes': { type: 'string' },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean' },
+} as const;
 
-Inverts the matrix in a Matrix Market FILE, or a generated one, and reports how it went.
+/** As a file's name: standard input, or standard output. */
+export const STANDARD = '-';
 
-  --backend NAME   ${BACKENDS.join(', ')} (default: auto)
-  --dtype TYPE     ${DTYPES.join(', ')} (default: f64 for a file, f32 for the generated matrix)
-  -h, --help       show this text`;
+/** `'trial'` is what runs when no command is named. */
+export type CommandName = keyof typeof OPERANDS | 'trial';
 
 export interface Request {
-  readonly file: string | undefined;
-  readonly backend: (typeof BACKENDS)[number];
-  readonly dtype: DType;
-  readonly wantsHelp: boolean;
+  readonly command: CommandName;
+  readonly files: readonly string[];
+  /** Standard input stands in for a file that was not named. */
+  readonly missingOperand: string | undefined;
+  readonly output: string;
+  readonly left: string | undefined;
+  readonly right: string | undefined;
+  readonly format: MatrixFormat | undefined;
+  readonly wantsJson: boolean;
+  readonly mayReplaceInput: boolean;
+  readonly computing: Pick<Options, 'backend' | 'dtype' | 'allowIllConditioned'>;
+  readonly reading: ReadMatrixOptions;
 }
 
-function oneOf<Choice extends string>(option: string, value: string, choices: readonly Choice[]): Choice {
+function oneOf<Choice extends string>(
+  flag: string,
+  value: string | undefined,
+  choices: readonly Choice[],
+): Choice | undefined {
   const choice = choices.find((candidate) => candidate === value);
-  if (choice) return choice;
-  throw new ArgumentError(`${option} must be one of ${choices.join(', ')}, but is "${value}".`);
+  if (choice || value === undefined) return choice;
+  throw new ArgumentError(`--${flag} must be one of ${choices.join(', ')}, but is "${value}".`);
 }
 
-export function parseArguments(args: string[]): Request {
-  const { values, positionals } = parseArgs({
-    args,
-    allowPositionals: true,
-    options: {
-      backend: { type: 'string' },
-      dtype: { type: 'string' },
-      help: { type: 'boolean', short: 'h' },
-    },
-  });
-  if (positionals.length > 1) {
-    throw new ArgumentError(`Expected one file, but got ${positionals.length}: ${positionals.join(', ')}.`);
+function numberOf(
+  flag: string,
+  value: string | undefined,
+  kind: 'number' | 'whole number',
+): number | undefined {
+  if (value === undefined) return undefined;
+  const number = value.trim() === '' ? NaN : Number(value);
+  if (kind === 'number' ? Number.isFinite(number) : Number.isInteger(number) && number >= 0) return number;
+  throw new ArgumentError(`--${flag} must be a ${kind}, but is "${value}".`);
+}
+
+function yesOrNo(flag: string, yes: boolean | undefined, no: boolean | undefined): boolean | undefined {
+  if (yes && no) throw new ArgumentError(`--${flag} and --no-${flag} contradict each other.`);
+  return no ? false : yes;
+}
+
+function isCommand(word: string | undefined): word is keyof typeof OPERANDS {
+  return word !== undefined && Object.hasOwn(OPERANDS, word);
+}
+
+export const COMMAND_LIST: string = Object.keys(OPERANDS).join(', ');
+
+function parseOperands(positionals: string[]): Pick<Request, 'command' | 'files' | 'missingOperand'> {
+  const [command, ...files] = positionals;
+  if (!isCommand(command)) {
+    if (files.length === 0) return { command: 'trial', files: positionals, missingOperand: undefined };
+    throw new ArgumentError(`"${command}" is not a command; they are ${COMMAND_LIST}.`);
   }
-  const file = positionals.at(0);
+  const names: readonly string[] = OPERANDS[command];
+  const missingOperand = names.at(files.length);
+  if (missingOperand) files.push(STANDARD);
+  if (files.length !== names.length || files.filter((file) => file === STANDARD).length > 1) {
+    const expected = names.length === 1 ? 'one file' : 'two files, at most one of them from standard input';
+    throw new ArgumentError(`${command} reads ${expected}: webgpu-linalg ${command} ${names.join(' ')}`);
+  }
+  return { command, files, missingOperand };
+}
+
+export function parseArguments(args: string[]): Request | 'help' | 'version' {
+  const { tokens } = parseArgs({ args, options: FLAGS, strict: false, tokens: true });
+  for (const token of tokens) {
+    if (token.kind !== 'option' || Object.hasOwn(FLAGS, token.name)) continue;
+    throw new ArgumentError(`${token.rawName} is not an option; --help lists them.`);
+  }
+  const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+  if (values.help || positionals[0] === 'help') return 'help';
+  if (values.version) return 'version';
+
+  const operands = parseOperands(positionals);
+  const { output = STANDARD, left, right, delimiter } = values;
+  if (operands.command !== 'svd' && (left ?? right) !== undefined) {
+    throw new ArgumentError('--left and --right are options of svd alone.');
+  }
+  if ([output, left, right].includes('')) throw new ArgumentError("An output's name is empty.");
+  const dtype = oneOf('dtype', values.dtype, DTYPES);
   return {
-    file,
-    backend: oneOf('--backend', values.backend ?? 'auto', BACKENDS),
-    // A file keeps all its digits; the example is in the type that a GPU computes in.
-    dtype: oneOf('--dtype', values.dtype ?? (file === undefined ? 'f32' : 'f64'), DTYPES),
-    wantsHelp: values.help ?? false,
+    ...operands,
+    output,
+    left,
+    right,
+    format: oneOf('format', values.format, FORMATS),
+    wantsJson: values.json ?? false,
+    mayReplaceInput: values.force ?? false,
+    computing: {
+      backend: oneOf('backend', values.backend, BACKENDS),
+      dtype,
+      allowIllConditioned: values['allow-ill-conditioned'],
+    },
+    reading: {
+      format: oneOf('input-format', values['input-format'], FORMATS),
+      dtype,
+      delimiter: DELIMITER_NAMES.get(delimiter ?? '') ?? delimiter,
+      decimal: oneOf('decimal', values.decimal, ['.', ',']),
+      header: yesOrNo('header', values.header, values['no-header']),
+      rowLabels: yesOrNo('row-labels', values['row-labels'], values['no-row-labels']),
+      fill: numberOf('fill', values.fill, 'number'),
+      skipLines: numberOf('skip-lines', values['skip-lines'], 'whole number'),
+      maxUnpackedBytes: numberOf('max-unpacked-bytes', values['max-unpacked-bytes'], 'whole number'),
+    },
   };
+}
+
+/** The library's advice names its options; the command's user needs the flags. */
+export function inTermsOfFlags(message: string): string {
+  const flagOf = (option: string): string => option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  return message
+    .replace(/\{ (\w+): ('.'|\w+) \}/g, (_, option: string, value: string) => {
+      if (value === 'true' || value === 'false') return `--${value === 'true' ? '' : 'no-'}${flagOf(option)}`;
+      return `--${flagOf(option)} ${value}`;
+    })
+    .replace(/\b(dtype|backend):? '(\w+)'/g, '--$1 $2')
+    .replace('maxUnpackedBytes', '--max-unpacked-bytes');
 }

@@ -1,11 +1,19 @@
-import { messageOf } from '../matrix/errors.js';
-import { USAGE, parseArguments } from './arguments.js';
-import { invertCommand } from './invert-command.js';
+#!/usr/bin/env node
+import { quietDrivers } from './quiet-drivers.js';
+import { run } from './run.js';
 
-try {
-  const request = parseArguments(process.argv.slice(2));
-  console.log(request.wantsHelp ? USAGE : await invertCommand(request));
-} catch (error) {
-  console.error(`error: ${messageOf(error).replaceAll(/\s*\n\s*/g, ' ')}`);
-  process.exitCode = 1;
+/** `npm start` moves to the package's folder, and keeps the one where it was typed in INIT_CWD. */
+function usersFolder(): string {
+  const { npm_package_name: scriptOwner, npm_lifecycle_event: script, INIT_CWD } = process.env;
+  return (scriptOwner === 'webgpu-linalg' && script === 'start' && INIT_CWD) || process.cwd();
 }
+
+quietDrivers();
+process.exitCode = await run(process.argv.slice(2), {
+  get stdin() {
+    return process.stdin;
+  },
+  stdout: process.stdout,
+  stderr: process.stderr,
+  folder: usersFolder(),
+});

@@ -1,5 +1,6 @@
 /** Text comes in pieces because a large file is longer than the longest string an engine allows. */
 const PIECE_LENGTH = 1 << 16;
+const LINE_FEED = 0x0a;
 
 function encodingOf([first, second]: Uint8Array): string {
   // Without a byte-order mark, UTF-16 shows in the zero byte of its first character, which is ASCII.
@@ -8,16 +9,53 @@ function encodingOf([first, second]: Uint8Array): string {
   return 'utf-8';
 }
 
-/** Bytes of a legacy code page become U+FFFD, which is harmless in a comment and never part of a number. */
+/** A line that is not valid UTF-8 is Windows-1252. */
+function decodeBytes(bytes: Uint8Array, utf8: TextDecoder): string {
+  try {
+    return utf8.decode(bytes);
+  } catch {
+    const legacy = new TextDecoder('windows-1252');
+    let text = '';
+    for (let at = 0, end; at < bytes.length; at = end) {
+      end = bytes.indexOf(LINE_FEED, at) + 1 || bytes.length;
+      const line = bytes.subarray(at, end);
+      try {
+        text += utf8.decode(line);
+      } catch {
+        // Without `stream`, some versions of Node decode this as Latin-1.
+        text += legacy.decode(line, { stream: true });
+      }
+    }
+    return text;
+  }
+}
+
+/** Where a piece may end without cutting a UTF-8 sequence, which has up to three bytes after its first. */
+function endOfPiece(bytes: Uint8Array, start: number): number {
+  const latest = start + PIECE_LENGTH;
+  let end = latest;
+  while (end > latest - 3 && (bytes[end] & 0xc0) === 0x80) end--;
+  return end;
+}
+
+/** A copy, because browsers refuse to decode shared memory. */
+function copyOf(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  return new Uint8Array(bytes.subarray(start, end));
+}
+
 export function* decodeInPieces(content: string | Uint8Array): Generator<string, void> {
   if (typeof content === 'string') {
     for (let at = 0; at < content.length; at += PIECE_LENGTH) yield content.slice(at, at + PIECE_LENGTH);
-    return;
+  } else if (encodingOf(content) === 'utf-8') {
+    const utf8 = new TextDecoder('utf-8', { fatal: true });
+    for (let at = 0; at < content.length; at = endOfPiece(content, at)) {
+      yield decodeBytes(copyOf(content, at, endOfPiece(content, at)), utf8);
+    }
+  } else {
+    const decoder = new TextDecoder(encodingOf(content));
+    for (let at = 0; at < content.length; at += PIECE_LENGTH) {
+      yield decoder.decode(copyOf(content, at, at + PIECE_LENGTH), { stream: true });
+    }
+    yield decoder.decode();
   }
-  const decoder = new TextDecoder(encodingOf(content));
-  for (let at = 0; at < content.length; at += PIECE_LENGTH) {
-    // A copy, because browsers refuse to decode shared memory.
-    yield decoder.decode(content.slice(at, at + PIECE_LENGTH), { stream: true });
-  }
-  yield decoder.decode();
 }

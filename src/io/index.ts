@@ -1,2 +1,3 @@
-export { readMatrix } from './read-matrix.js';
-export type { MatrixFormat, ReadMatrixInput, ReadMatrixOptions } from './read-matrix.js';
+export type { MatrixFormat, ReadMatrixOptions, Skipped } from './options.js';
+export { type ReadMatrixInput, readMatrix } from './read-matrix.js';
+export { writeMatrix } from './write-matrix.js';

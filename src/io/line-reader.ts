@@ -4,6 +4,8 @@ import { decodeInPieces } from './decode.js';
 /** CR CR LF is what Windows makes of a CR LF written in text mode. */
 const LINE_END = /\r\r\n|\r\n|\r|\n/;
 const DOS_END_OF_FILE = '\x1a';
+/** A file that was saved twice, or joined from several, has more than one. */
+const BYTE_ORDER_MARKS = /^(?:\ufeff|ï»¿)+/;
 const LONGEST_QUOTE = 40;
 
 function* splitLines(pieces: Iterable<string>): Generator<string, void> {
@@ -25,36 +27,58 @@ function* splitLines(pieces: Iterable<string>): Generator<string, void> {
 export class LineReader {
   /** The file has at most this many characters. */
   readonly length: number;
+  /** The lines, other than blank ones, that `skipLines` passed over. */
+  readonly passedOver: string[] = [];
   readonly #lines: Iterator<string, void>;
+  readonly #skipLines: number;
   #linesRead = 0;
   #lineNumber = 1;
 
-  constructor(content: string | Uint8Array) {
+  constructor(content: string | Uint8Array, skipLines = 0) {
     this.length = content.length;
     this.#lines = splitLines(decodeInPieces(content));
+    this.#skipLines = skipLines;
   }
 
-  /** The number, from 1, of the line that `next` last returned. */
+  /** The number, from 1, of the line that was last returned. */
   get lineNumber(): number {
     return this.#lineNumber;
   }
 
-  /** The next line that is not blank, trimmed (of a byte-order mark too); undefined at the end. */
+  /** The next line that is not blank, trimmed; undefined at the end. */
   next(): string | undefined {
+    return this.nextUntrimmed()?.trim();
+  }
+
+  /** The same with its outer white space, in which a tab stands for an empty cell. */
+  nextUntrimmed(): string | undefined {
     for (let step = this.#lines.next(); !step.done; step = this.#lines.next()) {
+      const line = step.value.replace(BYTE_ORDER_MARKS, '');
+      const trimmed = line.trim();
       this.#linesRead++;
-      const line = step.value.trim();
-      if (line === '' || line === DOS_END_OF_FILE) continue;
-      this.#lineNumber = this.#linesRead;
-      return line;
+      if (trimmed === '' || trimmed === DOS_END_OF_FILE) continue;
+      if (this.#linesRead > this.#skipLines) {
+        this.#lineNumber = this.#linesRead;
+        return line;
+      }
+      this.passedOver.push(trimmed);
     }
     return undefined;
   }
 
   /** An error at the current line. */
   error(cause: string): ParseError {
-    return new ParseError(`Line ${this.#lineNumber}: ${cause}`, this.#lineNumber);
+    return errorAt(this.#lineNumber, cause);
   }
+}
+
+export function errorAt(line: number, cause: string): ParseError {
+  return new ParseError(`Line ${line}: ${cause}`, line);
+}
+
+/** Some of Excel's error values, and the heading of a column of row numbers, only look like comments. */
+export function isComment(line: string): boolean {
+  return /^\s*(?:#(?![,;]|N\/A|[A-Z/0]+[!?](?:$|[\s,;]))|%|\/\/)/.test(line);
 }
 
 /** A piece of the file as a message shows it: short, and with no control characters. */

@@ -1,16 +1,26 @@
 import { type LineReader, quote } from './line-reader.js';
 
 /** Stricter than `Number`, which also takes hexadecimal, "Infinity" and the empty string. */
-const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-const NON_FINITE = /^[+-]?(?:nan|inf|infinity|∞)$/i;
+export const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+export const NON_FINITE = /^[+\-−]?(?:nan|inf|infinity|∞)$/i;
 const WHOLE = /^\+?\d+$/;
 
-/** Respells a Unicode minus, Fortran's 1.0D+00, and its 1.0+100 for exponents of three digits. */
-function respell(token: string): string {
+/** Respells a Unicode minus or dash, Fortran's 1.0D+00, and its 1.0+100 for exponents of three digits. */
+export function respell(token: string): string {
   return token
-    .replaceAll('\u2212', '-')
+    .replace(/[\u2010-\u2013\u2212\uff0d]/g, '-')
     .replace(/d/i, 'e')
     .replace(/(\.\d+)([+-]\d{3})$/, '$1e$2');
+}
+
+/** The shortest text that reads back as the same double, the sign of zero included. */
+export function formatReal(value: number): string {
+  return Object.is(value, -0) ? '-0' : String(value);
+}
+
+/** As Python writes it, so that NumPy and MATLAB both read it. */
+export function formatComplex(re: number, im: number): string {
+  return `${formatReal(re)}${im < 0 || Object.is(im, -0) ? '' : '+'}${formatReal(im)}j`;
 }
 
 export function parseFiniteNumber(token: string, lines: LineReader): number {

@@ -1,22 +1,19 @@
-import { type DType, checkDType } from '../matrix/dtype.js';
-import { ArgumentError, describeValue } from '../matrix/errors.js';
+import { ArgumentError, ParseError, describeValue } from '../matrix/errors.js';
 import { type Matrix, wrap } from '../matrix/matrix.js';
+import { readBrackets } from './brackets.js';
+import { detectText } from './detect.js';
+import { gunzip, isGzip } from './gzip.js';
+import { readJson } from './json.js';
 import { LineReader } from './line-reader.js';
 import { readMatrixMarket } from './matrix-market/read.js';
+import { isNpy } from './npy/header.js';
+import { readNpy } from './npy/read.js';
+import { type ReadMatrixOptions, type Reading, checkReadOptions } from './options.js';
 import { refuseBinary } from './signatures.js';
-
-/** `'mtx'` is Matrix Market. */
-export type MatrixFormat = 'mtx';
+import { readTable } from './table/read.js';
 
 /** The content of a file, not its name. */
 export type ReadMatrixInput = string | ArrayBufferLike | ArrayBufferView | Blob;
-
-export interface ReadMatrixOptions {
-  /** Detected from the content by default. */
-  format?: MatrixFormat;
-  /** `'f64'` by default. */
-  dtype?: DType;
-}
 
 /** Unlike `instanceof`, this also knows values from another frame or VM context. */
 function hasTag(value: unknown, ...tags: string[]): boolean {
@@ -36,19 +33,51 @@ function contentOf(input: unknown): string | Uint8Array {
   );
 }
 
+function readContent(content: string | Uint8Array, options: ReadMatrixOptions): Reading {
+  const { format, dtype, skipLines } = options;
+  if (typeof content === 'string') {
+    if (format === 'npy') throw new ArgumentError('An .npy file is binary, so pass its bytes, not a string.');
+  } else if (format === 'npy' || isNpy(content)) {
+    if (format && format !== 'npy') {
+      throw new ParseError(`The file is a NumPy .npy file, but the format given is '${format}'.`);
+    }
+    return { matrix: readNpy(content, dtype) };
+  } else refuseBinary(content);
+
+  const open = (): LineReader => new LineReader(content, skipLines);
+  const found = detectText(open());
+  if (format === 'csv' || format === 'tsv') return readTable(open, options);
+  if (format === 'json' && found === 'brackets') return readBrackets(open(), dtype, true);
+  switch (format ?? found) {
+    case 'mtx':
+      return readMatrixMarket(open(), dtype);
+    case 'json':
+      return readJson(open(), dtype);
+    case 'brackets':
+      return readBrackets(open(), dtype, false);
+    default:
+      return readTable(open, options);
+  }
+}
+
 /**
- * Reads a Matrix Market file into a dense matrix: coordinate or array; real, integer or pattern; general,
- * symmetric or skew-symmetric. Entries repeated at one position are summed, as in SciPy.
+ * Reads Matrix Market, a table (CSV, TSV, pasted cells), NumPy's .npy, JSON, or a matrix as MATLAB or NumPy
+ * writes it, gzipped or not. The format is told from the content.
  *
  * @throws ParseError naming the cause and the line, for a broken or ambiguous file.
- * @throws TooLargeError before allocating, for more than 2²⁸ entries (16384 × 16384).
+ * @throws TooLargeError before allocating, for more than 2²⁸ entries (16384 × 16384) or `maxUnpackedBytes`.
  */
 export async function readMatrix(input: ReadMatrixInput, options?: ReadMatrixOptions): Promise<Matrix> {
-  const dtype = checkDType(options?.dtype ?? 'f64');
-  if ((options?.format ?? 'mtx') !== 'mtx') {
-    throw new ArgumentError(`format must be 'mtx', but is ${describeValue(options?.format)}.`);
+  const settings = options ?? {};
+  checkReadOptions(settings);
+  let content = contentOf(isBlob(input) ? await input.arrayBuffer() : input);
+  if (typeof content !== 'string' && isGzip(content)) {
+    // A copy, because the caller may reuse the bytes as soon as this call yields.
+    content = await gunzip(content.slice(), settings.maxUnpackedBytes);
   }
-  const content = contentOf(isBlob(input) ? await input.arrayBuffer() : input);
-  if (typeof content !== 'string') refuseBinary(content);
-  return wrap(readMatrixMarket(new LineReader(content), dtype));
+  const { matrix, skipped } = readContent(content, settings);
+  if (skipped && (skipped.lines.length > 0 || skipped.columnLabels || skipped.rowLabels)) {
+    settings.onSkipped?.(skipped);
+  }
+  return wrap(matrix);
 }

@@ -1,19 +1,36 @@
 import { ParseError } from '../matrix/errors.js';
 
+const SAVE_IT = 'Save the matrix as CSV, Matrix Market, .npy or JSON';
 const UTF_32 = 'is UTF-32 text. Save it as UTF-8';
+const packedWith = (tool: string): string => `is compressed with ${tool}. Unpack it first`;
 
 /** The first bytes of files that people pass by mistake, and what to tell them. */
-const SIGNATURES: readonly (readonly [start: string, advice: string])[] = [
-  ['\x1f\x8b', 'is compressed with gzip. Unpack it first'],
-  ['PK\x03\x04', 'is a zip archive, or a workbook such as .xlsx. Save the matrix as Matrix Market'],
-  ['\x93NUMPY', 'is a NumPy .npy file. Save the matrix as Matrix Market, with scipy.io.mmwrite'],
-  ['MATLAB ', 'is a MATLAB .mat file. Save the matrix as Matrix Market'],
+const SIGNATURES: readonly (readonly [start: string, advice: string, offset?: number])[] = [
+  ['\x1f\x8b', 'is compressed with gzip more than once. Unpack it first'],
+  [
+    'PK\x03\x04',
+    'is a zip archive, such as an .xlsx workbook or an .npz. Save the sheet as CSV, or unpack it',
+  ],
+  ['\xd0\xcf\x11\xe0', 'is an Excel .xls workbook or another Office file. Save the sheet as CSV'],
+  ['ustar', 'is a tar archive. Unpack it, and pass the matrix that is inside', 257],
+  ['1AY&SY', packedWith('bzip2'), 4],
+  ['\xfd7zXZ', packedWith('xz')],
+  ['\x28\xb5\x2f\xfd', packedWith('Zstandard')],
+  [' MAT-file', `is a MATLAB .mat file. ${SAVE_IT}`, 10],
+  ['\x89HDF', `is an HDF5 file. ${SAVE_IT}`],
+  ['PAR1\x15', `is a Parquet file. ${SAVE_IT}`],
+  ['%PDF-', `is a PDF document. ${SAVE_IT}`],
+  ['\x89PNG', `is a PNG picture. ${SAVE_IT}`],
+  ['\xff\xd8\xff', `is a JPEG picture. ${SAVE_IT}`],
   ['\xff\xfe\0\0', UTF_32],
   ['\0\0\xfe\xff', UTF_32],
 ];
 
+export function hasSignature(bytes: Uint8Array, signature: string, offset = 0): boolean {
+  return String.fromCharCode(...bytes.subarray(offset, offset + signature.length)) === signature;
+}
+
 export function refuseBinary(bytes: Uint8Array): void {
-  const head = String.fromCharCode(...bytes.subarray(0, 8));
-  const match = SIGNATURES.find(([start]) => head.startsWith(start));
+  const match = SIGNATURES.find(([start, , offset]) => hasSignature(bytes, start, offset));
   if (match) throw new ParseError(`The file ${match[1]}.`);
 }

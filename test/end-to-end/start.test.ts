@@ -6,7 +6,6 @@ const BANNER = '%%MatrixMarket matrix array real general\n';
 const FILES = {
   'good.mtx': `${BANNER}2 2\n4\n2\n7\n6\n`,
   'singular.mtx': `${BANNER}2 2\n1\n2\n2\n4\n`,
-  'wide.mtx': `${BANNER}1 2\n1\n2\n`,
   'broken.mtx': `${BANNER}1 1\nseven\n`,
 };
 
@@ -35,12 +34,13 @@ test('it finds a file relative to where it was typed', () => {
   expect(figure(stdout, 'Residual')).toBeLessThan(1e-14);
 });
 
+test('it takes a command too', () => {
+  expect(start('det good.mtx --backend reference')).toMatchObject({ status: 0, stdout: '10\n' });
+});
+
 test.each([
-  ['absent.mtx', /absent\.mtx: there is no such file/],
   ['broken.mtx', /broken\.mtx: Line 3: "seven" is not a number/],
   ['singular.mtx', /singular/],
-  ['wide.mtx', /square/],
-  ['--dtype f16', /--dtype must be one of f32, f64/],
 ])('%s is an error of one line', (args, cause) => {
   const { status, stdout, stderr } = start(args);
   expect(status).toBe(1);

@@ -61,7 +61,7 @@ const TIMEOUT_MS = 120_000;
 export const CONNECT_TIMEOUT_MS = 15 * 60_000;
 
 /** Every package that a browser test imports. Discovering one late would reload the page in mid-test. */
-const BROWSER_DEPENDENCIES = ['fast-check', 'ml-matrix'];
+const BROWSER_DEPENDENCIES = ['fast-check', 'ml-matrix', 'papaparse'];
 
 function configure(project: Project): TestProjectInlineConfiguration {
   const { name, folders, backends, browser, stage } = project;

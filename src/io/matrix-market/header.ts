@@ -1,11 +1,11 @@
 /** The banner and the size line of a Matrix Market file. */
-import { type LineReader, quote } from '../line-reader.js';
+import { type LineReader, errorAt, quote } from '../line-reader.js';
 import { parseWholeNumber } from '../numbers.js';
 import { checkDeclaredSize } from '../size-limit.js';
 
 const LAYOUTS = ['coordinate', 'array'] as const;
-const FIELDS = ['real', 'double', 'integer', 'unsigned-integer', 'pattern'] as const;
-const SYMMETRIES = ['general', 'symmetric', 'skew-symmetric'] as const;
+const FIELDS = ['real', 'double', 'integer', 'unsigned-integer', 'complex', 'pattern'] as const;
+const SYMMETRIES = ['general', 'symmetric', 'skew-symmetric', 'hermitian'] as const;
 
 const BANNER_START = /^%%?\s*MatrixMarket\s/i;
 const EXAMPLE_BANNER = '"%%MatrixMarket matrix coordinate real general"';
@@ -30,20 +30,22 @@ export function nextWords(lines: LineReader): string[] | undefined {
   return line?.split(/\s+/);
 }
 
-function findBanner(lines: LineReader): string {
-  let line = lines.next();
-  if (line === undefined) throw lines.error('the file is empty.');
-  while (line?.startsWith('%') && !BANNER_START.test(line)) line = lines.next();
-  if (line?.startsWith('%')) return line;
-  const found = line === undefined ? 'only comments' : quote(line);
-  const advice = line?.endsWith('.mtx') ? " Pass the file's content, not its name." : '';
-  throw lines.error(
-    `expected a Matrix Market banner such as ${EXAMPLE_BANNER}, but found ${found}.${advice}`,
+function findBanner(lines: LineReader, titles: string[]): string {
+  let fault: { text: string; line: number } | undefined;
+  for (let line = lines.next(); line !== undefined; line = lines.next()) {
+    if (BANNER_START.test(line)) return line;
+    if (!line.startsWith('%')) fault ??= { text: line, line: lines.lineNumber };
+    if (/^[\d\s.,;+-]+$/.test(line)) break;
+    titles.push(line);
+  }
+  throw errorAt(
+    fault?.line ?? lines.lineNumber,
+    `expected a Matrix Market banner such as ${EXAMPLE_BANNER}, but found ${fault ? quote(fault.text) : 'only comments'}.`,
   );
 }
 
-function readBanner(lines: LineReader): Banner {
-  const words = findBanner(lines).replace(BANNER_START, '').trim().toLowerCase().split(/\s+/);
+function readBanner(lines: LineReader, titles: string[]): Banner {
+  const words = findBanner(lines, titles).replace(BANNER_START, '').trim().toLowerCase().split(/\s+/);
   const choose = <Word extends string>(position: number, meaning: string, known: readonly Word[]): Word => {
     const word = known.find((candidate) => candidate === words[position]);
     if (word) return word;
@@ -54,11 +56,6 @@ function readBanner(lines: LineReader): Banner {
   if (words.length !== 4) {
     throw lines.error(
       `the banner must have five words, as in ${EXAMPLE_BANNER}, but has ${words.length + 1}.`,
-    );
-  }
-  if (words[2] === 'complex' || words[3] === 'hermitian') {
-    throw lines.error(
-      'complex and Hermitian matrices are not supported; only real, integer and pattern are.',
     );
   }
   choose(0, 'object', ['matrix']);
@@ -73,11 +70,12 @@ function readBanner(lines: LineReader): Banner {
 
 function entriesOfArray(symmetry: Banner['symmetry'], rows: number, cols: number): number {
   if (symmetry === 'general') return rows * cols;
-  return (rows * (symmetry === 'symmetric' ? rows + 1 : rows - 1)) / 2;
+  return (rows * (symmetry === 'skew-symmetric' ? rows - 1 : rows + 1)) / 2;
 }
 
-export function readHeader(lines: LineReader): Header {
-  const banner = readBanner(lines);
+/** Lines above the banner go to `titles`. */
+export function readHeader(lines: LineReader, titles: string[]): Header {
+  const banner = readBanner(lines, titles);
   const { layout, symmetry } = banner;
   const counted = layout === 'array' ? ['rows', 'columns'] : ['rows', 'columns', 'entries'];
   const words = nextWords(lines);

@@ -1,6 +1,9 @@
-import { type DType, type Dense, dtypeOf, zeros } from '../../matrix/dtype.js';
+import { type DType, type Dense, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
+import { ParseError } from '../../matrix/errors.js';
 import { type LineReader, quote } from '../line-reader.js';
 import { parseFiniteNumber, parseWholeNumber } from '../numbers.js';
+import type { Reading } from '../options.js';
+import { complexRefusal, overflowOf } from '../target-type.js';
 import { type Header, nextWords, readHeader } from './header.js';
 
 /** Calls `visit` with the words of each data line, checking how many words and how many lines there are. */
@@ -38,74 +41,85 @@ function parseIndex(token: string, meaning: string, count: number, lines: LineRe
   throw lines.error(`${meaning} ${index} is out of range; it must be from 1 to ${count}.`);
 }
 
-/** Adds `value` at (i, j), and mirrors it if the symmetry says so. */
+/** The signs that the real and imaginary parts take across the diagonal. */
+const MIRROR = { symmetric: [1, 1], 'skew-symmetric': [-1, -1], hermitian: [1, -1] } as const;
+
+function valueNames({ field }: Header): string[] {
+  return field === 'pattern' ? [] : field === 'complex' ? ['real', 'imaginary'] : ['value'];
+}
+
+/** Adds the value that `tokens` spell at (i, j), and mirrors it if the symmetry says so. */
 function accumulate(
   matrix: Dense,
   header: Header,
   i: number,
   j: number,
-  value: number,
+  tokens: string[],
   lines: LineReader,
 ): void {
   const { data, cols } = matrix;
-  const at = i * cols + j;
-  // Adding to 0 would lose the sign of −0.
-  data[at] = data[at] === 0 ? value : data[at] + value;
-  if (!Number.isFinite(data[at])) {
-    const advice = dtypeOf(data) === 'f32' ? " Use dtype 'f64'." : '';
-    throw lines.error(`the entry at row ${i + 1}, column ${j + 1} overflows ${dtypeOf(data)}.${advice}`);
+  const { symmetry } = header;
+  const parts = partsOf(matrix);
+  for (let part = 0; part < Math.max(tokens.length, 1); part++) {
+    const value = tokens.length === 0 ? 1 : parseValue(tokens[part], header, lines);
+    const at = (i * cols + j) * parts + part;
+    // Adding to 0 would lose the sign of −0.
+    data[at] = data[at] === 0 ? value : data[at] + value;
+    if (!Number.isFinite(data[at])) {
+      throw lines.error(`the entry at row ${i + 1}, column ${j + 1} ${overflowOf(matrix.dtype)}`);
+    }
+    if (symmetry === 'general') continue;
+    const isNegated = MIRROR[symmetry][part] < 0;
+    if (i === j && isNegated && value !== 0) {
+      const rule =
+        symmetry === 'hermitian' ? 'a Hermitian matrix has a real' : 'a skew-symmetric matrix has a zero';
+      throw lines.error(`${rule} diagonal, but row ${i + 1} has ${value}${part ? 'i' : ''} there.`);
+    }
+    data[(j * cols + i) * parts + part] = isNegated ? 0 - data[at] : data[at];
   }
-  if (header.symmetry === 'symmetric') data[j * cols + i] = data[at];
-  else if (header.symmetry === 'skew-symmetric') data[j * cols + i] = 0 - data[at];
 }
 
 function readCoordinates(lines: LineReader, header: Header, matrix: Dense): void {
-  const { rows, cols, field, symmetry } = header;
+  const { rows, cols, symmetry } = header;
   let triangle: { isLower: boolean; firstLine: number } | undefined;
-  forEachEntry(
-    lines,
-    header,
-    field === 'pattern' ? ['row', 'column'] : ['row', 'column', 'value'],
-    (words) => {
-      const i = parseIndex(words[0], 'the row index', rows, lines);
-      const j = parseIndex(words[1], 'the column index', cols, lines);
-      const value = field === 'pattern' ? 1 : parseValue(words[2], header, lines);
-      if (symmetry === 'skew-symmetric' && i === j && value !== 0) {
+  forEachEntry(lines, header, ['row', 'column', ...valueNames(header)], (words) => {
+    const i = parseIndex(words[0], 'the row index', rows, lines);
+    const j = parseIndex(words[1], 'the column index', cols, lines);
+    if (symmetry !== 'general' && i !== j) {
+      // Mirroring a file that lists both triangles would double its entries.
+      triangle ??= { isLower: i > j, firstLine: lines.lineNumber };
+      if (triangle.isLower !== i > j) {
         throw lines.error(
-          `a skew-symmetric matrix has a zero diagonal, but row ${i + 1} has ${value} there.`,
+          `this entry and the one on line ${triangle.firstLine} are in opposite triangles, but a ${symmetry} file lists only one. Remove one triangle, or change the banner to general.`,
         );
       }
-      if (symmetry !== 'general' && i !== j) {
-        // Mirroring a file that lists both triangles would double its entries.
-        triangle ??= { isLower: i > j, firstLine: lines.lineNumber };
-        if (triangle.isLower !== i > j) {
-          throw lines.error(
-            `this entry and the one on line ${triangle.firstLine} are in opposite triangles, but a ${symmetry} file lists only one. Remove one triangle, or change the banner to general.`,
-          );
-        }
-      }
-      accumulate(matrix, header, i, j, value, lines);
-    },
-  );
+    }
+    accumulate(matrix, header, i, j, words.slice(2), lines);
+  });
 }
 
 /** Values go down the columns; a file with a symmetry has only the lower triangle. */
 function readArray(lines: LineReader, header: Header, matrix: Dense): void {
   const { rows, symmetry } = header;
-  const firstRow = (j: number): number => (symmetry === 'general' ? 0 : symmetry === 'symmetric' ? j : j + 1);
+  const firstRow = (j: number): number =>
+    symmetry === 'general' ? 0 : symmetry === 'skew-symmetric' ? j + 1 : j;
   let j = 0;
   let i = firstRow(j);
   // Several values on a line are refused: laid out as rows, they would be read transposed.
-  forEachEntry(lines, header, ['value'], ([token]) => {
-    accumulate(matrix, header, i, j, parseValue(token, header, lines), lines);
+  forEachEntry(lines, header, valueNames(header), (words) => {
+    accumulate(matrix, header, i, j, words, lines);
     if (++i === rows) i = firstRow(++j);
   });
 }
 
-export function readMatrixMarket(lines: LineReader, dtype: DType): Dense {
-  const header = readHeader(lines);
-  const matrix = zeros(header.rows, header.cols, dtype);
+export function readMatrixMarket(lines: LineReader, dtype: DType | undefined): Reading {
+  const titles: string[] = [];
+  const header = readHeader(lines, titles);
+  const hasComplexField = header.field === 'complex';
+  if (hasComplexField && dtype && !isComplex({ dtype }))
+    throw new ParseError(`The matrix ${complexRefusal(dtype)}`);
+  const matrix = zeros(header.rows, header.cols, dtype ?? (hasComplexField ? 'c128' : 'f64'));
   if (header.layout === 'array') readArray(lines, header, matrix);
   else readCoordinates(lines, header, matrix);
-  return matrix;
+  return { matrix, skipped: { lines: [...lines.passedOver, ...titles] } };
 }

@@ -81,8 +81,8 @@ describe('a broken file', () => {
     ['array real symmetric', '2 2 | 1 | 2 | 2 | 3', 6, /more entries than the 3/],
     ['array pattern general', '1 1', 1, /pattern/],
     ['coordinate pattern skew-symmetric', '2 2 0', 1, /pattern/],
-    ['coordinate complex general', '1 1 1 | 1 1 1 0', 1, /complex/],
-    ['coordinate real hermitian', '1 1 1 | 1 1 1', 1, /Hermitian/],
+    ['coordinate complex general', '1 1 1 | 1 1 1', 3, /expected "row column real imaginary"/],
+    ['coordinate complex hermitian', '1 1 1 | 1 1 1 2', 3, /real diagonal.*2i/],
     ['coordinate real upper', '1 1 0', 1, /symmetry is "upper"/],
     ['coordinate real', '1 1 0', 1, /five words/],
   ])('%s: %s', async (kind, lines, line, cause) => {
@@ -103,13 +103,27 @@ describe('a broken file', () => {
 
   test.each<[string | Uint8Array, RegExp]>([
     ['', /empty/],
-    ['1,2\n3,4\n', /expected a Matrix Market banner.*"1,2"/],
+    ['%%MatrixMarkt matrix array real general\n1 1\n5', /expected a Matrix Market banner.*"1 1"/],
+    ['% no banner\n2 2 2\n1 1 5\n2 2 7', /without its first line/],
     ['data/west0067.mtx', /content, not its name/],
     [Uint8Array.of(0x1f, 0x8b, 8, 0), /gzip/],
     [Uint8Array.of(0x50, 0x4b, 3, 4), /xlsx/],
   ])('of another kind is named: %j', async (content, cause) => {
     await expect(readMatrix(content)).rejects.toThrow(cause);
   });
+});
+
+test('a table is not read as Matrix Market on request', async () => {
+  await expect(readMatrix('1,2\n3,4\n', { format: 'mtx' })).rejects.toThrow(
+    /expected a Matrix Market banner.*"1,2"/,
+  );
+});
+
+test('a title above the banner is skipped and reported', async () => {
+  const skipped: unknown[] = [];
+  const text = `Stiffness\n${file(REAL, '% note | 1 1 1 | 1 1 5')}`;
+  expect((await readMatrix(text, { onSkipped: (found) => skipped.push(found) })).toArray()).toEqual([[5]]);
+  expect(skipped).toEqual([{ lines: ['Stiffness'] }]);
 });
 
 test('a wrong argument is an ArgumentError', async () => {

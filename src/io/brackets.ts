@@ -1,0 +1,146 @@
+/** Matrices in square brackets: MATLAB's [1 2; 3 4], NumPy's printed form, and JSON's arrays of rows. */
+import type { DType } from '../matrix/dtype.js';
+import { Entries } from './entries.js';
+import { type LineReader, errorAt, isComment, quote } from './line-reader.js';
+import { Notation } from './notation.js';
+import type { Reading } from './options.js';
+
+/** An assignment and a constructor may come first. R's "[1,]" and a heading's "[kg]" are not this. */
+export const BRACKET_START =
+  /^(?:[\w. ]{1,80}=\s*)?([\w.]{1,40}\(\s*)?(?=\[(?!\d+,\]\s)\s*(?:$|[\d[\](.+\-−%#]|(?:nan|inf|null)\b))/i;
+
+/** What may follow the last bracket, such as ", dtype=float32)" or ";". */
+const AFTERWORD = /^(?:,?\s*(?:dtype|device|shape|requires_grad)\s*=\s*(?:\([\d, ]*\)|[\w.:'"]+)|[\s,;)])*$/;
+const TOKEN = /\([^()]*\)|[[\],;]|[^\s[\],;]+/g;
+/** MATLAB reads "1 + 2i" as one number and "1 +2i" as two. NumPy pads one number to "1. +2.j". */
+const SPACED_COMPLEX = /([\d.])(?: +([+-]) +(?=[\d.][^\s,;[\]]{0,40}?(?:[ij]|im)\b))/g;
+const PADDED_COMPLEX = /(\.\d{0,40}(?:e[+-]\d+)?) +(?=[+-] *\d+\.\d*(?:e[+-]\d+)?j)/g;
+const NUMPY_LINE_WIDTH = 75;
+
+export function joinComplex(line: string): string {
+  return /[ij]/.test(line) ? line.replace(PADDED_COMPLEX, '$1').replace(SPACED_COMPLEX, '$1$2') : line;
+}
+
+/** Collects entries into rows of one length. */
+class Rows {
+  count = 0;
+  width = 0;
+  /** The entries of the row that is not finished. */
+  filled = 0;
+
+  constructor(readonly entries: Entries) {}
+
+  add(cell: string, line: number): void {
+    this.entries.add(cell, line, ++this.filled);
+  }
+
+  end(line: number): void {
+    if (this.count > 0 && this.filled !== this.width) {
+      throw errorAt(
+        line,
+        `the matrix is ragged: row ${this.count + 1} has ${this.filled} entries, and row 1 has ${this.width}.`,
+      );
+    }
+    this.width = this.filled;
+    this.filled = 0;
+    this.count++;
+  }
+}
+
+/** What one pair of brackets held, for telling a list from MATLAB's rows. */
+interface Flat {
+  hasSemicolon: boolean;
+  hasComma: boolean;
+  /** A row ended with a line that closes on a comma, or is full as NumPy fills one. */
+  wrappedAt: number | undefined;
+}
+
+function isWrapped(line: string, lastCell: string): boolean {
+  const room = NUMPY_LINE_WIDTH - line.trimEnd().length;
+  return /,\s*$/.test(line) || (room >= 0 && room <= lastCell.length + 3 && !/[,;]/.test(line));
+}
+
+/** `isJson`: a flat array is a list, however it is laid out. A list is read as one column. */
+export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson: boolean): Reading {
+  let line = lines.nextUntrimmed();
+  const skipped = { lines: lines.passedOver };
+  let start: RegExpExecArray | null = null;
+  while (line !== undefined && (isComment(line) || !(start = BRACKET_START.exec(line.trim())))) {
+    skipped.lines.push(line.trim());
+    line = lines.nextUntrimmed();
+  }
+  const isList = isJson || start?.[1] !== undefined;
+  const rows = new Rows(new Entries(new Notation('.'), dtype));
+  const flat: Flat = { hasSemicolon: false, hasComma: false, wrappedAt: undefined };
+  let isNested: boolean | undefined;
+  let depth = 0;
+  let previous = '';
+  let afterword: string | undefined;
+
+  const take = (token: string): void => {
+    const at = lines.lineNumber;
+    if (token === '[') {
+      if (depth === 1) isNested ??= true;
+      if (++depth > 2) throw lines.error('the array has 3 or more dimensions; a matrix has 2.');
+      if (isNested === false) throw lines.error('a row in brackets follows entries that have none.');
+    } else if (token === ']') {
+      if (depth-- === 2 || rows.filled > 0) rows.end(at);
+    } else if (token === ',') {
+      if ('[,;'.includes(previous)) throw lines.error('an entry is empty: nothing comes before a comma.');
+      flat.hasComma = true;
+    } else if (token === ';') {
+      if (depth === 2) throw lines.error('a semicolon inside a row; blocks of a matrix are not read.');
+      flat.hasSemicolon = true;
+      if (rows.filled > 0) rows.end(at);
+    } else {
+      if (depth === 1) isNested ??= false;
+      if (depth === 1 && isNested && !token.startsWith('..')) {
+        throw lines.error(`${quote(token)} is outside the brackets of any row.`);
+      }
+      rows.add(token.startsWith('"') ? token.replace(/^"(.+)"$/, '$1') : token, at);
+    }
+    previous = token;
+  };
+
+  for (; line !== undefined; line = lines.nextUntrimmed()) {
+    if (isComment(line)) {
+      skipped.lines.push(line.trim());
+      continue;
+    }
+    let code = joinComplex(line.replace(/(?<=[\s,;[\]])[%#].*/, ''));
+    if (afterword === undefined) {
+      if (depth === 0) code = code.slice(code.indexOf('['));
+      let isContinued = false;
+      for (const { 0: token, index } of code.matchAll(TOKEN)) {
+        // MATLAB's mark for a row that goes on; NumPy's, for entries left out, is never last in a row.
+        isContinued = token.endsWith('...') && !isNested && code.slice(index + token.length).trim() === '';
+        if (!isContinued) take(token);
+        else if (token !== '...') take(token.slice(0, -3));
+        if (depth > 0) continue;
+        afterword = code.slice(index + 1);
+        break;
+      }
+      if (depth === 1 && rows.filled > 0 && !isList && !isContinued) {
+        if (isWrapped(line, previous)) flat.wrappedAt ??= lines.lineNumber;
+        rows.end(lines.lineNumber);
+      }
+    } else afterword = code;
+    if (afterword !== undefined && (afterword.length > 200 || !AFTERWORD.test(afterword))) {
+      throw lines.error(`${quote(afterword.trim())} follows the matrix's closing bracket.`);
+    }
+  }
+  if (afterword === undefined) throw lines.error('the text is truncated: a bracket is never closed.');
+
+  const isRowsOfMatlab = !isNested && !flat.hasSemicolon && !isList;
+  if (isRowsOfMatlab && rows.count > 1 && rows.width > 1 && flat.wrappedAt !== undefined) {
+    throw errorAt(
+      flat.wrappedAt,
+      'this is ambiguous: the lines may be the rows of a matrix, or one long list that was wrapped. End each row with a semicolon, or put the list on one line.',
+    );
+  }
+  const isColumn = !isNested && !flat.hasSemicolon && rows.count === 1 && (isList || flat.hasComma);
+  const matrix = isColumn
+    ? rows.entries.toMatrix(rows.width, 1)
+    : rows.entries.toMatrix(rows.count, rows.width);
+  return { matrix, skipped };
+}

@@ -1,0 +1,100 @@
+import { type DType, type Dense, isComplex, isSingle, zeros } from '../matrix/dtype.js';
+import { type ParseError, TooLargeError } from '../matrix/errors.js';
+import { errorAt, quote } from './line-reader.js';
+import { type Notation, complexParts } from './notation.js';
+import { NON_FINITE } from './numbers.js';
+import { MOST_ENTRIES } from './size-limit.js';
+import { complexRefusal, overflowOf } from './target-type.js';
+
+const FIRST_CAPACITY = 256;
+
+function notANumber(cell: string, line: number, column: number): ParseError {
+  const subject = `${quote(cell)} in column ${column}`;
+  if (/^(?:\.{2,}|[…⋮⋯])$/.test(cell)) {
+    return errorAt(
+      line,
+      `${subject} stands for entries that were left out when the matrix was printed. Save it to a file instead, as numpy.save does.`,
+    );
+  }
+  return errorAt(
+    line,
+    NON_FINITE.test(cell) ? `${subject} is not finite; every entry must be.` : `${subject} is not a number.`,
+  );
+}
+
+function resized(values: Float64Array, length: number): Float64Array {
+  const result = zeros(length, 1, 'f64').data as Float64Array;
+  result.set(values);
+  return result;
+}
+
+/** The entries of a text that does not say beforehand how many it has, or whether they are complex. */
+export class Entries {
+  #count = 0;
+  #re: Float64Array = new Float64Array(FIRST_CAPACITY);
+  #im: Float64Array | undefined;
+  readonly #notation: Notation;
+  readonly #dtype: DType | undefined;
+  readonly #isSingle: boolean;
+
+  constructor(notation: Notation, dtype: DType | undefined) {
+    this.#notation = notation;
+    this.#dtype = dtype;
+    this.#isSingle = isSingle({ dtype: dtype ?? 'f64' });
+  }
+
+  /** `line` and `column` count from 1. */
+  add(cell: string, line: number, column: number): void {
+    const value = this.#notation.read(cell, line);
+    if (Number.isNaN(value)) this.#addComplex(cell, line, column);
+    else this.#push(this.#checked(value, cell, line, column));
+  }
+
+  addValue(value: number, line: number, column: number): void {
+    this.#push(this.#checked(value, String(value), line, column));
+  }
+
+  toMatrix(rows: number, cols: number): Dense {
+    const dtype = this.#dtype ?? (this.#im ? 'c128' : 'f64');
+    const matrix = zeros(rows, cols, dtype);
+    const { data } = matrix;
+    if (!isComplex({ dtype })) data.set(this.#re.subarray(0, this.#count));
+    else {
+      for (let i = 0; i < this.#count; i++) {
+        data[2 * i] = this.#re[i];
+        data[2 * i + 1] = this.#im?.[i] ?? 0;
+      }
+    }
+    return matrix;
+  }
+
+  #addComplex(cell: string, line: number, column: number): void {
+    const [re, im] = complexParts(cell)?.map((part) => this.#notation.read(part, line)) ?? [NaN, NaN];
+    if (Number.isNaN(re) || Number.isNaN(im)) throw notANumber(cell, line, column);
+    if (this.#dtype && !isComplex({ dtype: this.#dtype })) {
+      throw errorAt(line, `${quote(cell)} in column ${column} ${complexRefusal(this.#dtype)}`);
+    }
+    this.#push(this.#checked(re, cell, line, column));
+    this.#im ??= new Float64Array(this.#re.length);
+    this.#im[this.#count - 1] = this.#checked(im, cell, line, column);
+  }
+
+  #checked(value: number, cell: string, line: number, column: number): number {
+    if (Number.isFinite(this.#isSingle ? Math.fround(value) : value)) return value;
+    const dtype = Number.isFinite(value) ? this.#dtype : undefined;
+    throw errorAt(line, `${quote(cell)} in column ${column} ${overflowOf(dtype ?? 'f64')}`);
+  }
+
+  #push(value: number): void {
+    if (this.#count === this.#re.length) {
+      if (this.#count >= MOST_ENTRIES) {
+        throw new TooLargeError(
+          `The file has more than ${MOST_ENTRIES} entries, which is the most that is read.`,
+        );
+      }
+      this.#re = resized(this.#re, 2 * this.#count);
+      this.#im &&= resized(this.#im, 2 * this.#count);
+    }
+    this.#re[this.#count++] = value;
+  }
+}

@@ -1,0 +1,170 @@
+import { type DType, type Dense, isComplex, partsOf } from '../matrix/dtype.js';
+import { ParseError, TooLargeError, describeValue, messageOf } from '../matrix/errors.js';
+import { Entries } from './entries.js';
+import { type LineReader, errorAt } from './line-reader.js';
+import { Notation } from './notation.js';
+import { formatComplex, formatReal } from './numbers.js';
+import type { Reading, Skipped } from './options.js';
+import { checkDeclaredSize } from './size-limit.js';
+import { complexRefusal } from './target-type.js';
+
+const DTYPES: readonly unknown[] = ['f32', 'f64', 'c64', 'c128'];
+const SHAPES = 'an array of rows, or an object with "rows", "cols" and a flat "data"';
+
+type Fields = Record<string, unknown>;
+
+function isObject(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function parse(lines: LineReader): unknown {
+  const parts: string[] = [];
+  for (let line = lines.next(); line !== undefined; line = lines.next()) parts[lines.lineNumber - 1] = line;
+  let text: string;
+  try {
+    text = parts.join('\n');
+  } catch (cause) {
+    throw new TooLargeError('The JSON is longer than a string can be. Save the matrix as .npy.', { cause });
+  }
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // Engines give the place as a position, as a line, or not at all.
+    const message = messageOf(error).replace(/\s+/g, ' ');
+    const position = /position (\d+)/.exec(message)?.[1];
+    const isCut = position ? Number(position) >= text.length : /end of/i.test(message);
+    if (isCut) throw lines.error('the JSON is truncated.');
+    const line = position
+      ? text.slice(0, Number(position)).split('\n').length
+      : /line (\d+)/.exec(message)?.[1];
+    const cause = `is not valid JSON (${message}).`;
+    throw line ? errorAt(Number(line), `this ${cause}`) : new ParseError(`The file ${cause}`);
+  }
+}
+
+/** A number, a number in quotes, or { re, im }, as the text that `Entries` reads. */
+function textOf(entry: unknown): string {
+  if (Array.isArray(entry)) throw new ParseError('The array has 3 or more dimensions; a matrix has 2.');
+  if (isObject(entry) && typeof entry.re === 'number' && typeof entry.im === 'number') {
+    return formatComplex(entry.re, entry.im);
+  }
+  if (isObject(entry)) throw new ParseError(`The JSON holds records, but must be ${SHAPES}.`);
+  return String(entry).trim();
+}
+
+function collect(
+  rows: number,
+  cols: number,
+  dtype: DType | undefined,
+  at: (i: number, j: number) => unknown,
+): Dense {
+  const entries = new Entries(new Notation('.'), dtype);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < cols; j++) {
+      const entry = at(i, j);
+      try {
+        // The parser keeps no lines, so the row takes the line's place in a message.
+        if (typeof entry === 'number') entries.addValue(entry, i + 1, j + 1);
+        else if (typeof entry === 'string' && entry.includes(',')) throw errorAt(i + 1, commaIn(entry, j));
+        else entries.add(textOf(entry), i + 1, j + 1);
+      } catch (error) {
+        throw error instanceof ParseError ? new ParseError(error.message.replace(/^Line/, 'Row')) : error;
+      }
+    }
+  }
+  return entries.toMatrix(rows, cols);
+}
+
+function commaIn(entry: string, j: number): string {
+  return `${describeValue(entry)} in column ${j + 1} is not a number. Write numbers with a decimal point and no commas.`;
+}
+
+function fromArray(list: unknown[], dtype: DType | undefined): Dense {
+  if (!Array.isArray(list[0])) return collect(list.length, Math.min(list.length, 1), dtype, (i) => list[i]);
+  const cols = list[0].length;
+  const odd = list.findIndex((row) => !Array.isArray(row) || row.length !== cols);
+  if (odd >= 0) {
+    throw new ParseError(
+      `The matrix is ragged: row ${odd + 1} is not an array of ${cols} entries, as row 1 is.`,
+    );
+  }
+  return collect(list.length, cols, dtype, (i, j) => (list[i] as unknown[])[j]);
+}
+
+function isCount(value: unknown): value is number {
+  return Number.isInteger(value) && (value as number) >= 0;
+}
+
+function fromFlat(
+  { rows, cols }: Fields,
+  data: unknown[],
+  stored: DType | undefined,
+  dtype: DType | undefined,
+): Dense {
+  if (!isCount(rows) || !isCount(cols)) {
+    throw new ParseError(
+      `"rows" and "cols" must be whole numbers from 0 up, but are ${describeValue(rows)} and ${describeValue(cols)}.`,
+    );
+  }
+  checkDeclaredSize(rows, cols);
+  const parts = isObject(data[0]) ? 1 : partsOf({ dtype: stored ?? 'f64' });
+  if (data.length !== rows * cols * parts) {
+    throw new ParseError(
+      `The matrix is ${rows} × ${cols}, so "data" must have ${rows * cols * parts} numbers, but it has ${data.length}.`,
+    );
+  }
+  if (parts === 1) return collect(rows, cols, dtype, (i, j) => data[i * cols + j]);
+  if (dtype && !isComplex({ dtype })) throw new ParseError(`The matrix ${complexRefusal(dtype)}`);
+  const pairs = collect(rows, 2 * cols, dtype === 'c64' ? 'f32' : 'f64', (i, j) => data[2 * i * cols + j]);
+  return { rows, cols, data: pairs.data, dtype: dtype ?? 'c128' };
+}
+
+function fromObject(fields: Fields, asked: DType | undefined, skipped: Skipped): Dense {
+  // JSON.stringify writes a typed array as an object with the keys 0, 1, …
+  const isTyped = isObject(fields.data) && Object.keys(fields.data).every((key, i) => key === String(i));
+  const data = isTyped ? Object.values(fields.data as Fields) : fields.data;
+  const isNested = Array.isArray(data) && Array.isArray(data[0]);
+  if (!Array.isArray(data) || !(isNested || 'cols' in fields)) {
+    throw new ParseError(`The JSON must be ${SHAPES}. From pandas, save it with orient="split".`);
+  }
+  if (fields.dtype !== undefined && !DTYPES.includes(fields.dtype)) {
+    throw new ParseError(
+      `"dtype" must be one of ${DTYPES.join(', ')}, but is ${describeValue(fields.dtype)}.`,
+    );
+  }
+  const stored = fields.dtype as DType | undefined;
+  if (!isNested) return fromFlat(fields, data, stored, asked ?? stored);
+
+  const matrix = fromArray(data, asked ?? stored);
+  if ((fields.rows ?? matrix.rows) !== matrix.rows || (fields.cols ?? matrix.cols) !== matrix.cols) {
+    throw new ParseError(
+      `"data" is ${matrix.rows} × ${matrix.cols}, which is not what "rows" and "cols" say.`,
+    );
+  }
+  if (Array.isArray(fields.columns)) skipped.columnLabels = fields.columns.map(String);
+  if (Array.isArray(fields.index)) skipped.rowLabels = fields.index.map(String);
+  return matrix;
+}
+
+export function readJson(lines: LineReader, dtype: DType | undefined): Reading {
+  const value = parse(lines);
+  const skipped = { lines: lines.passedOver };
+  if (Array.isArray(value)) return { matrix: fromArray(value, dtype), skipped };
+  return { matrix: fromObject(isObject(value) ? value : {}, dtype, skipped), skipped };
+}
+
+/** The fields of a matrix without their braces, a row to a line. */
+export function* jsonFields({ rows, cols, dtype, data }: Dense): Generator<string, void> {
+  yield `"rows": ${rows}, "cols": ${cols}, "dtype": "${dtype}", "data": [`;
+  const width = cols * partsOf({ dtype });
+  for (let at = 0; at < data.length; at++) {
+    yield (at === 0 ? '\n' : at % width === 0 ? ',\n' : ',') + formatReal(data[at]);
+  }
+  yield '\n]';
+}
+
+export function* writeJson(matrix: Dense): Generator<string, void> {
+  yield '{';
+  yield* jsonFields(matrix);
+  yield '}\n';
+}

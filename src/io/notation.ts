@@ -1,0 +1,110 @@
+/** Numbers as people write them: with either decimal mark, with grouped thousands, and complex. */
+import { errorAt, quote } from './line-reader.js';
+import { DECIMAL, respell } from './numbers.js';
+import type { DecimalMark } from './options.js';
+
+const SPACERS = " '’\u00a0\u2009\u202f";
+const grouped = (separator: string): string => String.raw`[1-9]\d{0,2}(?:${separator}\d{3}){1,9}`;
+const LAKHS = String.raw`[1-9]\d?(?:,\d\d){1,9},\d{3}`;
+
+const WITH_POINT = new RegExp(String.raw`^[+-]?(?:${grouped(`[,${SPACERS}]`)}|${LAKHS})(?:\.\d*)?$`);
+const WITH_COMMA = new RegExp(
+  String.raw`^[+-]?(?:${grouped(`[.${SPACERS}]`)}(?:,\d+)?|(?:\d+(?:,\d+)?|,\d+)(?:e[+-]?\d+)?)$`,
+  'i',
+);
+
+/** The value of a respelled token if its decimal mark is `mark`; NaN if it is then no number. */
+function valueWith(mark: DecimalMark, text: string): number {
+  if (mark === ',')
+    return WITH_COMMA.test(text) ? Number(text.replace(/[^\d,e+-]/gi, '').replace(',', '.')) : NaN;
+  if (DECIMAL.test(text)) return Number(text);
+  return WITH_POINT.test(text) ? Number(text.replace(/[^\d.-]/g, '')) : NaN;
+}
+
+/** The real and imaginary parts of 1+2j, 1 - 2i, (1+2j), 2j or Julia's 1 + 2im, as text. */
+export function complexParts(cell: string): [re: string, im: string] | undefined {
+  const unit = /(?:\*?[ij]|im)\)?$/i.exec(cell);
+  if (!unit || cell.startsWith('(') !== cell.endsWith(')')) return undefined;
+  const text = cell
+    .slice(cell.startsWith('(') ? 1 : 0, unit.index)
+    .trim()
+    .replaceAll('−', '-');
+  const signs = /([\d.])\s*(\+-|[+-])\s*/.exec(text);
+  if (!signs) return ['0', text];
+  const size = text.slice(signs.index + signs[0].length) || '1';
+  return [text.slice(0, signs.index + 1), signs[2].slice(-1) + size];
+}
+
+function isReal(cell: string): boolean {
+  if (DECIMAL.test(cell)) return true;
+  const text = respell(cell);
+  return !Number.isNaN(valueWith('.', text)) || !Number.isNaN(valueWith(',', text));
+}
+
+/** Whether the cell is a number with one decimal mark or the other. */
+export function isNumber(cell: string): boolean {
+  return isReal(cell) || (complexParts(cell)?.every(isReal) ?? false);
+}
+
+interface Witness {
+  readonly cell: string;
+  readonly line: number;
+}
+
+/**
+ * Reads the numbers of one file, which has one decimal mark. A number such as 2,5 or 0.125 shows which it is.
+ * Until then, one such as 1,234 is read as if it were the point, and remembered as a doubt.
+ */
+export class Notation {
+  #mark: DecimalMark | undefined;
+  #proof: Witness | undefined;
+  readonly #doubts: Partial<Record<DecimalMark, Witness>> = {};
+
+  constructor(mark: DecimalMark | undefined) {
+    this.#mark = mark;
+  }
+
+  /** The mark has turned out to be the comma, after numbers were read as if it were the point. */
+  get hasMisread(): boolean {
+    return this.#mark === ',' && (this.#doubts[','] ?? this.#doubts['.']) !== undefined;
+  }
+
+  /** The same notation, with what it has learnt, for a second reading. */
+  restart(): void {
+    this.#doubts[','] = this.#doubts['.'] = undefined;
+  }
+
+  /** NaN if the cell is not a real number. */
+  read(cell: string, line: number): number {
+    if (this.#mark === '.') {
+      // What `Number` takes and we do not (0x10, the empty string, Infinity) is never a fraction.
+      const value = Number(cell);
+      if (Math.abs(value % 1) > 0) return value;
+    }
+    if (/^-?\d+$/.test(cell)) return Number(cell);
+    const text = respell(cell);
+    const [withPoint, withComma] = [valueWith('.', text), valueWith(',', text)];
+    if (Object.is(withPoint, withComma)) return withPoint;
+    const only = Number.isNaN(withComma) ? '.' : Number.isNaN(withPoint) ? ',' : undefined;
+    if (this.#mark === undefined) {
+      if (only) [this.#mark, this.#proof] = [only, { cell, line }];
+      else this.#doubts[text.includes(',') ? ',' : '.'] ??= { cell, line };
+    } else if (only && only !== this.#mark) {
+      const other = this.#proof
+        ? `${quote(this.#proof.cell)} on line ${this.#proof.line} has "${this.#mark}". Write them all one way`
+        : `it must be "${this.#mark}"`;
+      throw errorAt(line, `${quote(cell)} has "${only}" as its decimal mark, but ${other}.`);
+    }
+    return this.#mark === ',' ? withComma : withPoint;
+  }
+
+  /** A point is taken to be decimal, except where the file comes from a place that groups with it. */
+  checkSettled(mayGroupWithPoint: boolean): void {
+    const doubt = this.#doubts[','] ?? (mayGroupWithPoint ? this.#doubts['.'] : undefined);
+    if (this.#mark !== undefined || !doubt) return;
+    throw errorAt(
+      doubt.line,
+      `${quote(doubt.cell)} is ambiguous: its ${this.#doubts[','] ? 'comma' : 'point'} may mark decimals or group thousands, and no other number says which. Pass { decimal: ',' } or { decimal: '.' }.`,
+    );
+  }
+}

@@ -1,0 +1,73 @@
+import { type DType, type Dense, checkDType } from '../matrix/dtype.js';
+import { ArgumentError, describeValue } from '../matrix/errors.js';
+import { checkChoice, checkCount, checkFlag } from '../scheduler/options.js';
+
+export const FORMATS = ['mtx', 'csv', 'tsv', 'npy', 'json'] as const;
+
+/** `'mtx'` is Matrix Market, and `'npy'` is NumPy's binary format. */
+export type MatrixFormat = (typeof FORMATS)[number];
+
+export type DecimalMark = '.' | ',';
+
+/** The text of a file that did not become part of the matrix. */
+export interface Skipped {
+  /** Titles and comments, in the file's order. */
+  lines: string[];
+  /** The header: one label for each column of the matrix. */
+  columnLabels?: string[];
+  rowLabels?: string[];
+}
+
+export interface ReadMatrixOptions {
+  /** Detected from the content by default. */
+  format?: MatrixFormat;
+  /** The type that the file records, or else `'f64'` (`'c128'` for complex entries). */
+  dtype?: DType;
+  /** What separates the cells of a table: one character. `' '` is any run of spaces and tabs. */
+  delimiter?: string;
+  /** The decimal mark of a table. The other of the two may group thousands. */
+  decimal?: DecimalMark;
+  /** Whether a table's first row holds the names of its columns. */
+  header?: boolean;
+  /** Whether a table's first column holds the names of its rows. */
+  rowLabels?: boolean;
+  /** The value of a table's empty cells, which are otherwise an error. */
+  fill?: number;
+  /** Lines to pass over at the top of a text file, blank ones included. */
+  skipLines?: number;
+  /** The most that a gzipped file may unpack to; 2³⁰ by default. */
+  maxUnpackedBytes?: number;
+  /** Called once, before the promise resolves, if any titles, comments or labels were left out. */
+  onSkipped?: (skipped: Skipped) => void;
+}
+
+/** What the reader of one format gives. */
+export interface Reading {
+  readonly matrix: Dense;
+  readonly skipped?: Skipped;
+}
+
+export function checkReadOptions(options: ReadMatrixOptions): void {
+  if (typeof options !== 'object' || Array.isArray(options)) {
+    throw new ArgumentError(`The options must be an object, but are ${describeValue(options)}.`);
+  }
+  const { dtype, delimiter, fill, onSkipped } = options;
+  checkChoice('format', options.format, FORMATS);
+  if (dtype !== undefined) checkDType(dtype);
+  checkChoice('decimal', options.decimal, ['.', ',']);
+  checkFlag('header', options.header);
+  checkFlag('rowLabels', options.rowLabels);
+  checkCount('skipLines', options.skipLines, 0);
+  checkCount('maxUnpackedBytes', options.maxUnpackedBytes, 0);
+  if (delimiter !== undefined && !(typeof delimiter === 'string' && /^[^\w.+\-"\r\n]$/.test(delimiter))) {
+    throw new ArgumentError(
+      `delimiter must be one character that no number holds, but is ${describeValue(delimiter)}.`,
+    );
+  }
+  if (fill !== undefined && !Number.isFinite(fill)) {
+    throw new ArgumentError(`fill must be a finite number, but is ${describeValue(fill)}.`);
+  }
+  if (onSkipped !== undefined && typeof onSkipped !== 'function') {
+    throw new ArgumentError(`onSkipped must be a function, but is ${describeValue(onSkipped)}.`);
+  }
+}

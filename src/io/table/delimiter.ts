@@ -1,0 +1,92 @@
+/** Finds what separates the cells, from the first lines of a table. */
+import { errorAt, quote } from '../line-reader.js';
+import type { ReadMatrixOptions } from '../options.js';
+import { isLabel, kindOf } from './cells.js';
+import { type Line, SPACES, splitLine } from './rows.js';
+
+/** On a tie the earlier wins, because the cells between those may hold the later ones. */
+const CANDIDATES = ['\t', ';', '|', ',', SPACES];
+const EXCEL_DECLARATION = /^\s*"?sep=(.)"?\W*$/i;
+const BAD_COMMA_ADVICE = "Pass { delimiter: ',' } if the commas separate cells.";
+
+/** One line of a column of numbers with a comma in them: 1,234 or 1,05. */
+const ONE_NUMBER_WITH_COMMA = /^-?(?:[1-9]\d?,\d{3}(?:\.\d+)?|\d+,0\d+)$/;
+
+function unquoted({ text }: Line): string {
+  return text.replace(/"[^"]*"/g, '""');
+}
+
+/** Whether the delimiter cuts the line into numbers, after a label at most. */
+function fits(line: Line, delimiter: string): boolean {
+  if (delimiter !== SPACES && !line.text.includes(delimiter)) return false;
+  // What comes before a decimal comma must not pass for one long label.
+  if (delimiter === ',' && /[^\s,][\t;]+[^\s,]/.test(unquoted(line))) return false;
+  const kinds = splitLine(line, delimiter).cells.map(kindOf);
+  const isSound = kinds.every(
+    (kind, j) => kind === 'number' || kind === 'empty' || (j === 0 && kind === 'label'),
+  );
+  return kinds.length > 1 && isSound && kinds.includes('number');
+}
+
+/** Refuses a table in which the separating commas or spaces may as well be parts of numbers. */
+function checkNotInsideNumbers(sample: readonly Line[], delimiter: string): void {
+  const fitting = sample.filter((line) => fits(line, delimiter));
+  if (delimiter === ',') {
+    const hasTwoHeadings = sample.some((line) => splitLine(line, ',').cells.filter(isLabel).length === 2);
+    const texts = fitting.map(({ text }) => text.trim());
+    const isPairs = texts.every((text) => /^-?\d+,\d+(?:\.\d+)?$/.test(text));
+    const isGrouped = texts.every((text) => /^-?[1-9]\d{0,2},\d{3}(?:\.|$)/.test(text));
+    const odd = fitting.find(
+      (line, i) => ONE_NUMBER_WITH_COMMA.test(texts[i]) && (isGrouped || /,0/.test(texts[i])),
+    );
+    if (isPairs && odd && !hasTwoHeadings) {
+      throw errorAt(
+        odd.number,
+        `${quote(odd.text.trim())} is ambiguous: it may be two cells, or one number whose comma marks decimals or groups thousands. ${BAD_COMMA_ADVICE} If not, pass { delimiter: ';' } with { decimal: ',' } or { decimal: '.' }.`,
+      );
+    }
+    const spaced = fitting.filter((line) => fits(line, SPACES));
+    const isAllSpaced =
+      spaced.length === fitting.length && spaced.some((line) => /\d \d/.test(unquoted(line)));
+    const twoWay = isAllSpaced ? spaced[0] : spaced.find((line) => splitLine(line, SPACES).width > 2);
+    if (twoWay) {
+      throw errorAt(
+        twoWay.number,
+        `${quote(twoWay.text.trim())} is ambiguous: either the commas or the spaces separate its cells. Pass { delimiter: ',' } or { delimiter: ' ' }.`,
+      );
+    }
+  }
+  if (delimiter !== ',' && delimiter !== SPACES) return;
+  // No program writes the number 0 as 000, so this is the tail of 1,000.
+  const splitThousands = new RegExp(
+    String.raw`(?:^|${delimiter})-?[1-9]\d{0,2}${delimiter}0\d\d(?:$|[.,${delimiter}])`,
+  );
+  const isPadded = fitting.some((line) => /^\s*0\d/.test(line.text));
+  const odd = isPadded ? undefined : fitting.find((line) => splitThousands.test(unquoted(line).trim()));
+  if (odd) {
+    throw errorAt(
+      odd.number,
+      `${quote(odd.text.trim())} is ambiguous: "${delimiter}" seems both to separate cells and to group thousands. Save it without the grouping, or pass { delimiter: '${delimiter}' } if each group is a cell.`,
+    );
+  }
+}
+
+export function findDelimiter(
+  sample: readonly Line[],
+  { delimiter, format, decimal }: ReadMatrixOptions,
+): string {
+  const given = delimiter ?? (format === 'tsv' ? '\t' : EXCEL_DECLARATION.exec(sample[0].text)?.[1]);
+  if (given !== undefined) return given;
+  const commaMaySeparate = decimal !== ',' || sample.some(({ text }) => /",|,"/.test(text));
+  const candidates = CANDIDATES.filter((candidate) => candidate !== ',' || commaMaySeparate);
+  const scores = candidates.map((candidate) => sample.filter((line) => fits(line, candidate)).length);
+  const best = Math.max(...scores);
+  if (best === 0) {
+    // One column, or a table with a fault in every row.
+    const last = unquoted(sample.findLast(({ text }) => /\d/.test(text)) ?? sample[0]).trim();
+    return candidates.find((candidate) => last.includes(candidate)) ?? SPACES;
+  }
+  const found = candidates[scores.indexOf(best)];
+  if (!(format === 'csv' && found === ',')) checkNotInsideNumbers(sample, found);
+  return found;
+}

@@ -1,0 +1,185 @@
+/** Tells the titles, the header and the row labels from the numbers, by the first rows of a table. */
+import { errorAt, quote } from '../line-reader.js';
+import type { ReadMatrixOptions } from '../options.js';
+import { countsFrom, isLabel, isYear, kindOf, mayNameColumns } from './cells.js';
+import { type Row, SPACES } from './rows.js';
+
+export interface Layout {
+  /** The rows of the sample that hold the matrix; those before them are the header and titles. */
+  readonly body: readonly Row[];
+  readonly header: Row | undefined;
+  /** The cells of each row, its label included. */
+  readonly width: number;
+  /** `'words'`: known only by their not being numbers, so that a number among them is a fault. */
+  readonly rowLabels: 'none' | 'words' | 'any';
+}
+
+/** A line drawn under a title or a header. */
+const RULE = /^(?=.*(?:[=_-]{3}|\|:?--))[\s|:+=_-]+$/;
+/** MATLAB displays a common factor above the entries. */
+const SCALE_FACTOR = /^\s*\d[\d.]*e[+-]\d+\s*\*\s*$/i;
+const INDEX_HEADING = /^(?:|#|Unnamed: 0)$/;
+/** As in V1, X2, col3 and b. */
+const MADE_UP_NAME = /^(?:\p{L}|\p{L}+[._]?\d+)$/u;
+
+const filled = (row: Row): string[] => row.cells.slice(0, row.width);
+const firstColumn = (rows: readonly Row[]): string[] => rows.map(({ cells }) => cells[0]);
+const isIndex = (cells: readonly string[]): boolean => countsFrom(0, cells) || countsFrom(1, cells);
+const hasNumber = (row: Row): boolean => row.cells.some((cell) => kindOf(cell) === 'number');
+
+/** Words and no numbers. A label followed by NA is a row of the matrix, and a faulty one. */
+function isWords(row: Row): boolean {
+  const [first, ...rest] = filled(row);
+  return !hasNumber(row) && (rest.length === 0 ? isLabel(first) : rest.some(isLabel));
+}
+
+/** Whether the row's delimiters are only the spaces or the commas of a sentence. */
+function isProse(row: Row, model: Row, delimiter: string): boolean {
+  return (
+    delimiter === SPACES || (row.text.includes(`${delimiter} `) && !model.text.includes(`${delimiter} `))
+  );
+}
+
+/** The number of rows above the numbers. One with figures in it counts only if it cannot be a faulty row. */
+function countTitles(rows: readonly Row[], delimiter: string): number {
+  const model = rows.findLast((row) => hasNumber(row) && !row.cells.slice(1).some(isLabel));
+  const isTitle = (row: Row, i: number): boolean => {
+    if (SCALE_FACTOR.test(row.text)) {
+      throw errorAt(
+        row.number,
+        `${quote(row.text.trim())} scales a display that has lost digits. Copy mat2str(A, 17) instead, or save the matrix with writematrix.`,
+      );
+    }
+    if (isWords(row) || RULE.test(row.text)) return true;
+    const words = row.cells.filter(isLabel).length;
+    const figures = row.cells.filter((cell) => cell !== '').length - words;
+    if (!model || row.number >= model.number || words < figures) return false;
+    const isUnlike = row.width !== model.width || (words > figures && isProse(row, model, delimiter));
+    const isAboveHeader = rows.slice(i + 1, rows.indexOf(model)).some(isWords);
+    if (!isLabel(model.cells[0])) return isUnlike || (isAboveHeader && isLabel(row.cells[0]));
+    return isUnlike && (isAboveHeader || rows[i + 1].number > row.number + 1);
+  };
+  const count = rows.findIndex((row, i) => !isTitle(row, i));
+  if (count >= 0) return count;
+  throw errorAt(rows[0].number, `the file has no numbers; it begins ${quote(rows[0].text.trim())}.`);
+}
+
+/** A header of numbers shows by the corner that it leaves free above the row labels. */
+function isHeaderOfNumbers(first: Row, below: readonly Row[]): boolean {
+  const index = firstColumn(below);
+  if (index.length === 0 || index.includes('')) return false;
+  if (first.width === below[0].width - 1 && countsFrom(0, filled(first))) {
+    return countsFrom(0, index) || isLabel(index[0]);
+  }
+  if (first.cells[0] !== '') return false;
+  const names = filled(first).slice(1);
+  if (!hasNumber(first) || isLabel(index[0])) return true;
+  const isRun = names.length > 1 ? countsFrom(Number(names[0]), names) : names[0] === '0';
+  const isMirrored = names.length > 1 && index.every((cell, i) => cell === names[i]) && index.length > 1;
+  return isMirrored || (isIndex(index) && (isRun || index.length > 2));
+}
+
+/** The last row of words above the numbers. pandas puts the name of its index on a row below the header. */
+function findHeaderOfWords(above: readonly Row[]): Row | undefined {
+  const [last, before] = above.filter((row) => !RULE.test(row.text)).reverse();
+  if (last?.width === 1 && before?.cells[0] === '' && before.width > 1) return before;
+  return last && isWords(last) ? last : undefined;
+}
+
+/** Empty cells at the end of the first row are trailing separators, unless other rows have numbers there. */
+function widthOf(body: readonly Row[], keepsEmptyCells: boolean): number {
+  const { cells } = body[0];
+  return keepsEmptyCells ? cells.length : Math.min(cells.length, Math.max(...body.map((row) => row.width)));
+}
+
+/** R quotes the names of its rows, and not its numbers. */
+function hasQuotedIndex(body: readonly Row[]): boolean {
+  return body.every(({ text, width }) => width > 1 && /^\s*"\d+"[^"]*$/.test(text));
+}
+
+/**
+ * R and a printed pandas frame have no heading over the row labels. Where those are numbers, the row of
+ * words may as well be a title, and taking it for a header would drop a column.
+ */
+function isOverIndex(words: Row, body: readonly Row[], delimiter: string): boolean {
+  if (hasQuotedIndex(body)) return true;
+  const isNumbered = body.length > 1 && isIndex(firstColumn(body));
+  const isApart = body[0].number > words.number + 1;
+  const isSentence = isProse(words, body[0], delimiter);
+  if (words.width === 1) return isNumbered && words.cells[0] === 'V1';
+  if (isApart || (isSentence && !(isNumbered && delimiter === SPACES))) return false;
+  const isAligned = /^\s/.test(words.text) && !/^\s/.test(body[0].text);
+  if (isNumbered && (!isSentence || isAligned || filled(words).every((name) => MADE_UP_NAME.test(name))))
+    return true;
+  throw errorAt(
+    words.number,
+    `${quote(words.text.trim())} is one cell shorter than the rows below it, whose first cells may be labels or entries. Pass { rowLabels: true } or { rowLabels: false }.`,
+  );
+}
+
+/** `rows` has no blank ones. */
+export function findLayout(rows: readonly Row[], delimiter: string, options: ReadMatrixOptions): Layout {
+  const titles = countTitles(rows, delimiter);
+  const [first, ...below] = rows.slice(titles);
+  const keepsEmptyCells = options.fill !== undefined;
+  const words = options.header === false ? undefined : findHeaderOfWords(rows.slice(0, titles));
+  const isNamedByWords = words && words.width > first.width - 2 && (words.width > 1 || first.width === 1);
+  const isFirstHeader = options.header
+    ? !isNamedByWords || mayNameColumns(filled(first))
+    : options.header === undefined && isHeaderOfNumbers(first, below);
+  if (isFirstHeader && below.length === 0)
+    throw errorAt(first.number, 'there are no rows below this header.');
+
+  const body = isFirstHeader ? below : [first, ...below];
+  const width = widthOf(body, keepsEmptyCells);
+  let header = isFirstHeader ? first : words;
+  if (header && header.width > width && (isFirstHeader || !isProse(header, body[0], delimiter))) {
+    if (isFirstHeader || body[0].number === header.number + 1) {
+      const fault =
+        body[0].cells.length > width
+          ? `the cell in column ${width + 1} is empty`
+          : `this row has ${width} cells`;
+      throw errorAt(
+        body[0].number,
+        `${fault}, but the header on line ${header.number} names ${header.width} columns. If that line is not a header, pass { header: false }.`,
+      );
+    }
+  }
+
+  let rowLabels: Layout['rowLabels'] = 'none';
+  const isShort = header?.width === width - 1;
+  if (options.rowLabels !== undefined) rowLabels = options.rowLabels ? 'any' : 'none';
+  else if (header?.width === width && width > 1 && INDEX_HEADING.test(header.cells[0])) rowLabels = 'any';
+  else if (width > 1 && isLabel(body[0].cells[0])) rowLabels = 'words';
+  else if (header && isShort && (isFirstHeader || isOverIndex(header, body, delimiter))) rowLabels = 'any';
+  else if (body.length > 1 && hasQuotedIndex(body) && isIndex(firstColumn(body))) rowLabels = 'any';
+
+  if (header?.width !== width && !(isShort && rowLabels !== 'none')) header = undefined;
+  return { body, header, width, rowLabels };
+}
+
+/**
+ * Refuses a first row such as 0,1,2 or "country,2019,2020" where the rest suggests that it names the columns.
+ * `rows` is the height of the whole matrix, that row included.
+ */
+export function checkFirstRowIsData({ body, header, rowLabels }: Layout, rows: number): void {
+  if (header || rows === 1) return;
+  const start = rowLabels === 'none' ? 0 : 1;
+  const [names, ...below] = body.map((row) => filled(row).slice(start));
+  const cols = names.length;
+  const hasLabels = start === 1;
+  const isRun = hasLabels ? cols > 1 && countsFrom(Number(names[0]), names) : mayNameColumns(names);
+  if (!isRun) return;
+  const form = (label: string): string => label.replace(/\d+/g, '0').replace(/^\p{L}$/u, 'x');
+  if (hasLabels && form(body[0].cells[0]) === form(body[1].cells[0]) && !isYear(names[0])) return;
+
+  const isRestSquare = rows === cols + 1;
+  const isRestFractions = rows > 2 && below.every((cells) => cells.every((cell) => /\D/.test(cell.slice(1))));
+  const goesOn = countsFrom(Number(names[0]) + cols, below[0] ?? []);
+  const isUnexplained = !goesOn && (isYear(names[0]) || (cols > 2 && rows !== cols && names[0] === '0'));
+  if (!(isRestSquare || isRestFractions || isUnexplained)) return;
+  throw errorAt(
+    body[0].number,
+    `${quote(body[0].text.trim())} is ambiguous: it may be a header that numbers the columns, or the first row of the matrix. Pass { header: true } or { header: false }.`,
+  );
+}

@@ -1,0 +1,187 @@
+/** Delimited text: CSV, TSV, cells pasted from a spreadsheet, and columns aligned with spaces. */
+import { zeros } from '../../matrix/dtype.js';
+import type { ParseError } from '../../matrix/errors.js';
+import { Entries } from '../entries.js';
+import { type LineReader, errorAt, quote } from '../line-reader.js';
+import { Notation, isNumber } from '../notation.js';
+import type { ReadMatrixOptions, Reading, Skipped } from '../options.js';
+import { checkDeclaredSize } from '../size-limit.js';
+import { isLabel } from './cells.js';
+import { findDelimiter } from './delimiter.js';
+import { type Layout, checkFirstRowIsData, findLayout } from './layout.js';
+import { type Line, type Row, SPACES, splitLine, tableLines } from './rows.js';
+import { EMPTY_SHAPE } from './write.js';
+
+/** The layout is judged by the lines up to so many rows of numbers; fewer, if they are long. */
+const SAMPLE = { lines: 1000, numberRows: 32, fewestNumberRows: 4, characters: 1 << 17 };
+const NUMBER_ROW = /\d["']?[\s,;|]{1,40}["'(]?[-+−]?\.?\d/;
+
+function takeSample(source: Iterator<Line, void>): Line[] {
+  const sample: Line[] = [];
+  let numberRows = 0;
+  let characters = 0;
+  for (let step = source.next(); !step.done; step = source.next()) {
+    sample.push(step.value);
+    characters += step.value.text.length;
+    if (NUMBER_ROW.test(step.value.text)) numberRows++;
+    const enough = characters > SAMPLE.characters ? SAMPLE.fewestNumberRows : SAMPLE.numberRows;
+    if (numberRows >= enough || sample.length >= SAMPLE.lines) break;
+  }
+  return sample;
+}
+
+/** The empty columns to the left of a table that does not begin in a sheet's first column. */
+function marginOf(rows: readonly Row[]): number {
+  const indents = rows
+    .filter(({ cells }) => cells.some(isNumber))
+    .map(({ cells }) => cells.findIndex(Boolean));
+  return indents.length > 1 ? Math.min(...indents) : 0;
+}
+
+/** A row that reaches into the margin is returned as it is. */
+function withoutMargin(row: Row, margin: number): Row {
+  if (margin === 0 || row.cells.findIndex(Boolean) < margin) return row;
+  return { ...row, cells: row.cells.slice(margin), width: row.width - margin };
+}
+
+function ragged(row: Row, { body, width }: Layout, delimiter: string): ParseError {
+  const count = (cells: number): string => (cells === 1 ? '1 cell' : `${cells} cells`);
+  const [first] = body;
+  let advice = '';
+  if (!row.cells.some(isNumber))
+    advice = ` It is ${quote(row.text.trim())}; only comments may follow the numbers.`;
+  else if (delimiter === ',' && Math.max(width, row.width) === 2) {
+    advice = " If the comma marks decimals, pass { decimal: ',' }.";
+  } else if (row.number === body[1]?.number && body.length > 2 && body[2].width === row.width) {
+    advice = ` If line ${first.number} is not part of the matrix, pass { skipLines: ${first.number} }.`;
+  }
+  return errorAt(
+    row.number,
+    `the table is ragged: this row has ${count(row.width)}, and the one on line ${first.number} has ${count(width)}.${advice}`,
+  );
+}
+
+/** The comment that `writeMatrix` gives a matrix with no entries is all that such a table holds. */
+function readEmpty(comments: readonly Line[], lines: LineReader, options: ReadMatrixOptions): Reading {
+  const shape = comments.length === 1 ? EMPTY_SHAPE.exec(comments[0].text.trim()) : null;
+  const [rows, cols] = [Number(shape?.[1]), Number(shape?.[2])];
+  if (rows !== 0 && cols !== 0) throw lines.error('the file has no numbers, only comments or empty cells.');
+  checkDeclaredSize(rows, cols);
+  return { matrix: zeros(rows, cols, options.dtype ?? 'f64') };
+}
+
+/** Without its banner, a sparse file would pass for a table of three columns. */
+function checkNotCoordinates({ body, width }: Layout, rows: number, hasComments: boolean): void {
+  const [size, ...entries] = body.map(({ cells }) => cells.map(Number));
+  const isWithin = (index: number, most: number): boolean =>
+    Number.isInteger(index) && index >= 1 && index <= most;
+  if (width !== 3 || size[2] !== rows - 1 || (rows <= 3 && !hasComments)) return;
+  if (!entries.every(([i, j]) => isWithin(i, size[0]) && isWithin(j, size[1]))) return;
+  throw errorAt(
+    body[0].number,
+    `this looks like a Matrix Market file without its first line, "%%MatrixMarket matrix coordinate real general". Add it, or pass { delimiter: ' ' } to read a table of three columns.`,
+  );
+}
+
+/** Among labelled rows, one whose label begins with # or % would be lost as a comment. */
+function checkNoRowIsComment(comments: readonly Line[], { width }: Layout, delimiter: string): void {
+  const lost = comments.find((line) => {
+    const row = splitLine(line, delimiter);
+    return row.width === width && row.cells.slice(1, width).every(isNumber);
+  });
+  if (!lost) return;
+  throw errorAt(
+    lost.number,
+    `${quote(lost.text.trim())} is ambiguous: it may be a comment or a labelled row. Remove it, or put its label in quotes.`,
+  );
+}
+
+function addCells(row: Row, layout: Layout, entries: Entries, { fill }: ReadMatrixOptions): void {
+  const { cells, number } = row;
+  const isFirst = number === layout.body[0].number && !layout.header;
+  for (let j = layout.rowLabels === 'none' ? 0 : 1; j < layout.width; j++) {
+    if (cells[j] === '' && fill !== undefined) entries.addValue(fill, number, j + 1);
+    else if (cells[j] === '') {
+      const advice = isFirst && j === 0 ? ', or { header: true } if this row is a header' : '';
+      throw errorAt(
+        number,
+        `the cell in column ${j + 1} is empty. Fill it in, or pass { fill: 0 }${advice}.`,
+      );
+    } else if (isFirst && isLabel(cells[j])) {
+      throw errorAt(
+        number,
+        `${quote(cells[j])} in column ${j + 1} is not a number. If this row is a header, pass { header: true }; if a title, { skipLines: ${number} }.`,
+      );
+    } else entries.add(cells[j], number, j + 1);
+  }
+}
+
+/** Undefined if numbers turn out to have been read with the wrong decimal mark. */
+function readWith(notation: Notation, lines: LineReader, options: ReadMatrixOptions): Reading | undefined {
+  const comments: Line[] = [];
+  const source = tableLines(lines, comments);
+  const sample = takeSample(source);
+  if (sample.length === 0) return readEmpty(comments, lines, options);
+  const delimiter = findDelimiter(sample, options);
+  const split = sample.map((line) => splitLine(line, delimiter)).filter((row) => row.width > 0);
+  if (split.length === 0) return readEmpty([], lines, options);
+  const margin = options.fill === undefined ? marginOf(split) : 0;
+  const top = split.map((row) => withoutMargin(row, margin));
+  const layout = findLayout(top, delimiter, options);
+  const { body, header, width } = layout;
+
+  const entries = new Entries(notation, options.dtype);
+  const rowLabels: string[] = [];
+  let rows = 0;
+  const addLine = (line: Line): void => {
+    const whole = splitLine(line, delimiter);
+    // pandas writes a missing value in a lone column as "", so that it is not taken for a blank row.
+    const isMissing = whole.width === 0 && line.text.trim() === '""' && width === 1;
+    if (whole.width === 0 && !isMissing && (options.fill === undefined || whole.cells.length < width)) return;
+    const row = isMissing ? { ...whole, cells: [''] } : withoutMargin(whole, margin);
+    if (margin > 0 && row === whole) {
+      throw errorAt(
+        body[0].number,
+        `the cell in column 1 is empty, but line ${row.number} has an entry there.`,
+      );
+    }
+    if (row.width > width || row.cells.length < width) throw ragged(row, layout, delimiter);
+    if (layout.rowLabels === 'words' && isNumber(row.cells[0])) {
+      throw errorAt(
+        body[0].number,
+        `${quote(body[0].cells[0])} in column 1 is not a number, but line ${row.number} has one there. If that row is a header, pass { header: true }; if that column holds labels, { rowLabels: true }.`,
+      );
+    }
+    if (layout.rowLabels !== 'none') rowLabels.push(row.cells[0]);
+    addCells(row, layout, entries, options);
+    rows++;
+  };
+  for (const line of sample) if (line.number >= body[0].number) addLine(line);
+  for (const line of source) {
+    if (notation.hasMisread) break;
+    addLine(line);
+  }
+  if (notation.hasMisread) return undefined;
+
+  notation.checkSettled(delimiter === ';');
+  if (options.header === undefined) checkFirstRowIsData(layout, rows);
+  if (layout.rowLabels !== 'none') checkNoRowIsComment(comments, layout, delimiter);
+  else if (delimiter === SPACES && !options.delimiter) checkNotCoordinates(layout, rows, comments.length > 0);
+
+  const cols = layout.rowLabels === 'none' ? width : width - 1;
+  const titles = top.filter((row) => row.number < body[0].number && row !== header);
+  const others = [...titles, ...comments].sort((a, b) => a.number - b.number);
+  const skipped: Skipped = { lines: [...lines.passedOver, ...others.map(({ text }) => text.trim())] };
+  if (header) skipped.columnLabels = header.cells.slice(header.width - cols, header.width);
+  if (layout.rowLabels !== 'none') skipped.rowLabels = rowLabels;
+  return { matrix: entries.toMatrix(rows, cols), skipped };
+}
+
+export function readTable(open: () => LineReader, options: ReadMatrixOptions): Reading {
+  const notation = new Notation(options.decimal);
+  for (;;) {
+    const reading = readWith(notation, open(), options);
+    if (reading) return reading;
+    notation.restart();
+  }
+}

@@ -1,0 +1,42 @@
+import { expect } from 'vitest';
+import { ParseError } from 'webgpu-linalg';
+import { type ReadMatrixInput, type ReadMatrixOptions, type Skipped, readMatrix } from 'webgpu-linalg/io';
+
+export async function read(
+  input: ReadMatrixInput,
+  options?: ReadMatrixOptions,
+): Promise<{ entries: unknown[][]; dtype: string; skipped: Skipped | undefined }> {
+  let skipped: Skipped | undefined;
+  const matrix = await readMatrix(input, { ...options, onSkipped: (found) => (skipped = found) });
+  return { entries: matrix.toArray(), dtype: matrix.dtype, skipped };
+}
+
+export async function expectRefusal(
+  input: ReadMatrixInput,
+  line: number | undefined,
+  cause: RegExp,
+  options?: ReadMatrixOptions,
+): Promise<void> {
+  const outcome = await read(input, options).catch((error: unknown) => error);
+  expect(outcome, JSON.stringify(outcome)).toBeInstanceOf(ParseError);
+  expect((outcome as ParseError).message).toMatch(cause);
+  expect((outcome as ParseError).line).toBe(line);
+}
+
+/** An .npy file, put together without the library's writer. */
+export function npy(descr: string, shape: string, data: Uint8Array, isFortran = false, version = 1): Buffer {
+  const header = `{'descr': '${descr}', 'fortran_order': ${isFortran ? 'True' : 'False'}, 'shape': ${shape}, }\n`;
+  const length = Buffer.alloc(version === 1 ? 2 : 4);
+  length.writeUInt16LE(header.length);
+  return Buffer.concat([
+    Buffer.from('\x93NUMPY', 'latin1'),
+    Buffer.of(version, 0),
+    length,
+    Buffer.from(header),
+    data,
+  ]);
+}
+
+export function bytesOf(values: ArrayBufferView): Buffer {
+  return Buffer.from(values.buffer, values.byteOffset, values.byteLength);
+}
