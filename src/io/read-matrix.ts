@@ -76,6 +76,7 @@ export async function readMatrix(input: ReadMatrixInput, options?: ReadMatrixOpt
     content = await gunzip(content.slice(), settings.maxUnpackedBytes);
   }
   const { matrix, skipped } = readContent(content, settings);
+  if (matrix.dtype.startsWith('c')) throw new ParseError('Complex matrices are not supported.');
   if (skipped && (skipped.lines.length > 0 || skipped.columnLabels || skipped.rowLabels)) {
     settings.onSkipped?.(skipped);
   }

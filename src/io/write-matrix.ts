@@ -1,5 +1,6 @@
-import type { Dense } from '../matrix/dtype.js';
+import type { Dense } from './typed.js';
 import { type MatrixLike, type VectorLike, matrixOrVectorSource, snapshot } from '../matrix/input.js';
+import { wrap } from '../matrix/matrix.js';
 import { checkChoice } from '../scheduler/options.js';
 import { concatenate } from './bytes.js';
 import { writeJson } from './json.js';
@@ -35,5 +36,5 @@ export function writeInPieces(matrix: Dense, format: MatrixFormat): Iterable<Uin
 export function writeMatrix(A: MatrixLike | VectorLike, format: MatrixFormat): Uint8Array<ArrayBuffer> {
   checkChoice<unknown>('format', format ?? null, FORMATS);
   const source = matrixOrVectorSource(A, 'A');
-  return concatenate([...writeInPieces(snapshot(source, source.dtype), format)]);
+  return concatenate([...writeInPieces(wrap(snapshot(source, source.dtype)), format)]);
 }

@@ -1,5 +1,5 @@
 import { formatComplex } from '../../io/numbers.js';
-import type { Dense } from '../../matrix/dtype.js';
+import type { Dense } from '../../io/typed.js';
 import { NonFiniteError } from '../../matrix/errors.js';
 import { STANDARD } from '../arguments.js';
 import type { Result, Work } from '../result.js';
