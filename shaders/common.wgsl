@@ -49,7 +49,13 @@ fn multiplyAdd(sum: mat4x4f, a: mat4x4f, b: mat4x4f) -> mat4x4f {
   );
 }
 
-// size·weight as an integer that sorts the same way, above zero for every size that is.
+// WGSL's inverseSqrt may be 2 ulp out. One step of Newton's method takes that away.
+fn refinedInverseSqrt(x: f32) -> f32 {
+  let guess = inverseSqrt(x);
+  return guess + 0.5 * guess * (1.0 - (x * guess) * guess);
+}
+
+// size·weight as an integer that sorts the same way, above zero where both are.
 fn pivotKey(size: f32, weight: f32) -> u32 {
-  return bitcast<u32>(max(size * weight, min(size, SMALLEST_NORMAL)));
+  return bitcast<u32>(max(size * weight, min(min(size, weight), SMALLEST_NORMAL)));
 }

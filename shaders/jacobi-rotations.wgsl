@@ -12,7 +12,6 @@ const SIZE = 4u * TEAM;
 // Rows of 33 keep the entries of a column in different banks.
 var<workgroup> G: array<array<f32, 33>, 32>;
 var<workgroup> J: array<array<vec4f, 8>, 32>;
-// The sine s and 1 − c of each rotation. In this form a small rotation stays orthogonal to second order.
 var<workgroup> angles: array<vec2f, 16>;
 var<workgroup> rowPairs: array<u32, 16>;
 var<workgroup> largestCosine: atomic<u32>;
@@ -41,12 +40,7 @@ fn angleFor(p: u32, q: u32) -> vec2f {
   if cosine(p, q) <= params.threshold {
     return vec2f();
   }
-  let gap = 0.5 * (G[p][p] - G[q][q]);
-  let scaled = vec2f(abs(gap), select(G[p][q], -G[p][q], gap < 0.0)) / max(abs(gap), abs(G[p][q]));
-  let t = scaled.y / (scaled.x + sqrt(dot(scaled, scaled)));
-  let c = inverseSqrt(1.0 + t * t);
-  let s = t * c;
-  return vec2f(s, s * s / (1.0 + c));
+  return angleOf(G[p][p], G[q][q], G[p][q]);
 }
 
 // (x, y) → (c·x + s·y, c·y − s·x), for two pairs at once as (x₀, x₁, y₀, y₁).

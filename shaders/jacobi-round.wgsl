@@ -33,3 +33,14 @@ fn roundRobin(players: u32, round: u32, pair: u32) -> vec2u {
 fn tileRowOf(pair: u32, tile: u32) -> u32 {
   return 4u * roundRobin(params.blocks, params.round, pair)[tile / 4u] + tile % 4u;
 }
+
+// The sine s and 1 − c of the rotation that makes two rows orthogonal, from their products. In this form
+// a small rotation stays orthogonal to second order.
+fn angleOf(pp: f32, qq: f32, pq: f32) -> vec2f {
+  let gap = 0.5 * (pp - qq);
+  let scaled = vec2f(abs(gap), select(pq, -pq, gap < 0.0)) / max(abs(gap), abs(pq));
+  let t = scaled.y / (scaled.x + sqrt(dot(scaled, scaled)));
+  let c = inverseSqrt(1.0 + t * t);
+  let s = t * c;
+  return vec2f(s, s * s / (1.0 + c));
+}

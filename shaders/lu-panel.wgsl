@@ -15,22 +15,21 @@ struct Params {
 override SIZE: u32;
 
 @group(0) @binding(0) var<uniform> params: Params;
-@group(0) @binding(1) var<storage, read_write> a: array<vec4f>;
-@group(0) @binding(2) var<storage, read_write> panel: array<vec4f>;
-@group(0) @binding(3) var<storage, read_write> weights: array<f32>;
-@group(0) @binding(4) var<storage, read_write> swaps: array<f32>;
+@group(0) @binding(3) var<storage, read_write> panel: array<Strip>;
+@group(0) @binding(4) var<storage, read_write> weights: array<f32>;
+@group(0) @binding(5) var<storage, read_write> swaps: array<f32>;
 
 // The rows of U that belong to the current strip: [lane][strip].
-var<workgroup> pivotRows: array<array<vec4f, 8>, 4>;
-var<workgroup> displacedRow: array<vec4f, 8>;
+var<workgroup> pivotRows: array<array<Strip, 8>, 4>;
+var<workgroup> displacedRow: array<Strip, 8>;
 var<workgroup> displacedWeight: f32;
 
 fn inPanel(row: u32, strip: u32) -> u32 {
   return strip * params.height + row;
 }
 
-fn candidate(row: u32, entry: f32) -> Candidate {
-  return Candidate(pivotKey(abs(entry), weights[params.start + row]), row);
+fn candidate(row: u32, entry: Scalar) -> Candidate {
+  return Candidate(pivotKey(sizeOf(entry), weights[params.start + row]), row);
 }
 
 // Shares row p as row j of U, first giving it the updates that the strips to the right still lack.
@@ -40,7 +39,7 @@ fn publishPivotRow(p: u32, j: u32, strips: u32) {
     var entries = panel[inPanel(p, s)];
     if s > j / 4u {
       for (var lane = 0u; lane < j % 4u; lane++) {
-        entries -= multipliers[lane] * pivotRows[lane][s];
+        entries -= times(entryOf(multipliers, lane), pivotRows[lane][s]);
       }
     }
     pivotRows[j % 4u][s] = entries;
@@ -49,24 +48,24 @@ fn publishPivotRow(p: u32, j: u32, strips: u32) {
 }
 
 // Eliminates column j from one row, and returns the row's entry in column j + 1.
-fn eliminate(row: u32, j: u32, strips: u32) -> f32 {
+fn eliminate(row: u32, j: u32, strips: u32) -> Scalar {
   let strip = j / 4u;
   let lane = j % 4u;
   let u = pivotRows[lane][strip];
   var entries = panel[inPanel(row, strip)];
-  let multiplier = entries[lane] / select(u[lane], 1.0, u[lane] == 0.0);
-  entries = select(entries, entries - multiplier * u, LANES > vec4u(lane));
-  entries = select(entries, vec4f(multiplier), LANES == vec4u(lane));
+  let multiplier = quotient(entryOf(entries, lane), entryOf(u, lane));
+  entries = blend(entries, entries - times(multiplier, u), LANES > vec4u(lane));
+  entries = blend(entries, spread(multiplier), LANES == vec4u(lane));
   panel[inPanel(row, strip)] = entries;
   if lane < 3u {
-    return entries[lane + 1u];
+    return entryOf(entries, lane + 1u);
   }
-  var next = 0.0;
+  var next = Scalar();
   for (var s = strips - 1u; s > strip; s--) {
-    let rows = mat4x4f(pivotRows[0][s], pivotRows[1][s], pivotRows[2][s], pivotRows[3][s]);
-    let updated = rowTimesTile(panel[inPanel(row, s)], -entries, rows);
+    let rows = Tile(pivotRows[0][s], pivotRows[1][s], pivotRows[2][s], pivotRows[3][s]);
+    let updated = addRowTimesTile(panel[inPanel(row, s)], -1.0 * entries, rows);
     panel[inPanel(row, s)] = updated;
-    next = updated.x;
+    next = entryOf(updated, 0u);
   }
   return next;
 }
@@ -77,9 +76,9 @@ fn main(@builtin(local_invocation_index) local: u32) {
   var best = Candidate();
   for (var row = local; row < params.height; row += SIZE) {
     for (var s = 0u; s < strips; s++) {
-      panel[inPanel(row, s)] = a[at(params.a, row, s)];
+      panel[inPanel(row, s)] = loadStrip(at(params.a, row, s));
     }
-    best = better(best, candidate(row, panel[inPanel(row, 0u)].x));
+    best = better(best, candidate(row, entryOf(panel[inPanel(row, 0u)], 0u)));
   }
 
   for (var j = 0u; j < min(params.width, params.height); j++) {
@@ -115,7 +114,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
 
   for (var row = local; row < params.height; row += SIZE) {
     for (var s = 0u; s < strips; s++) {
-      a[at(params.a, row, s)] = panel[inPanel(row, s)];
+      storeStrip(at(params.a, row, s), panel[inPanel(row, s)]);
     }
   }
 }

@@ -12,12 +12,29 @@ struct Params {
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
-@group(0) @binding(1) var<storage, read_write> a: array<vec4f>;
-@group(0) @binding(2) var<storage, read_write> v: array<vec4f>;
+@group(0) @binding(3) var<storage, read_write> v: array<vec4f>;
+@group(0) @binding(4) var<storage, read_write> vImaginary: array<vec4f>;
 
-var<workgroup> partial: array<array<vec4f, 8>, TEAM>;
-var<workgroup> products: array<vec4f, 8>;
-var<workgroup> headRow: array<vec4f, 8>;
+var<workgroup> partial: array<array<Strip, 8>, TEAM>;
+var<workgroup> products: array<Strip, 8>;
+var<workgroup> headRow: array<Strip, 8>;
+
+fn entryOfA(row: u32, j: u32) -> Scalar {
+  return entryOf(loadStrip(at(params.a, row, j / 4u)), j % 4u);
+}
+
+fn entryOfV(row: u32, j: u32) -> Scalar {
+  let index = at(params.v, row, j / 4u);
+  return entryOf(stripOf(v[index], vImaginary[index]), j % 4u);
+}
+
+fn storeInV(row: u32, j: u32, entry: Scalar) {
+  let index = at(params.v, row, j / 4u);
+  v[index] = select(v[index], vec4f(realOf(entry)), LANES == vec4u(j % 4u));
+  if IS_COMPLEX {
+    vImaginary[index] = select(vImaginary[index], vec4f(imaginaryOf(entry)), LANES == vec4u(j % 4u));
+  }
+}
 
 @compute @workgroup_size(8 * TEAM)
 fn main(@builtin(local_invocation_index) local: u32) {
@@ -28,10 +45,10 @@ fn main(@builtin(local_invocation_index) local: u32) {
   for (var j = params.firstColumn; j < params.endColumn; j++) {
     let isActive = strip >= j / 4u && strip < params.strips;
     let isColumn = columns == vec4u(j);
-    var sum = vec4f();
+    var sum = Strip();
     if isActive {
       for (var row = j + 1u + share; row < params.height; row += TEAM) {
-        sum += a[at(params.a, row, j / 4u)][j % 4u] * a[at(params.a, row, strip)];
+        sum += times(conjugate(entryOfA(row, j)), loadStrip(at(params.a, row, strip)));
       }
     }
     partial[share][strip] = sum;
@@ -41,26 +58,24 @@ fn main(@builtin(local_invocation_index) local: u32) {
         sum += partial[other][strip];
       }
       products[strip] = sum;
-      headRow[strip] = a[at(params.a, j, strip)];
+      headRow[strip] = loadStrip(at(params.a, j, strip));
     }
     workgroupBarrier();
 
     // Column j moves to V, where all can read it while its strip is being rewritten.
-    let reflector = makeReflector(headRow[j / 4u][j % 4u], products[j / 4u][j % 4u]);
+    let reflector = makeReflector(entryOf(headRow[j / 4u], j % 4u), realOf(entryOf(products[j / 4u], j % 4u)));
     for (var row = j + local; row < params.height; row += 8u * TEAM) {
-      let entry = select(reflector.tailScale * a[at(params.a, row, j / 4u)][j % 4u], reflector.vHead, row == j);
-      let index = at(params.v, row, j / 4u);
-      v[index] = select(v[index], vec4f(entry), LANES == vec4u(j % 4u));
+      storeInV(row, j, select(reflector.tailScale * entryOfA(row, j), reflector.vHead, row == j));
     }
     storageBarrier();
 
     if isActive {
-      let projections = reflector.vHead * headRow[strip] + reflector.tailScale * products[strip];
-      let w = select(vec4f(), projections, columns > vec4u(j));
+      let projections = times(conjugate(reflector.vHead), headRow[strip]) + reflector.tailScale * products[strip];
+      let w = blend(Strip(), projections, columns > vec4u(j));
       for (var row = j + share; row < params.height; row += TEAM) {
         let index = at(params.a, row, strip);
-        let updated = a[index] - v[at(params.v, row, j / 4u)][j % 4u] * w;
-        a[index] = select(updated, vec4f(select(0.0, reflector.diagonal, row == j)), isColumn);
+        let updated = loadStrip(index) - times(entryOfV(row, j), w);
+        storeStrip(index, blend(updated, spread(select(Scalar(), reflector.diagonal, row == j)), isColumn));
       }
     }
     storageBarrier();

@@ -11,19 +11,32 @@ struct Params {
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage, read_write> a: array<f32>;
-@group(0) @binding(2) var<storage, read_write> v: array<f32>;
-@group(0) @binding(3) var<storage, read_write> weights: array<f32>;
-@group(0) @binding(4) var<storage, read_write> swaps: array<f32>;
-@group(0) @binding(5) var<storage, read> norms: array<f32>;
+@group(0) @binding(2) var<storage, read_write> aImaginary: array<f32>;
+@group(0) @binding(3) var<storage, read_write> v: array<f32>;
+@group(0) @binding(4) var<storage, read_write> vImaginary: array<f32>;
+@group(0) @binding(5) var<storage, read_write> weights: array<f32>;
+@group(0) @binding(6) var<storage, read_write> swaps: array<f32>;
+@group(0) @binding(7) var<storage, read> norms: array<f32>;
 
 const SIZE = 8u * TEAM;
 
 var<workgroup> squares: array<f32, SIZE>;
 var<workgroup> groupedSquares: array<f32, 8>;
-var<workgroup> head: f32;
+var<workgroup> head: Scalar;
 
 fn entry(view: vec2u, row: u32, column: u32) -> u32 {
   return 4u * at(view, row, 0u) + column;
+}
+
+fn loadA(row: u32, column: u32) -> Scalar {
+  return scalarOf(a[entry(params.a, row, column)], aImaginary[entry(params.a, row, column)]);
+}
+
+fn storeA(row: u32, column: u32, x: Scalar) {
+  a[entry(params.a, row, column)] = realOf(x);
+  if IS_COMPLEX {
+    aImaginary[entry(params.a, row, column)] = imaginaryOf(x);
+  }
 }
 
 @compute @workgroup_size(SIZE)
@@ -37,10 +50,10 @@ fn main(@builtin(local_invocation_index) local: u32) {
 
   var square = 0.0;
   for (var row = local; row < params.rows; row += SIZE) {
-    let chosen = a[entry(params.a, row, p)];
-    a[entry(params.a, row, p)] = a[entry(params.a, row, j)];
-    a[entry(params.a, row, j)] = chosen;
-    square += select(0.0, chosen * chosen, row > j);
+    let chosen = loadA(row, p);
+    storeA(row, p, loadA(row, j));
+    storeA(row, j, chosen);
+    square += select(0.0, squareOf(chosen), row > j);
     if row == j {
       head = chosen;
     }
@@ -62,9 +75,12 @@ fn main(@builtin(local_invocation_index) local: u32) {
   let reflector = makeReflector(head, tailSquare);
   for (var row = local; row < params.rows; row += SIZE) {
     if row >= j {
-      let index = entry(params.a, row, j);
-      v[entry(params.v, row, j)] = select(reflector.tailScale * a[index], reflector.vHead, row == j);
-      a[index] = select(0.0, reflector.diagonal, row == j);
+      let x = select(reflector.tailScale * loadA(row, j), reflector.vHead, row == j);
+      v[entry(params.v, row, j)] = realOf(x);
+      if IS_COMPLEX {
+        vImaginary[entry(params.v, row, j)] = imaginaryOf(x);
+      }
+      storeA(row, j, select(Scalar(), reflector.diagonal, row == j));
     }
   }
   storageBarrier();

@@ -10,12 +10,17 @@ struct Params {
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
-@group(0) @binding(1) var<storage, read_write> a: array<vec4f>;
-@group(0) @binding(2) var<storage, read_write> norms: array<vec4f>;
-@group(0) @binding(3) var<storage, read> v: array<f32>;
+@group(0) @binding(3) var<storage, read_write> norms: array<vec4f>;
+@group(0) @binding(4) var<storage, read> v: array<f32>;
+@group(0) @binding(5) var<storage, read> vImaginary: array<f32>;
 
-var<workgroup> products: array<vec4f, 4 * TEAM>;
+var<workgroup> products: array<Strip, 4 * TEAM>;
 var<workgroup> squares: array<vec4f, 4 * TEAM>;
+
+fn entryOfV(row: u32, j: u32) -> Scalar {
+  let index = 4u * at(params.v, row, 0u) + j;
+  return scalarOf(v[index], vImaginary[index]);
+}
 
 @compute @workgroup_size(4 * TEAM)
 fn main(id: Invocation) {
@@ -25,24 +30,24 @@ fn main(id: Invocation) {
   let firstRow = j + id.local / 4u;
   let endRow = select(0u, params.rows, strip < params.strips);
 
-  var product = vec4f();
+  var share = Strip();
   for (var row = firstRow; row < endRow; row += TEAM) {
-    product += v[4u * at(params.v, row, 0u) + j] * a[at(params.a, row, strip)];
+    share += times(conjugate(entryOfV(row, j)), loadStrip(at(params.a, row, strip)));
   }
-  products[id.local] = product;
+  products[id.local] = share;
   workgroupBarrier();
-  var w = vec4f();
+  var w = Strip();
   for (var other = lane; other < 4u * TEAM; other += 4u) {
     w += products[other];
   }
-  w = select(vec4f(), w, LANES + 4u * strip >= vec4u(params.next));
+  w = blend(Strip(), w, LANES + 4u * strip >= vec4u(params.next));
 
   var square = vec4f();
   for (var row = firstRow; row < endRow; row += TEAM) {
     let index = at(params.a, row, strip);
-    let updated = a[index] - v[4u * at(params.v, row, 0u) + j] * w;
-    a[index] = updated;
-    square += select(vec4f(), updated * updated, row >= params.next);
+    let updated = loadStrip(index) - times(entryOfV(row, j), w);
+    storeStrip(index, updated);
+    square += select(vec4f(), squaresOf(updated), row >= params.next);
   }
   squares[id.local] = square;
   workgroupBarrier();

@@ -1,8 +1,8 @@
-// B ← T⁻¹·B by substitution, for T of order 64 at most. Each invocation solves one strip of B, a tile at
-// a time. All read the same entries of T and adjacent vec4s of B, and none waits for another.
+// A ← T⁻¹·A by substitution, for T of order 64 at most. Each invocation solves one strip of A, a tile at
+// a time. All read the same entries of T and adjacent vec4s of A, and none waits for another.
 
 struct Params {
-  b: vec2u,
+  a: vec2u,
   t: vec2u,
   order: u32,
   strips: u32,
@@ -11,46 +11,59 @@ struct Params {
   unitDiagonal: u32,
 }
 
-// A buffer that is written cannot be bound twice, so a T in B's buffer is read through `b`.
-override T_IN_B: bool;
+// A buffer that is written cannot be bound twice, so a T in A's buffer is read through `a`.
+override T_IN_A: bool;
 
 @group(0) @binding(0) var<uniform> params: Params;
-@group(0) @binding(1) var<storage, read_write> b: array<vec4f>;
-@group(0) @binding(2) var<storage, read> t: array<vec4f>;
+@group(0) @binding(3) var<storage, read> t: array<vec4f>;
+@group(0) @binding(4) var<storage, read> tImaginary: array<vec4f>;
 
-fn tileInB(first: u32, stride: u32) -> mat4x4f {
-  return mat4x4f(b[first], b[first + stride], b[first + 2u * stride], b[first + 3u * stride]);
+fn stripOfT(index: u32) -> Strip {
+  return stripOf(t[index], tImaginary[index]);
 }
 
-fn loadT(i: u32, k: u32) -> mat4x4f {
+fn tileInA(first: u32, stride: u32) -> Tile {
+  return Tile(loadStrip(first), loadStrip(first + stride), loadStrip(first + 2u * stride), loadStrip(first + 3u * stride));
+}
+
+fn loadT(i: u32, k: u32) -> Tile {
   let first = select(at(params.t, 4u * i, k), at(params.t, 4u * k, i), params.transposed != 0u);
   let stride = params.t.y;
-  var tile: mat4x4f;
-  if T_IN_B {
-    tile = tileInB(first, stride);
+  var tile: Tile;
+  if T_IN_A {
+    tile = tileInA(first, stride);
   } else {
-    tile = mat4x4f(t[first], t[first + stride], t[first + 2u * stride], t[first + 3u * stride]);
+    tile = Tile(stripOfT(first), stripOfT(first + stride), stripOfT(first + 2u * stride), stripOfT(first + 3u * stride));
   }
   if params.transposed != 0u {
-    return transpose(tile);
+    return adjoint(tile);
   }
   return tile;
 }
 
-fn solveTile(i: u32, x: mat4x4f) -> mat4x4f {
+// x − row[lane]·y
+fn less(x: Strip, row: Strip, lane: u32, y: Strip) -> Strip {
+  return x - times(entryOf(row, lane), y);
+}
+
+fn solveTile(i: u32, x: Tile) -> Tile {
   let d = loadT(i, i);
+  var diagonal = blend(d[0], d[1], LANES == vec4u(1u));
+  diagonal = blend(blend(diagonal, d[2], LANES == vec4u(2u)), d[3], LANES == vec4u(3u));
   let isDivided = (LANES + 4u * i < vec4u(params.order)) & vec4<bool>(params.unitDiagonal == 0u);
-  let pivots = select(vec4f(1.0), vec4f(d[0].x, d[1].y, d[2].z, d[3].w), isDivided);
+  let pivots = blend(spread(scalarOf(1.0, 0.0)), diagonal, isDivided);
   if params.lower != 0u {
-    let x0 = x[0] / pivots.x;
-    let x1 = (x[1] - d[1].x * x0) / pivots.y;
-    let x2 = (x[2] - d[2].x * x0 - d[2].y * x1) / pivots.z;
-    return mat4x4f(x0, x1, x2, (x[3] - d[3].x * x0 - d[3].y * x1 - d[3].z * x2) / pivots.w);
+    let x0 = divided(x[0], entryOf(pivots, 0u));
+    let x1 = divided(less(x[1], d[1], 0u, x0), entryOf(pivots, 1u));
+    let x2 = divided(less(less(x[2], d[2], 0u, x0), d[2], 1u, x1), entryOf(pivots, 2u));
+    let x3 = divided(less(less(less(x[3], d[3], 0u, x0), d[3], 1u, x1), d[3], 2u, x2), entryOf(pivots, 3u));
+    return Tile(x0, x1, x2, x3);
   }
-  let x3 = x[3] / pivots.w;
-  let x2 = (x[2] - d[2].w * x3) / pivots.z;
-  let x1 = (x[1] - d[1].w * x3 - d[1].z * x2) / pivots.y;
-  return mat4x4f((x[0] - d[0].w * x3 - d[0].z * x2 - d[0].y * x1) / pivots.x, x1, x2, x3);
+  let x3 = divided(x[3], entryOf(pivots, 3u));
+  let x2 = divided(less(x[2], d[2], 3u, x3), entryOf(pivots, 2u));
+  let x1 = divided(less(less(x[1], d[1], 3u, x3), d[1], 2u, x2), entryOf(pivots, 1u));
+  let x0 = divided(less(less(less(x[0], d[0], 3u, x3), d[0], 2u, x2), d[0], 1u, x1), entryOf(pivots, 0u));
+  return Tile(x0, x1, x2, x3);
 }
 
 // The row of tiles that is solved at `step`.
@@ -64,19 +77,27 @@ fn main(id: Invocation) {
   if strip >= params.strips {
     return;
   }
-  let stride = params.b.y;
+  let stride = params.a.y;
   for (var step = 0u; step < tilesIn(params.order); step++) {
     let i = tileRow(step);
-    var known = mat4x4f();
+    var known = Tile();
     for (var earlier = 0u; earlier < step; earlier++) {
       let k = tileRow(earlier);
-      known = multiplyAdd(known, loadT(i, k), tileInB(at(params.b, 4u * k, strip), stride));
+      let weights = loadT(i, k);
+      let solved = tileInA(at(params.a, 4u * k, strip), stride);
+      known = Tile(
+        addRowTimesTile(known[0], weights[0], solved),
+        addRowTimesTile(known[1], weights[1], solved),
+        addRowTimesTile(known[2], weights[2], solved),
+        addRowTimesTile(known[3], weights[3], solved),
+      );
     }
-    let first = at(params.b, 4u * i, strip);
-    let x = solveTile(i, tileInB(first, stride) - known);
-    b[first] = x[0];
-    b[first + stride] = x[1];
-    b[first + 2u * stride] = x[2];
-    b[first + 3u * stride] = x[3];
+    let first = at(params.a, 4u * i, strip);
+    let b = tileInA(first, stride);
+    let x = solveTile(i, Tile(b[0] - known[0], b[1] - known[1], b[2] - known[2], b[3] - known[3]));
+    storeStrip(first, x[0]);
+    storeStrip(first + stride, x[1]);
+    storeStrip(first + 2u * stride, x[2]);
+    storeStrip(first + 3u * stride, x[3]);
   }
 }

@@ -1,6 +1,7 @@
 export type { BackendName } from './backends/blocking.js';
 export type { AdapterDescription, GpuCounts } from './backends/kernels.js';
-export type { DType, FloatArray } from './matrix/dtype.js';
+export type { Complex, Scalar } from './matrix/complex.js';
+export type { ComplexDType, DType, FloatArray, RealDType } from './matrix/dtype.js';
 export {
   ArgumentError,
   BackendError,
@@ -14,7 +15,13 @@ export {
   SingularMatrixError,
   TooLargeError,
 } from './matrix/errors.js';
-export type { MatrixData, MatrixLike, VectorLike } from './matrix/input.js';
+export type {
+  ComplexMatrixLike,
+  ComplexVectorLike,
+  MatrixData,
+  MatrixLike,
+  VectorLike,
+} from './matrix/input.js';
 export { Matrix, type MatrixOptions } from './matrix/matrix.js';
 export { createContext } from './operations/context.js';
 export * from './operations/default-context.js';

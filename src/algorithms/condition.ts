@@ -1,7 +1,7 @@
 /** Condition numbers, and the one rule by which every back end calls a matrix singular. */
 import type { Kernels } from '../backends/kernels.js';
 import { euclideanNorm, maxAbs } from '../matrix/dense.js';
-import { type DType, FLOAT } from '../matrix/dtype.js';
+import { type DType, FLOAT, type Typed, isSingle, partsOf } from '../matrix/dtype.js';
 import { exponentOf, ldexp } from '../matrix/exponent.js';
 import type { ScaledMatrix } from './equilibrate.js';
 import { estimateOneNorms } from './norm-estimate.js';
@@ -46,18 +46,28 @@ export interface InverseNorms {
 }
 
 /** In O(n²): a handful of solves, which serve both norms at once. */
-export async function estimateInverseNorms(matrix: ScaledMatrix, solve: VectorSolver): Promise<InverseNorms> {
+export async function estimateInverseNorms(
+  typed: Typed,
+  matrix: ScaledMatrix,
+  solve: VectorSolver,
+): Promise<InverseNorms> {
   const { left, right, exponent } = inverseWeights(matrix);
-  const [scaled, weighted] = await estimateOneNorms(matrix.rows, 2, async (vectors, owners, transposed) => {
-    const weigh = (list: Float64Array[], weights: Float64Array): Float64Array[] =>
-      list.map((vector, index) =>
-        owners[index] === 0 ? vector : vector.map((value, i) => value * weights[i]),
+  const shift = partsOf(typed) - 1;
+  const [scaled, weighted] = await estimateOneNorms(
+    matrix.rows,
+    2,
+    typed,
+    async (vectors, owners, transposed) => {
+      const weigh = (list: Float64Array[], weights: Float64Array): Float64Array[] =>
+        list.map((vector, index) =>
+          owners[index] === 0 ? vector : vector.map((value, i) => value * weights[i >> shift]),
+        );
+      return weigh(
+        await solve(weigh(vectors, transposed ? left : right), transposed),
+        transposed ? right : left,
       );
-    return weigh(
-      await solve(weigh(vectors, transposed ? left : right), transposed),
-      transposed ? right : left,
-    );
-  });
+    },
+  );
   return { scaled, weighted, exponent };
 }
 
@@ -72,7 +82,7 @@ function reciprocal(norm: number, inverseNorm: number, exponent: number): number
  * that are good for anything every vector shrinks. A first solve makes z the likeliest null vector.
  */
 async function hasNullVector(k: Kernels, matrix: ScaledMatrix, solve: VectorSolver): Promise<boolean> {
-  let [z] = await solve([probeVector(matrix.rows)], false);
+  let [z] = await solve([probeVector(matrix.rows * partsOf(k))], false);
   let norm = euclideanNorm(z);
   for (let step = 0; step < 3 && norm > 0; step++) {
     const unit = z.map((value) => value / norm);
@@ -89,7 +99,7 @@ async function hasNullVector(k: Kernels, matrix: ScaledMatrix, solve: VectorSolv
  */
 export function doubtfulBand(dtype: DType, order: number): { singularBelow: number; regularFrom: number } {
   const u = FLOAT[dtype].unitRoundoff;
-  return { singularBelow: dtype === 'f32' ? (4 * u) / order : 4 * u, regularFrom: 32 * u };
+  return { singularBelow: isSingle({ dtype }) ? (4 * u) / order : 4 * u, regularFrom: 32 * u };
 }
 
 export async function judge(

@@ -2,13 +2,21 @@
 import type { Kernels, Pacer } from '../backends/kernels.js';
 import type { View } from '../backends/view.js';
 import { forEachRow } from '../backends/rows.js';
-import { maxAbs, sumAbs } from '../matrix/dense.js';
-import type { Dense } from '../matrix/dtype.js';
+import { maxAbs, sizeAt, sumAbs } from '../matrix/dense.js';
+import { type Dense, isSingle } from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
 import { addSizes, largestInRow } from '../matrix/row-loops.js';
 import { matchingScaling } from './matching.js';
-import { type RowSource, columnSums, compensatedDot, dot, foldRows, mapRows, rowsOf } from './products.js';
-import { type Scaling, columnExponents, extremes, negated, scaledRows, uniformScaling } from './scaling.js';
+import {
+  type RowSource,
+  columnSums,
+  compensatedDot,
+  dot,
+  foldRows,
+  multiplyWith,
+  rowsOf,
+} from './products.js';
+import { type Scaling, columnExponents, extremes, negated, sizesOf, uniformScaling } from './scaling.js';
 
 /** value·2^exponent, which may lie beyond the range of a double. */
 export interface Wide {
@@ -16,14 +24,18 @@ export interface Wide {
   readonly exponent: number;
 }
 
-/** A scaled matrix Ã, which is factored in place of the original. */
-export interface ScaledMatrix {
-  readonly rows: number;
-  readonly cols: number;
+/** A scaling that turns A into Ã, and their sizes. */
+export interface Balance {
   readonly scaling: Scaling;
-  /** The 1-norms of the columns of Ã: from 1 to 2, or 0. */
+  /** The 1-norms of the columns of Ã. For LU they are from 1 to 2, or 0. */
   readonly columnNorms: Float64Array;
   readonly originalNorm: Wide;
+}
+
+/** A scaled matrix Ã, which is factored in place of the original. */
+export interface ScaledMatrix extends Balance {
+  readonly rows: number;
+  readonly cols: number;
   /** A fresh copy of Ã on the back end. */
   load(k: Kernels): View;
   /** Ã·z for ‖z‖₂ ≤ 1, in about twice the back end's precision. */
@@ -42,34 +54,40 @@ const BALANCING_PASSES = 30;
 /** Two scalings that differ by fewer binades than this give the same verdict. */
 const MATERIAL_SPREAD = 6;
 
+export function scaledBy(A: Dense, balance: Balance): Equilibrated {
+  const source = rowsOf(A, balance.scaling);
+  return {
+    ...source,
+    ...balance,
+    original: A,
+    load: (k) => k.upload(A.rows, A.cols, source.writeRow),
+    multiply: (k, z) =>
+      multiplyWith(k.pacer, source, z, isSingle(k) ? dot : (row, x) => compensatedDot(row, x)),
+  };
+}
+
 /** Rescales the columns, whose sums are given, to 1-norms from 1 to 2. */
-function withUnitColumns(
-  A: Dense,
-  { rows, cols }: Scaling,
-  sums: Float64Array,
-  originalNorm: Wide,
-): Equilibrated {
+function withUnitColumns({ rows, cols }: Scaling, sums: Float64Array, originalNorm: Wide): Balance {
   const scaling = { rows, cols: cols.slice() };
-  const columnNorms = new Float64Array(A.cols);
-  for (let j = 0; j < A.cols; j++) {
+  const columnNorms = new Float64Array(cols.length);
+  for (let j = 0; j < cols.length; j++) {
     const shift = sums[j] === 0 ? 0 : -exponentOf(sums[j]);
     scaling.cols[j] += shift;
     columnNorms[j] = ldexp(sums[j], shift);
   }
-  const source = rowsOf(A, scaling);
-  return {
-    ...source,
-    original: A,
-    scaling,
-    columnNorms,
-    originalNorm,
-    load: (k) => k.upload(A.rows, A.cols, source.writeRow),
-    multiply: (k, z) => mapRows(k.pacer, source, (row) => (k.dtype === 'f32' ? dot : compensatedDot)(row, z)),
-  };
+  return { scaling, columnNorms, originalNorm };
+}
+
+/** ‖A‖₁ from its column sums, which may have overflowed. */
+export async function wideNorm(pacer: Pacer, A: Dense, sums: Float64Array): Promise<Wide> {
+  const value = maxAbs(sums);
+  if (value < Infinity) return { value, exponent: 0 };
+  return { value: maxAbs(await columnSums(pacer, rowsOf(A, uniformScaling(A, -64)))), exponent: 64 };
 }
 
 /** Scales each row by its largest entry, then each column by its 1-norm. */
-export async function equilibrate(pacer: Pacer, A: Dense): Promise<Equilibrated> {
+export async function equilibrate(pacer: Pacer, original: Dense): Promise<Equilibrated> {
+  const A = await sizesOf(pacer, original);
   const { cols: n, data } = A;
   const scaling = uniformScaling(A);
   const originalSums = new Float64Array(n);
@@ -81,18 +99,11 @@ export async function equilibrate(pacer: Pacer, A: Dense): Promise<Equilibrated>
     if (i % 4 === 3 || i === A.rows - 1) addSizes(data, i & ~3, factors, originalSums, sums);
   });
 
-  let originalNorm: Wide = { value: maxAbs(originalSums), exponent: 0 };
-  if (originalNorm.value === Infinity) {
-    originalNorm = {
-      value: maxAbs(await columnSums(pacer, rowsOf(A, uniformScaling(A, -64)))),
-      exponent: 64,
-    };
-  }
   if (sums.some((sum, j) => sum < UNRELIABLE_SUM && originalSums[j] > 0)) {
     scaling.cols.set(negated((await columnExponents(pacer, A, scaling.rows)).top));
     sums = await columnSums(pacer, rowsOf(A, scaling));
   }
-  return withUnitColumns(A, scaling, sums, originalNorm);
+  return scaledBy(original, withUnitColumns(scaling, sums, await wideNorm(pacer, original, originalSums)));
 }
 
 /** If the rows were scaled much alike, doing that first cannot have harmed the columns. */
@@ -102,26 +113,25 @@ export function hasUnevenRows({ scaling }: ScaledMatrix): boolean {
 }
 
 /**
- * Scaling rows first goes wrong when it is the
- * columns that are in different units, so this starts from the columns and then evens out row and
- * column sums in turn (Sinkhorn and Knopp). Returns nothing if it arrives at much the same scaling.
+ * Scaling rows first goes wrong when it is the columns that are in different units, so this starts from
+ * the columns and then evens out row and column sums in turn (Sinkhorn and Knopp). Returns nothing if it
+ * arrives at much the same scaling.
  */
-async function rebalance(pacer: Pacer, first: Equilibrated): Promise<Equilibrated | undefined> {
-  const A = first.original;
+async function rebalance(pacer: Pacer, A: Dense, first: Balance): Promise<Balance | undefined> {
   const rows = new Int32Array(A.rows);
   const cols = negated((await columnExponents(pacer, A)).top);
-  let balanced: Equilibrated = { ...first, scaling: { rows, cols }, writeRow: scaledRows(A, { rows, cols }) };
+  let balanced: Balance = { ...first, scaling: { rows, cols } };
   for (let pass = 0; pass < BALANCING_PASSES; pass++) {
     const shifts = new Int32Array(A.rows);
     const { scaling } = balanced;
-    const sums = await foldRows(pacer, balanced, (totals, row, i) => {
+    const sums = await foldRows(pacer, rowsOf(A, scaling), (totals, row, i) => {
       const sum = sumAbs(row);
       if (sum === 0) return;
       shifts[i] = Math.min(1023, -exponentOf(sum));
       for (let j = 0; j < row.length; j++) totals[j] += Math.abs(row[j]) * powerOfTwo(shifts[i]);
     });
     const next = { rows: scaling.rows.map((e, i) => e + shifts[i]), cols: scaling.cols };
-    balanced = withUnitColumns(A, next, sums, first.originalNorm);
+    balanced = withUnitColumns(next, sums, first.originalNorm);
     const [least, most] = extremes(shifts);
     if (most - least <= 1) break;
   }
@@ -132,19 +142,20 @@ async function rebalance(pacer: Pacer, first: Equilibrated): Promise<Equilibrate
 /** Other scalings to try on a square matrix that looks singular, each only if it differs from the first. */
 export async function* otherScalings(pacer: Pacer, first: Equilibrated): AsyncGenerator<Equilibrated> {
   if (first.columnNorms.includes(0)) return;
-  const balanced = await rebalance(pacer, first);
-  if (balanced) yield balanced;
+  const A = await sizesOf(pacer, first.original);
+  const balanced = await rebalance(pacer, A, first);
+  if (balanced) yield scaledBy(first.original, balanced);
   // Sinkhorn's iteration hardly moves where the pattern of zeros is block triangular.
-  const A = first.original;
   const matched = await matchingScaling(pacer, A, first.scaling);
-  if (matched)
-    yield withUnitColumns(A, matched, await columnSums(pacer, rowsOf(A, matched)), first.originalNorm);
+  if (!matched) return;
+  const sums = await columnSums(pacer, rowsOf(A, matched));
+  yield scaledBy(first.original, withUnitColumns(matched, sums, first.originalNorm));
 }
 
 /** A triangle's diagonal holds its pivots, so the scaling must not come near to flushing it. */
 export async function equilibrateTriangle(pacer: Pacer, T: Dense): Promise<Equilibrated> {
   const lowestPivot = ({ scaling }: Equilibrated): number =>
-    extremes(scaling.rows.map((e, i) => e + scaling.cols[i] + exponentOf(T.data[i * T.cols + i])))[0];
+    extremes(scaling.rows.map((e, i) => e + scaling.cols[i] + exponentOf(sizeAt(T, i, i))))[0];
   let best = await equilibrate(pacer, T);
   if (lowestPivot(best) >= FAINT_PIVOT) return best;
   for await (const other of otherScalings(pacer, best)) {

@@ -1,8 +1,9 @@
-/** Factorizations Ã = F·U of a scaled matrix, where U is upper triangular and F is Pᵀ·L or Q. */
+/** Factorizations Ã = F·U of a scaled matrix, where U is upper triangular and F is Pᵀ·L, Q or Uᴴ. */
 import type { Kernels, Triangle } from '../backends/kernels.js';
 import { type View, transpose } from '../backends/view.js';
-import { maxAbs } from '../matrix/dense.js';
-import type { FloatArray } from '../matrix/dtype.js';
+import { moduli } from '../matrix/complex.js';
+import { maxAbs, rowRange } from '../matrix/dense.js';
+import { type Dense, partsOf } from '../matrix/dtype.js';
 import type { ScaledMatrix } from './equilibrate.js';
 import { factorLu } from './lu.js';
 import { createPivoting, permutationOf } from './pivoting.js';
@@ -17,15 +18,15 @@ export interface Solver {
 }
 
 export interface Factors extends Solver {
-  readonly method: 'lu' | 'qr';
+  readonly method: 'lu' | 'qr' | 'cholesky';
   /** All that the factorization holds. The first has U as its upper triangle. */
   readonly views: readonly View[];
-  readonly pivots: FloatArray;
-  /** det F */
+  /** One row, whose product times `sign` is det Ã. */
+  readonly pivots: Dense;
   readonly sign: 1 | -1;
   /** How far the entries of the factors exceed the columns of Ã. Rounding errors grow with it. */
   readonly growth: number;
-  /** The transpose of the inverse, in n³·4/3 flops. Solving by rows like this keeps X·A − I small. */
+  /** The adjoint of the inverse, in n³·4/3 flops. Solving by rows like this keeps X·A − I small. */
   invertTransposed(k: Kernels): View;
 }
 
@@ -37,7 +38,7 @@ export function triangularSolver(T: View, triangle: Triangle): Solver {
   };
 }
 
-/** The solves that follow from U and a way to apply F⁻¹ or F⁻ᵀ. */
+/** The solves that follow from U and a way to apply F⁻¹ or F⁻ᴴ. */
 function solvesWith(
   U: View,
   undoF: Solver['solveInPlace'],
@@ -56,6 +57,16 @@ function solvesWith(
   };
 }
 
+/** The first `count` entries of the diagonal that `summarize` found. */
+export function diagonalOf(summary: Dense, count: number): Dense {
+  return {
+    rows: 1,
+    cols: count,
+    dtype: summary.dtype,
+    data: summary.data.subarray(0, count * partsOf(summary)),
+  };
+}
+
 export interface LuFactors extends Factors {
   readonly rowOrder: Int32Array;
 }
@@ -71,17 +82,17 @@ export async function luFactors(
   const pivoting = createPivoting(k, rows, pivotsAsUnscaled ? matrix.scaling.rows : undefined);
   factorLu(k, LU, pivoting);
   const summaryView = k.summarize(LU);
-  const [swaps, { data: summary }] = await k.read(pivoting.swaps, summaryView);
+  const [swaps, summary] = await k.read(pivoting.swaps, summaryView);
   k.release(pivoting.weights, pivoting.swaps, summaryView);
 
   const steps = Math.min(rows, cols);
   const { order, parity } = permutationOf(swaps.data, steps);
-  const growth = maxAbs(summary.subarray(cols, 2 * cols)) * Math.max(1, maxAbs(summary.subarray(2 * cols)));
+  const growth = maxAbs(rowRange(summary, 1, 1).data) * Math.max(1, maxAbs(rowRange(summary, 2, 1).data));
   return {
     method: 'lu',
     views: [LU],
     rowOrder: order,
-    pivots: summary.subarray(0, steps),
+    pivots: diagonalOf(summary, steps),
     sign: parity,
     growth,
     ...solvesWith(LU, (kernels, B, transposed) =>
@@ -95,10 +106,10 @@ async function qrFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
   const R = matrix.load(k);
   const Q = factorQr(k, R);
   const summaries = [k.summarize(R), k.summarize(Q.V)];
-  const [pivots, heads] = (await k.read(...summaries)).map(({ data }) => data.subarray(0, n));
+  const [pivots, heads] = (await k.read(...summaries)).map((summary) => diagonalOf(summary, n));
   k.release(...summaries);
   let reflections = 0;
-  for (const head of heads) if (head !== 0) reflections++;
+  for (const head of moduli(heads.data, heads)) if (head !== 0) reflections++;
   return {
     method: 'qr',
     views: [R, Q.V, Q.S],
@@ -118,7 +129,7 @@ export function growthLimit(order: number): number {
 }
 
 export function isStable({ growth, pivots }: Factors): boolean {
-  return growth <= growthLimit(pivots.length);
+  return growth <= growthLimit(pivots.cols);
 }
 
 /** LU where its growth is small, and QR, which has none, where it is not. */
@@ -129,6 +140,11 @@ export async function stableFactors(k: Kernels, matrix: ScaledMatrix): Promise<F
   return qrFactors(k, matrix);
 }
 
-export function hasZeroPivot({ pivots }: Factors): boolean {
-  return pivots.includes(0);
+/** −1 if there is none. */
+export function firstZeroPivot({ pivots }: Factors): number {
+  return moduli(pivots.data, pivots).indexOf(0);
+}
+
+export function hasZeroPivot(factors: Factors): boolean {
+  return firstZeroPivot(factors) >= 0;
 }

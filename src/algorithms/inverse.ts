@@ -13,10 +13,11 @@ import {
 } from './condition.js';
 import type { Equilibrated } from './equilibrate.js';
 import { type Factors, hasZeroPivot, stableFactors } from './factors.js';
-import { multiply, rowsOf } from './products.js';
-import { permuted, rescaleAndReorder } from './scaling.js';
+import { multiply, reordered, rowsOf } from './products.js';
+import { permuted, rescaleAndReorder, sizesOf } from './scaling.js';
+import { mirrorLowerTriangle } from './symmetry.js';
 import { type System, isSingular, prepareSystem, withSecondOpinion } from './system.js';
-import { FailedCheck, verifyFactors, verifyInverse } from './verify.js';
+import { FailedCheck, needsChecking, verifyFactors, verifyInverse } from './verify.js';
 
 /** Ã⁻¹, with column j standing for column `rowOrder[j]`. With `overwritesFactors` it needs no third matrix. */
 async function invertScaled(k: Kernels, factors: Factors, overwritesFactors: boolean): Promise<Dense> {
@@ -26,7 +27,7 @@ async function invertScaled(k: Kernels, factors: Factors, overwritesFactors: boo
   k.release(transposed);
   const [result] = await k.read(X);
   k.release(X);
-  return result;
+  return factors.method === 'cholesky' ? mirrorLowerTriangle(k.pacer, result) : result;
 }
 
 /** Turns the result of `invertScaled` into A⁻¹, in place. */
@@ -43,7 +44,7 @@ async function measureInverse(
   order?: Int32Array,
 ): Promise<InverseNorms> {
   const { left, right, exponent } = inverseWeights(matrix);
-  const { cols: n, data } = X;
+  const { cols: n, data } = await sizesOf(pacer, X);
   const [sums, weightedSums] = [new Float64Array(n), new Float64Array(n)];
   await forEachRow(pacer, X, (i) => i % 4 === 0 && addSizes(data, i, left, sums, weightedSums));
   const weighted = maxAbs(weightedSums.map((sum, j) => sum * right[order ? order[j] : j]));
@@ -54,7 +55,7 @@ async function measureInverse(
 export async function invertSystem(k: Kernels, system: System): Promise<Dense> {
   const { matrix, factors } = system;
   const X = await invertScaled(k, factors, false);
-  if (k.backend === 'gpu') await verifyInverse(k.pacer, matrix, factors.growth, X, factors.rowOrder);
+  await verifyInverse(k, matrix, factors.growth, X, factors.rowOrder);
   return unscaleInverse(k, system, X);
 }
 
@@ -68,18 +69,17 @@ export async function invert(k: Kernels, equilibrated: Equilibrated): Promise<In
   const attempt = async (matrix: Equilibrated): Promise<Inversion> => {
     const factors = await stableFactors(k, matrix);
     if (hasZeroPivot(factors)) {
-      if (k.backend === 'gpu') await verifyFactors(k, matrix, factors);
+      await verifyFactors(k, matrix, factors);
       return { matrix, factors, condition: EXACTLY_SINGULAR };
     }
     const X = await invertScaled(k, factors, true);
     const order = factors.rowOrder;
     const solve = ([b]: Float64Array[]): Promise<Float64Array[]> =>
-      Promise.all([multiply(k.pacer, rowsOf(X), order ? b.map((_, j) => b[order[j]]) : b)]);
+      Promise.all([multiply(k.pacer, rowsOf(X), reordered(b, order))]);
     const norms = await measureInverse(k.pacer, matrix, X, order);
-    if (k.backend === 'gpu') {
-      if (norms.scaled < Infinity) await verifyInverse(k.pacer, matrix, factors.growth, X, order);
-      else if (!isSingular(await prepareSystem(k, matrix, true))) throw new FailedCheck('inverse');
-    }
+    if (norms.scaled < Infinity) await verifyInverse(k, matrix, factors.growth, X, order);
+    else if (needsChecking(k) && !isSingular(await prepareSystem(k, matrix, true)))
+      throw new FailedCheck('inverse');
     const condition = matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k, matrix, norms, solve);
     return { matrix, factors, condition, scaledInverse: X };
   };

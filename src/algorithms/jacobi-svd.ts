@@ -2,13 +2,23 @@
  * One-sided Jacobi SVD, preconditioned by QR with column pivoting (after Drmač and Veselić).
  *
  * With A·P = Q·R, rotations make the rows of R orthogonal. Their lengths are then the singular values,
- * to high relative accuracy, and their directions the right singular vectors. No rotation is
+ * to high relative accuracy, and their conjugates' directions the right singular vectors. No rotation is
  * accumulated: the left vectors come from a QR factorization of A·V, which also completes them.
  */
 import { type Kernels, NEGLIGIBLE_SQUARE } from '../backends/kernels.js';
 import type { View } from '../backends/view.js';
-import { euclideanNorm, indices, maxAbs, tabulate } from '../matrix/dense.js';
-import { type Dense, FLOAT } from '../matrix/dtype.js';
+import { phases } from '../matrix/complex.js';
+import {
+  euclideanNorm,
+  indices,
+  maxAbs,
+  multiplyColumns,
+  partAt,
+  rowRange,
+  submatrix,
+  tabulate,
+} from '../matrix/dense.js';
+import { type Dense, FLOAT, partsOf, precisionOf } from '../matrix/dtype.js';
 import { ConvergenceError } from '../matrix/errors.js';
 import { createPivoting, permutationOf } from './pivoting.js';
 import { mapRows, rowsOf } from './products.js';
@@ -24,7 +34,7 @@ export function descendingOrder(sizes: ArrayLike<number>): Int32Array {
 }
 
 async function sweepUntilOrthogonal(k: Kernels, X: View, maxSweeps: number): Promise<number> {
-  const threshold = Math.max(4, Math.sqrt(X.cols)) * FLOAT[k.dtype].unitRoundoff;
+  const threshold = Math.max(4, Math.sqrt(X.cols * partsOf(k))) * FLOAT[k.dtype].unitRoundoff;
   let cosine = Infinity;
   for (let sweeps = 1; sweeps <= maxSweeps; sweeps++) {
     const cosines = k.jacobiSweep(X, threshold);
@@ -45,12 +55,9 @@ async function orthonormalize(k: Kernels, Y: View, count: number): Promise<Dense
   k.release(Y);
   const basis = formQ(k, [reflectors], count);
   k.release(reflectors.V, reflectors.S);
-  const [Q, { data: diagonal }] = await k.read(basis, summary);
+  const [Q, sizes] = await k.read(basis, summary);
   k.release(basis, summary);
-  for (let i = 0; i < Q.rows; i++) {
-    for (let j = 0; j < Y.cols; j++) if (diagonal[j] < 0) Q.data[i * count + j] = 0 - Q.data[i * count + j];
-  }
-  return Q;
+  return multiplyColumns(Q, phases(rowRange(sizes, 0, 1).data, k));
 }
 
 /** The SVD of A·2^scaling, for rows ≥ cols ≥ 1. */
@@ -79,15 +86,14 @@ export async function jacobiSvd(
   permutationOf(swaps.data, n).order.forEach((column, position) => (positions[column] = position));
 
   // A negligible row was never rotated, so it has no direction.
-  const hasDirection = (j: number): boolean => values[j] > 2 * Math.sqrt(NEGLIGIBLE_SQUARE[k.dtype]);
+  const hasDirection = (j: number): boolean => values[j] > 2 * Math.sqrt(NEGLIGIBLE_SQUARE[precisionOf(k)]);
   const needed = Math.min(n, Math.max(left, right));
-  let V = tabulate(n, needed, X, (i, j) =>
-    hasDirection(j) ? X.data[ranked[j] * n + positions[i]] / values[j] : 0,
+  let V = tabulate(n, needed, X, (i, j, part) =>
+    hasDirection(j) ? partAt(X, ranked[j], positions[i], part) / (part ? -values[j] : values[j]) : 0,
   );
   if (needed > 0 && !hasDirection(needed - 1)) V = await orthonormalize(k, upload(k, V), needed);
 
-  const leading = (count: number): Dense =>
-    count === V.cols ? V : tabulate(n, count, V, (i, j) => V.data[i * V.cols + j]);
+  const leading = (count: number): Dense => submatrix(V, n, count);
   if (left === 0) return { values, sweeps, U: tabulate(A.rows, 0, X, () => 0), V: leading(right) };
   const operands = [upload(k, A, scaling), upload(k, leading(Math.min(left, n)))];
   const images = k.allocate(A.rows, operands[1].cols);

@@ -1,8 +1,8 @@
 /** Least squares from a QR factorization, with the minimum-norm solution where there are many. */
 import type { Kernels } from '../backends/kernels.js';
 import { type View, transpose } from '../backends/view.js';
-import { columnOf, euclideanNorm, maxAbs, tabulate } from '../matrix/dense.js';
-import { type Dense, FLOAT, zeros } from '../matrix/dtype.js';
+import { columnOf, euclideanNorm, maxAbs, partAt, rowRange, submatrix, tabulate } from '../matrix/dense.js';
+import { type Dense, FLOAT, doubleOf, partsOf, zeros } from '../matrix/dtype.js';
 import { ldexp } from '../matrix/exponent.js';
 import { triangularSolver } from './factors.js';
 import { descendingOrder } from './jacobi-svd.js';
@@ -41,8 +41,8 @@ async function shortestSolution(
   const [rank, n] = [K.rows, qr.order.length];
   // A coefficient of rounding size is no dependence, and a difference of units would magnify it.
   const noise = 8 * FLOAT[k.dtype].unitRoundoff;
-  const M = tabulate(n, rank, K, (i, j) => {
-    const entry = i < rank ? +(i === j) : K.data[j * K.cols + i - rank];
+  const M = tabulate(n, rank, K, (i, j, part) => {
+    const entry = i < rank ? +(i === j && !part) : partAt(K, j, i - rank, part) * (part ? -1 : 1);
     return Math.abs(entry) > noise ? entry : 0;
   });
   const units = negated(permuted(qr.scaling.cols, qr.order));
@@ -52,26 +52,23 @@ async function shortestSolution(
   );
   const second = await scaledQr(k, M, scaling, { rowOrder, handicaps: scaling.cols });
 
-  // Mᵀ·x = G and M·P = Q·R give x = Q·R⁻ᵀ·Pᵀ·G.
+  // Mᴴ·x = G and M·P = Q·R give x = Q·R⁻ᴴ·Pᵀ·G.
   const solver = triangularSolver(uploadLeadingTriangle(k, second, rank), UPPER);
   const shortest = async (right: Dense): Promise<View> => {
-    const reordered = tabulate(rank, G.cols, right, (i, j) => right.data[second.order[i] * G.cols + j]);
+    const reordered = tabulate(rank, G.cols, right, (i, j, part) => partAt(right, second.order[i], j, part));
     const Y = await solveWith(k, solver, reordered, true);
     const view = upload(
       k,
-      tabulate(n, G.cols, Y, (i, j) => (i < rank ? Y.data[i * G.cols + j] : 0)),
+      tabulate(n, G.cols, Y, (i, j, part) => (i < rank ? partAt(Y, i, j, part) : 0)),
     );
     applyQ(k, second.stages[0], 'plain', view);
     return view;
   };
   // An unknown that no dependence touches is known already. Kept apart, it cannot pollute the others.
-  const isCoupled = Array.from(
-    { length: rank },
-    (_, j) => maxAbs(K.data.subarray(j * K.cols, (j + 1) * K.cols)) > noise,
-  );
-  const coupled = tabulate(rank, G.cols, G, (i, j) => (isCoupled[i] ? G.data[i * G.cols + j] : 0));
+  const isCoupled = Array.from({ length: rank }, (_, j) => maxAbs(rowRange(K, j, 1).data) > noise);
+  const coupled = tabulate(rank, G.cols, G, (i, j, part) => (isCoupled[i] ? partAt(G, i, j, part) : 0));
   const shifts = negated((await columnExponents(pacer, coupled, scaling.cols)).top);
-  const scaled = await rescale(pacer, coupled, { rows: scaling.cols, cols: shifts }, 'f64');
+  const scaled = await rescale(pacer, coupled, { rows: scaling.cols, cols: shifts }, doubleOf(k));
   const [first, residual] = [await shortest(scaled), upload(k, scaled)];
 
   // Q spreads the rounding errors of x's large entries to its small ones. One correction repairs the fit.
@@ -82,7 +79,8 @@ async function shortestSolution(
   const output = { rows: new Int32Array(n), cols: shifts.map((shift, j) => -shift - rightScaling[j]) };
   const result = await rescale(pacer, X, output, k.dtype, permuted(qr.order, rowOrder));
   const writeKnown = scaledRows(G, { rows: negated(units.subarray(0, rank)), cols: negated(rightScaling) });
-  for (let i = 0; i < rank; i++) if (!isCoupled[i]) writeKnown(i, result.data, qr.order[i] * G.cols);
+  for (let i = 0; i < rank; i++)
+    if (!isCoupled[i]) writeKnown(i, result.data, qr.order[i] * G.cols * partsOf(k));
   return result;
 }
 
@@ -103,28 +101,20 @@ export async function solveLeastSquares(
   const [rotated] = await k.read(view);
   k.release(view);
   const residualNorms = Float64Array.from(input.cols, (e, j) =>
-    ldexp(euclideanNorm(columnOf(rotated, j).subarray(rank)), -e),
+    ldexp(euclideanNorm(columnOf(rotated, j).subarray(rank * partsOf(k))), -e),
   );
   if (rank === 0 || B.cols === 0) return { X: zeros(n, B.cols, k.dtype), residualNorms, refinementSteps: 0 };
 
   const solver = triangularSolver(uploadLeadingTriangle(k, qr, rank), UPPER);
-  const G = await solveWith(k, solver, {
-    rows: rank,
-    cols: B.cols,
-    data: rotated.data.subarray(0, rank * B.cols),
-  });
+  const G = await solveWith(k, solver, rowRange(rotated, 0, rank));
   const refines = refine ?? isWorthRefining(qr.original, B.cols);
   const refinementSteps = refines ? await refineLeastSquares(k, qr, solver, rowsOf(B, input), G) : 0;
   if (rank < n) {
-    const K = await solveWith(
-      k,
-      solver,
-      tabulate(rank, n - rank, R, (i, j) => R.data[i * n + rank + j]),
-    );
+    const K = await solveWith(k, solver, submatrix(R, rank, n - rank, 0, rank));
     // K says how the other columns depend on these. Refining it brings what should be zeros down to noise.
     if (refine !== false && isWorthRefining(qr.original, K.cols)) {
       const A = qr.original;
-      const dependent = tabulate(A.rows, K.cols, A, (i, j) => A.data[i * n + order[rank + j]]);
+      const dependent = tabulate(A.rows, K.cols, A, (i, j, part) => partAt(A, i, order[rank + j], part));
       const scaling = { rows: input.rows, cols: permuted(qr.scaling.cols, order).subarray(rank) };
       await refineLeastSquares(k, qr, solver, rowsOf(dependent, scaling), K);
     }

@@ -17,7 +17,7 @@ import { type ScaledMatrix, equilibrate } from './equilibrate.js';
 import { type Factors, stableFactors } from './factors.js';
 import { probeVector } from './products.js';
 import { negated } from './scaling.js';
-import { rightHandShifts } from './solve.js';
+import { rightHandShifts, scalesAround } from './solve.js';
 import { type System, estimateCondition, isSingular, prepareSystem } from './system.js';
 import { FailedCheck, residualLimit } from './verify.js';
 
@@ -112,8 +112,7 @@ export async function solvePlain(
   X: Plain,
   transposed: boolean,
 ): Promise<void> {
-  const { rows, cols } = system.matrix.scaling;
-  const [before, after] = transposed ? [cols, rows] : [rows, cols];
+  const { before, after } = scalesAround(system.matrix.scaling, transposed);
   const [measures] = await measurePlain(k, B, { scaling: { rows: before, cols: new Int32Array(B.cols) } });
   requireFinite(measures, 'b');
   const shifts = rightHandShifts(measures, 'f32');

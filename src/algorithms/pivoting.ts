@@ -16,12 +16,12 @@ export function createPivoting(k: Kernels, count: number, scaledBy?: Int32Array)
   const [least, most] = extremes(scaledBy ?? []);
   const limit = FLOAT[k.dtype].maxExponent - KEY_HEADROOM;
   const top = Math.min(limit, (most - least) >> 1);
-  const weights = k.upload(1, count, (_, target, offset) => {
+  const weights = k.real.upload(1, count, (_, target, offset) => {
     for (let i = 0; i < count; i++) {
       target[offset + i] = scaledBy ? powerOfTwo(Math.max(-limit, top - (scaledBy[i] - least))) : 1;
     }
   });
-  return { weights, swaps: k.allocate(1, count) };
+  return { weights, swaps: k.real.allocate(1, count) };
 }
 
 export interface Permutation {

@@ -1,17 +1,37 @@
 /** Matrix–vector products on the host, in f64 or in twice that precision. */
 import type { Pacer, RowWriter } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
-import type { Dense } from '../matrix/dtype.js';
+import { type Complex, moduli } from '../matrix/complex.js';
+import { type Dense, type Typed, isComplex, partsOf } from '../matrix/dtype.js';
 import { type Scaling, plainRows, scaledRows } from './scaling.js';
 
-export interface RowSource {
+export interface RowSource extends Typed {
   readonly rows: number;
   readonly cols: number;
   readonly writeRow: RowWriter;
 }
 
 export function rowsOf(A: Dense, scaling?: Scaling): RowSource {
-  return { rows: A.rows, cols: A.cols, writeRow: scaling ? scaledRows(A, scaling) : plainRows(A) };
+  return {
+    rows: A.rows,
+    cols: A.cols,
+    dtype: A.dtype,
+    writeRow: scaling ? scaledRows(A, scaling) : plainRows(A),
+  };
+}
+
+/** A with zeros in place of all but its upper triangle, or all but what lies below that. */
+export function triangleOf(A: Dense, kept: 'upper' | 'below'): RowSource {
+  const [writeRow, parts] = [plainRows(A), partsOf(A)];
+  return {
+    ...rowsOf(A),
+    writeRow(i, target, offset) {
+      const diagonal = offset + Math.min(i, A.cols) * parts;
+      writeRow(i, target, offset);
+      if (kept === 'upper') target.fill(0, offset, diagonal);
+      else target.fill(0, diagonal, offset + A.cols * parts);
+    },
+  };
 }
 
 const SPLITTER = 2 ** 27 + 1;
@@ -50,17 +70,44 @@ export function compensatedDot(x: Float64Array, y: Float64Array, start = 0): num
   return sum + error;
 }
 
+/** Σ xⱼ·yⱼ, or Σ x̄ⱼ·yⱼ, over the length of x. */
+export function complexDot(x: Float64Array, y: Float64Array, typed: Typed, conjugates = false): Complex {
+  if (!isComplex(typed)) return { re: dot(x, y), im: 0 };
+  const sign = conjugates ? -1 : 1;
+  let [re, im] = [0, 0];
+  for (let j = 0; j < x.length; j += 2) {
+    re += x[j] * y[j] - sign * x[j + 1] * y[j + 1];
+    im += x[j] * y[j + 1] + sign * x[j + 1] * y[j];
+  }
+  return { re, im };
+}
+
+/** One vector for each part of an entry: that part of a row's product with x is its real product with this. */
+export function partForms(x: Float64Array, typed: Typed): Float64Array[] {
+  return isComplex(typed) ? [x.map((value, j) => (j & 1 ? -value : value)), x.map((_, j) => x[j ^ 1])] : [x];
+}
+
+/** Calls `visit` on each row as doubles. The next row overwrites it. */
+export function visitRows(
+  pacer: Pacer,
+  A: RowSource,
+  visit: (row: Float64Array, i: number) => void,
+): Promise<void> {
+  const row = new Float64Array(A.cols * partsOf(A));
+  return forEachRow(pacer, A, (i) => {
+    A.writeRow(i, row, 0);
+    visit(row, i);
+  });
+}
+
 /** One number from each row. */
 export async function mapRows(
   pacer: Pacer,
   A: RowSource,
   map: (row: Float64Array, i: number) => number,
 ): Promise<Float64Array> {
-  const [result, row] = [new Float64Array(A.rows), new Float64Array(A.cols)];
-  await forEachRow(pacer, A, (i) => {
-    A.writeRow(i, row, 0);
-    result[i] = map(row, i);
-  });
+  const result = new Float64Array(A.rows);
+  await visitRows(pacer, A, (row, i) => (result[i] = map(row, i)));
   return result;
 }
 
@@ -70,32 +117,60 @@ export async function foldRows(
   A: RowSource,
   add: (totals: Float64Array, row: Float64Array, i: number) => void,
 ): Promise<Float64Array> {
-  const [totals, row] = [new Float64Array(A.cols), new Float64Array(A.cols)];
-  await forEachRow(pacer, A, (i) => {
-    A.writeRow(i, row, 0);
-    add(totals, row, i);
-  });
+  const totals = new Float64Array(A.cols);
+  await visitRows(pacer, A, (row, i) => add(totals, row, i));
   return totals;
 }
 
 /** The 1-norm of each column. */
 export function columnSums(pacer: Pacer, A: RowSource): Promise<Float64Array> {
   return foldRows(pacer, A, (sums, row) => {
-    for (let j = 0; j < row.length; j++) sums[j] += Math.abs(row[j]);
+    const sizes = moduli(row, A);
+    for (let j = 0; j < sizes.length; j++) sums[j] += Math.abs(sizes[j]);
   });
 }
 
-/** A·x or Aᵀ·x. */
+/** A·x, with `product` making each number of it from a row and one of x's `partForms`. */
+export async function multiplyWith(
+  pacer: Pacer,
+  A: RowSource,
+  x: Float64Array,
+  product: (row: Float64Array, form: Float64Array, index: number) => number,
+): Promise<Float64Array> {
+  const forms = partForms(x, A);
+  const result = new Float64Array(A.rows * forms.length);
+  await visitRows(pacer, A, (row, i) => {
+    for (let part = 0, e = i * forms.length; part < forms.length; part++, e++)
+      result[e] = product(row, forms[part], e);
+  });
+  return result;
+}
+
+/** Aᴴ·x from the sums of A's rows, as real vectors, weighted by each part of x. */
+export function adjointProductOf([byReal, byImaginary]: Float64Array[]): Float64Array {
+  return byImaginary
+    ? byReal.map((_, j) => (j & 1 ? byImaginary[j - 1] - byReal[j] : byReal[j] + byImaginary[j + 1]))
+    : byReal;
+}
+
+export function addMultiple(sums: Float64Array, weight: number, row: Float64Array): void {
+  for (let j = 0; j < row.length; j++) sums[j] += weight * row[j];
+}
+
+/** A·x or Aᴴ·x. */
 export async function multiply(
   pacer: Pacer,
   A: RowSource,
   x: Float64Array,
   transposed = false,
 ): Promise<Float64Array> {
-  if (!transposed) return mapRows(pacer, A, (row) => dot(row, x));
-  return foldRows(pacer, A, (sums, row, i) => {
-    for (let j = 0; j < row.length; j++) sums[j] += x[i] * row[j];
-  });
+  if (!transposed) return multiplyWith(pacer, A, x, dot);
+  const parts = partsOf(A);
+  const sums = Array.from({ length: parts }, () => new Float64Array(A.cols * parts));
+  await visitRows(pacer, A, (row, i) =>
+    sums.forEach((sum, part) => addMultiple(sum, x[i * parts + part], row)),
+  );
+  return adjointProductOf(sums);
 }
 
 /** Entries of random sign, from ½ to 1 in size. They are the same at every call, so results repeat. */
@@ -107,4 +182,12 @@ export function probeVector(length: number): Float64Array {
     state ^= state << 5;
     return state / 2 ** 32 + (state < 0 ? -0.5 : 0.5);
   });
+}
+
+/** The vector, real or complex, whose entry i is entry `order[i]` of x. */
+export function reordered(x: Float64Array, order: ArrayLike<number> | undefined): Float64Array {
+  if (!order) return x;
+  return x.length === order.length
+    ? x.map((_, i) => x[order[i]])
+    : x.map((_, e) => x[2 * order[e >> 1] + (e & 1)]);
 }

@@ -1,6 +1,6 @@
 /**
  * Blocked Householder QR in compact WY form. With every reflector scaled to ‖v‖² = 2, a block of them is
- * I − V·S⁻¹·Vᵀ, where S is the upper triangle of VᵀV with ones on its diagonal.
+ * I − V·S⁻¹·Vᴴ, where S is the upper triangle of VᴴV with ones on its diagonal.
  */
 import type { Kernels, Pivoting } from '../backends/kernels.js';
 import { type View, block, forEachPiece, transpose } from '../backends/view.js';
@@ -27,7 +27,7 @@ function formTriangle(k: Kernels, { V, S }: Reflectors): void {
   k.gemm(S, 'set', transpose(V), V);
 }
 
-/** C ← Q·C or Qᵀ·C for one block of reflectors. */
+/** C ← Q·C or Qᴴ·C for one block of reflectors. */
 function applyBlock(k: Kernels, { V, S }: Reflectors, transposed: boolean, C: View, workspace: View): void {
   if (C.cols === 0) return;
   const W = block(workspace, 0, 0, V.cols, C.cols);
@@ -66,7 +66,7 @@ export function factorPivotedQr(k: Kernels, A: View, pivoting: Pivoting): Reflec
 }
 
 /**
- * C ← Q·C or Qᵀ·C (LAPACK's gemqrt). If C is upper triangular, as the identity is, a block of Q leaves
+ * C ← Q·C or Qᴴ·C (LAPACK's gemqrt). If C is upper triangular, as the identity is, a block of Q leaves
  * the columns before it alone.
  */
 export function applyQ(

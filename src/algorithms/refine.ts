@@ -2,12 +2,11 @@
 import type { Kernels } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
 import { transpose } from '../backends/view.js';
-import { indices, maxAbs, sumAbs } from '../matrix/dense.js';
-import { type Dense, FLOAT, zeros } from '../matrix/dtype.js';
-import { Matrix } from '../matrix/matrix.js';
+import { identity, indices, maxAbs, sumAbs } from '../matrix/dense.js';
+import { type Dense, FLOAT, partsOf, zeros } from '../matrix/dtype.js';
 import { columnSums, mapRows, rowsOf } from './products.js';
 import { negated, rescale, upload } from './scaling.js';
-import { rightHandScaling, solveWith } from './solve.js';
+import { rightHandScaling, scalesAround, solveWith } from './solve.js';
 import type { System } from './system.js';
 
 const MOST_STEPS = 30;
@@ -28,19 +27,19 @@ export async function solveRefined(
   transposed: boolean,
 ): Promise<Refined | undefined> {
   const { pacer } = low;
-  const { rows, cols } = matrix.scaling;
-  const [before, after] = transposed ? [cols, rows] : [rows, cols];
-  const input = await rightHandScaling(pacer, B, before, 'f64');
+  const { before, after } = scalesAround(matrix.scaling, transposed);
+  const input = await rightHandScaling(pacer, B, before, high.dtype);
   const A = matrix.load(high);
   const norm = maxAbs(transposed ? await mapRows(pacer, matrix, sumAbs) : matrix.columnNorms);
-  const X = zeros(B.rows, B.cols, 'f64');
-  let residual = await rescale(pacer, B, input, 'f64', indices(B.rows));
+  const X = zeros(B.rows, B.cols, high.dtype);
+  let residual = await rescale(pacer, B, input, high.dtype, indices(B.rows));
+  const width = X.cols * partsOf(X);
   let lastRatio = Infinity;
 
   for (let steps = 0; steps <= MOST_STEPS; steps++) {
     const correction = await solveWith(low, factors, residual, transposed);
     await forEachRow(pacer, X, (i) => {
-      for (let e = i * X.cols; e < (i + 1) * X.cols; e++) X.data[e] += correction.data[e];
+      for (let e = i * width; e < (i + 1) * width; e++) X.data[e] += correction.data[e];
     });
     const [R, solution] = [upload(high, B, input), upload(high, X)];
     high.gemm(R, 'subtract', transposed ? transpose(A) : A, solution);
@@ -55,7 +54,7 @@ export async function solveRefined(
     );
     const hasStalled = !(ratio < lastRatio / 2);
     if (ratio <= 0.5 || (hasStalled && ratio <= STAGNATION_RATIO)) {
-      return { X: await rescale(pacer, X, { rows: after, cols: negated(input.cols) }, 'f64'), steps };
+      return { X: await rescale(pacer, X, { rows: after, cols: negated(input.cols) }, high.dtype), steps };
     }
     if (hasStalled) break;
     lastRatio = ratio;
@@ -63,14 +62,14 @@ export async function solveRefined(
   return undefined;
 }
 
-/** The inverse by rows, as the solution of Aᵀ·Xᵀ = I, which keeps X·A − I small. */
+/** The inverse by rows, as the solution of Aᴴ·Xᴴ = I, which keeps X·A − I small. */
 export async function invertRefined(
   low: Kernels,
   high: Kernels,
   system: System,
 ): Promise<Refined | undefined> {
   const n = system.matrix.rows;
-  const refined = await solveRefined(low, high, system, Matrix.identity(n), true);
+  const refined = await solveRefined(low, high, system, identity(n, n, high), true);
   if (!refined) return undefined;
   const view = high.allocate(n, n);
   high.copy(view, transpose(upload(high, refined.X)));

@@ -1,15 +1,16 @@
 /** QR of a matrix whose columns are scaled to equal length, and the rank that it reveals. */
 import type { Kernels } from '../backends/kernels.js';
 import type { View } from '../backends/view.js';
-import { euclideanNorm, indices, tabulate } from '../matrix/dense.js';
-import { type DType, type Dense, FLOAT } from '../matrix/dtype.js';
+import { moduli } from '../matrix/complex.js';
+import { euclideanNorm, indices, sizeAt, submatrix } from '../matrix/dense.js';
+import { type DType, type Dense, FLOAT, partsOf } from '../matrix/dtype.js';
 import { exponentOf } from '../matrix/exponent.js';
 import { triangularSolver } from './factors.js';
 import { indexOfLargest } from './norm-estimate.js';
 import { createPivoting, permutationOf } from './pivoting.js';
 import { foldRows, probeVector, rowsOf } from './products.js';
 import { type Reflectors, decomposeQr, viewsOf } from './qr.js';
-import { type Scaling, columnExponents, negated, upload } from './scaling.js';
+import { type Scaling, columnExponents, negated, sizesOf, upload } from './scaling.js';
 import { vectorSolver } from './solve.js';
 import { UPPER } from './triangular.js';
 
@@ -25,7 +26,8 @@ export interface ScaledQr {
 }
 
 /** The scaling that gives every nonzero column a length from 1 to 2. */
-export async function columnScaling(k: Kernels, A: Dense): Promise<Scaling> {
+export async function columnScaling(k: Kernels, original: Dense): Promise<Scaling> {
+  const A = await sizesOf(k.pacer, original);
   const scaling = { rows: new Int32Array(A.rows), cols: negated((await columnExponents(k.pacer, A)).top) };
   const squares = await foldRows(k.pacer, rowsOf(A, scaling), (sums, row) => {
     for (let j = 0; j < row.length; j++) sums[j] += row[j] * row[j];
@@ -58,7 +60,7 @@ export async function scaledQr(
 }
 
 export function uploadLeadingTriangle(k: Kernels, { R }: ScaledQr, rank: number): View {
-  return upload(k, rank === R.cols ? R : tabulate(rank, rank, R, (i, j) => R.data[i * R.cols + j]));
+  return upload(k, submatrix(R, rank, rank));
 }
 
 /** Above the rounding errors of QR on unit columns, which grow with the square root of their length. */
@@ -72,12 +74,11 @@ export async function weakestDirection(
   qr: ScaledQr,
   rank: number,
 ): Promise<{ value: number; column: number }> {
-  for (let j = 0; j < rank; j++)
-    if (qr.R.data[j * qr.R.cols + j] === 0) return { value: 0, column: qr.order[j] };
+  for (let j = 0; j < rank; j++) if (sizeAt(qr.R, j, j) === 0) return { value: 0, column: qr.order[j] };
   if (rank === 0) return { value: Infinity, column: 0 };
   const triangle = uploadLeadingTriangle(k, qr, rank);
   const solve = vectorSolver(k, triangularSolver(triangle, UPPER));
-  let z = probeVector(rank);
+  let z = probeVector(rank * partsOf(k));
   let norm = euclideanNorm(z);
   for (const transposed of [true, false, true, false]) {
     const [next] = await solve([z.map((value) => value / norm)], transposed);
@@ -86,7 +87,7 @@ export async function weakestDirection(
     z = next;
   }
   k.release(triangle);
-  return { value: norm < Infinity ? 1 / norm : 0, column: qr.order[indexOfLargest(z)] };
+  return { value: norm < Infinity ? 1 / norm : 0, column: qr.order[indexOfLargest(moduli(z, k))] };
 }
 
 /** Enough to send a column behind all that are not negligible. */
@@ -107,7 +108,7 @@ export async function rankRevealingQr(
   const handicaps = new Int32Array(A.cols);
   for (;;) {
     const qr = await scaledQr(k, A, scaling, { handicaps });
-    const pivot = (j: number): number => Math.abs(qr.R.data[j * A.cols + j]);
+    const pivot = (j: number): number => sizeAt(qr.R, j, j);
     let rank = 0;
     while (rank < qr.R.rows && pivot(rank) > cutoff) rank++;
     // Pivoting can miss a dependence altogether, as in Kahan's matrix. Then its chief column goes last.

@@ -2,8 +2,18 @@
 import type { Kernels, Pacer, RowWriter } from '../backends/kernels.js';
 import { copyRows, forEachRow } from '../backends/rows.js';
 import type { View } from '../backends/view.js';
+import { asReal, modulus } from '../matrix/complex.js';
 import { maxAbs } from '../matrix/dense.js';
-import { type DType, type Dense, type FloatArray, dtypeOf, zeros } from '../matrix/dtype.js';
+import {
+  type DType,
+  type Dense,
+  FLOAT,
+  type FloatArray,
+  converted,
+  isComplex,
+  partsOf,
+  zeros,
+} from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
 import { scaleRow, scatterRow } from '../matrix/row-loops.js';
 
@@ -45,7 +55,17 @@ function columnFactors({ rows, cols }: Scaling): Float64Array | undefined {
   return factors;
 }
 
-export function scaledRows({ cols, data }: Dense, scaling: Scaling): PartWriter {
+/** The scaling of `asReal(A)` that is this scaling of A. */
+function forBothParts({ rows, cols }: Scaling): Scaling {
+  return { rows, cols: Int32Array.from({ length: 2 * cols.length }, (_, j) => cols[j >> 1]) };
+}
+
+export function scaledRows(A: Dense, scaling: Scaling): PartWriter {
+  const { cols, data } = A;
+  if (isComplex(A)) {
+    const writeParts = scaledRows(asReal(A), forBothParts(scaling));
+    return (i, target, offset, from = 0, to = cols) => writeParts(i, target, offset, 2 * from, 2 * to);
+  }
   const factors = columnFactors(scaling);
   return (i, target, offset, from = 0, to = cols) => {
     if (factors)
@@ -62,6 +82,11 @@ export async function rescaleAndReorder(
   scaling: Scaling,
   places: Int32Array,
 ): Promise<Dense> {
+  if (isComplex(A)) {
+    const placesOfParts = Int32Array.from({ length: 2 * A.cols }, (_, j) => 2 * places[j >> 1] + (j & 1));
+    await rescaleAndReorder(pacer, asReal(A), forBothParts(scaling), placesOfParts);
+    return A;
+  }
   const { cols, data } = A;
   const factors = columnFactors(scaling);
   const row = data.slice(0, cols);
@@ -74,12 +99,14 @@ export async function rescaleAndReorder(
   return A;
 }
 
-export function plainRows({ cols, data }: Dense): RowWriter {
+export function plainRows(A: Dense): RowWriter {
+  const { cols, data } = asReal(A);
   return (i, target, offset) => copyRows(target, offset, 0, data, i * cols, 0, 1, cols);
 }
 
 /** Uploads A, scaled if a scaling is given. Row i of the result is row `order[i]`. */
-export function upload(k: Kernels, A: Dense, scaling?: Scaling, order?: ArrayLike<number>): View {
+export function upload(k: Kernels, matrix: Dense, scaling?: Scaling, order?: ArrayLike<number>): View {
+  const A = isComplex(k) ? converted(matrix, FLOAT[matrix.dtype].complex) : matrix;
   const writeRow = scaling ? scaledRows(A, scaling) : plainRows(A);
   return k.upload(
     A.rows,
@@ -96,10 +123,23 @@ export async function rescale(
   dtype: DType,
   places?: ArrayLike<number>,
 ): Promise<Dense> {
-  const result = dtypeOf(A.data) === dtype && !places ? A : zeros(A.rows, A.cols, dtype);
+  const result = A.dtype === dtype && !places ? A : zeros(A.rows, A.cols, dtype);
   const writeRow = scaledRows(A, scaling);
-  await forEachRow(pacer, A, (i) => writeRow(i, result.data, (places ? places[i] : i) * A.cols));
+  await forEachRow(pacer, A, (i) => writeRow(i, result.data, (places ? places[i] : i) * A.cols * partsOf(A)));
   return result;
+}
+
+function writeModuli(target: FloatArray, data: FloatArray, start: number, end: number): void {
+  for (let e = start; e < end; e++)
+    target[e] = Math.min(Number.MAX_VALUE, modulus(data[2 * e], data[2 * e + 1]));
+}
+
+/** A real matrix whose entries have the sizes of A's, and so call for the same scalings: A itself, if it is real. */
+export async function sizesOf(pacer: Pacer, A: Dense): Promise<Dense> {
+  if (!isComplex(A)) return A;
+  const sizes = zeros(A.rows, A.cols, 'f64');
+  await forEachRow(pacer, A, (i) => writeModuli(sizes.data, A.data, i * A.cols, (i + 1) * A.cols));
+  return sizes;
 }
 
 /** No nonzero entry has an exponent this low. */
@@ -111,7 +151,7 @@ export async function columnExponents(
   A: Dense,
   rows?: Int32Array,
 ): Promise<{ top: Int32Array; bottom: Int32Array }> {
-  const { cols, data } = A;
+  const { cols, data } = await sizesOf(pacer, A);
   const top = new Int32Array(cols).fill(NO_EXPONENT);
   const bottom = new Int32Array(cols).fill(-NO_EXPONENT);
   await forEachRow(pacer, A, (i) => {

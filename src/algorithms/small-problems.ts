@@ -1,20 +1,21 @@
 /** Many small matrices at once. A kernel settles the clearly regular ones; the rest take the usual path. */
 import { type Kernels, type Pacer, SMALL_STATUS, type SmallProblems } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
-import { findNonFinite } from '../matrix/dense.js';
-import { type Dense, FLOAT, type FloatArray, zeros } from '../matrix/dtype.js';
+import type { Complex } from '../matrix/complex.js';
+import { locateNonFinite, rowRange } from '../matrix/dense.js';
+import { type Dense, FLOAT, type FloatArray, doubleOf, zeros } from '../matrix/dtype.js';
 import { NonFiniteError } from '../matrix/errors.js';
 import { ldexp } from '../matrix/exponent.js';
 import { largestInRow } from '../matrix/row-loops.js';
 import { doubtfulBand } from './condition.js';
-import { determinantOf, toNumber } from './determinant.js';
+import { determinantOf, toScalar } from './determinant.js';
 import { equilibrate } from './equilibrate.js';
 import { growthLimit, hasZeroPivot } from './factors.js';
 import { invert, unscaleInverse } from './inverse.js';
 import { probeVector } from './products.js';
 import { upload } from './scaling.js';
 import { type System, isSingular, prepareSystem, solveSystem } from './system.js';
-import { FailedCheck } from './verify.js';
+import { FailedCheck, needsChecking } from './verify.js';
 
 /** Each row of A is a matrix, and each row of B its right-hand side. */
 export interface SmallBatch {
@@ -38,10 +39,6 @@ const LARGEST_KERNEL_ORDER = 32;
 const ENTRIES_PER_PIECE = 2 ** 24;
 /** On a GPU the kernel is bound by memory, and this many times slower than GEMM. */
 export const BATCH_SLOWNESS = 8;
-
-function rowRange({ cols, data }: Dense, start: number, count: number): Dense {
-  return { rows: count, cols, data: data.subarray(start * cols, (start + count) * cols) };
-}
 
 /** The residual check of every problem that a GPU calls regular, in O(n²) each. */
 async function verifyPiece(
@@ -82,7 +79,7 @@ async function solveOne(
   m: number,
 ): Promise<{ result?: FloatArray; singular: boolean }> {
   const { order: n, wanted, B } = batch;
-  const matrix = await equilibrate(k.pacer, { rows: n, cols: n, data: rowRange(batch.A, m, 1).data });
+  const matrix = await equilibrate(k.pacer, { ...rowRange(batch.A, m, 1), rows: n, cols: n });
   const refuses = (system: System): boolean =>
     batch.allowIllConditioned ? hasZeroPivot(system.factors) : isSingular(system);
   if (wanted === 'inverse') {
@@ -96,21 +93,22 @@ async function solveOne(
   const system = await prepareSystem(k, matrix, true);
   const { factors } = system;
   const singular = refuses(system);
-  if (!B)
+  if (!B) {
+    const value = toScalar<Complex | number>(determinantOf(factors, system.matrix.scaling));
     return {
       singular,
-      result: Float64Array.of(toNumber(determinantOf(factors.pivots, factors.sign, system.matrix.scaling))),
+      result: Float64Array.from(typeof value === 'number' ? [value] : [value.re, value.im]),
     };
+  }
   if (singular) return { singular };
-  const b = { rows: n, cols: 1, data: rowRange(B, m, 1).data };
+  const b = { ...rowRange(B, m, 1), rows: n, cols: 1 };
   return { singular, result: (await solveSystem(k, system.matrix, factors, b, false, k.dtype)).data };
 }
 
-function requireFinite(result: FloatArray, { order, wanted }: SmallBatch, m: number): void {
-  const bad = findNonFinite(result);
-  if (bad < 0) return;
-  const cols = result.length / order;
-  const [row, col] = [Math.floor(bad / cols), bad % cols];
+function requireFinite(data: FloatArray, { order, wanted, A }: SmallBatch, m: number): void {
+  const bad = locateNonFinite({ rows: order, cols: wanted === 'inverse' ? order : 1, dtype: A.dtype, data });
+  if (!bad) return;
+  const { row, col } = bad;
   throw new NonFiniteError(
     `The ${wanted} for matrix ${m} overflows at row ${row}, column ${col}. Rescale that problem.`,
     row,
@@ -143,7 +141,7 @@ async function runKernel(
   });
   const [{ data: info }, results] = await k.read(...outputs);
   k.release(...inputs, ...outputs);
-  if (results && k.backend === 'gpu')
+  if (results && needsChecking(k))
     await verifyPiece(k.pacer, order, A, B, results, (m) => info[4 * m] === SMALL_STATUS.regular);
   return { info, results };
 }
@@ -155,7 +153,7 @@ export async function solveSmallBatch(
 ): Promise<SmallResults> {
   const { order: n, wanted, A } = batch;
   const each = { inverse: n * n, solution: n, determinant: 1 }[wanted];
-  const blank = (): Dense => zeros(A.rows, each, wanted === 'determinant' ? 'f64' : k.dtype);
+  const blank = (): Dense => zeros(A.rows, each, wanted === 'determinant' ? doubleOf(k) : k.dtype);
   const singular = new Uint8Array(A.rows);
   const fitting = ENTRIES_PER_PIECE / (n + 3) ** 2;
   const quickEnough = (k.flopsPerStep ?? Infinity) / (BATCH_SLOWNESS * 2 * n ** 3);
@@ -177,7 +175,9 @@ export async function solveSmallBatch(
       // The kernel takes no problem whose result could overflow, so only these need the check.
       if (outcome.result && wanted !== 'determinant') requireFinite(outcome.result, batch, m);
       singular[m] = +outcome.singular;
-      values.data.fill(0, m * each, (m + 1) * each).set(outcome.result ?? [], m * each);
+      rowRange(values, m, 1)
+        .data.fill(0)
+        .set(outcome.result ?? []);
     }
   }
   return { values: values ?? blank(), singular };

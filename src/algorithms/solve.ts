@@ -1,11 +1,11 @@
 import type { Kernels, Pacer } from '../backends/kernels.js';
-import { columnOf } from '../matrix/dense.js';
-import type { DType, Dense } from '../matrix/dtype.js';
+import { columnOf, fromColumns } from '../matrix/dense.js';
+import { type DType, type Dense, type RealDType, doubleOf, precisionOf } from '../matrix/dtype.js';
 import type { Solver } from './factors.js';
 import { type Scaling, columnExponents, negated, rescale, uniformScaling, upload } from './scaling.js';
 
 /** The exponents that a right-hand side keeps to. Above them is room for the solution to grow. */
-const RANGE: Record<DType, { lowest: number; highest: number }> = {
+const RANGE: Record<RealDType, { lowest: number; highest: number }> = {
   f32: { lowest: -100, highest: 87 },
   f64: { lowest: -960, highest: 980 },
 };
@@ -18,8 +18,16 @@ export function rightHandShifts(
   { top, bottom }: { top: Int32Array; bottom: Int32Array },
   dtype: DType,
 ): Int32Array {
-  const { lowest, highest } = RANGE[dtype];
+  const { lowest, highest } = RANGE[precisionOf({ dtype })];
   return top.map((e, j) => Math.min(highest, Math.max(0, e - bottom[j] + lowest)) - e);
+}
+
+/** With Ã = R·A·C, the exponents for the rows of B before a solve with Ã or Ãᴴ, and for those of X after it. */
+export function scalesAround(
+  { rows, cols }: Scaling,
+  transposed: boolean,
+): { before: Int32Array; after: Int32Array } {
+  return transposed ? { before: cols, after: rows } : { before: rows, after: cols };
 }
 
 /** The scaling of a right-hand side whose rows are scaled by `rows`. */
@@ -35,7 +43,7 @@ export async function rightHandScaling(
 /** The exponents that put the columns as low as they can go without underflow. */
 export function lowestShifts(range: { top: Int32Array; bottom: Int32Array }, dtype: DType): Int32Array {
   return rightHandShifts(range, dtype).map((shift, j) =>
-    Math.min(shift, RANGE[dtype].lowest - range.bottom[j]),
+    Math.min(shift, RANGE[precisionOf({ dtype })].lowest - range.bottom[j]),
   );
 }
 
@@ -54,7 +62,7 @@ export async function solveScaled(
   return transposed && solver.rowOrder ? rescale(k.pacer, X, uniformScaling(X), k.dtype, solver.rowOrder) : X;
 }
 
-/** A⁻¹·B or A⁻ᵀ·B as doubles, whatever the back end's type and B's range. */
+/** A⁻¹·B or A⁻ᴴ·B as doubles, whatever the back end's type and B's range. */
 export async function solveWith(k: Kernels, solver: Solver, B: Dense, transposed = false): Promise<Dense> {
   const rows = new Int32Array(B.rows);
   const input = await rightHandScaling(k.pacer, B, rows, k.dtype);
@@ -62,19 +70,16 @@ export async function solveWith(k: Kernels, solver: Solver, B: Dense, transposed
     k.pacer,
     await solveScaled(k, solver, B, input, transposed),
     { rows, cols: negated(input.cols) },
-    'f64',
+    doubleOf(k),
   );
 }
 
-/** Applies an inverse, or its transpose, to vectors of doubles. */
+/** Applies an inverse, or its adjoint, to vectors of doubles. */
 export type VectorSolver = (vectors: Float64Array[], transposed: boolean) => Promise<Float64Array[]>;
 
 export function vectorSolver(k: Kernels, solver: Solver): VectorSolver {
   return async (vectors, transposed) => {
-    const [rows, cols] = [vectors[0].length, vectors.length];
-    const data = new Float64Array(rows * cols);
-    for (let j = 0; j < cols; j++) for (let i = 0; i < rows; i++) data[i * cols + j] = vectors[j][i];
-    const X = await solveWith(k, solver, { rows, cols, data }, transposed);
+    const X = await solveWith(k, solver, fromColumns(vectors, k), transposed);
     return vectors.map((_, j) => columnOf(X, j));
   };
 }

@@ -1,8 +1,8 @@
 /** What every SVD method shares: shapes, range, and the matrices that are built from the result. */
 import type { Kernels } from '../backends/kernels.js';
 import { transpose } from '../backends/view.js';
-import { maxAbs, tabulate, transposed } from '../matrix/dense.js';
-import { type DType, type Dense, FLOAT } from '../matrix/dtype.js';
+import { adjoint, identity, maxAbs, partAt, submatrix, tabulate } from '../matrix/dense.js';
+import { type DType, type Dense, FLOAT, type RealDType, precisionOf } from '../matrix/dtype.js';
 import { exponentOf, ldexp } from '../matrix/exponent.js';
 import { jacobiSvd } from './jacobi-svd.js';
 import { rescale, uniformScaling, upload } from './scaling.js';
@@ -22,17 +22,17 @@ export interface TallSvd {
   readonly sweeps: number;
 }
 
-/** A = 2^exponent·U·diag(values)·Vᵀ */
+/** A = 2^exponent·U·diag(values)·Vᴴ */
 export interface ScaledSvd extends TallSvd {
   readonly exponent: number;
 }
 
 /** The exponent of ‖A‖ after scaling: as high as sums of squares allow, to leave most room below. */
-const NORM_EXPONENT: Record<DType, number> = { f32: 60, f64: 500 };
+const NORM_EXPONENT: Record<RealDType, number> = { f32: 60, f64: 500 };
 
 export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): Promise<ScaledSvd> {
   if (A.rows < A.cols) {
-    const { U, V, ...rest } = await decomposeSvd(k, transposed(A), {
+    const { U, V, ...rest } = await decomposeSvd(k, adjoint(A), {
       ...request,
       left: request.right,
       right: request.left,
@@ -41,16 +41,16 @@ export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): P
   }
   const largest = maxAbs(A.data);
   if (largest === 0) {
-    const axes = (rows: number, count: number): Dense => tabulate(rows, count, A, (i, j) => +(i === j));
     return {
-      U: axes(A.rows, request.left),
-      V: axes(A.cols, request.right),
+      U: identity(A.rows, request.left, A),
+      V: identity(A.cols, request.right, A),
       values: new Float64Array(A.cols),
       sweeps: 0,
       exponent: 0,
     };
   }
-  const exponent = exponentOf(largest) + exponentOf(Math.sqrt(A.data.length)) + 2 - NORM_EXPONENT[k.dtype];
+  const exponent =
+    exponentOf(largest) + exponentOf(Math.sqrt(A.data.length)) + 2 - NORM_EXPONENT[precisionOf(k)];
   return { ...(await jacobiSvd(k, A, uniformScaling(A, -exponent), request)), exponent };
 }
 
@@ -71,7 +71,7 @@ export function rankOf(
   return values.filter((value) => value > cutoff).length;
 }
 
-/** 2^exponent·X·diag(weights)·Yᵀ over the first `weights.length` columns of X and Y. */
+/** 2^exponent·X·diag(weights)·Yᴴ over the first `weights.length` columns of X and Y. */
 export async function weightedProduct(
   k: Kernels,
   X: Dense,
@@ -83,12 +83,9 @@ export async function weightedProduct(
   const relative = weights.map((weight) => ldexp(weight, -top));
   const left = upload(
     k,
-    tabulate(X.rows, weights.length, X, (i, j) => X.data[i * X.cols + j] * relative[j]),
+    tabulate(X.rows, weights.length, X, (i, j, part) => partAt(X, i, j, part) * relative[j]),
   );
-  const right = upload(
-    k,
-    tabulate(Y.rows, weights.length, Y, (i, j) => Y.data[i * Y.cols + j]),
-  );
+  const right = upload(k, submatrix(Y, Y.rows, weights.length));
   const product = k.allocate(X.rows, Y.rows);
   k.gemm(product, 'add', left, transpose(right));
   const [result] = await k.read(product);

@@ -1,7 +1,7 @@
 /** A square matrix made ready for solves: scaled, factored stably, and judged. */
 import type { Kernels } from '../backends/kernels.js';
 import { findNonFinite } from '../matrix/dense.js';
-import type { DType, Dense } from '../matrix/dtype.js';
+import { type DType, type Dense, doubleOf, isSingle } from '../matrix/dtype.js';
 import { SingularMatrixError } from '../matrix/errors.js';
 import {
   type Condition,
@@ -11,10 +11,10 @@ import {
   judge,
 } from './condition.js';
 import { type Equilibrated, type ScaledMatrix, otherScalings } from './equilibrate.js';
-import { type Factors, type Solver, hasZeroPivot, stableFactors } from './factors.js';
+import { type Factors, type Solver, firstZeroPivot, hasZeroPivot, stableFactors } from './factors.js';
 import { rowsOf } from './products.js';
 import { type Scaling, columnExponents, negated, rescale } from './scaling.js';
-import { lowestShifts, rightHandShifts, solveScaled, vectorSolver } from './solve.js';
+import { lowestShifts, rightHandShifts, scalesAround, solveScaled, vectorSolver } from './solve.js';
 import { verifyFactors, verifySolution } from './verify.js';
 
 export interface System<M extends ScaledMatrix = Equilibrated> {
@@ -32,7 +32,7 @@ export async function estimateCondition(
   if (matrix.rows === 0) return PERFECTLY_CONDITIONED;
   if (hasZeroPivot(factors)) return EXACTLY_SINGULAR;
   const solve = vectorSolver(k, factors);
-  return judge(k, matrix, await estimateInverseNorms(matrix, solve), solve);
+  return judge(k, matrix, await estimateInverseNorms(k, matrix, solve), solve);
 }
 
 export function isSingular({ factors, condition }: System<ScaledMatrix>): boolean {
@@ -68,7 +68,7 @@ export async function prepareSystem(
       factors: made,
       condition: judges ? await estimateCondition(k, scaled, made) : undefined,
     };
-    if (k.backend === 'gpu' && isSingular(system)) await verifyFactors(k, scaled, made);
+    if (isSingular(system)) await verifyFactors(k, scaled, made);
     return system;
   };
   return withSecondOpinion(k, await attempt(matrix, estimates, factors), (scaled) => attempt(scaled, true));
@@ -80,7 +80,7 @@ export function requireRegular(
   allowIllConditioned = false,
 ): void {
   const { rows } = system.matrix;
-  const zero = system.factors.pivots.indexOf(0);
+  const zero = firstZeroPivot(system.factors);
   const advice = 'Use lstsq or pinv for a least-squares answer';
   if (zero >= 0) {
     throw new SingularMatrixError(
@@ -92,12 +92,12 @@ export function requireRegular(
   const { scaledRcond } = system.condition;
   throw new SingularMatrixError(
     `The ${rows} × ${rows} matrix is singular to ${dtype} precision: rcond is ${scaledRcond.toExponential(1)} after scaling, ` +
-      `so no digit of the result could be trusted. ${advice}${dtype === 'f32' ? ", or try dtype 'f64'" : ''}.`,
+      `so no digit of the result could be trusted. ${advice}${isSingle({ dtype }) ? `, or try dtype '${doubleOf({ dtype })}'` : ''}.`,
     scaledRcond,
   );
 }
 
-/** X = A⁻¹·B or A⁻ᵀ·B to the precision of the factors. What a GPU computes is checked. */
+/** X = A⁻¹·B or A⁻ᴴ·B to the precision of the factors. What a GPU computes is checked. */
 export async function solveSystem(
   k: Kernels,
   matrix: Equilibrated,
@@ -106,8 +106,7 @@ export async function solveSystem(
   transposed: boolean,
   dtype: DType,
 ): Promise<Dense> {
-  const { scaling } = matrix;
-  const [before, after] = transposed ? [scaling.cols, scaling.rows] : [scaling.rows, scaling.cols];
+  const { before, after } = scalesAround(matrix.scaling, transposed);
   const range = await columnExponents(k.pacer, B, before);
   const attempt = async (shifts: Int32Array): Promise<{ input: Scaling; X: Dense }> => {
     const input = { rows: before, cols: shifts };
@@ -116,7 +115,6 @@ export async function solveSystem(
   let { input, X } = await attempt(rightHandShifts(range, k.dtype));
   // A triangle may amplify b beyond any bound, and then b must start as low as it can.
   if (findNonFinite(X.data) >= 0) ({ input, X } = await attempt(lowestShifts(range, k.dtype)));
-  if (k.backend === 'gpu')
-    await verifySolution(k.pacer, matrix, solver.growth ?? 1, X, rowsOf(B, input), transposed);
+  await verifySolution(k, matrix, solver.growth ?? 1, X, rowsOf(B, input), transposed);
   return rescale(k.pacer, X, { rows: after, cols: negated(input.cols) }, dtype);
 }

@@ -1,14 +1,32 @@
 /** O(n²) checks of what a GPU returns, with a random vector. Drivers do miscompile shaders. */
-import type { Kernels, Pacer } from '../backends/kernels.js';
-import { columnOf, euclideanNorm, maxAbs, sumAbs } from '../matrix/dense.js';
-import { type Dense, FLOAT } from '../matrix/dtype.js';
+import type { Kernels } from '../backends/kernels.js';
+import { complexAt, minus, putComplex, quotient, times } from '../matrix/complex.js';
+import { columnOf, euclideanNorm, fromColumns, maxAbs, sizeAt, sumAbs } from '../matrix/dense.js';
+import { type Dense, FLOAT, partsOf } from '../matrix/dtype.js';
 import { BackendError } from '../matrix/errors.js';
 import type { Equilibrated } from './equilibrate.js';
 import { type Factors, hasZeroPivot } from './factors.js';
-import { type RowSource, columnSums, dot, mapRows, multiply, probeVector, rowsOf } from './products.js';
+import {
+  type RowSource,
+  columnSums,
+  complexDot,
+  dot,
+  mapRows,
+  multiply,
+  multiplyWith,
+  probeVector,
+  reordered,
+  rowsOf,
+  triangleOf,
+} from './products.js';
 import { vectorSolver } from './solve.js';
 
 const u = FLOAT.f32.unitRoundoff;
+
+/** On the other back ends each check below returns at once. */
+export function needsChecking(k: Kernels): boolean {
+  return k.backend === 'gpu';
+}
 
 export class FailedCheck extends BackendError {
   constructor(what: string) {
@@ -21,17 +39,22 @@ export function residualLimit(order: number, growth: number): number {
   return 30 * Math.sqrt(order) * Math.max(1, growth);
 }
 
-/** Checks Ã·X = B, or Ãᵀ·X = B, on a random combination of the columns. */
+/** Checks Ã·X = B, or Ãᴴ·X = B, on a random combination of the columns. */
 export async function verifySolution(
-  pacer: Pacer,
+  k: Kernels,
   matrix: Equilibrated,
   growth: number,
   X: Dense,
   B: RowSource,
   transposed: boolean,
 ): Promise<void> {
+  if (!needsChecking(k)) return;
+  const { pacer } = k;
+  const parts = partsOf(k);
   const sizes = await columnSums(pacer, rowsOf(X));
-  const weights = probeVector(X.cols).map((weight, j) => weight / (sizes[j] || 1));
+  const weights = probeVector(X.cols * parts).map(
+    (weight, e) => weight / (sizes[Math.floor(e / parts)] || 1),
+  );
   const x = await multiply(pacer, rowsOf(X), weights);
   const [product, b] = [await multiply(pacer, matrix, x, transposed), await multiply(pacer, B, weights)];
   const norm = transposed ? maxAbs(await mapRows(pacer, matrix, sumAbs)) : maxAbs(matrix.columnNorms);
@@ -41,60 +64,79 @@ export async function verifySolution(
 
 /** Checks X·Ã·z = z in every row, where column j of X stands for column `order[j]` of the inverse. */
 export async function verifyInverse(
-  pacer: Pacer,
+  k: Kernels,
   matrix: Equilibrated,
   growth: number,
   X: Dense,
   order?: Int32Array,
 ): Promise<void> {
-  const z = probeVector(matrix.rows);
+  if (!needsChecking(k)) return;
+  const z = probeVector(matrix.rows * partsOf(k));
   let largestRow = 0;
-  const product = await mapRows(pacer, matrix, (row) => {
+  const product = await multiplyWith(k.pacer, matrix, z, (row, form) => {
     largestRow = Math.max(largestRow, sumAbs(row));
-    return dot(row, z);
+    return dot(row, form);
   });
-  const reordered = order ? product.map((_, j) => product[order[j]]) : product;
   // Each row of X is exact for Ã + E, and this is a generous bound on the entries of E·z.
-  const bound = u * (30 * largestRow + 4 * matrix.rows * growth);
-  const ratios = await mapRows(
-    pacer,
+  const bound = u * (30 * largestRow + 4 * z.length * growth);
+  const ratios = await multiplyWith(
+    k.pacer,
     rowsOf(X),
-    (row, i) => (dot(row, reordered) - z[i]) / (bound * Math.sqrt(dot(row, row))),
+    reordered(product, order),
+    (row, form, e) => (dot(row, form) - z[e]) / (bound * Math.sqrt(dot(row, row))),
   );
   if (!(maxAbs(ratios) <= 1)) throw new FailedCheck('inverse');
 }
 
+/** F·y, where the factors are Ã = F·U. */
+async function applyLeftFactor(
+  k: Kernels,
+  { method }: Factors,
+  [U, V]: Dense[],
+  y: Float64Array,
+): Promise<Float64Array> {
+  if (method === 'cholesky') return multiply(k.pacer, triangleOf(U, 'upper'), y, true);
+  if (method === 'lu')
+    return (await multiply(k.pacer, triangleOf(U, 'below'), y)).map((value, e) => value + y[e]);
+  for (let j = V.cols - 1; j >= 0; j--) {
+    const v = columnOf(V, j);
+    const projection = complexDot(v, y, k, true);
+    for (let i = j; i < V.rows; i++)
+      putComplex(y, i, k, minus(complexAt(y, i, k), times(projection, complexAt(v, i, k))));
+  }
+  return y;
+}
+
+/** Whether U⁻¹·z stays far from overflow. */
+function hasModerateSolution(U: Dense, z: Float64Array): boolean {
+  const [x, row] = [new Float64Array(z.length), new Float64Array(z.length)];
+  const { writeRow } = triangleOf(U, 'upper');
+  for (let i = U.rows - 1; i >= 0; i--) {
+    writeRow(i, row, 0);
+    putComplex(x, i, U, quotient(minus(complexAt(z, i, U), complexDot(row, x, U)), complexAt(row, i, U)));
+  }
+  return maxAbs(x) < 2 ** 60;
+}
+
 /** A faulty device must not get a sound matrix called singular, so the factors behind that verdict are checked. */
 export async function verifyFactors(k: Kernels, matrix: Equilibrated, factors: Factors): Promise<void> {
+  if (!needsChecking(k)) return;
   const { pacer } = k;
-  const n = matrix.rows;
-  const z = probeVector(n);
-  const [U, V] = await k.read(...factors.views.slice(0, 2));
-  const y = await mapRows(pacer, rowsOf(U), (row, i) =>
-    row[i] === factors.pivots[i] ? dot(row.subarray(i), z.subarray(i)) : NaN,
-  );
-  let product = y;
-  if (factors.method === 'lu')
-    product = await mapRows(pacer, rowsOf(U), (row, i) => y[i] + dot(row.subarray(0, i), y));
-  for (let j = n - 1; V && j >= 0; j--) {
-    const v = columnOf(V, j);
-    const projection = dot(v, product);
-    for (let i = j; i < n; i++) product[i] -= projection * v[i];
+  const z = probeVector(matrix.rows * partsOf(k));
+  const stored = await k.read(...factors.views.slice(0, 2));
+  const [U] = stored;
+  const power = factors.method === 'cholesky' ? 2 : 1;
+  for (let i = 0; i < U.rows; i++) {
+    if (sizeAt(U, i, i) ** power !== sizeAt(factors.pivots, 0, i)) throw new FailedCheck('factorization');
   }
-  const expected = await multiply(pacer, matrix, z);
-  const error = euclideanNorm(product.map((value, i) => value - expected[factors.rowOrder?.[i] ?? i]));
-  if (!(error <= (30 + 4 * n) * Math.max(1, factors.growth) * u * sumAbs(matrix.columnNorms)))
+  const product = await applyLeftFactor(k, factors, stored, await multiply(pacer, triangleOf(U, 'upper'), z));
+  const expected = reordered(await multiply(pacer, matrix, z), factors.rowOrder);
+  const error = euclideanNorm(product.map((value, e) => value - expected[e]));
+  if (!(error <= (30 + 4 * z.length) * Math.max(1, factors.growth) * u * sumAbs(matrix.columnNorms)))
     throw new FailedCheck('factorization');
 
-  if (hasZeroPivot(factors)) return;
   // The solves are checked too, unless they may rightly have overflowed.
-  const back = z.slice();
-  for (let i = n - 1; i >= 0; i--) {
-    for (let j = i + 1; j < n; j++) back[i] -= U.data[i * n + j] * back[j];
-    back[i] /= factors.pivots[i];
-  }
-  if (!(maxAbs(back) < 2 ** 60)) return;
-  const [x] = await vectorSolver(k, factors)([z], false);
-  const asColumn = (data: Float64Array): Dense => ({ rows: n, cols: 1, data });
-  await verifySolution(pacer, matrix, factors.growth, asColumn(x), rowsOf(asColumn(z)), false);
+  if (hasZeroPivot(factors) || !hasModerateSolution(U, z)) return;
+  const x = await vectorSolver(k, factors)([z], false);
+  await verifySolution(k, matrix, factors.growth, fromColumns(x, k), rowsOf(fromColumns([z], k)), false);
 }

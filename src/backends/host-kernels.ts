@@ -1,4 +1,5 @@
-import { type DType, type Dense, type FloatArray, zeros } from '../matrix/dtype.js';
+import { type Dense, type FloatArray, type RealDType, zeros } from '../matrix/dtype.js';
+import { negateRow } from '../matrix/row-loops.js';
 import type { Blocking } from './blocking.js';
 import type { Pacer, RowWriter } from './kernels.js';
 import { copyRows, rowsPerStep } from './rows.js';
@@ -20,11 +21,15 @@ type HostStep = () => void | Promise<void>;
 /** The queue and the transfers of the two back ends that compute in host memory. */
 export abstract class HostKernels<S extends HostStore> extends StepQueue<S, HostStep> {
   constructor(
-    readonly dtype: DType,
+    readonly dtype: RealDType,
     readonly blocking: Blocking,
     readonly pacer: Pacer,
   ) {
     super();
+  }
+
+  get real(): this {
+    return this;
   }
 
   protected abstract createStore(rows: number, cols: number): S;
@@ -67,6 +72,23 @@ export abstract class HostKernels<S extends HostStore> extends StepQueue<S, Host
       this.defer(() => fill(store, start, count)),
     );
     return this.own(store);
+  }
+
+  setUnitDiagonal({ store, row, col, rows, cols }: View<S>): void {
+    this.defer(() => {
+      const entries = store.entries();
+      for (let i = 0; i < Math.min(rows, cols); i++) entries[(row + i) * store.stride + col + i] = 1;
+    });
+  }
+
+  negate({ store, row, col, rows, cols }: View<S>): void {
+    forEachPiece(rows, rowsPerStep(cols), (start, count) =>
+      this.defer(() => {
+        const entries = store.entries();
+        for (let i = row + start; i < row + start + count; i++)
+          negateRow(entries, i * store.stride + col, cols);
+      }),
+    );
   }
 
   async read(...views: View<S>[]): Promise<Dense[]> {

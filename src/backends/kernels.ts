@@ -1,5 +1,5 @@
 /** The boundary between the blocked algorithms and the back ends. */
-import type { DType, Dense, FloatArray } from '../matrix/dtype.js';
+import type { DType, Dense, FloatArray, RealDType } from '../matrix/dtype.js';
 import type { BackendName, Blocking } from './blocking.js';
 import type { View } from './view.js';
 
@@ -38,9 +38,9 @@ export interface Triangle {
   readonly unitDiagonal: boolean;
 }
 
-/** Two row vectors, with one entry for each row (LU) or column (QR) that may be chosen as a pivot. */
+/** Two real row vectors, with one entry for each row (LU) or column (QR) that may be chosen as a pivot. */
 export interface Pivoting {
-  /** In: a candidate counts as its size times its weight. The weights are swapped along. */
+  /** In: a candidate counts as its size times its weight, so zeros forbid swaps. They are swapped along. */
   readonly weights: View;
   /** Out: step j swapped j with `swaps[j]`. */
   readonly swaps: View;
@@ -50,7 +50,7 @@ export interface Pivoting {
  * Sums of squares at or below this count as zero. Callers scale their matrices so that it lies far
  * below rounding error, and it lies far enough above underflow for the sums to be accurate.
  */
-export const NEGLIGIBLE_SQUARE: Readonly<Record<DType, number>> = { f32: 2 ** -100, f64: 2 ** -900 };
+export const NEGLIGIBLE_SQUARE: Readonly<Record<RealDType, number>> = { f32: 2 ** -100, f64: 2 ** -900 };
 
 export const SMALL_STATUS = { regular: 1, doubtful: 2 } as const;
 
@@ -82,10 +82,15 @@ export interface GpuCounts {
 /**
  * One job's access to a back end. Every call but `read` only queues its work. Views that are written
  * are never transposed, and do not overlap the views that are read.
+ *
+ * A back end's own kernels are real, and complex.ts makes complex ones of them. Only those that
+ * factor, solve or rotate need to know a complex view when they get one.
  */
 export interface Kernels {
   readonly backend: BackendName;
   readonly dtype: DType;
+  /** Makes real matrices within the same job. */
+  readonly real: Kernels;
   readonly blocking: Blocking;
   readonly pacer: Pacer;
   readonly counts?: GpuCounts;
@@ -104,24 +109,31 @@ export interface Kernels {
 
   /** target ← source, which may be transposed and is in another store. */
   copy(target: View, source: View): void;
+  negate(A: View): void;
   /** Puts ones on the diagonal. */
   setUnitDiagonal(A: View): void;
   /** C ← A·B, C + A·B or C − A·B. */
   gemm(C: View, update: Update, A: View, B: View): void;
   /** B ← T⁻¹·B by substitution, for T of order `blocking.triangularLeaf` at most. */
   solveTriangularLeaf(T: View, triangle: Triangle, B: View): void;
-  /** A 3 × cols matrix: the diagonal, each column's largest size on or above it, and below it. */
+  /** A 3 × cols matrix: the diagonal, each column's largest size on or above it, and below it; part by part. */
   summarize(A: View): View;
 
   /**
    * Unblocked LU with partial pivoting of `width` columns of A from (start, start) down. Rows are
-   * swapped across all of A. A column with no pivot is left as it is.
+   * swapped across all of A. A column with no pivot is left as it is. A complex size is |re| + |im|.
    */
   factorLuPanel(A: View, start: number, width: number, pivoting: Pivoting): void;
 
   /**
+   * A = Uᴴ·U in the upper triangle, for an order of `blocking.luPanel` at most. A pivot that is not
+   * positive leaves a row of zeros.
+   */
+  factorCholeskyLeaf(A: View): void;
+
+  /**
    * Unblocked Householder QR. A becomes R, zeros included. Column j of V, which starts as zeros,
-   * becomes the v of the reflector I − v·vᵀ: ‖v‖² = 2, or v = 0 where there was nothing to eliminate.
+   * becomes the v of the reflector I − v·vᴴ: ‖v‖² = 2, or v = 0 where there was nothing to eliminate.
    */
   factorQrPanel(A: View, V: View): void;
   /** The same for a whole matrix, taking the column of largest remaining norm at each step. */
@@ -129,7 +141,7 @@ export interface Kernels {
 
   /**
    * One sweep of plane rotations over all pairs of rows of X whose cosine exceeds `threshold`.
-   * The largest entry of the result is the largest cosine that the sweep met.
+   * The largest entry of the result, which is real, is the largest cosine that the sweep met.
    */
   jacobiSweep(X: View, threshold: number): View;
 
@@ -149,6 +161,6 @@ export interface Backend {
   readonly adapter?: AdapterDescription;
   /** Its memory is gone, with all that was held in it. */
   readonly isLost?: boolean;
-  open(dtype: DType, pacer: Pacer): Kernels;
+  open(dtype: RealDType, pacer: Pacer): Kernels;
   dispose(): void;
 }

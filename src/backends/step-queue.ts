@@ -1,4 +1,4 @@
-import { type Store, type View, whole } from './view.js';
+import { type Store, type View, storesOf, whole } from './view.js';
 
 /** What the kernels of every back end share: a queue of steps, and the stores that the job owns. */
 export abstract class StepQueue<S extends Store, Step> {
@@ -21,12 +21,12 @@ export abstract class StepQueue<S extends Store, Step> {
 
   release(...views: View[]): void {
     this.defer(() => {
-      for (const { store } of views) if (this.owned.delete(store)) store.free();
+      for (const store of storesOf(views)) if (this.owned.delete(store)) store.free();
     });
   }
 
   close(kept: readonly View<S>[]): void {
-    for (const { store } of kept) this.owned.delete(store);
+    for (const store of storesOf(kept)) this.owned.delete(store);
     for (const store of this.owned) store.free();
     this.owned.clear();
     this.steps = [];

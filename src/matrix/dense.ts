@@ -1,40 +1,127 @@
 /** O(mn) helpers on host matrices. */
-import { type Dense, type FloatArray, dtypeOf, zeros } from './dtype.js';
+import { conjugateInPlace, modulus } from './complex.js';
+import { type Dense, type FloatArray, type Typed, doubleOf, isComplex, partsOf, zeros } from './dtype.js';
 import { isFinitePart } from './row-loops.js';
 
 const TRANSPOSE_TILE = 32;
 const SCAN_LENGTH = 4096;
 
-export function transposed({ rows, cols, data }: Dense): Dense {
-  const result = zeros(cols, rows, dtypeOf(data));
-  const target = result.data;
+export function transposed(A: Dense): Dense {
+  const { rows, cols, data } = A;
+  const result = zeros(cols, rows, A.dtype);
+  const [target, parts] = [result.data, partsOf(A)];
   for (let top = 0; top < rows; top += TRANSPOSE_TILE) {
     const bottom = Math.min(rows, top + TRANSPOSE_TILE);
     for (let j = 0; j < cols; j++) {
-      for (let i = top; i < bottom; i++) target[j * rows + i] = data[i * cols + j];
+      for (let part = 0; part < parts; part++) {
+        for (let i = top; i < bottom; i++)
+          target[(j * rows + i) * parts + part] = data[(i * cols + j) * parts + part];
+      }
     }
   }
   return result;
 }
 
-/** The matrix, of `like`'s type, whose entry (i, j) is `entry(i, j)`. */
+/** The conjugate transpose. */
+export function adjoint(A: Dense): Dense {
+  return conjugateInPlace(transposed(A));
+}
+
+/** The real part (0) or imaginary part (1) of entry (i, j). */
+export function partAt(A: Dense, i: number, j: number, part: number): number {
+  return isComplex(A) ? A.data[2 * (i * A.cols + j) + part] : A.data[i * A.cols + j];
+}
+
+/** The absolute value of entry (i, j). */
+export function sizeAt(A: Dense, i: number, j: number): number {
+  return modulus(partAt(A, i, j, 0), isComplex(A) ? partAt(A, i, j, 1) : 0);
+}
+
+/** The matrix, of `like`'s type, in which each part of each entry is what `entry` gives. */
 export function tabulate(
   rows: number,
   cols: number,
-  like: Dense,
-  entry: (i: number, j: number) => number,
+  like: Typed,
+  entry: (i: number, j: number, part: number) => number,
 ): Dense {
-  const result = zeros(rows, cols, dtypeOf(like.data));
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < cols; j++) result.data[i * cols + j] = entry(i, j);
+  const result = zeros(rows, cols, like.dtype);
+  const parts = partsOf(like);
+  for (let i = 0, e = 0; i < rows; i++) {
+    for (let j = 0; j < cols; j++)
+      for (let part = 0; part < parts; part++) result.data[e++] = entry(i, j, part);
   }
   return result;
 }
 
-export function columnOf({ rows, cols, data }: Dense, j: number): Float64Array {
-  const column = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) column[i] = data[i * cols + j];
+export function identity(rows: number, cols: number, like: Typed): Dense {
+  const result = zeros(rows, cols, like.dtype);
+  for (let i = 0; i < Math.min(rows, cols); i++) result.data[(i * cols + i) * partsOf(like)] = 1;
+  return result;
+}
+
+/** A copy of the block whose corner is (top, left); or A itself, if that is all of it. */
+export function submatrix(A: Dense, rows: number, cols: number, top = 0, left = 0): Dense {
+  if (rows === A.rows && cols === A.cols) return A;
+  return tabulate(rows, cols, A, (i, j, part) => partAt(A, top + i, left + j, part));
+}
+
+/** Some of the rows, in the same memory. */
+export function rowRange(A: Dense, start: number, count: number): Dense {
+  const width = A.cols * partsOf(A);
+  return {
+    rows: count,
+    cols: A.cols,
+    dtype: A.dtype,
+    data: A.data.subarray(start * width, (start + count) * width),
+  };
+}
+
+export function columnOf(A: Dense, j: number): Float64Array {
+  const { rows, cols, data } = A;
+  const parts = partsOf(A);
+  const column = new Float64Array(rows * parts);
+  for (let part = 0; part < parts; part++) {
+    for (let i = 0; i < rows; i++) column[i * parts + part] = data[(i * cols + j) * parts + part];
+  }
   return column;
+}
+
+/** Vectors of doubles, real or complex as `like` is, side by side. */
+export function fromColumns(columns: readonly Float64Array[], like: Typed): Dense {
+  const parts = partsOf(like);
+  const result = zeros(columns[0].length / parts, columns.length, doubleOf(like));
+  const { rows, cols, data } = result;
+  columns.forEach((column, j) => {
+    for (let part = 0; part < parts; part++) {
+      for (let i = 0; i < rows; i++) data[(i * cols + j) * parts + part] = column[i * parts + part];
+    }
+  });
+  return result;
+}
+
+/** Multiplies each of the first columns by its own entry of `factors`, in place. */
+export function multiplyColumns(A: Dense, factors: Float64Array): Dense {
+  const { data } = A;
+  const width = A.cols * partsOf(A);
+  const count = Math.min(width, factors.length);
+  for (let start = 0; start < data.length; start += width) {
+    // Adding zero turns −0 into 0.
+    if (!isComplex(A)) for (let j = 0; j < count; j++) data[start + j] = data[start + j] * factors[j] + 0;
+    else {
+      for (let j = 0; j < count; j += 2) {
+        const [re, im] = [data[start + j], data[start + j + 1]];
+        data[start + j] = re * factors[j] - im * factors[j + 1] + 0;
+        data[start + j + 1] = re * factors[j + 1] + im * factors[j] + 0;
+      }
+    }
+  }
+  return A;
+}
+
+/** The place of the first entry that is not finite. */
+export function locateNonFinite(A: Dense): { row: number; col: number } | undefined {
+  const entry = Math.floor(findNonFinite(A.data) / partsOf(A));
+  return entry < 0 ? undefined : { row: Math.floor(entry / A.cols), col: entry % A.cols };
 }
 
 /** The index of the first NaN or infinity, or −1. */

@@ -1,49 +1,112 @@
 import { ArgumentError, TooLargeError, describeValue } from './errors.js';
 
+export type RealDType = 'f32' | 'f64';
+export type ComplexDType = 'c64' | 'c128';
+
 /** The type of a matrix's entries, and the precision of the work done on them. */
-export type DType = 'f32' | 'f64';
+export type DType = RealDType | ComplexDType;
 
 export type FloatArray = Float32Array | Float64Array;
 
-/** Row-major entries in host memory. */
-export interface Dense {
+export interface Typed {
+  readonly dtype: DType;
+}
+
+/** Row-major entries in host memory. A complex entry is two numbers, the real part first. */
+export interface Dense extends Typed {
   readonly rows: number;
   readonly cols: number;
   readonly data: FloatArray;
 }
 
 export const FLOAT = {
-  f32: { bytes: 4, unitRoundoff: 2 ** -24, maxExponent: 127 },
-  f64: { bytes: 8, unitRoundoff: 2 ** -53, maxExponent: 1023 },
+  f32: { bytes: 4, real: 'f32', complex: 'c64', unitRoundoff: 2 ** -24, maxExponent: 127 },
+  f64: { bytes: 8, real: 'f64', complex: 'c128', unitRoundoff: 2 ** -53, maxExponent: 1023 },
+  c64: { bytes: 8, real: 'f32', complex: 'c64', unitRoundoff: 2 ** -24, maxExponent: 127 },
+  c128: { bytes: 16, real: 'f64', complex: 'c128', unitRoundoff: 2 ** -53, maxExponent: 1023 },
 } as const;
 
-export function checkDType(dtype: unknown): DType {
-  if (dtype === 'f32' || dtype === 'f64') return dtype;
-  throw new ArgumentError(`dtype must be 'f32' or 'f64', but is ${describeValue(dtype)}.`);
+export function isComplex({ dtype }: Typed): boolean {
+  return dtype === 'c64' || dtype === 'c128';
 }
 
-export function dtypeOf(data: unknown): DType {
+export function isSingle({ dtype }: Typed): boolean {
+  return dtype === 'f32' || dtype === 'c64';
+}
+
+/** The numbers in one entry. */
+export function partsOf(typed: Typed): 1 | 2 {
+  return isComplex(typed) ? 2 : 1;
+}
+
+/** The real type of the same precision. */
+export function precisionOf(typed: Typed): RealDType {
+  return isSingle(typed) ? 'f32' : 'f64';
+}
+
+/** f64 for a real type, and c128 for a complex one. */
+export function doubleOf(typed: Typed): DType {
+  return isComplex(typed) ? 'c128' : 'f64';
+}
+
+/** f32 for a real type, and c64 for a complex one. */
+export function singleOf(typed: Typed): DType {
+  return isComplex(typed) ? 'c64' : 'f32';
+}
+
+/** The narrowest type that holds all of these. */
+export function widest(operands: readonly Typed[]): DType {
+  const real = operands.every(isSingle) ? 'f32' : 'f64';
+  return operands.some(isComplex) ? FLOAT[real].complex : real;
+}
+
+export function checkDType(dtype: unknown): DType {
+  if (dtype === 'f32' || dtype === 'f64' || dtype === 'c64' || dtype === 'c128') return dtype;
+  throw new ArgumentError(`dtype must be 'f32', 'f64', 'c64' or 'c128', but is ${describeValue(dtype)}.`);
+}
+
+/** Refuses to take complex numbers to a real type. */
+export function checkKind(name: string, source: Typed, dtype: DType): void {
+  if (!isComplex(source) || isComplex({ dtype })) return;
+  throw new ArgumentError(
+    `${name} is complex, and dtype '${dtype}' would drop its imaginary parts. Use '${FLOAT[dtype].complex}'.`,
+  );
+}
+
+/** The type of an array's numbers. */
+export function dtypeOf(data: unknown): RealDType {
   return data instanceof Float32Array ? 'f32' : 'f64';
 }
 
 export function zeros(rows: number, cols: number, dtype: DType): Dense {
+  const length = rows * cols * partsOf({ dtype });
   try {
     return {
       rows,
       cols,
-      data: dtype === 'f32' ? new Float32Array(rows * cols) : new Float64Array(rows * cols),
+      dtype,
+      data: isSingle({ dtype }) ? new Float32Array(length) : new Float64Array(length),
     };
   } catch (cause) {
     throw new TooLargeError(`There is not enough memory for a ${rows} × ${cols} ${dtype} matrix.`, { cause });
   }
 }
 
+/** A copy in the given type, which is complex if the matrix is. */
+export function copied(matrix: Dense, dtype: DType = matrix.dtype): Dense {
+  const result = zeros(matrix.rows, matrix.cols, dtype);
+  if (isComplex(result) === isComplex(matrix)) result.data.set(matrix.data);
+  else for (let e = 0; e < matrix.data.length; e++) result.data[2 * e] = matrix.data[e];
+  return result;
+}
+
 /** The matrix itself if it has that type, or else a copy that does. */
 export function converted(matrix: Dense, dtype: DType): Dense {
-  if (dtypeOf(matrix.data) === dtype) return matrix;
-  const result = zeros(matrix.rows, matrix.cols, dtype);
-  result.data.set(matrix.data);
-  return result;
+  return matrix.dtype === dtype ? matrix : copied(matrix, dtype);
+}
+
+export function entriesOf({ rows, cols }: { rows: number; cols: number }): number {
+  return rows * cols;
 }
 
 export function shapeOf(matrix: { rows: number; cols: number }): string {

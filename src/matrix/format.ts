@@ -1,4 +1,5 @@
-import { type Dense, dtypeOf, shapeOf } from './dtype.js';
+import { complexAt } from './complex.js';
+import { type Dense, isComplex, shapeOf } from './dtype.js';
 
 const MOST_SHOWN = 10;
 const SHOWN_AT_EACH_END = 4;
@@ -11,19 +12,26 @@ function shownIndices(count: number): number[] {
   return [...run(0, SHOWN_AT_EACH_END), GAP, ...run(count - SHOWN_AT_EACH_END, SHOWN_AT_EACH_END)];
 }
 
-function formatNumber(value: number): string {
-  const rounded = Number(value.toPrecision(SIGNIFICANT_DIGITS));
+function formatNumber(value: number, digits: number): string {
+  const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
   return size >= 1e6 || (size > 0 && size < 1e-4) ? rounded.toExponential() : String(rounded);
 }
 
+export function formatEntry(matrix: Dense, index: number, digits = SIGNIFICANT_DIGITS): string {
+  const { re, im } = complexAt(matrix.data, index, matrix);
+  return (
+    formatNumber(re, digits) + (isComplex(matrix) ? `${im < 0 ? '' : '+'}${formatNumber(im, digits)}i` : '')
+  );
+}
+
 /** A heading and aligned columns, with the middle of a large matrix left out. */
 export function formatMatrix(matrix: Dense): string {
-  const heading = `Matrix ${shapeOf(matrix)} (${dtypeOf(matrix.data)})`;
+  const heading = `Matrix ${shapeOf(matrix)} (${matrix.dtype})`;
   if (matrix.data.length === 0) return heading;
   const columns = shownIndices(matrix.cols);
   const cells = shownIndices(matrix.rows).map((i) =>
-    columns.map((j) => (i === GAP || j === GAP ? '…' : formatNumber(matrix.data[i * matrix.cols + j]))),
+    columns.map((j) => (i === GAP || j === GAP ? '…' : formatEntry(matrix, i * matrix.cols + j))),
   );
   const widths = columns.map((_, j) => Math.max(...cells.map((row) => row[j].length)));
   return [heading, ...cells.map((row) => row.map((cell, j) => cell.padStart(widths[j] + 2)).join(''))].join(

@@ -1,6 +1,21 @@
 /** Turns whatever a caller passes as a matrix or vector into checked host data. */
-import { findNonFinite } from './dense.js';
-import { type DType, type Dense, checkDType, dtypeOf, shapeOf, zeros } from './dtype.js';
+import { type Complex, isComplexNumber } from './complex.js';
+import { locateNonFinite } from './dense.js';
+import {
+  type ComplexDType,
+  type DType,
+  type Dense,
+  FLOAT,
+  type Typed,
+  checkDType,
+  checkKind,
+  doubleOf,
+  dtypeOf,
+  isComplex,
+  partsOf,
+  shapeOf,
+  zeros,
+} from './dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from './errors.js';
 
 export type VectorLike = ArrayLike<number> | BigInt64Array | BigUint64Array;
@@ -33,6 +48,15 @@ interface NdArray {
 /** A `Matrix`, an array of rows, `{ rows, cols, data }`, or an ml-matrix, mathjs or scijs ndarray object. */
 export type MatrixLike = MatrixData | readonly VectorLike[] | MlMatrix | MathjsMatrix | NdArray;
 
+/** Entries among which some are `{ re, im }`. */
+export type ComplexVectorLike = readonly (Complex | number)[];
+
+/** A complex `Matrix`, `{ rows, cols, data, dtype }` with interleaved data, or entries that are `{ re, im }`. */
+export type ComplexMatrixLike =
+  | (MatrixData & { readonly dtype: ComplexDType })
+  | (Omit<MatrixData, 'data'> & { readonly data: ComplexVectorLike })
+  | readonly ComplexVectorLike[];
+
 /** An input whose shape is known and whose entries have not been read yet. */
 export interface Source {
   readonly name: string;
@@ -43,6 +67,8 @@ export interface Source {
   readonly isVector: boolean;
   /** All the entries, where they are held in one row-major list. */
   readonly flat?: ArrayLike<unknown>;
+  /** `flat` holds two numbers for each entry. */
+  readonly isInterleaved?: boolean;
   readonly row: (i: number) => ArrayLike<unknown>;
 }
 
@@ -61,9 +87,47 @@ export function checkDimensions(rows: unknown, cols: unknown, name: string): voi
   );
 }
 
+function holdsComplex(list: ArrayLike<unknown>): boolean {
+  if (!Array.isArray(list)) return false;
+  for (let i = 0; i < list.length; i++)
+    if (typeof list[i] === 'object' && isComplexNumber(list[i])) return true;
+  return false;
+}
+
 function fromFlat(name: string, rows: number, cols: number, flat: ArrayLike<unknown>, dtype: DType): Source {
   const row = (i: number): unknown[] => Array.prototype.slice.call(flat, i * cols, (i + 1) * cols);
-  return { name, rows, cols, dtype, isVector: false, flat, row };
+  return {
+    name,
+    rows,
+    cols,
+    dtype: holdsComplex(flat) ? FLOAT[dtype].complex : dtype,
+    isVector: false,
+    flat,
+    row,
+  };
+}
+
+function fromInterleaved(
+  name: string,
+  rows: number,
+  cols: number,
+  flat: ArrayLike<unknown>,
+  dtype: DType,
+): Source {
+  const row = (i: number): unknown[] =>
+    Array.from({ length: cols }, (_, j) => ({
+      re: flat[2 * (i * cols + j)],
+      im: flat[2 * (i * cols + j) + 1],
+    }));
+  return { name, rows, cols, dtype: FLOAT[dtype].complex, isVector: false, flat, isInterleaved: true, row };
+}
+
+/** In a complex problem, a flat list of twice the `length` that is due holds real and imaginary parts in turn. */
+export function pairedUp(source: Source, length: number, problem: Partial<Typed>): Source {
+  const { name, flat, dtype, isVector } = source;
+  const holdsPairs = flat && isVector && !isComplex(source) && source.rows === 2 * length;
+  if (!(holdsPairs && problem.dtype && isComplex(problem as Typed))) return source;
+  return { ...fromInterleaved(name, length, 1, flat, dtype), isVector };
 }
 
 function fromList(name: string, list: ArrayLike<unknown>): Source {
@@ -82,20 +146,27 @@ function fromList(name: string, list: ArrayLike<unknown>): Source {
         `${name} is ragged: row ${i} has ${row.length} entries and row 0 has ${cols}. Give every row the same length.`,
       );
     }
-    if (dtypeOf(row) === 'f64') dtype = 'f64';
+    if (holdsComplex(row)) dtype = 'c128';
+    else if (dtype === 'f32') dtype = dtypeOf(row);
   }
   return { name, rows: list.length, cols, dtype, isVector: false, row: (i) => list[i] as ArrayLike<unknown> };
 }
 
-function fromData(name: string, { rows, cols, data, dtype }: MatrixData): Source {
+function fromData(name: string, { rows, cols, data, dtype }: MatrixData, wanted?: DType): Source {
   checkDimensions(rows, cols, name);
-  if (!isList(data) || data.length !== rows * cols) {
-    const found = isList(data) ? `has ${data.length}` : `is ${describeValue(data)}`;
-    throw new ShapeError(
-      `${name} is ${rows} × ${cols}, so its data must be a flat array of ${rows * cols} numbers, but it ${found}.`,
-    );
+  const type = { dtype: dtype === undefined ? dtypeOf(data) : checkDType(dtype) };
+  const count = rows * cols;
+  if (isList(data)) {
+    const mayHoldPairs = isComplex({ dtype: dtype ?? wanted ?? 'f64' }) && !holdsComplex(data);
+    if (mayHoldPairs && data.length === 2 * count) return fromInterleaved(name, rows, cols, data, type.dtype);
+    if (data.length === count && !(mayHoldPairs && isComplex(type)))
+      return fromFlat(name, rows, cols, data, type.dtype);
   }
-  return fromFlat(name, rows, cols, data, dtype === undefined ? dtypeOf(data) : checkDType(dtype));
+  const found = isList(data) ? `has ${data.length}` : `is ${describeValue(data)}`;
+  const order = isComplex(type) ? ', real and imaginary parts in turn' : '';
+  throw new ShapeError(
+    `${name} is ${rows} × ${cols}, so its data must be a flat array of ${count * partsOf(type)} numbers${order}, but it ${found}.`,
+  );
 }
 
 function fromGetter(
@@ -113,8 +184,8 @@ function fromGetter(
   return { name, rows, cols, dtype, isVector: shape.length === 1, row };
 }
 
-/** Recognises a matrix or a flat vector and checks its shape. */
-export function matrixOrVectorSource(input: unknown, name: string): Source {
+/** Recognises a matrix or a flat vector and checks its shape. `wanted` is the `dtype` option of the call. */
+export function matrixOrVectorSource(input: unknown, name: string, wanted?: DType): Source {
   if (isList(input)) return fromList(name, input);
   if (typeof input === 'object' && input !== null) {
     if (ON_DEVICE in input) {
@@ -122,7 +193,7 @@ export function matrixOrVectorSource(input: unknown, name: string): Source {
         `${name} is on the GPU, and this call needs it on the host. Pass the result of its read().`,
       );
     }
-    if ('cols' in input) return fromData(name, input as MatrixData);
+    if ('cols' in input) return fromData(name, input as MatrixData, wanted);
     const { get, columns, shape, toArray } = input as Partial<MlMatrix & NdArray & MathjsMatrix>;
     if (typeof get === 'function' && typeof columns === 'number') {
       const matrix = input as MlMatrix;
@@ -140,8 +211,8 @@ export function matrixOrVectorSource(input: unknown, name: string): Source {
   );
 }
 
-export function matrixSource(input: unknown, name: string): Source {
-  const source = matrixOrVectorSource(input, name);
+export function matrixSource(input: unknown, name: string, wanted?: DType): Source {
+  const source = matrixOrVectorSource(input, name, wanted);
   if (!source.isVector) return source;
   if (source.rows === 0) return { ...source, cols: 0, isVector: false };
   throw new ShapeError(
@@ -169,34 +240,46 @@ export function checkConformable(
   );
 }
 
-function badEntry(source: Source, i: number, j: number): NonFiniteError {
-  const value = source.row(i)[j];
-  const place = `${source.name} at ${source.isVector ? `index ${i}` : `row ${i}, column ${j}`}`;
+function badEntry(source: Source, result: Dense, i: number, j: number): NonFiniteError {
+  const entry = source.row(i)[j];
+  const isInRealPart = !Number.isFinite(result.data[(i * source.cols + j) * partsOf(result)]);
+  const hasParts = source.isInterleaved ?? isComplexNumber(entry);
+  const value = hasParts ? (entry as Complex)[isInRealPart ? 're' : 'im'] : entry;
+  const part = hasParts ? `The ${isInRealPart ? 'real' : 'imaginary'} part of ` : '';
+  const place = `${part}${source.name} at ${source.isVector ? `index ${i}` : `row ${i}, column ${j}`}`;
   const message = Number.isFinite(value)
-    ? `${place} is ${String(value)}, which overflows f32. Use dtype 'f64'.`
+    ? `${place} is ${String(value)}, which overflows ${result.dtype}. Use dtype '${doubleOf(result)}'.`
     : `${place} is ${value === undefined ? 'missing' : describeValue(value)}; every entry must be a finite number.`;
   return new NonFiniteError(message, i, j);
+}
+
+function toNumber(value: unknown): number {
+  return typeof value === 'number' ? value : typeof value === 'bigint' ? Number(value) : NaN;
+}
+
+function copyNumbers(list: ArrayLike<unknown>, { data }: Dense, offset: number): void {
+  if (ArrayBuffer.isView(list) && typeof list[0] === 'number') data.set(list as ArrayLike<number>, offset);
+  else for (let i = 0; i < list.length; i++) data[offset + i] = toNumber(list[i]);
+}
+
+function copyAsComplex(list: ArrayLike<unknown>, { data }: Dense, offset: number): void {
+  for (let i = 0, e = 2 * offset; i < list.length; i++, e += 2) {
+    const value = list[i];
+    if (isComplexNumber(value)) [data[e], data[e + 1]] = [value.re, value.im];
+    else data[e] = toNumber(value);
+  }
 }
 
 /** A private copy of the entries in the given type, all of them finite numbers. */
 export function snapshot(source: Source, dtype: DType): Dense {
   const { rows, cols, flat } = source;
+  checkKind(source.name, source, dtype);
   const result = zeros(rows, cols, dtype);
-  const { data } = result;
-  const copy = (list: ArrayLike<unknown>, offset: number): void => {
-    if (ArrayBuffer.isView(list) && typeof list[0] === 'number') {
-      data.set(list as ArrayLike<number>, offset);
-      return;
-    }
-    for (let i = 0; i < list.length; i++) {
-      const value = list[i];
-      data[offset + i] = typeof value === 'number' ? value : typeof value === 'bigint' ? Number(value) : NaN;
-    }
-  };
-  if (flat) copy(flat, 0);
-  else for (let i = 0; i < rows; i++) copy(source.row(i), i * cols);
+  const copy = isComplex(result) && !source.isInterleaved ? copyAsComplex : copyNumbers;
+  if (flat) copy(flat, result, 0);
+  else for (let i = 0; i < rows; i++) copy(source.row(i), result, i * cols);
 
-  const bad = findNonFinite(data);
-  if (bad >= 0) throw badEntry(source, Math.floor(bad / cols), bad % cols);
+  const bad = locateNonFinite(result);
+  if (bad) throw badEntry(source, result, bad.row, bad.col);
   return result;
 }

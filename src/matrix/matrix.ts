@@ -1,81 +1,121 @@
-import { transposed } from './dense.js';
-import { type DType, type Dense, type FloatArray, checkDType, dtypeOf, shapeOf, zeros } from './dtype.js';
+import { type Complex, type Scalar, complexAt, isComplexNumber, putComplex } from './complex.js';
+import { adjoint, identity, transposed } from './dense.js';
+import {
+  type ComplexDType,
+  type DType,
+  type Dense,
+  type FloatArray,
+  checkDType,
+  dtypeOf,
+  isComplex,
+  partsOf,
+  precisionOf,
+  shapeOf,
+  zeros,
+} from './dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from './errors.js';
 import { formatMatrix } from './format.js';
-import { type MatrixLike, checkDimensions, matrixSource, snapshot } from './input.js';
+import { type ComplexMatrixLike, type MatrixLike, checkDimensions, matrixSource, snapshot } from './input.js';
+import type { IfComplex, WithDType } from './complex-types.js';
 
 export interface MatrixOptions {
   dtype?: DType;
 }
 
-/** A dense matrix in plain host memory. It never needs freeing. */
-export class Matrix {
+/** A dense matrix in plain host memory. It never needs freeing. A complex one is a `Matrix<Complex>`. */
+export class Matrix<T extends Scalar = number> {
   readonly rows: number;
   readonly cols: number;
-  readonly dtype: DType;
-  /** Row-major: entry (i, j) is `data[i * cols + j]`. */
+  readonly dtype: T extends number ? DType : ComplexDType;
+  /** Row-major: entry (i, j) is `data[i * cols + j]`. A complex entry is two numbers, the real part first. */
   readonly data: FloatArray;
 
-  /** Wraps `data` without copying it. */
-  constructor(rows: number, cols: number, data: FloatArray) {
+  /** Wraps `data` without copying it. Only a complex matrix needs `dtype`. */
+  constructor(rows: number, cols: number, data: FloatArray, dtype: DType = dtypeOf(data)) {
     checkDimensions(rows, cols, 'a matrix');
     if (!(data instanceof Float32Array || data instanceof Float64Array)) {
       throw new ArgumentError(
         'new Matrix wraps a Float32Array or a Float64Array. For other data use Matrix.from.',
       );
     }
-    if (data.length !== rows * cols) {
+    const type = { dtype: checkDType(dtype) };
+    if (precisionOf(type) !== dtypeOf(data)) {
+      throw new ArgumentError(
+        `A ${data.constructor.name} cannot hold a ${dtype} matrix. To convert it use Matrix.from.`,
+      );
+    }
+    if (data.length !== rows * cols * partsOf(type)) {
+      const each = isComplex(type) ? ' of two numbers each' : '';
       throw new ShapeError(
-        `A ${rows} × ${cols} matrix has ${rows * cols} entries, but data has ${data.length}.`,
+        `A ${rows} × ${cols} matrix has ${rows * cols} entries${each}, but data has ${data.length}.`,
       );
     }
     this.rows = rows;
     this.cols = cols;
-    this.dtype = dtypeOf(data);
+    this.dtype = dtype as this['dtype'];
     this.data = data;
   }
 
   /** Copies any matrix-like value, checking that every entry is a finite number. */
-  static from(values: MatrixLike, options?: MatrixOptions): Matrix {
-    const source = matrixSource(values, 'values');
-    return wrap(snapshot(source, checkDType(options?.dtype ?? source.dtype)));
+  static from<A extends MatrixLike | ComplexMatrixLike, D extends DType = never>(
+    values: A & IfComplex<A, never, D>,
+    options?: WithDType<MatrixOptions, D>,
+  ): Matrix<Complex>;
+  static from(values: MatrixLike, options?: MatrixOptions): Matrix;
+  static from(values: unknown, options?: MatrixOptions): Matrix<Scalar> {
+    const dtype = options?.dtype === undefined ? undefined : checkDType(options.dtype);
+    const source = matrixSource(values, 'values', dtype);
+    return wrap(snapshot(source, dtype ?? source.dtype));
   }
 
-  static zeros(rows: number, cols: number = rows, options?: MatrixOptions): Matrix {
+  static zeros(rows: number, cols?: number, options?: { dtype?: 'f32' | 'f64' }): Matrix;
+  static zeros(rows: number, cols: number, options: { dtype: ComplexDType }): Matrix<Complex>;
+  static zeros(rows: number, cols?: number, options?: MatrixOptions): Matrix;
+  static zeros(rows: number, cols: number = rows, options?: MatrixOptions): Matrix<Scalar> {
     checkDimensions(rows, cols, 'a matrix');
     return wrap(zeros(rows, cols, checkDType(options?.dtype ?? 'f64')));
   }
 
-  static identity(order: number, options?: MatrixOptions): Matrix {
-    const result = Matrix.zeros(order, order, options);
-    for (let i = 0; i < order; i++) result.data[i * order + i] = 1;
-    return result;
+  static identity(order: number, options?: { dtype?: 'f32' | 'f64' }): Matrix;
+  static identity(order: number, options: { dtype: ComplexDType }): Matrix<Complex>;
+  static identity(order: number, options?: MatrixOptions): Matrix;
+  static identity(order: number, options?: MatrixOptions): Matrix<Scalar> {
+    checkDimensions(order, order, 'a matrix');
+    return wrap(identity(order, order, { dtype: checkDType(options?.dtype ?? 'f64') }));
   }
 
-  get(row: number, col: number): number {
-    return this.data[offsetOf(this, row, col)];
+  get(row: number, col: number): T {
+    return entryOf(this, offsetOf(this, row, col)) as T;
   }
 
-  set(row: number, col: number, value: number): void {
+  set(row: number, col: number, value: T | number): void {
     const offset = offsetOf(this, row, col);
-    if (typeof value !== 'number') {
-      throw new NonFiniteError(
-        `Row ${row}, column ${col} must be a number, not ${describeValue(value)}.`,
-        row,
-        col,
-      );
-    }
-    this.data[offset] = value;
+    if (typeof value === 'number') return putComplex(this.data, offset, this, { re: value, im: 0 });
+    if (isComplex(this) && isComplexNumber(value)) return putComplex(this.data, offset, this, value);
+    throw new NonFiniteError(
+      `Row ${row}, column ${col} must be a number${isComplex(this) ? ' or { re, im }' : ''}, not ${describeValue(value)}.`,
+      row,
+      col,
+    );
   }
 
-  toArray(): number[][] {
-    const { rows, cols, data } = this;
-    return Array.from({ length: rows }, (_, i) => Array.from(data.subarray(i * cols, (i + 1) * cols)));
+  toArray(): T[][] {
+    const { rows, cols } = this;
+    return Array.from({ length: rows }, (_, i) => {
+      const row: T[] = [];
+      for (let j = 0; j < cols; j++) row.push(entryOf(this, i * cols + j) as T);
+      return row;
+    });
   }
 
   /** A transposed copy. */
-  transpose(): Matrix {
+  transpose(): Matrix<T> {
     return wrap(transposed(this));
+  }
+
+  /** A transposed copy with every entry conjugated, Aᴴ. */
+  conjugateTranspose(): Matrix<T> {
+    return wrap(adjoint(this));
   }
 
   toString(): string {
@@ -83,7 +123,11 @@ export class Matrix {
   }
 }
 
-function offsetOf(matrix: Matrix, row: number, col: number): number {
+function entryOf(matrix: Dense, offset: number): Scalar {
+  return isComplex(matrix) ? complexAt(matrix.data, offset, matrix) : matrix.data[offset];
+}
+
+function offsetOf(matrix: Dense, row: number, col: number): number {
   const within = (index: number, count: number): boolean =>
     Number.isInteger(index) && index >= 0 && index < count;
   if (within(row, matrix.rows) && within(col, matrix.cols)) return row * matrix.cols + col;
@@ -92,6 +136,6 @@ function offsetOf(matrix: Matrix, row: number, col: number): number {
   );
 }
 
-export function wrap({ rows, cols, data }: Dense): Matrix {
-  return new Matrix(rows, cols, data);
+export function wrap<T extends Scalar = number>({ rows, cols, data, dtype }: Dense): Matrix<T> {
+  return new Matrix(rows, cols, data, dtype);
 }

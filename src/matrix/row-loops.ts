@@ -82,3 +82,7 @@ export function addSizes(
     weightedSums[j] += w0 * x0 + w1 * x1 + (w2 * x2 + w3 * x3);
   }
 }
+
+export function negateRow(data: FloatArray, start: number, count: number): void {
+  for (let j = start; j < start + count; j++) data[j] = 0 - data[j];
+}

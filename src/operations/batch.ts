@@ -1,6 +1,15 @@
 /** inverse, solve and det of many small matrices in one call. */
 import { BATCH_SLOWNESS, type SmallBatch, solveSmallBatch } from '../algorithms/small-problems.js';
-import { type DType, type Dense, shapeOf, zeros } from '../matrix/dtype.js';
+import {
+  type DType,
+  type Dense,
+  checkDType,
+  doubleOf,
+  partsOf,
+  shapeOf,
+  widest,
+  zeros,
+} from '../matrix/dtype.js';
 import { NonFiniteError, ShapeError, describeValue } from '../matrix/errors.js';
 import {
   type Source,
@@ -8,6 +17,7 @@ import {
   isList,
   matrixOrVectorSource,
   matrixSource,
+  pairedUp,
   snapshot,
 } from '../matrix/input.js';
 import { checkCount } from '../scheduler/options.js';
@@ -39,13 +49,13 @@ function listSource(matrices: readonly unknown[]): BatchSource {
   }
   const read = (dtype: DType): Dense => {
     const all = zeros(sources.length, order ** 2, dtype);
-    sources.forEach((source, m) => all.data.set(snapshot(source, dtype).data, m * order ** 2));
+    sources.forEach((source, m) => all.data.set(snapshot(source, dtype).data, m * order ** 2 * partsOf(all)));
     return all;
   };
   return {
     count: sources.length,
     order,
-    dtype: sources.some(({ dtype }) => dtype === 'f64') ? 'f64' : 'f32',
+    dtype: widest(sources),
     read,
   };
 }
@@ -59,16 +69,17 @@ function batchSource(input: unknown): BatchSource {
     );
   }
   checkCount('order', order, 1);
-  const count = data.length / order ** 2;
+  const numbers = order ** 2 * partsOf({ dtype: checkDType(dtype ?? 'f64') });
+  const count = data.length / numbers;
   if (!Number.isInteger(count)) {
     throw new ShapeError(
-      `Matrices of order ${order} have ${order ** 2} entries each, but data has ${data.length} in all.`,
+      `Matrices of order ${order} have ${numbers} numbers each, but data has ${data.length} in all.`,
     );
   }
   const source = matrixSource({ rows: count * order, cols: order, data, dtype }, 'The batch');
   const read = (type: DType): Dense => {
     try {
-      return { rows: count, cols: order ** 2, data: snapshot(source, type).data };
+      return { ...snapshot(source, type), rows: count, cols: order ** 2 };
     } catch (error) {
       if (!(error instanceof NonFiniteError)) throw error;
       // Reading the one matrix again gives an error that names it, and the place within it.
@@ -80,8 +91,8 @@ function batchSource(input: unknown): BatchSource {
   return { count, order, dtype: source.dtype, read };
 }
 
-function rightHandSource(input: unknown, { count, order }: BatchSource): Source {
-  const source = matrixOrVectorSource(input, 'b');
+function rightHandSource(input: unknown, { count, order }: BatchSource, dtype: DType): Source {
+  const source = pairedUp(matrixOrVectorSource(input, 'b', dtype), count * order, { dtype });
   if (source.isVector ? source.rows === count * order : source.rows === count && source.cols === order)
     return source;
   const found = source.isVector ? `has ${source.rows} entries` : `is ${shapeOf(source)}`;
@@ -100,14 +111,14 @@ async function runBatch(
   const call = begin(options);
   const source = batchSource(input);
   const { count, order } = source;
-  const b = wanted === 'solution' ? rightHandSource(right, source) : undefined;
+  const b = wanted === 'solution' ? rightHandSource(right, source, options.dtype ?? source.dtype) : undefined;
   const dtype = resultType(options, source, b ?? source);
   checkEntries('The batch', count, order ** 2, dtype);
   const each = { inverse: order ** 2, solution: order, determinant: 1 }[wanted];
   const resultShape = {
     rows: count * each,
     cols: 1,
-    dtype: wanted === 'determinant' ? 'f64' : dtype,
+    dtype: wanted === 'determinant' ? doubleOf({ dtype }) : dtype,
     isVector: true,
   } as const;
   const deliver = deliveryTo<BatchResult['data']>(options.out, resultShape);
@@ -115,7 +126,7 @@ async function runBatch(
     order,
     wanted,
     A: source.read(dtype),
-    B: b && { rows: count, cols: order, data: snapshot(b, dtype).data },
+    B: b && { ...snapshot(b, dtype), rows: count, cols: order },
     allowIllConditioned: options.allowIllConditioned ?? false,
   };
 

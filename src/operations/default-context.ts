@@ -1,6 +1,7 @@
 /** The top-level functions. Each stands alone, so that a bundler can drop those that are not used. */
 import { Scheduler } from '../scheduler/scheduler.js';
 import * as batchOperations from './batch.js';
+import * as choleskyOperations from './cholesky.js';
 import * as deviceOperations from './device/handle.js';
 import * as leastSquaresOperations from './least-squares.js';
 import * as luOperations from './lu.js';
@@ -21,20 +22,21 @@ function shared<Args extends unknown[], Result>(
 
 export const inverse = /* @__PURE__ */ shared(squareOperations.inverse) as Operations['inverse'];
 export const solve = /* @__PURE__ */ shared(squareOperations.solve) as Operations['solve'];
-export const det: Operations['det'] = /* @__PURE__ */ shared(squareOperations.det);
-export const slogdet: Operations['slogdet'] = /* @__PURE__ */ shared(squareOperations.slogdet);
+export const det = /* @__PURE__ */ shared(squareOperations.det) as Operations['det'];
+export const slogdet = /* @__PURE__ */ shared(squareOperations.slogdet) as Operations['slogdet'];
 export const rcond: Operations['rcond'] = /* @__PURE__ */ shared(squareOperations.rcond);
 export const solveTriangular = /* @__PURE__ */ shared(
   productsOperations.solveTriangular,
 ) as Operations['solveTriangular'];
 export const matmul = /* @__PURE__ */ shared(productsOperations.matmul) as Operations['matmul'];
 export const lu = /* @__PURE__ */ shared(luOperations.lu) as Operations['lu'];
-export const qr: Operations['qr'] = /* @__PURE__ */ shared(qrOperations.qr);
+export const cholesky = /* @__PURE__ */ shared(choleskyOperations.cholesky) as Operations['cholesky'];
+export const qr = /* @__PURE__ */ shared(qrOperations.qr) as Operations['qr'];
 export const lstsq = /* @__PURE__ */ shared(leastSquaresOperations.lstsq) as Operations['lstsq'];
-export const svd: Operations['svd'] = /* @__PURE__ */ shared(svdOperations.svd);
-export const pinv: Operations['pinv'] = /* @__PURE__ */ shared(svdOperations.pinv);
+export const svd = /* @__PURE__ */ shared(svdOperations.svd) as Operations['svd'];
+export const pinv = /* @__PURE__ */ shared(svdOperations.pinv) as Operations['pinv'];
 export const rank: Operations['rank'] = /* @__PURE__ */ shared(svdOperations.rank);
-export const nullSpace: Operations['nullSpace'] = /* @__PURE__ */ shared(svdOperations.nullSpace);
+export const nullSpace = /* @__PURE__ */ shared(svdOperations.nullSpace) as Operations['nullSpace'];
 export const cond: Operations['cond'] = /* @__PURE__ */ shared(normsOperations.cond);
 export const norm: Operations['norm'] = /* @__PURE__ */ shared(normsOperations.norm);
 export const inverseBatch: Operations['inverseBatch'] = /* @__PURE__ */ shared(batchOperations.inverseBatch);

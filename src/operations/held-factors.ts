@@ -1,6 +1,6 @@
 import type { Backend } from '../backends/kernels.js';
-import type { View } from '../backends/view.js';
-import { type DType, type Dense, converted } from '../matrix/dtype.js';
+import { type View, storesOf } from '../backends/view.js';
+import { type DType, type Dense, checkKind, converted, doubleOf, isSingle } from '../matrix/dtype.js';
 import { ArgumentError, BackendError, DisposedError } from '../matrix/errors.js';
 import type { Options } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
@@ -12,7 +12,7 @@ import type { Matrix } from '../matrix/matrix.js';
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
 
 function free(views: readonly View[]): void {
-  for (const { store } of views) store.free();
+  for (const store of storesOf(views)) store.free();
 }
 
 let undisposed: FinalizationRegistry<readonly View[]> | undefined;
@@ -89,9 +89,10 @@ export class HeldFactors {
 
   /** The type asked for, which must not claim more digits than the factors have. */
   narrowType({ dtype = this.dtype }: Options): DType {
-    if (dtype === 'f64' && this.dtype === 'f32') {
+    checkKind('This factorization', this, dtype);
+    if (isSingle(this) && !isSingle({ dtype })) {
       throw new ArgumentError(
-        "These factors are f32, so they cannot give an f64 result. Factor the matrix with dtype 'f64'.",
+        `These factors are ${this.dtype}, so they cannot give a result in ${dtype}. Factor the matrix with dtype '${doubleOf(this)}'.`,
       );
     }
     return dtype;

@@ -1,7 +1,7 @@
 import { type LeastSquares, solveLeastSquares } from '../algorithms/least-squares.js';
 import { defaultRankCutoff, rankRevealingQr } from '../algorithms/scaled-qr.js';
 import { euclideanNorm } from '../matrix/dense.js';
-import type { DType, Dense } from '../matrix/dtype.js';
+import { type DType, type Dense, entriesOf } from '../matrix/dtype.js';
 import { checkFlag, checkTolerance } from '../scheduler/options.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Task } from '../scheduler/task.js';
@@ -22,7 +22,7 @@ export function lstsqTask(
     workload: factoring(
       'qr',
       A,
-      workload(4 * A.data.length * B.cols, A.data.length + 2 * B.data.length, A.cols / 2, 12),
+      workload(4 * entriesOf(A) * B.cols, entriesOf(A) + 2 * entriesOf(B), A.cols / 2, 12),
     ),
     async run({ kernels: k, findings }) {
       const qr = await rankRevealingQr(k, A, options.rtol ?? defaultRankCutoff(A, dtype));

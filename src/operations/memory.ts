@@ -1,4 +1,4 @@
-import { type DType, FLOAT, checkDType } from '../matrix/dtype.js';
+import { type DType, FLOAT, checkDType, isSingle, partsOf, singleOf } from '../matrix/dtype.js';
 import { TooLargeError } from '../matrix/errors.js';
 import { checkDimensions } from '../matrix/input.js';
 import { type BackendChoice, checkChoice, checkCount, checkOptions } from '../scheduler/options.js';
@@ -26,6 +26,7 @@ const ENTRIES = {
   slogdet: factoring,
   rcond: factoring,
   lu: factoring,
+  cholesky: factoring,
   qr: decomposing,
   svd: decomposing,
   pinv: decomposing,
@@ -94,10 +95,12 @@ function estimate(
 ): MemoryEstimate {
   const { bytes } = FLOAT[dtype];
   const [backend, host, readBack] = ENTRIES[operation](m + PADDING, n + PADDING, p + PADDING);
+  const parts = partsOf({ dtype });
   const staging = Math.min(2 ** 25, Math.max(2 * readBack + 4 * n, Math.min(4 * readBack, 2 ** 20)));
   return {
-    backendBytes: FIXED_BYTES + (isOnGpu ? 4 * backend + staging : bytes * backend),
-    hostBytes: bytes * host,
+    backendBytes: FIXED_BYTES + (isOnGpu ? parts * (4 * backend + staging) : bytes * backend),
+    // A complex result is read back as two planes and then interleaved.
+    hostBytes: bytes * (host + (parts - 1) * Math.max(readBack, m * n)),
     isWithinLimit: bytes * backend <= LIMIT_BYTES && Math.max(m, n, p) <= MOST_ROWS,
   };
 }
@@ -124,5 +127,7 @@ function tooLarge(what: string, bytes: number, dtype: DType): TooLargeError {
     bytes > LIMIT_BYTES
       ? `needs ${(bytes / 2 ** 30).toFixed(1)} GiB, and the limit is 4 GiB`
       : `has over ${MOST_ROWS} rows or columns`;
-  return new TooLargeError(`${what} ${need}.${dtype === 'f64' ? " dtype 'f32' takes half the memory." : ''}`);
+  return new TooLargeError(
+    `${what} ${need}.${isSingle({ dtype }) ? '' : ` dtype '${singleOf({ dtype })}' takes half the memory.`}`,
+  );
 }

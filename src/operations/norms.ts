@@ -3,8 +3,9 @@ import { invert, unscaleInverse } from '../algorithms/inverse.js';
 import { columnSums, mapRows, rowsOf } from '../algorithms/products.js';
 import { rescale, uniformScaling } from '../algorithms/scaling.js';
 import type { Pacer } from '../backends/kernels.js';
+import { moduli } from '../matrix/complex.js';
 import { euclideanNorm, maxAbs, sumAbs } from '../matrix/dense.js';
-import type { Dense } from '../matrix/dtype.js';
+import { type Dense, converted, copied, doubleOf, entriesOf } from '../matrix/dtype.js';
 import { ShapeError } from '../matrix/errors.js';
 import { exponentOf, ldexp } from '../matrix/exponent.js';
 import { checkSquare, matrixOrVectorSource, snapshot } from '../matrix/input.js';
@@ -32,7 +33,11 @@ function beginWithKind(
 /** Any norm but the 2-norm. These take O(mn) and are summed in f64 on the host. */
 async function entrywiseNorm(pacer: Pacer, A: Dense, ord: NormKind): Promise<number> {
   if (ord === 'fro') return euclideanNorm(await mapRows(pacer, rowsOf(A), euclideanNorm));
-  return maxAbs(await (ord === 1 ? columnSums(pacer, rowsOf(A)) : mapRows(pacer, rowsOf(A), sumAbs)));
+  return maxAbs(
+    await (ord === 1
+      ? columnSums(pacer, rowsOf(A))
+      : mapRows(pacer, rowsOf(A), (row) => sumAbs(moduli(row, A)))),
+  );
 }
 
 export async function norm(
@@ -42,7 +47,7 @@ export async function norm(
   third?: Options,
 ): Promise<number> {
   const { call, ord } = beginWithKind(second, third, 'fro');
-  const source = matrixOrVectorSource(input, 'A');
+  const source = matrixOrVectorSource(input, 'A', call.options.dtype);
   const dtype = resultType(call.options, source);
   const needsSvd = ord === 2 && Math.min(source.rows, source.cols) > 1;
   if (needsSvd) checkMemory('svd', source, 0, dtype);
@@ -68,7 +73,7 @@ export async function cond(
   const { call, ord } = beginWithKind(second, third, 2);
   const matrix = readMatrix('cond', input, call.options);
   const { A, dtype } = matrix;
-  if (A.data.length === 0) throw new ShapeError('An empty matrix has no condition number.');
+  if (entriesOf(A) === 0) throw new ShapeError('An empty matrix has no condition number.');
   if (ord === 2) {
     return withSvd(scheduler, 'cond', matrix, {}, call, ({ values }) =>
       values[0] > 0 ? values[0] / values[values.length - 1] : Infinity,
@@ -78,17 +83,17 @@ export async function cond(
   // With its largest entry near 1, the inverse overflows only if the condition number does.
   const scaling = uniformScaling(A, -exponentOf(maxAbs(A.data) || 1));
   const run = async ({ kernels: k }: Job): Promise<number> => {
-    const unit = await rescale(k.pacer, { ...A, data: Float64Array.from(A.data) }, scaling, 'f64');
+    const unit = await rescale(k.pacer, copied(A, doubleOf(A)), scaling, doubleOf(A));
     const inversion = await invert(k, await equilibrate(k.pacer, unit));
     const { scaledInverse: X } = inversion;
     if (!X) return Infinity;
-    const inverse = await unscaleInverse(k, inversion, { ...X, data: Float64Array.from(X.data) });
+    const inverse = await unscaleInverse(k, inversion, converted(X, doubleOf(X)));
     return (
       (await entrywiseNorm(k.pacer, unit, ord)) * (await entrywiseNorm(k.pacer, inverse, ord)) || Infinity
     );
   };
   return scheduler.run(
-    { name: 'cond', dtype, workload: workload(2 * A.rows ** 3, 2 * A.data.length, A.rows / 4, 3), run },
+    { name: 'cond', dtype, workload: workload(2 * A.rows ** 3, 2 * entriesOf(A), A.rows / 4, 3), run },
     call,
   );
 }

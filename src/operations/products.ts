@@ -5,14 +5,15 @@ import { productLifts, rescale, uniformScaling, upload } from '../algorithms/sca
 import { solveSystem } from '../algorithms/system.js';
 import { FailedCheck } from '../algorithms/verify.js';
 import type { Kernels } from '../backends/kernels.js';
-import type { Dense } from '../matrix/dtype.js';
+import { sizeAt } from '../matrix/dense.js';
+import { type Dense, entriesOf, partsOf } from '../matrix/dtype.js';
 import { SingularMatrixError } from '../matrix/errors.js';
 import { exponentOf } from '../matrix/exponent.js';
 import { largestInRow } from '../matrix/row-loops.js';
 import { checkFlag } from '../scheduler/options.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
-import { begin, readOperands, workload } from './call.js';
+import { begin, checkTranspose, conjugatedFor, readOperands, workload } from './call.js';
 import { deviceOperationsFor } from './device/handle.js';
 import { checkFinite, deliveryTo } from './result.js';
 import type { DeviceOptions, ResultOptions, TriangularOptions } from './types.js';
@@ -41,7 +42,7 @@ export async function matmul<X>(
       'The product',
     );
   };
-  const load = workload(2 * A.data.length * B.cols, A.data.length + B.data.length + A.rows * B.cols, 1, 2);
+  const load = workload(2 * entriesOf(A) * B.cols, entriesOf(A) + entriesOf(B) + A.rows * B.cols, 1, 2);
   return deliver(await scheduler.run({ name: 'matmul', dtype, workload: load, run }, call));
 }
 
@@ -52,16 +53,19 @@ export async function solveTriangular<X>(
   options: TriangularOptions = {},
 ): Promise<X> {
   const call = begin(options);
-  for (const flag of ['lower', 'unitDiagonal', 'transpose'] as const) checkFlag(flag, options[flag]);
+  for (const flag of ['lower', 'unitDiagonal'] as const) checkFlag(flag, options[flag]);
+  checkTranspose(options);
   const { lower = false, unitDiagonal = false, transpose = false } = options;
   const { A: T, B, dtype, isVector } = readOperands('solveTriangular', left, right, options);
   const deliver = deliveryTo<X>(options.out, { ...B, dtype, isVector });
-  const n = T.rows;
+  const [n, parts] = [T.rows, partsOf(T)];
+  const at = (i: number, j: number): number => (i * n + j) * parts;
+  conjugatedFor({ transpose }, B);
   for (let i = 0; i < n; i++) {
-    if (lower) T.data.fill(0, i * n + i + 1, (i + 1) * n);
-    else T.data.fill(0, i * n, i * n + i);
-    if (unitDiagonal) T.data[i * n + i] = 1;
-    if (T.data[i * n + i] === 0) {
+    if (lower) T.data.fill(0, at(i, i + 1), at(i, n));
+    else T.data.fill(0, at(i, 0), at(i, i));
+    if (unitDiagonal) T.data.fill(0, at(i, i), at(i, i + 1))[at(i, i)] = 1;
+    if (sizeAt(T, i, i) === 0) {
       throw new SingularMatrixError(
         `The ${n} × ${n} triangular matrix is singular: its diagonal is zero at row ${i}.`,
         0,
@@ -71,7 +75,8 @@ export async function solveTriangular<X>(
   const solveOn = async (k: Kernels): Promise<Dense> => {
     const matrix = await equilibrateTriangle(k.pacer, T);
     const solver = triangularSolver(matrix.load(k), { lower, unitDiagonal: false });
-    return checkFinite(await solveSystem(k, matrix, solver, B, transpose, dtype), 'The solution');
+    const X = await solveSystem(k, matrix, solver, B, !!transpose, dtype);
+    return checkFinite(conjugatedFor({ transpose }, X), 'The solution');
   };
   const run = (job: Job): Promise<Dense> =>
     solveOn(job.kernels).catch(async (error: unknown) => {

@@ -9,21 +9,32 @@ import {
 } from '../algorithms/scaled-qr.js';
 import { negated, permuted, scaledRows } from '../algorithms/scaling.js';
 import { forEachRow } from '../backends/rows.js';
-import { type DType, type Dense, FLOAT, converted, shapeOf, zeros } from '../matrix/dtype.js';
+import { complexAt, conjugate, phases, putComplex, times } from '../matrix/complex.js';
+import { multiplyColumns, partAt, sizeAt, tabulate } from '../matrix/dense.js';
+import {
+  type DType,
+  type Dense,
+  FLOAT,
+  converted,
+  isComplex,
+  partsOf,
+  shapeOf,
+  zeros,
+  entriesOf,
+} from '../matrix/dtype.js';
 import { SingularMatrixError } from '../matrix/errors.js';
-import { checkConformable, matrixOrVectorSource, snapshot } from '../matrix/input.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { checkFlag } from '../scheduler/options.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
-import { begin, factoring, readMatrix, resultType, workload } from './call.js';
+import { begin, factoring, readMatrix, readRightHand, workload } from './call.js';
 import { DISPOSE, HeldFactors } from './held-factors.js';
 import { lstsqTask } from './least-squares.js';
-import { checkEntries, checkMemory } from './memory.js';
-import { checkFinite, deliveryTo } from './result.js';
+import { checkEntries } from './memory.js';
+import { checkFinite } from './result.js';
 import type { QR, QrFactorOptions, QrOptions, RefineOptions, RightHandSide, Solution } from './types.js';
 
-class QrFactorization implements QR {
+class QrFactorization {
   readonly rows: number;
   readonly cols: number;
   readonly dtype: DType;
@@ -45,13 +56,8 @@ class QrFactorization implements QR {
     const cols = this.innerSize(options);
     checkEntries('Q', this.rows, cols, this.dtype);
     const load = workload(2 * this.rows * cols * this.factors.R.rows, 0, 0, 0);
-    return this.held.factor(
-      'Q',
-      this.rows,
-      cols,
-      load,
-      options,
-      async ({ kernels: k }) => (await k.read(formQ(k, this.factors.stages, cols)))[0],
+    return this.held.factor('Q', this.rows, cols, load, options, async ({ kernels: k }) =>
+      multiplyColumns((await k.read(formQ(k, this.factors.stages, cols)))[0], this.diagonalPhases()),
     );
   }
 
@@ -64,7 +70,15 @@ class QrFactorization implements QR {
         rows: new Int32Array(R.rows),
         cols: negated(permuted(scaling.cols, order)),
       });
-      await forEachRow(k.pacer, R, (i) => writeRow(i, result.data, i * R.cols));
+      const turns = this.diagonalPhases();
+      await forEachRow(k.pacer, R, (i) => {
+        writeRow(i, result.data, i * R.cols * partsOf(R));
+        if (turns.length === 0) return;
+        const [turn, diagonal] = [conjugate(complexAt(turns, i, R)), i * R.cols + i];
+        for (let e = diagonal + 1; e < (i + 1) * R.cols; e++)
+          putComplex(result.data, e, R, times(turn, complexAt(result.data, e, R)));
+        putComplex(result.data, diagonal, R, { re: sizeAt(result, i, i), im: 0 });
+      });
       return result;
     });
   }
@@ -73,12 +87,9 @@ class QrFactorization implements QR {
     const call = this.held.begin(options);
     const { refine } = options;
     checkFlag('refine', refine);
-    const source = matrixOrVectorSource(b, 'b');
-    checkConformable(this, this.rows, source);
-    const dtype = resultType(options, this, source);
-    checkMemory('lstsq', this, source.cols, dtype);
-    const deliver = deliveryTo<Solution<B>>(options.out, { ...source, rows: this.cols, dtype });
-    const [A, B] = [this.factors.original, snapshot(source, dtype)];
+    const A = this.factors.original;
+    const { B, deliver } = readRightHand<Solution<B>>('lstsq', A, b, { ...options, transpose: false });
+    const { dtype } = B;
     const { allowIllConditioned } = call.options;
 
     // These factors serve neither the minimum-norm solution of a wide system nor a wider type.
@@ -102,7 +113,7 @@ class QrFactorization implements QR {
       findings.refinementSteps = refinementSteps;
       return checkFinite(converted(X, dtype), 'The solution');
     };
-    return deliver(await this.held.run('solve', workload(4 * A.data.length * B.cols, 0, 0, 0), call, run));
+    return deliver(await this.held.run('solve', workload(4 * entriesOf(A) * B.cols, 0, 0, 0), call, run));
   }
 
   dispose(): void {
@@ -111,6 +122,12 @@ class QrFactorization implements QR {
 
   [DISPOSE](): void {
     this.dispose();
+  }
+
+  /** What moves from the rows of a complex R to the columns of Q, so that R's diagonal is real, as LAPACK's is. */
+  private diagonalPhases(): Float64Array {
+    const { R } = this.factors;
+    return phases(tabulate(1, isComplex(R) ? R.rows : 0, R, (_, j, part) => partAt(R, j, j, part)).data, R);
   }
 
   private innerSize(options: QrFactorOptions): number {
@@ -142,12 +159,12 @@ export async function qr(scheduler: Scheduler, input: unknown, options: QrOption
     return new QrFactorization(
       new HeldFactors(scheduler, job, viewsOf(factors.stages), dtype, { backend, allowIllConditioned }),
       factors,
-    );
+    ) as QR;
   };
   const load = factoring(
     'qr',
     A,
-    workload(0, 2 * A.data.length, Math.min(A.rows, A.cols) * (pivoting ? 2 : 0.2), 2),
+    workload(0, 2 * entriesOf(A), Math.min(A.rows, A.cols) * (pivoting ? 2 : 0.2), 2),
   );
   return scheduler.run({ name: 'qr', dtype, workload: load, run }, call);
 }

@@ -1,25 +1,39 @@
 /** Handing a result to the caller: its last check, and the `out` option. */
-import { findNonFinite } from '../matrix/dense.js';
-import { type DType, type Dense, type FloatArray, dtypeOf, shapeOf } from '../matrix/dtype.js';
+import { type Scalar, complexAt } from '../matrix/complex.js';
+import { locateNonFinite } from '../matrix/dense.js';
+import {
+  type DType,
+  type Dense,
+  type FloatArray,
+  doubleOf,
+  isComplex,
+  isSingle,
+  shapeOf,
+} from '../matrix/dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError } from '../matrix/errors.js';
-import { type Source, isList, matrixOrVectorSource } from '../matrix/input.js';
+import { type Source, isList, matrixOrVectorSource, pairedUp } from '../matrix/input.js';
 import { Matrix, wrap } from '../matrix/matrix.js';
 
 /** Where a result may be written. It must have the result's shape and, if it is typed, its type. */
 export type Destination =
-  | Matrix
-  | { rows: number; cols: number; data: FloatArray | number[] }
+  | Matrix<Scalar>
+  | { rows: number; cols: number; data: FloatArray | Scalar[]; dtype?: DType }
   | FloatArray
-  | number[]
-  | (number[] | FloatArray)[];
+  | Scalar[]
+  | (Scalar[] | FloatArray)[];
 
 export function checkFinite(result: Dense, what: string): Dense {
-  const index = findNonFinite(result.data);
-  if (index < 0) return result;
-  const [row, col] = [Math.floor(index / result.cols), index % result.cols];
-  const dtype = dtypeOf(result.data);
-  const advice = dtype === 'f32' ? "Use dtype 'f64', or rescale the problem" : 'Rescale the problem';
-  throw new NonFiniteError(`${what} overflows ${dtype} at row ${row}, column ${col}. ${advice}.`, row, col);
+  const bad = locateNonFinite(result);
+  if (!bad) return result;
+  const { row, col } = bad;
+  const advice = isSingle(result)
+    ? `Use dtype '${doubleOf(result)}', or rescale the problem`
+    : 'Rescale the problem';
+  throw new NonFiniteError(
+    `${what} overflows ${result.dtype} at row ${row}, column ${col}. ${advice}.`,
+    row,
+    col,
+  );
 }
 
 export interface ResultShape {
@@ -43,23 +57,28 @@ export function deliveryTo<T = Matrix>(
   const present = (result: Dense): T => (shape.isVector ? result.data : wrap(result)) as T;
   if (out === undefined) return present;
 
-  const target = matrixOrVectorSource(out, 'out');
+  const target = pairedUp(matrixOrVectorSource(out, 'out', shape.dtype), shape.rows, shape);
   const isEmpty = target.rows === 0 && shape.rows === 0;
   if (!isEmpty && (target.rows !== shape.rows || target.cols !== shape.cols)) {
     throw new ShapeError(`The result is ${shapeOf(shape)}, but out is ${shapeOf(target)}.`);
   }
   const lists = listsOf(out, target);
-  const ArrayType = shape.dtype === 'f32' ? Float32Array : Float64Array;
-  if (!lists.every((list) => list instanceof ArrayType || (Array.isArray(list) && !Object.isFrozen(list)))) {
+  const ArrayType = isSingle(shape) ? Float32Array : Float64Array;
+  const takesObjects = isComplex(shape) && !target.isInterleaved;
+  const isFit = (list: unknown): boolean =>
+    (list instanceof ArrayType && !takesObjects) || (Array.isArray(list) && !Object.isFrozen(list));
+  if (!lists.every(isFit) || (target.isInterleaved && !isComplex(shape))) {
+    const kind = isComplex(shape) ? 'two numbers for each entry' : 'its entries';
     throw new ArgumentError(
-      `The result is ${shape.dtype}, so out must hold its entries in a ${ArrayType.name} or in plain arrays.`,
+      `The result is ${shape.dtype}, so out must hold ${kind} in a ${ArrayType.name} or in plain arrays.`,
     );
   }
   return (result) => {
-    const length = result.data.length / lists.length;
-    (lists as (FloatArray | number[])[]).forEach((list, i) => {
-      if (!Array.isArray(list)) list.set(result.data.subarray(i * length, (i + 1) * length));
-      else for (let j = 0; j < length; j++) list[j] = result.data[i * length + j];
+    const length = (takesObjects ? result.rows * result.cols : result.data.length) / lists.length;
+    (lists as (FloatArray | Scalar[])[]).forEach((list, i) => {
+      if (!Array.isArray(list)) return list.set(result.data.subarray(i * length, (i + 1) * length));
+      for (let j = 0, e = i * length; j < length; j++, e++)
+        list[j] = takesObjects ? complexAt(result.data, e, result) : result.data[e];
     });
     if (out instanceof Matrix && !shape.isVector) return out as T;
     return present(target.flat instanceof ArrayType ? { ...result, data: target.flat } : result);

@@ -1,18 +1,28 @@
 /** The one-call operations on a square matrix. */
-import { determinantOf, toNumber, toSignAndLog } from '../algorithms/determinant.js';
-import { type ScaledMatrix, type Wide, equilibrate, hasUnevenRows } from '../algorithms/equilibrate.js';
-import { invert, unscaleInverse } from '../algorithms/inverse.js';
+import { type Determinant, determinantOf, toScalar, toSignAndLog } from '../algorithms/determinant.js';
+import { type ScaledMatrix, equilibrate, hasUnevenRows } from '../algorithms/equilibrate.js';
+import { type Inversion, invert, invertSystem, unscaleInverse } from '../algorithms/inverse.js';
+import { choleskyFactors, choleskySystem } from '../algorithms/positive-definite.js';
 import { invertRefined, solveRefined } from '../algorithms/refine.js';
 import { type System, isSingular, prepareSystem, requireRegular, solveSystem } from '../algorithms/system.js';
-import type { DType, Dense } from '../matrix/dtype.js';
-import { BackendError } from '../matrix/errors.js';
+import type { Kernels } from '../backends/kernels.js';
+import { type DType, type Dense, doubleOf, entriesOf } from '../matrix/dtype.js';
+import { BackendError, NotPositiveDefiniteError } from '../matrix/errors.js';
 import { type Options, checkFlag } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
-import type { Job, Task } from '../scheduler/task.js';
-import { begin, factoring, readMatrix, readOperands, workload } from './call.js';
+import type { Job, Task, Workload } from '../scheduler/task.js';
+import {
+  begin,
+  checkTranspose,
+  conjugatedFor,
+  factoring,
+  readMatrix,
+  readOperands,
+  workload,
+} from './call.js';
 import { deviceOperationsFor } from './device/handle.js';
 import { checkFinite, deliveryTo } from './result.js';
-import type { DeviceOptions, ResultOptions, SignedLog, SolveOptions } from './types.js';
+import type { DeviceOptions, InverseOptions, SignedLog, SolveOptions } from './types.js';
 
 export function noteSystem({ findings }: Job, { condition, factors }: System<ScaledMatrix>): void {
   if (condition) findings.rcond = condition.rcond;
@@ -25,7 +35,7 @@ type Right = { readonly B: Dense; readonly transposed: boolean } | undefined;
 /** An f64 result from f32 factors, or nothing if the matrix is too ill-conditioned for that. */
 export async function refine(job: Job, system: System, right: Right): Promise<Dense | undefined> {
   if (isSingular(system)) return undefined;
-  const refined = await job.withHost('f64', (host) =>
+  const refined = await job.withHost(doubleOf(job.kernels), (host) =>
     right
       ? solveRefined(job.kernels, host, system, right.B, right.transposed)
       : invertRefined(job.kernels, host, system),
@@ -34,46 +44,64 @@ export async function refine(job: Job, system: System, right: Right): Promise<De
   return refined?.X;
 }
 
-/** An f64 solve or inverse on a GPU. */
-async function solveByRefinement(job: Job, A: Dense, right: Right, options: Options): Promise<Dense> {
-  const k = job.kernels;
-  const matrix = await equilibrate(k.pacer, A);
-  const system = await prepareSystem(k, matrix, true);
-  noteSystem(job, system);
-  const X = await refine(job, system, right);
+async function systemOf(
+  k: Kernels,
+  A: Dense,
+  { positiveDefinite }: InverseOptions,
+  estimates: boolean,
+): Promise<System> {
+  if (!positiveDefinite) return prepareSystem(k, await equilibrate(k.pacer, A), estimates);
+  return choleskySystem(k, await choleskyFactors(k, A, 'positiveDefinite: true'), estimates);
+}
+
+/** A double-precision solve or inverse on a GPU. */
+async function solveByRefinement(job: Job, A: Dense, right: Right, options: InverseOptions): Promise<Dense> {
+  const system = await systemOf(job.kernels, A, options, true).catch((error: unknown) => {
+    if (!(error instanceof NotPositiveDefiniteError)) throw error;
+  });
+  if (system) noteSystem(job, system);
+  const X = system && (await refine(job, system, right));
   if (X) return X;
   // Under 'auto' the CPU takes over and gives the verdict. Here only f64 can tell which error is due.
-  if (options.backend === 'gpu' && isSingular(system)) {
-    requireRegular(
-      await job.withHost('f64', (host) => prepareSystem(host, matrix, true)),
-      'f64',
-      options.allowIllConditioned,
-    );
+  if (options.backend === 'gpu' && (!system || isSingular(system))) {
+    const precise = await job.withHost(doubleOf(A), (host) => systemOf(host, A, options, true));
+    requireRegular(precise, doubleOf(A), options.allowIllConditioned);
   }
-  const rcond = system.condition?.scaledRcond.toExponential(1);
+  const rcond = (system?.condition?.scaledRcond ?? 0).toExponential(1);
   throw new BackendError(
     `refinement from f32 factors does not converge to f64 accuracy (rcond is about ${rcond})`,
   );
 }
 
-export function inverseTask(A: Dense, dtype: DType, options: Options): Task<Dense> {
+/** The workload of a factorization, and of `rest` after it. */
+function factoringFor({ positiveDefinite }: InverseOptions, A: Dense, rest: Workload): Workload {
+  return positiveDefinite ? { ...rest, flops: A.rows ** 3 / 3 + rest.flops } : factoring('lu', A, rest);
+}
+
+export function inverseTask(A: Dense, dtype: DType, options: InverseOptions): Task<Dense> {
+  const { positiveDefinite, allowIllConditioned } = options;
   const n = A.rows;
   return {
-    name: 'inverse',
+    name: positiveDefinite ? 'a positive definite inverse' : 'inverse',
     dtype,
     workload: {
-      ...factoring('lu', A, workload((4 / 3) * n ** 3, 2 * n * n, n / 4, 3)),
-      residualFlops: 2 * n ** 3,
+      ...factoringFor(options, A, workload((positiveDefinite ? 2 / 3 : 4 / 3) * n ** 3, 2 * n * n, n / 4, 3)),
+      // A refined inverse is not exactly symmetric, and making it so would spoil its residual.
+      residualFlops: positiveDefinite ? undefined : 2 * n ** 3,
     },
     async run(job) {
       const k = job.kernels;
-      if (k.dtype !== dtype) {
+      if (k.dtype !== dtype)
         return checkFinite(await solveByRefinement(job, A, undefined, options), 'The inverse');
-      }
-      const inversion = await invert(k, await equilibrate(k.pacer, A));
-      noteSystem(job, inversion);
-      requireRegular(inversion, dtype, options.allowIllConditioned);
-      return checkFinite(await unscaleInverse(k, inversion, inversion.scaledInverse as Dense), 'The inverse');
+      const system: Inversion = await (positiveDefinite
+        ? systemOf(k, A, options, true)
+        : invert(k, await equilibrate(k.pacer, A)));
+      noteSystem(job, system);
+      requireRegular(system, dtype, allowIllConditioned);
+      const X = await (system.scaledInverse
+        ? unscaleInverse(k, system, system.scaledInverse)
+        : invertSystem(k, system));
+      return checkFinite(X, 'The inverse');
     },
   };
 }
@@ -81,25 +109,27 @@ export function inverseTask(A: Dense, dtype: DType, options: Options): Task<Dens
 export async function inverse<X>(
   scheduler: Scheduler,
   input: unknown,
-  options: ResultOptions = {},
+  options: InverseOptions = {},
 ): Promise<X> {
   const onDevice = deviceOperationsFor(input);
   if (onDevice) return onDevice.inverse(scheduler, input, options as DeviceOptions) as Promise<X>;
   const call = begin(options);
+  checkFlag('positiveDefinite', options.positiveDefinite);
   const { A, dtype } = readMatrix('inverse', input, options);
   const deliver = deliveryTo<X>(options.out, { ...A, dtype });
   return deliver(await scheduler.run(inverseTask(A, dtype, call.options), call));
 }
 
+/** Any `transpose` means Aᴴ here; see `conjugatedFor`. */
 export function solveTask(A: Dense, B: Dense, dtype: DType, options: SolveOptions): Task<Dense> {
-  const { transpose = false, estimateCondition = true } = options;
+  const [transpose, { estimateCondition = true }] = [!!options.transpose, options];
   const n = A.rows;
   const solveFlops = 2 * n * n * B.cols;
   return {
     name: 'solve',
     dtype,
     workload: {
-      ...factoring('lu', A, workload(solveFlops, n * (n + 2 * B.cols), n / 2, 7)),
+      ...factoringFor(options, A, workload(solveFlops, n * (n + 2 * B.cols), n / 2, 7)),
       residualFlops: solveFlops,
     },
     async run(job) {
@@ -109,7 +139,7 @@ export function solveTask(A: Dense, B: Dense, dtype: DType, options: SolveOption
           await solveByRefinement(job, A, { B, transposed: transpose }, options),
           'The solution',
         );
-      const system = await prepareSystem(k, await equilibrate(k.pacer, A), estimateCondition);
+      const system = await systemOf(k, A, options, estimateCondition);
       noteSystem(job, system);
       requireRegular(system, dtype, options.allowIllConditioned);
       return checkFinite(
@@ -127,13 +157,17 @@ export async function solve<X>(
   options: SolveOptions = {},
 ): Promise<X> {
   const call = begin(options);
-  checkFlag('transpose', options.transpose);
+  checkTranspose(options);
+  checkFlag('positiveDefinite', options.positiveDefinite);
   checkFlag('estimateCondition', options.estimateCondition);
   const onDevice = deviceOperationsFor(left, right);
   if (onDevice) return onDevice.solve(scheduler, left, right, options as DeviceOptions) as Promise<X>;
   const { A, B, dtype, isVector } = readOperands('solve', left, right, options);
   const deliver = deliveryTo<X>(options.out, { ...B, dtype, isVector });
-  return deliver(await scheduler.run(solveTask(A, B, dtype, call.options), call));
+  const given: SolveOptions = call.options;
+  return deliver(
+    conjugatedFor(given, await scheduler.run(solveTask(A, conjugatedFor(given, B), dtype, given), call)),
+  );
 }
 
 function runOnFactors<T>(
@@ -144,7 +178,7 @@ function runOnFactors<T>(
   run: (job: Job, A: Dense) => Promise<T>,
 ): Promise<T> {
   const { A, dtype } = readMatrix(name, input, call.options);
-  const load = factoring('lu', A, workload(0, A.data.length, A.rows / 4, name === 'rcond' ? 6 : 1));
+  const load = factoring('lu', A, workload(0, entriesOf(A), A.rows / 4, name === 'rcond' ? 6 : 1));
   return scheduler.run({ name, dtype, workload: load, run: (job) => run(job, A) }, call);
 }
 
@@ -153,7 +187,7 @@ function determinant(
   name: 'det' | 'slogdet',
   input: unknown,
   options: Options,
-): Promise<Wide> {
+): Promise<Determinant> {
   const onDevice = deviceOperationsFor(input);
   if (onDevice) return onDevice.determinant(scheduler, name, input, options);
   return runOnFactors(scheduler, name, input, begin(options), async (job, A) => {
@@ -161,12 +195,12 @@ function determinant(
     // Only the condition estimate can show that another scaling is needed.
     const system = await prepareSystem(job.kernels, scaled, hasUnevenRows(scaled));
     noteSystem(job, system);
-    return determinantOf(system.factors.pivots, system.factors.sign, system.matrix.scaling);
+    return determinantOf(system.factors, system.matrix.scaling);
   });
 }
 
 export async function det(scheduler: Scheduler, input: unknown, options: Options = {}): Promise<number> {
-  return toNumber(await determinant(scheduler, 'det', input, options));
+  return toScalar(await determinant(scheduler, 'det', input, options));
 }
 
 export async function slogdet(

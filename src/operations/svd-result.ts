@@ -1,12 +1,12 @@
 import { weightedProduct } from '../algorithms/svd.js';
-import { columnOf } from '../matrix/dense.js';
+import { columnOf, fromColumns } from '../matrix/dense.js';
 import { type Dense, type FloatArray, converted } from '../matrix/dtype.js';
 import { ArgumentError, describeValue } from '../matrix/errors.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { checkCount, checkTolerance } from '../scheduler/options.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
-import { begin, workload } from './call.js';
+import { begin, resultType, workload } from './call.js';
 import { checkFinite, deliveryTo } from './result.js';
 import type { ResultOptions, SVD } from './types.js';
 
@@ -52,7 +52,7 @@ export class SvdResult implements SVD {
           `Call svd with { left: ${count}, right: ${count} }.`,
       );
     }
-    const dtype = options.dtype ?? U.dtype;
+    const dtype = resultType(options, U);
     const deliver = deliveryTo(options.out, { rows: U.rows, cols: V.rows, dtype });
     const weights = Float64Array.from(S.subarray(0, count));
     const run = async ({ kernels }: Job): Promise<Dense> =>
@@ -73,5 +73,5 @@ function vectorOf(vectors: Matrix, index: number, side: 'left' | 'right'): Float
       `The ${side} singular vector ${index} was not computed; only the first ${vectors.cols} were. Call svd with { ${side}: ${index + 1} }.`,
     );
   }
-  return converted({ rows: vectors.rows, cols: 1, data: columnOf(vectors, index) }, vectors.dtype).data;
+  return converted(fromColumns([columnOf(vectors, index)], vectors), vectors.dtype).data;
 }

@@ -1,7 +1,7 @@
 /** The SVD, and the operations that are read off it. */
 import { type ScaledSvd, type SvdRequest, decomposeSvd, rankOf, weightedProduct } from '../algorithms/svd.js';
-import { tabulate } from '../matrix/dense.js';
-import type { DType, Dense } from '../matrix/dtype.js';
+import { submatrix, tabulate } from '../matrix/dense.js';
+import { type DType, type Dense, entriesOf, precisionOf } from '../matrix/dtype.js';
 import { ArgumentError, describeValue } from '../matrix/errors.js';
 import { ldexp } from '../matrix/exponent.js';
 import { type Matrix, wrap } from '../matrix/matrix.js';
@@ -27,7 +27,7 @@ export function withSvd<T>(
   finish: (decomposition: ScaledSvd, job: Job) => T | Promise<T>,
 ): Promise<T> {
   const n = Math.min(A.rows, A.cols);
-  const flops = 4 * TYPICAL_SWEEPS * n ** 3 + 6 * A.data.length * Math.min(n, A.rows < A.cols ? right : left);
+  const flops = 4 * TYPICAL_SWEEPS * n ** 3 + 6 * entriesOf(A) * Math.min(n, A.rows < A.cols ? right : left);
   const run = async (job: Job): Promise<T> => {
     const decomposition = await decomposeSvd(job.kernels, A, { left, right, maxSweeps });
     job.findings.sweeps = decomposition.sweeps;
@@ -40,7 +40,7 @@ export function withSvd<T>(
       workload: factoring(
         'qr',
         { rows: Math.max(A.rows, A.cols), cols: n },
-        workload(flops, 4 * A.data.length, 4 * n, TYPICAL_SWEEPS + 4),
+        workload(flops, 4 * entriesOf(A), 4 * n, TYPICAL_SWEEPS + 4),
       ),
       run,
     },
@@ -82,7 +82,7 @@ export async function svd(scheduler: Scheduler, input: unknown, options: SvdOpti
   return withSvd(scheduler, 'svd', matrix, request, call, (decomposition) => {
     const { U, V, values, exponent, sweeps } = decomposition;
     const S = checkFinite(
-      tabulate(thin, 1, U, (i) => ldexp(values[i], exponent)),
+      tabulate(thin, 1, { dtype: precisionOf(U) }, (i) => ldexp(values[i], exponent)),
       'A singular value',
     ).data;
     const result = new SvdResult(
@@ -151,6 +151,6 @@ export async function nullSpace(
   return withSvd(scheduler, 'nullSpace', matrix, { right: n }, call, (decomposition) => {
     const first = rankOf(decomposition, matrix.dtype, call.options);
     const { V } = decomposition;
-    return wrap(tabulate(n, n - first, V, (i, j) => V.data[i * n + first + j]));
+    return wrap(submatrix(V, n, n - first, 0, first));
   });
 }

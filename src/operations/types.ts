@@ -1,15 +1,23 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 /** The public types of the operations and their results. */
+import type { Complex, Scalar } from '../matrix/complex.js';
+import type { IfComplex } from '../matrix/complex-types.js';
 import type { DType, FloatArray } from '../matrix/dtype.js';
-import type { MatrixLike, VectorLike } from '../matrix/input.js';
+import type { ComplexMatrixLike, ComplexVectorLike, MatrixLike, VectorLike } from '../matrix/input.js';
 import type { Matrix } from '../matrix/matrix.js';
 import type { Options } from '../scheduler/options.js';
+import type { ComplexOperations } from './complex-types.js';
 import type { Destination } from './result.js';
 
 export type RightHandSide = MatrixLike | VectorLike;
 
+/** A flat one is a list of `{ re, im }`, or has twice the length, with real and imaginary parts in turn. */
+export type ComplexRightHandSide = ComplexMatrixLike | ComplexVectorLike;
+
 /** A flat right-hand side gives a typed array, and a matrix gives a `Matrix`. */
-export type Solution<B> = B extends VectorLike ? FloatArray : Matrix;
+export type Solution<B, T extends Scalar = number> = B extends VectorLike | ComplexVectorLike
+  ? FloatArray
+  : Matrix<T>;
 
 export interface ResultOptions extends Options {
   /** Write the result here. It may be an input, and stays as it was if the call fails. */
@@ -17,8 +25,8 @@ export interface ResultOptions extends Options {
 }
 
 export interface TransposeOptions extends ResultOptions {
-  /** Solve Aᵀ·x = b. */
-  transpose?: boolean;
+  /** Solve Aᵀ·x = b, or with `'conjugate'` Aᴴ·x = b. */
+  transpose?: boolean | 'conjugate';
 }
 
 export interface LuOptions extends Options {
@@ -26,7 +34,14 @@ export interface LuOptions extends Options {
   estimateCondition?: boolean;
 }
 
-export interface SolveOptions extends TransposeOptions, LuOptions {}
+export type CholeskyOptions = Pick<LuOptions, keyof Options | 'estimateCondition'>;
+
+export interface InverseOptions extends ResultOptions {
+  /** Use Cholesky's method, at half the cost. A matrix that is not symmetric and positive definite is refused. */
+  positiveDefinite?: boolean;
+}
+
+export interface SolveOptions extends TransposeOptions, InverseOptions, CholeskyOptions {}
 
 export interface TriangularOptions extends TransposeOptions {
   /** Read the lower triangle. The default is the upper. */
@@ -35,9 +50,9 @@ export interface TriangularOptions extends TransposeOptions {
   unitDiagonal?: boolean;
 }
 
-export interface SignedLog {
-  /** −1, 0 or 1. */
-  sign: number;
+export interface SignedLog<T extends Scalar = number> {
+  /** −1, 0 or 1; for a complex matrix, zero or a number of modulus 1. */
+  sign: T;
   /** log|det A|; −Infinity where the determinant is zero. */
   logAbs: number;
 }
@@ -50,26 +65,36 @@ export interface Factorization extends Disposable {
   dispose(): void;
 }
 
-export interface SquareFactorization extends Factorization {
-  solve<B extends RightHandSide>(b: B, options?: TransposeOptions): Promise<Solution<B>>;
-  inverse(options?: ResultOptions): Promise<Matrix>;
-  det(options?: Options): Promise<number>;
-  slogdet(options?: Options): Promise<SignedLog>;
+export interface SquareFactorization<T extends Scalar = number> extends Factorization {
+  solve<B extends RightHandSide | ComplexRightHandSide>(
+    b: B & IfComplex<B, never, never>,
+    options?: TransposeOptions,
+  ): Promise<Solution<B, Complex>>;
+  solve<B extends RightHandSide>(b: B, options?: TransposeOptions): Promise<Solution<B, T>>;
+  inverse(options?: ResultOptions): Promise<Matrix<T>>;
+  det(options?: Options): Promise<T>;
+  slogdet(options?: Options): Promise<SignedLog<T>>;
   rcond(options?: Options): Promise<number>;
 }
 
 /** P·A = L·U. For a matrix that is not square, only the factors can be had. */
-export interface LU extends SquareFactorization {
+export interface LU<T extends Scalar = number> extends SquareFactorization<T> {
   /** Singular to working precision. For a matrix that is not square: a pivot is exactly zero. */
   readonly isSingular: boolean;
   /** Row i of L·U is row `perm[i]` of A. */
   readonly perm: Int32Array;
   /** The sign of the permutation. */
   readonly parity: 1 | -1;
-  L(options?: ResultOptions): Promise<Matrix>;
-  U(options?: ResultOptions): Promise<Matrix>;
+  L(options?: ResultOptions): Promise<Matrix<T>>;
+  U(options?: ResultOptions): Promise<Matrix<T>>;
   /** U, with L below its diagonal. */
-  packed(options?: ResultOptions): Promise<Matrix>;
+  packed(options?: ResultOptions): Promise<Matrix<T>>;
+}
+
+/** A = L·Lᴴ. Unless A is positive definite, every method throws `NotPositiveDefiniteError`. */
+export interface Cholesky<T extends Scalar = number> extends SquareFactorization<T> {
+  readonly isPositiveDefinite: boolean;
+  L(options?: ResultOptions): Promise<Matrix<T>>;
 }
 
 export interface QrOptions extends Options {
@@ -88,13 +113,17 @@ export interface RefineOptions extends ResultOptions {
 }
 
 /** A·P = Q·R */
-export interface QR extends Factorization {
+export interface QR<T extends Scalar = number> extends Factorization {
   /** Column j of Q·R is column `perm[j]` of A. */
   readonly perm: Int32Array;
-  Q(options?: QrFactorOptions): Promise<Matrix>;
-  R(options?: QrFactorOptions): Promise<Matrix>;
+  Q(options?: QrFactorOptions): Promise<Matrix<T>>;
+  R(options?: QrFactorOptions): Promise<Matrix<T>>;
   /** The least-squares or minimum-norm solution. Throws `SingularMatrixError` unless A has full rank. */
-  solve<B extends RightHandSide>(b: B, options?: RefineOptions): Promise<Solution<B>>;
+  solve<B extends RightHandSide | ComplexRightHandSide>(
+    b: B & IfComplex<B, never, never>,
+    options?: RefineOptions,
+  ): Promise<Solution<B, Complex>>;
+  solve<B extends RightHandSide>(b: B, options?: RefineOptions): Promise<Solution<B, T>>;
 }
 
 export interface LstsqOptions extends RefineOptions {
@@ -124,12 +153,12 @@ export interface SvdOptions extends Options {
   maxSweeps?: number;
 }
 
-/** A = U·diag(S)·Vᵀ, in plain host memory. */
-export interface SVD {
-  readonly U: Matrix;
+/** A = U·diag(S)·Vᴴ, in plain host memory. */
+export interface SVD<T extends Scalar = number> {
+  readonly U: Matrix<T>;
   /** Descending. */
   readonly S: FloatArray;
-  readonly V: Matrix;
+  readonly V: Matrix<T>;
   /** The values that a tolerance has left; if none was given, those above max(rows, cols)·2u·S[0]. */
   readonly rank: number;
   /** Jacobi sweeps. */
@@ -139,7 +168,7 @@ export interface SVD {
   leftVector(index: number): FloatArray;
   rightVector(index: number): FloatArray;
   /** The best approximation of the given rank; by default, from all the vectors that were computed. */
-  reconstruct(rank?: number, options?: ResultOptions): Promise<Matrix>;
+  reconstruct(rank?: number, options?: ResultOptions): Promise<Matrix<T>>;
 }
 
 export interface CutoffOptions extends Options {
@@ -173,7 +202,7 @@ export interface BatchOptions extends Options {
 export interface BatchResult {
   count: number;
   order: number;
-  /** One result after another. The inverse or solution for a singular matrix is zeros. Determinants are f64. */
+  /** One result after another. The inverse or solution for a singular matrix is zeros. Determinants are doubles. */
   data: FloatArray;
   /** 1 for each matrix that is singular to working precision. */
   singular: Uint8Array;
@@ -208,8 +237,8 @@ export interface DeviceOptions extends Options {
   out?: DeviceMatrix;
 }
 
-export interface DeviceSolveOptions extends DeviceOptions, LuOptions {
-  transpose?: boolean;
+export interface DeviceSolveOptions extends DeviceOptions, CholeskyOptions {
+  transpose?: boolean | 'conjugate';
 }
 
 /** The LU factorization of a matrix on the GPU. Its solutions and its inverse stay there. */
@@ -218,9 +247,10 @@ export interface DeviceLU extends Omit<LU, 'solve' | 'inverse'> {
   inverse(options?: DeviceOptions): Promise<DeviceMatrix>;
 }
 
-export interface Operations {
+/** The operations, with the types that they have for real matrices. */
+interface RealOperations {
   /** A⁻¹, by LU with partial pivoting (LAPACK's getrf and getri). */
-  inverse(A: MatrixLike, options?: ResultOptions): Promise<Matrix>;
+  inverse(A: MatrixLike, options?: InverseOptions): Promise<Matrix>;
   inverse(A: DeviceMatrix, options?: DeviceOptions): Promise<DeviceMatrix>;
   /** The x of A·x = b, for one right-hand side or many (LAPACK's gesv). */
   solve<B extends RightHandSide>(A: MatrixLike, b: B, options?: SolveOptions): Promise<Solution<B>>;
@@ -243,10 +273,12 @@ export interface Operations {
   det(A: MatrixLike | DeviceMatrix, options?: Options): Promise<number>;
   slogdet(A: MatrixLike | DeviceMatrix, options?: Options): Promise<SignedLog>;
   /** An estimate of 1 / (‖A‖₁·‖A⁻¹‖₁), from 0 to 1 (LAPACK's gecon). */
-  rcond(A: MatrixLike | DeviceMatrix, options?: Options): Promise<number>;
+  rcond(A: MatrixLike | ComplexMatrixLike | DeviceMatrix, options?: Options): Promise<number>;
   /** Factors once for many solves, with LAPACK's pivots (getrf). */
   lu(A: MatrixLike, options?: LuOptions): Promise<LU>;
   lu(A: DeviceMatrix, options?: LuOptions): Promise<DeviceLU>;
+  /** Factors a symmetric or Hermitian positive definite matrix (LAPACK's potrf). */
+  cholesky(A: MatrixLike, options?: CholeskyOptions): Promise<Cholesky>;
   /** Householder QR (LAPACK's geqrf and geqp3). */
   qr(A: MatrixLike, options?: QrOptions): Promise<QR>;
   /** The singular value decomposition. */
@@ -260,27 +292,39 @@ export interface Operations {
   /** The Moore–Penrose pseudoinverse. */
   pinv(A: MatrixLike, options?: PinvOptions): Promise<Matrix>;
   /** The number of singular values above the cutoff. */
-  rank(A: MatrixLike, options?: CutoffOptions): Promise<number>;
+  rank(A: MatrixLike | ComplexMatrixLike, options?: CutoffOptions): Promise<number>;
   /** An orthonormal basis of the null space, as columns. */
   nullSpace(A: MatrixLike, options?: CutoffOptions): Promise<Matrix>;
   /** The condition number, in the 2-norm by default; Infinity where it does not exist. */
-  cond(A: MatrixLike, ord?: NormKind | NormOptions, options?: Options): Promise<number>;
+  cond(A: MatrixLike | ComplexMatrixLike, ord?: NormKind | NormOptions, options?: Options): Promise<number>;
   /** A norm of a matrix or of a flat vector, the Frobenius norm by default. */
-  norm(A: RightHandSide, ord?: NormKind | NormOptions, options?: Options): Promise<number>;
+  norm(
+    A: RightHandSide | ComplexRightHandSide,
+    ord?: NormKind | NormOptions,
+    options?: Options,
+  ): Promise<number>;
   /** The inverses of many matrices of one order. It is quickest for orders up to 32. */
-  inverseBatch(matrices: MatrixBatch | readonly MatrixLike[], options?: BatchOptions): Promise<BatchResult>;
-  /** `b` holds one vector for each matrix, one after another or one to a row. */
-  solveBatch(
-    matrices: MatrixBatch | readonly MatrixLike[],
-    b: RightHandSide,
+  inverseBatch(
+    matrices: MatrixBatch | readonly (MatrixLike | ComplexMatrixLike)[],
     options?: BatchOptions,
   ): Promise<BatchResult>;
-  detBatch(matrices: MatrixBatch | readonly MatrixLike[], options?: BatchOptions): Promise<BatchResult>;
+  /** `b` holds one vector for each matrix, one after another or one to a row. */
+  solveBatch(
+    matrices: MatrixBatch | readonly (MatrixLike | ComplexMatrixLike)[],
+    b: RightHandSide | ComplexRightHandSide,
+    options?: BatchOptions,
+  ): Promise<BatchResult>;
+  detBatch(
+    matrices: MatrixBatch | readonly (MatrixLike | ComplexMatrixLike)[],
+    options?: BatchOptions,
+  ): Promise<BatchResult>;
   /** Copies an f32 matrix, or a flat vector as one column, to the GPU. */
   toDevice(A: RightHandSide, options?: Options): Promise<DeviceMatrix>;
   /** Wraps a buffer of the context's device, without copying it. It needs COPY_SRC usage. */
   fromBuffer(buffer: GpuBuffer, layout: BufferLayout): Promise<DeviceMatrix>;
 }
+
+export type Operations = ComplexOperations & RealOperations;
 
 /** All the operations, with back ends of their own. */
 export interface Context extends Operations, Disposable {

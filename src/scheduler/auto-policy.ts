@@ -1,10 +1,11 @@
 import type { BackendName } from '../backends/blocking.js';
 import type { Backend } from '../backends/kernels.js';
+import { isSingle, precisionOf } from '../matrix/dtype.js';
 import { BackendError, TooLargeError } from '../matrix/errors.js';
 import { SMALLEST_GPU_FLOPS, measureHost, predictGpuMs, predictHostMs } from './cost-model.js';
 import type { GpuAccess } from './gpu-access.js';
 import type { JobPacer } from './pacer.js';
-import type { Task } from './task.js';
+import { type Task, realWorkload } from './task.js';
 
 export interface Choice {
   readonly name: BackendName;
@@ -34,9 +35,9 @@ export class AutoPolicy {
   ) {}
 
   async first(task: Task<unknown>, pacer: JobPacer): Promise<Choice> {
-    const { flops, residualFlops = Infinity } = task.workload;
+    const { flops, residualFlops = Infinity } = realWorkload(task);
     if (flops < SMALLEST_GPU_FLOPS) return cpu('the problem is too small for a GPU to pay');
-    if (task.dtype !== 'f32' && RESIDUALS * residualFlops >= flops) {
+    if (!isSingle(task) && RESIDUALS * residualFlops >= flops) {
       return cpu(`WebGPU has no f64, so an f64 ${task.name} is quickest on the CPU`);
     }
     if (performance.now() < this.avoidGpuUntil) {
@@ -64,7 +65,7 @@ export class AutoPolicy {
     if (failed.name === 'cpu')
       return { name: hadStarted && !failed.isRetry ? 'cpu' : 'reference', reason, isRetry: true };
     // An f64 task also fails when its matrix is too ill-conditioned to refine, which is not the GPU's fault.
-    if (isFault && task.dtype === 'f32' && ++this.gpuFailuresInARow >= MOST_GPU_FAILURES) {
+    if (isFault && isSingle(task) && ++this.gpuFailuresInARow >= MOST_GPU_FAILURES) {
       this.avoidGpuUntil = performance.now() + AVOID_GPU_MS;
     }
     return cpu(reason);
@@ -74,7 +75,8 @@ export class AutoPolicy {
     this.gpuFailuresInARow = 0;
   }
 
-  private async byPrediction({ dtype, workload }: Task<unknown>, pacer: JobPacer): Promise<Choice> {
+  private async byPrediction(task: Task<unknown>, pacer: JobPacer): Promise<Choice> {
+    const [dtype, workload] = [precisionOf(task), realWorkload(task)];
     const adapter = await pacer.unlessCancelled(withDeadline(this.gpuAccess.describe()));
     if (adapter.isSoftware) {
       return cpu(`the only GPU adapter is a software one (${adapter.name}), which is slower than the CPU`);

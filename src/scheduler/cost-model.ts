@@ -1,7 +1,7 @@
 /** Predicts a call's time on each back end from short measurements of this machine. */
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import { type Backend, type Pacer, UNPACED } from '../backends/kernels.js';
-import type { DType } from '../matrix/dtype.js';
+import type { RealDType } from '../matrix/dtype.js';
 import type { Workload } from './task.js';
 
 /** Below this, a few milliseconds on the CPU, a call is over before an adapter would have answered. */
@@ -40,13 +40,13 @@ export async function measureHost(backend: Backend, pacer: Pacer): Promise<numbe
   }
 }
 
-export function predictHostMs({ flops }: Workload, dtype: DType, hostFlopsPerMs: number): number {
+export function predictHostMs({ flops }: Workload, dtype: RealDType, hostFlopsPerMs: number): number {
   return flops / (CPU_EFFICIENCY * hostFlopsPerMs * (dtype === 'f32' ? 2 : 1));
 }
 
 export function predictGpuMs(
   workload: Workload,
-  dtype: DType,
+  dtype: RealDType,
   speed: GpuSpeed,
   hostFlopsPerMs: number,
 ): number {

@@ -1,16 +1,18 @@
 import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
+import { openKernels } from '../backends/complex.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import { Interrupt } from '../backends/interrupt.js';
 import type { Backend, Profiler } from '../backends/kernels.js';
 import { createReferenceBackend } from '../backends/reference/backend.js';
-import type { View } from '../backends/view.js';
+import { type View, storesOf } from '../backends/view.js';
+import { isSingle, singleOf } from '../matrix/dtype.js';
 import { BackendError, DisposedError } from '../matrix/errors.js';
 import { AutoPolicy, type Choice } from './auto-policy.js';
 import { CpuAccess } from './cpu-access.js';
 import { GpuAccess } from './gpu-access.js';
 import type { Options, Report } from './options.js';
 import { JobPacer } from './pacer.js';
-import type { Job, Task } from './task.js';
+import { type Job, type Task, realWorkload } from './task.js';
 
 export interface SchedulerSettings {
   readonly device?: GPUDevice;
@@ -117,9 +119,9 @@ export class Scheduler {
   private open(name: BackendName, task: Task<unknown>, pacer: JobPacer): Promise<Backend> | Backend {
     this.throwIfDisposed();
     if (name !== 'gpu') return name === 'cpu' ? this.cpuAccess.open() : this.reference;
-    if (task.dtype !== 'f32' && task.workload.residualFlops === undefined) {
+    if (!isSingle(task) && task.workload.residualFlops === undefined) {
       throw new BackendError(
-        `WebGPU has no f64, and ${task.name} cannot reach f64 accuracy from f32; pass dtype 'f32' to run it there`,
+        `WebGPU has no f64, and ${task.name} cannot reach f64 accuracy from f32; pass dtype '${singleOf(task)}' to run it there`,
       );
     }
     return pacer.unlessCancelled(this.gpuAccess.open());
@@ -132,8 +134,8 @@ export class Scheduler {
 
   private async attempt<T>(backend: Backend, task: Task<T>, pacer: JobPacer): Promise<Outcome<T>> {
     if (pacer.isDue()) await pacer.pause();
-    pacer.beginAttempt(task.workload.flops);
-    const kernels = backend.open(task.dtype, pacer);
+    pacer.beginAttempt(realWorkload(task).flops);
+    const kernels = openKernels(backend, task.dtype, pacer);
     const wanted: View[] = [];
     let kept: View[] = [];
     const job: Job = {
@@ -142,7 +144,7 @@ export class Scheduler {
       findings: {},
       keep: (views) => wanted.push(...views),
       withHost: async (dtype, run) => {
-        const host = (backend.name === 'gpu' ? await this.openHost() : backend).open(dtype, pacer);
+        const host = openKernels(backend.name === 'gpu' ? await this.openHost() : backend, dtype, pacer);
         return run(host).finally(() => host.close([]));
       },
     };
@@ -174,7 +176,7 @@ function conclude<T>({ value, report, kept }: Outcome<T>, reason: string, { opti
     options.onReport?.({ ...report, reason, ms: performance.now() - startedAt });
     return value;
   } catch (error) {
-    for (const { store } of kept) store.free();
+    for (const store of storesOf(kept)) store.free();
     throw error;
   }
 }

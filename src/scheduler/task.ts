@@ -1,9 +1,9 @@
 import type { Backend, Kernels } from '../backends/kernels.js';
 import type { View } from '../backends/view.js';
-import type { DType } from '../matrix/dtype.js';
+import { type DType, isComplex } from '../matrix/dtype.js';
 import type { Report } from './options.js';
 
-/** What the scheduler needs to know of a call to choose a back end and follow its progress. */
+/** What the scheduler needs to know of a call to choose a back end and follow its progress, were it real. */
 export interface Workload {
   readonly flops: number;
   /** Bytes sent to and read from a GPU. */
@@ -20,7 +20,7 @@ export interface Workload {
 
 export interface Job {
   readonly backend: Backend;
-  /** On a GPU they are f32, even if the task is f64. */
+  /** On a GPU they have single precision, even if the task has double. */
   readonly kernels: Kernels;
   /** What the task adds to the report. */
   readonly findings: Pick<Report, 'rcond' | 'method' | 'refinementSteps' | 'sweeps'>;
@@ -36,4 +36,19 @@ export interface Task<T> {
   readonly workload: Workload;
   /** May be run again on another back end, so it must not change its inputs. */
   run(job: Job): Promise<T>;
+}
+
+/** A complex product is four real ones, on twice the data. */
+export function realWorkload(task: Task<unknown>): Workload {
+  const { workload } = task;
+  if (!isComplex(task)) return workload;
+  const { flops, transferBytes, dispatches, serialMs = 0, residualFlops } = workload;
+  return {
+    ...workload,
+    flops: 4 * flops,
+    transferBytes: 2 * transferBytes,
+    dispatches: 3 * dispatches,
+    serialMs: 2 * serialMs,
+    residualFlops: residualFlops && 4 * residualFlops,
+  };
 }

@@ -2,9 +2,9 @@
 import { type DType, Matrix } from 'webgpu-linalg';
 import { map, product, rounded, tabulate } from './arithmetic.js';
 
-export const UNIT_ROUNDOFF = { f32: 2 ** -24, f64: 2 ** -53 };
+export const UNIT_ROUNDOFF = { f32: 2 ** -24, f64: 2 ** -53, c64: 2 ** -24, c128: 2 ** -53 };
 /** LAPACK's SMALL: the smallest normal number over 4 ulp. */
-export const SMALL = { f32: 2 ** -105, f64: 2 ** -972 };
+export const SMALL = { f32: 2 ** -105, f64: 2 ** -972, c64: 2 ** -105, c128: 2 ** -972 };
 
 /** Uniform on (−1, 1). */
 export function randomStream(seed: number): () => number {
@@ -133,3 +133,10 @@ export const KINDS: readonly Kind[] = [
   { name: 'near underflow', make: derived((value, _i, _j, _A, dtype) => value * SMALL[dtype]) },
   { name: 'near overflow', make: derived((value, _i, _j, _A, dtype) => value / SMALL[dtype]) },
 ];
+
+/** Exactly symmetric. */
+export function withEigenvalues(values: ArrayLike<number>, seed: number): Matrix {
+  const diagonal = tabulate(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
+  const A = stir(stir(diagonal, seed).transpose(), seed);
+  return map(A, (_, i, j) => A.get(Math.min(i, j), Math.max(i, j)));
+}

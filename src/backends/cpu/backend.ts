@@ -1,11 +1,10 @@
-import type { DType } from '../../matrix/dtype.js';
+import type { RealDType } from '../../matrix/dtype.js';
 import { BackendError, LinalgError, messageOf } from '../../matrix/errors.js';
 import type { Blocking } from '../blocking.js';
 import type { Backend, Kernels, Pacer } from '../kernels.js';
 import { IdleWatch } from '../platform.js';
 import { CpuKernels } from './kernels.js';
 import { Machine } from './machine.js';
-import { loadModule } from './module.js';
 import { canShareMemory, countCores } from './spawn.js';
 
 const MOST_THREADS = 64;
@@ -25,7 +24,7 @@ export class CpuBackend implements Backend {
   ): Promise<CpuBackend> {
     try {
       const count = canShareMemory() ? Math.min(MOST_THREADS, threads ?? (await countCores())) : 1;
-      return new CpuBackend(await Machine.create(await loadModule(count > 1), count), blocking, retire);
+      return new CpuBackend(await Machine.create(count), blocking, retire);
     } catch (cause) {
       if (cause instanceof LinalgError) throw cause;
       throw new BackendError(`WebAssembly could not start (${messageOf(cause)})`, { cause });
@@ -42,7 +41,7 @@ export class CpuBackend implements Backend {
     return this.machine.threads;
   }
 
-  open(dtype: DType, pacer: Pacer): Kernels {
+  open(dtype: RealDType, pacer: Pacer): Kernels {
     this.idle.enter();
     return new CpuKernels(this.machine, () => this.idle.leave(), dtype, this.blocking, pacer);
   }

@@ -1,4 +1,4 @@
-import type { DType, FloatArray } from '../../matrix/dtype.js';
+import type { RealDType, FloatArray } from '../../matrix/dtype.js';
 import { TooLargeError } from '../../matrix/errors.js';
 import { roundUp } from '../view.js';
 
@@ -64,7 +64,7 @@ export class Heap {
   }
 
   /** A window on the memory, good until the next allocation. */
-  view(dtype: DType, address: number, length: number): FloatArray {
+  view(dtype: RealDType, address: number, length: number): FloatArray {
     const buffer = this.buffer as ArrayBuffer;
     return dtype === 'f32'
       ? new Float32Array(buffer, address, length)

@@ -1,16 +1,19 @@
-/** The generic functions under wasm/ that the build exports, each for f32 and for f64. */
-export const KERNEL_NAMES = [
-  'copy',
-  'gemm',
-  'substitute',
-  'summarize',
-  'factorLuPanel',
-  'makeReflector',
-  'reflect',
-  'measureColumns',
-  'pivotColumn',
-  'rotateBlocks',
-  'solveSmall',
-] as const;
+/**
+ * The generic functions under wasm/ that the build exports, each for f32 and for f64. Each library is a
+ * WebAssembly module, which is downloaded when one of its kernels is first called.
+ */
+export const LIBRARIES = {
+  core: ['copy', 'gemm', 'substitute', 'summarize', 'factorLuPanel', 'factorCholeskyLeaf', 'solveSmall'],
+  orthogonal: ['makeReflector', 'reflect', 'measureColumns', 'pivotColumn', 'rotateBlocks'],
+  complex: [
+    'substituteComplex',
+    'factorComplexLuPanel',
+    'factorComplexCholeskyLeaf',
+    'makeComplexReflector',
+    'reflectComplex',
+    'rotateComplexBlocks',
+  ],
+} as const;
 
-export type KernelName = (typeof KERNEL_NAMES)[number];
+export type LibraryName = keyof typeof LIBRARIES;
+export type KernelName = (typeof LIBRARIES)[LibraryName][number];

@@ -1,7 +1,9 @@
-import type { DType } from '../../matrix/dtype.js';
+import type { RealDType } from '../../matrix/dtype.js';
+import { BackendError, messageOf } from '../../matrix/errors.js';
 import type { Pacer } from '../kernels.js';
 import { Heap } from './heap.js';
-import { KERNEL_NAMES, type KernelName } from './kernel-names.js';
+import { type KernelName, LIBRARIES, type LibraryName } from './kernel-names.js';
+import { loadModule } from './module.js';
 import { SLOTS, WorkerPool } from './worker-pool.js';
 
 /** Each thread's packing buffers; see wasm/gemm.ts. */
@@ -14,49 +16,69 @@ const FLOPS_BEFORE_WORKERS = 5e7;
 /** Workers that keep dying, as under a policy that forbids them, are given up on. */
 const MOST_POOLS_LOST = 3;
 
-const EXPORT_NAMES = KERNEL_NAMES.flatMap((name) => [`${name}_f32`, `${name}_f64`]);
+const KERNEL_NAMES: readonly KernelName[] = /* @__PURE__ */ Object.values(LIBRARIES).flat();
+const EXPORT_NAMES = /* @__PURE__ */ KERNEL_NAMES.flatMap((name) => [`${name}_f32`, `${name}_f64`]);
 
 type Kernel = (...args: readonly number[]) => void;
 
-/** One WebAssembly memory with its instance of the kernels, and the workers that share it. */
+/** One WebAssembly memory with its instances of the libraries, and the workers that share it. */
 export class Machine {
-  private readonly kernels: Kernel[];
+  readonly heap: Heap;
+  /** In the order of EXPORT_NAMES, with gaps for the libraries that have not been loaded. */
+  private readonly kernels: Kernel[] = [];
+  private readonly modules = new Set<WebAssembly.Module>();
+  /** This thread's, then the workers'. */
   private readonly scratches: number[];
   private readonly fixedBytes: number;
   private pool: WorkerPool | undefined;
+  private modulesInPool = 0;
   private flopsAlone = 0;
   private poolsLost = 0;
 
-  static async create(module: WebAssembly.Module, threads: number): Promise<Machine> {
-    const heap = new Heap(threads > 1);
-    const instance = await WebAssembly.instantiate(module, { env: { memory: heap.memory } });
-    return new Machine(module, instance.exports as Record<string, Kernel>, heap, threads);
+  static async create(threads: number): Promise<Machine> {
+    const machine = new Machine(threads);
+    await machine.load('core');
+    return machine;
   }
 
-  private constructor(
-    private readonly module: WebAssembly.Module,
-    exports: Record<string, Kernel>,
-    readonly heap: Heap,
-    readonly threads: number,
-  ) {
-    this.kernels = EXPORT_NAMES.map((name) => exports[name]);
-    exports.setScratch(heap.allocate(SCRATCH_BYTES));
-    this.scratches = Array.from({ length: threads - 1 }, () => heap.allocate(SCRATCH_BYTES));
-    this.fixedBytes = heap.usedBytes;
+  private constructor(readonly threads: number) {
+    this.heap = new Heap(threads > 1);
+    this.scratches = Array.from({ length: threads }, () => this.heap.allocate(SCRATCH_BYTES));
+    this.fixedBytes = this.heap.usedBytes;
+  }
+
+  /** A promise, unless the kernel can be called at once. */
+  prepare(name: KernelName): Promise<void> | undefined {
+    if (this.kernels[exportIndex(name, 'f32')]) return undefined;
+    const libraries = Object.keys(LIBRARIES) as LibraryName[];
+    return this.load(libraries.find((library) => LIBRARIES[library].some((own) => own === name)) ?? 'core');
+  }
+
+  private async load(library: LibraryName): Promise<void> {
+    const module = await loadModule(library, this.threads > 1);
+    const instance = await WebAssembly.instantiate(module, { env: { memory: this.heap.memory } }).catch(
+      (cause: unknown) => {
+        throw new BackendError(`WebAssembly could not start (${messageOf(cause)})`, { cause });
+      },
+    );
+    const exports = instance.exports as Record<string, Kernel>;
+    exports.setScratch(this.scratches[0]);
+    EXPORT_NAMES.forEach((name, index) => (this.kernels[index] ??= exports[name]));
+    this.modules.add(module);
   }
 
   get holdsMatrices(): boolean {
     return this.heap.usedBytes > this.fixedBytes;
   }
 
-  call(name: KernelName, dtype: DType, args: readonly number[]): void {
+  call(name: KernelName, dtype: RealDType, args: readonly number[]): void {
     this.kernels[exportIndex(name, dtype)](...args);
   }
 
   /** Runs independent calls of one kernel, on all threads where that pays. */
   async callAll(
     name: KernelName,
-    dtype: DType,
+    dtype: RealDType,
     tasks: number[][],
     flops: number,
     pacer: Pacer,
@@ -95,14 +117,20 @@ export class Machine {
       this.poolsLost = lost;
     }
     if (this.threads === 1 || this.poolsLost >= MOST_POOLS_LOST) return undefined;
+    // A worker never returns to its event loop, so only a new one can be given a library.
+    if (this.pool && !this.pool.isBusy && this.modulesInPool < this.modules.size) {
+      void this.pool.stop();
+      this.pool = undefined;
+    }
     if (!this.pool && this.flopsAlone >= FLOPS_BEFORE_WORKERS) {
-      const setup = { module: this.module, memory: this.heap.memory, names: EXPORT_NAMES };
-      this.pool = new WorkerPool(setup, this.scratches);
+      const setup = { modules: [...this.modules], memory: this.heap.memory, names: EXPORT_NAMES };
+      this.pool = new WorkerPool(setup, this.scratches.slice(1));
+      this.modulesInPool = this.modules.size;
     }
     return this.pool?.isBusy ? undefined : this.pool;
   }
 }
 
-function exportIndex(name: KernelName, dtype: DType): number {
+function exportIndex(name: KernelName, dtype: RealDType): number {
   return 2 * KERNEL_NAMES.indexOf(name) + (dtype === 'f32' ? 0 : 1);
 }

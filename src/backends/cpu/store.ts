@@ -1,4 +1,4 @@
-import { type DType, FLOAT, type FloatArray } from '../../matrix/dtype.js';
+import { type RealDType, FLOAT, type FloatArray } from '../../matrix/dtype.js';
 import type { HostStore } from '../host-kernels.js';
 import { type View, roundUp } from '../view.js';
 import type { Heap } from './heap.js';
@@ -11,7 +11,7 @@ export class HeapStore implements HostStore {
   constructor(
     readonly rows: number,
     readonly cols: number,
-    private readonly dtype: DType,
+    private readonly dtype: RealDType,
     private readonly heap: Heap,
   ) {
     this.entryBytes = FLOAT[dtype].bytes;
@@ -49,4 +49,18 @@ export function addressOf(view: View, i = 0, j = 0): number {
 export function strideOf(view: View): number {
   const { stride, entryBytes } = view.store as HeapStore;
   return stride * entryBytes;
+}
+
+/** Bytes from the real part of any entry to its imaginary part. */
+function gapOf({ store, imaginary }: View): number {
+  return (imaginary as HeapStore).address - (store as HeapStore).address;
+}
+
+export function located(view: View): [address: number, stride: number] {
+  return [addressOf(view), strideOf(view)];
+}
+
+/** What a complex kernel takes after the arguments of the real one: the gap of each matrix. */
+export function gapsOf(...views: View[]): number[] {
+  return views[0].imaginary ? views.map(gapOf) : [];
 }

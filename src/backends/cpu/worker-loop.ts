@@ -1,6 +1,6 @@
 /** What a worker is sent. Tasks are numbered from 0 on, and task t waits in slot t mod `slots`. */
 export interface WorkerSetup {
-  module: WebAssembly.Module;
+  modules: WebAssembly.Module[];
   memory: WebAssembly.Memory;
   scratch: number;
   /** Counts of the tasks that are published, claimed and done; then the memory's size in pages. */
@@ -25,11 +25,11 @@ export function workerLoop(
   pages: number,
 ): void {
   const { counters, tasks, slots, memory } = setup;
-  const kernels = new WebAssembly.Instance(setup.module, { env: { memory } }).exports as Record<
-    string,
-    (...args: number[]) => void
-  >;
-  kernels.setScratch(setup.scratch);
+  const kernels: Record<string, (...args: number[]) => void> = {};
+  for (const module of setup.modules) {
+    Object.assign(kernels, new WebAssembly.Instance(module, { env: { memory } }).exports);
+    kernels.setScratch(setup.scratch);
+  }
   const slotLength = tasks.length / slots;
   let knownPages = 0;
   for (let idlePolls = 0; ;) {

@@ -32,7 +32,7 @@ export class WorkerPool {
   private readonly workers: Promise<WorkerHandle | undefined>[];
   private death: unknown;
 
-  constructor(setup: Pick<WorkerSetup, 'module' | 'memory' | 'names'>, scratches: readonly number[]) {
+  constructor(setup: Pick<WorkerSetup, 'modules' | 'memory' | 'names'>, scratches: readonly number[]) {
     const shared = { ...setup, counters: this.counters, tasks: this.ring, slots: SLOTS };
     this.workers = scratches.map((scratch) =>
       spawnWorker({ ...shared, scratch }, (cause) => (this.death ??= cause)).catch(() => undefined),

@@ -1,4 +1,4 @@
-import type { DType } from '../../matrix/dtype.js';
+import type { RealDType } from '../../matrix/dtype.js';
 import { BackendError, messageOf } from '../../matrix/errors.js';
 import type { Blocking } from '../blocking.js';
 import type { AdapterDescription, Backend, Pacer } from '../kernels.js';
@@ -79,7 +79,7 @@ export class GpuBackend implements Backend {
     return this.gpu.loss !== undefined;
   }
 
-  open(_: DType, pacer: Pacer): GpuKernels {
+  open(_: RealDType, pacer: Pacer): GpuKernels {
     if (this.gpu.loss) throw this.gpu.loss;
     this.idle.enter();
     return new GpuKernels(this.gpu, () => this.idle.leave(), this.blocking, pacer);

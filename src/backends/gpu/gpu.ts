@@ -7,6 +7,7 @@ export const PARAMS_BYTES = 256;
 export const DISPATCHES_PER_SUBMIT = 256;
 
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
+const LAST_OPTIONAL_BINDING = 5;
 const LONGEST_NUDGE_MS = 25;
 const IS_FIREFOX = globalThis.navigator?.userAgent?.includes('Firefox') ?? false;
 
@@ -27,8 +28,8 @@ export class Gpu {
   readonly pool: BufferPool;
   /** Every dispatch's parameters. The queue orders writes to it, so one serves all submissions. */
   readonly params: GPUBuffer;
-  /** Fills a binding that a variant of a shader does not read. */
-  readonly placeholder: GPUBuffer;
+  /** For bindings that a variant of a shader does not touch: one each, as a written buffer cannot be bound twice. */
+  readonly placeholders: GPUBuffer[];
   readonly bindingBytes: number;
   /** Slabs are a multiple of this wide, and no panel or leaf is wider. It is 64 on any device that meets the default limits. */
   readonly slabAlignment: number;
@@ -44,7 +45,9 @@ export class Gpu {
     this.pipelines = new Pipelines(device, () => this.speed.team);
     this.pool = new BufferPool(device);
     this.params = device.createBuffer({ size: PARAMS_BYTES * DISPATCHES_PER_SUBMIT, usage: USAGE.params });
-    this.placeholder = device.createBuffer({ size: 16, usage: USAGE.matrix });
+    this.placeholders = Array.from({ length: LAST_OPTIONAL_BINDING }, () =>
+      device.createBuffer({ size: 32, usage: USAGE.matrix }),
+    );
     this.bindingBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize);
     // This leaves room for eight times as many rows as a square that fills a binding.
     const side = Math.sqrt(this.bindingBytes / 4);
@@ -112,6 +115,6 @@ export class Gpu {
     this.abandon('the GPU device is no longer in use');
     this.pool.clear();
     this.params.destroy();
-    this.placeholder.destroy();
+    for (const buffer of this.placeholders) buffer.destroy();
   }
 }

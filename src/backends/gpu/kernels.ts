@@ -2,8 +2,20 @@
 import { TooLargeError } from '../../matrix/errors.js';
 import type { Blocking } from '../blocking.js';
 import type { Kernels, Pacer, Pivoting, SmallProblems, Triangle, Update } from '../kernels.js';
-import { TILE, type View, block, forEachPiece, roundUp, transpose } from '../view.js';
+import {
+  TILE,
+  type View,
+  block,
+  costOf,
+  forEachPiece,
+  planesOf,
+  roundUp,
+  storesOf,
+  transpose,
+} from '../view.js';
 import type { Gpu } from './gpu.js';
+import { sweepByBlocks, sweepByRows } from './jacobi.js';
+import { bitsOf, bothPlanes, forEachSlab, groupsFor, tiles } from './operands.js';
 import { SUBMISSION_MS } from './queue.js';
 import type { ShaderName } from './shaders.js';
 import { type GpuStore, colsInSlab, isInOneSlab, locate, slabOf } from './store.js';
@@ -13,26 +25,9 @@ import { GpuTransfers } from './transfers.js';
 const GEMM_BLOCK = 64;
 /** From this inner dimension on, a small C is worth a reduction. */
 const SPLIT_DEPTH = 1024;
-const JACOBI_BLOCK = 16;
-const JACOBI_CHUNK = 256;
-/** The vec4s in a 32 × 32 matrix. */
-const JACOBI_SQUARE = 256;
 
 /** The vectors that small-problems.wgsl keeps beside each matrix. */
 const SMALL_TABLES = 5;
-
-export const tiles = (count: number): number => Math.ceil(count / TILE);
-const groupsFor = (count: number, perGroup: number): number => Math.ceil(count / perGroup);
-const bitsOf = (value: number): number => new Uint32Array(Float32Array.of(value).buffer)[0];
-
-/** Visits the parts of a view that lie in one slab each, with the column at which each starts. */
-export function forEachSlab(view: View, visit: (part: View, start: number) => void): void {
-  for (let start = 0; start < view.cols;) {
-    const cols = colsInSlab(block(view, 0, start));
-    visit(block(view, 0, start, view.rows, cols), start);
-    start += cols;
-  }
-}
 
 function requireOneSlab(view: View, task: string): void {
   if (isInOneSlab(view)) return;
@@ -56,9 +51,13 @@ export class GpuKernels extends GpuTransfers implements Kernels {
 
   override close(kept: readonly View<GpuStore>[]): void {
     super.close(kept);
-    for (const { store } of kept) store.onResize = undefined;
+    for (const store of storesOf(kept)) store.onResize = undefined;
     this.gpu.pool.endJob();
     this.onClose();
+  }
+
+  get real(): this {
+    return this;
   }
 
   get flopsPerStep(): number {
@@ -76,6 +75,17 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     });
     if (cols < target.cols) this.copy(block(target, 0, cols, rows), block(source, 0, cols, rows));
     if (rows < target.rows) this.copy(block(target, rows, 0), block(source, rows, 0));
+  }
+
+  negate(A: View): void {
+    forEachSlab(A, (part) =>
+      this.dispatch({
+        pipeline: this.gpu.pipelines.get('negate'),
+        bindings: [part],
+        params: [...locate(part), part.rows, tiles(part.cols)],
+        groups: groupsFor(part.rows * tiles(part.cols), 64),
+      }),
+    );
   }
 
   setUnitDiagonal(A: View): void {
@@ -150,8 +160,8 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     forEachSlab(B, (part) => {
       const isTInB = slabOf(T) === slabOf(part);
       this.dispatch({
-        pipeline: this.gpu.pipelines.get('triangular-solve', { T_IN_B: +isTInB }),
-        bindings: [part, isTInB ? undefined : T],
+        pipeline: this.gpu.pipelines.get('triangular-solve', { T_IN_A: +isTInB }, !!B.imaginary),
+        bindings: [part, isTInB ? undefined : T].flatMap(bothPlanes),
         params: [
           ...locate(part),
           ...locate(T),
@@ -162,7 +172,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
           +unitDiagonal,
         ],
         groups: groupsFor(part.cols, 32 * TILE),
-        flops: T.rows ** 2 * part.cols,
+        flops: costOf(B) * T.rows ** 2 * part.cols,
       });
     });
   }
@@ -185,28 +195,37 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     const { pipelines, device, speed } = this.gpu;
     const panel = block(A, start, start, A.rows - start, width);
     // One size for every panel of a matrix, so that they all reuse one buffer.
-    const workspace = this.workspace(A.rows * tiles(Math.min(A.cols, this.blocking.luPanel)));
+    const workspace = this.workspace(
+      planesOf(A).length * A.rows * tiles(Math.min(A.cols, this.blocking.luPanel)),
+    );
     requireOneSlab(weights, 'LU');
     const { maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX } = device.limits;
     this.dispatch({
-      pipeline: pipelines.get('lu-panel', {
-        SIZE: Math.min(
-          speed.team === 4 ? 32 : 256,
-          maxComputeInvocationsPerWorkgroup,
-          maxComputeWorkgroupSizeX,
-        ),
-      }),
-      bindings: [panel, workspace, weights, swaps],
+      pipeline: pipelines.get(
+        'lu-panel',
+        {
+          SIZE: Math.min(
+            speed.team === 4 ? 32 : 256,
+            maxComputeInvocationsPerWorkgroup,
+            maxComputeWorkgroupSizeX,
+          ),
+        },
+        !!A.imaginary,
+      ),
+      bindings: [...bothPlanes(panel), workspace, weights, swaps],
       params: [...locate(panel), panel.rows, width, start],
       groups: 1,
-      flops: panel.rows * width ** 2,
+      flops: costOf(A) * panel.rows * width ** 2,
     });
     this.release(workspace);
-    if (width === A.cols) return;
+    if (width < A.cols) for (const plane of planesOf(A)) this.repeatSwaps(plane, start, width, swaps);
+  }
+
+  private repeatSwaps(A: View, start: number, width: number, swaps: View): void {
     forEachSlab(A, (part, firstCol) => {
       const skipped = [start, start + width].map((col) => tiles(Math.max(0, col - firstCol)));
       this.dispatch({
-        pipeline: pipelines.get('swap-rows'),
+        pipeline: this.gpu.pipelines.get('swap-rows'),
         bindings: [part, swaps],
         params: [...locate(part), tiles(part.cols), start, Math.min(A.rows, start + width), ...skipped],
         groups: groupsFor(part.cols, 64 * TILE),
@@ -214,13 +233,23 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     });
   }
 
+  factorCholeskyLeaf(A: View): void {
+    this.dispatch({
+      pipeline: this.gpu.pipelines.get('cholesky-leaf', {}, !!A.imaginary),
+      bindings: bothPlanes(A),
+      params: [...locate(A), A.rows],
+      groups: 1,
+      flops: (costOf(A) * A.rows ** 3) / 3,
+    });
+  }
+
   factorQrPanel(A: View, V: View): void {
-    const columnFlops = 2 * A.rows * A.cols;
+    const columnFlops = costOf(A) * 2 * A.rows * A.cols;
     const step = Math.max(1, Math.floor(SUBMISSION_MS / this.estimateMs(columnFlops, 1)));
     forEachPiece(V.cols, step, (start, count) =>
       this.dispatch({
-        pipeline: this.gpu.pipelines.get('qr-panel'),
-        bindings: [A, V],
+        pipeline: this.gpu.pipelines.get('qr-panel', {}, !!A.imaginary),
+        bindings: [A, V].flatMap(bothPlanes),
         params: [...locate(A), ...locate(V), A.rows, tiles(A.cols), start, start + count],
         groups: 1,
         flops: columnFlops * count,
@@ -235,16 +264,16 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     const operands = [...locate(A), ...locate(V), A.rows];
     for (let j = 0; j <= V.cols && j < A.cols; j++) {
       this.dispatch({
-        pipeline: pipelines.get('qr-reflect'),
-        bindings: [A, norms, V],
+        pipeline: pipelines.get('qr-reflect', {}, !!A.imaginary),
+        bindings: [...bothPlanes(A), norms, ...bothPlanes(V)],
         params: [...operands, tiles(A.cols), j],
         groups: groupsFor(tiles(A.cols) - Math.floor(j / TILE), 4),
-        flops: 4 * (A.rows - j) * (A.cols - j),
+        flops: costOf(A) * 4 * (A.rows - j) * (A.cols - j),
       });
       if (j === V.cols) break;
       this.dispatch({
-        pipeline: pipelines.get('qr-pivot'),
-        bindings: [A, V, weights, swaps, norms],
+        pipeline: pipelines.get('qr-pivot', {}, !!A.imaginary),
+        bindings: [...bothPlanes(A), ...bothPlanes(V), weights, swaps, norms],
         params: [...operands, A.cols, j],
         groups: 1,
       });
@@ -254,40 +283,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
 
   jacobiSweep(X: View, threshold: number): View {
     requireOneSlab(X, 'The SVD');
-    const { pipelines } = this.gpu;
-    const pairs = groupsFor(X.rows, 2 * JACOBI_BLOCK);
-    const chunks = groupsFor(X.cols, JACOBI_CHUNK);
-    const grams = this.workspace(pairs * chunks * JACOBI_SQUARE);
-    const rotations = this.workspace(pairs * JACOBI_SQUARE);
-    // The flags after the first entry are the integer 1, which as a float is as good as zero.
-    const status = this.allocate(1, 1 + pairs);
-    const flops = pairs * (2 * JACOBI_BLOCK) ** 2 * X.cols;
-    for (let round = 0; round < 2 * pairs - 1; round++) {
-      const shape = [tiles(X.rows), tiles(X.cols), 2 * pairs];
-      const params = [...locate(X), ...shape, round, JACOBI_CHUNK / TILE, chunks, bitsOf(threshold)];
-      this.dispatch({
-        pipeline: pipelines.get('jacobi-gram'),
-        bindings: [grams, X],
-        params,
-        groups: pairs * chunks,
-        flops,
-      });
-      this.dispatch({
-        pipeline: pipelines.get('jacobi-rotations'),
-        bindings: [rotations, status, grams],
-        params,
-        groups: pairs,
-      });
-      this.dispatch({
-        pipeline: pipelines.get('jacobi-apply'),
-        bindings: [X, rotations, status],
-        params,
-        groups: pairs * groupsFor(X.cols, 32 * TILE),
-        flops: 3 * flops,
-      });
-    }
-    this.release(grams, rotations);
-    return status;
+    return (X.imaginary ? sweepByRows : sweepByBlocks)(this, X, threshold);
   }
 
   solveSmall({ order, wanted, A, B, results, info, ...limits }: SmallProblems): void {

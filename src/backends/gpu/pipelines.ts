@@ -29,21 +29,21 @@ export class Pipeline {
 /** A device's pipelines, each compiled when it is first needed. */
 export class Pipelines {
   private readonly pipelines = new Map<string, Pipeline>();
-  private readonly modules = new Map<ShaderName, GPUShaderModule>();
+  private readonly modules = new Map<string, GPUShaderModule>();
 
   constructor(
     private readonly device: GPUDevice,
     private readonly team: () => number,
   ) {}
 
-  get(name: ShaderName, constants: Record<string, number> = {}): Pipeline {
-    const key = name + Object.values(constants).join();
-    const pipeline = this.pipelines.get(key) ?? this.describe(name, constants);
+  get(name: ShaderName, constants: Record<string, number> = {}, isComplex = false): Pipeline {
+    const key = [name, isComplex, ...Object.values(constants)].join();
+    const pipeline = this.pipelines.get(key) ?? this.describe(name, constants, isComplex);
     this.pipelines.set(key, pipeline);
     return pipeline;
   }
 
-  private describe(name: ShaderName, constants: Record<string, number>): Pipeline {
+  private describe(name: ShaderName, constants: Record<string, number>, isComplex: boolean): Pipeline {
     const { device } = this;
     const { writes, reads } = SHADERS[name];
     const buffers: GPUBufferBindingLayout[] = [
@@ -55,8 +55,8 @@ export class Pipelines {
       entries: buffers.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer })),
     });
     return new Pipeline(name, layout, async () => {
-      const code = sourceOf(name, device.features.has('subgroups'), this.team());
-      const module = this.modules.get(name) ?? device.createShaderModule({ label: name, code });
+      const code = sourceOf(name, isComplex, device.features.has('subgroups'), this.team());
+      const module = this.modules.get(code) ?? device.createShaderModule({ label: name, code });
       const pipeline = await device
         .createComputePipelineAsync({
           label: name,
@@ -67,7 +67,7 @@ export class Pipelines {
           const [first] = (await module.getCompilationInfo()).messages.filter(({ type }) => type === 'error');
           throw first ? new Error(`line ${first.lineNum}: ${first.message}`, { cause }) : cause;
         });
-      this.modules.set(name, module);
+      this.modules.set(code, module);
       return pipeline;
     });
   }

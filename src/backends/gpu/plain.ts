@@ -1,6 +1,7 @@
 /** Kernels on plain matrices: the caller's own buffers, f32 and row-major with no padding. */
 import { TILE, type View, roundUp } from '../view.js';
-import { type GpuKernels, forEachSlab, tiles } from './kernels.js';
+import type { GpuKernels } from './kernels.js';
+import { forEachSlab, tiles } from './operands.js';
 import { locate } from './store.js';
 
 export interface Plain {

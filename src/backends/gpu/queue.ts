@@ -65,7 +65,7 @@ export class GpuQueue extends StepQueue<GpuStore, Step> {
     this.steps.push({ flops: 0, ms: 0, record });
   }
 
-  protected estimateMs(flops: number, groups: number): number {
+  estimateMs(flops: number, groups: number): number {
     const { flopsPerMs, dispatchMs } = this.gpu.speed;
     return (
       dispatchMs +
@@ -81,10 +81,10 @@ export class GpuQueue extends StepQueue<GpuStore, Step> {
         "The matrix has too many rows for this GPU to factor in short steps. Use backend 'cpu'.",
       );
     }
-    const bufferOf = (binding: View | GPUBuffer | undefined): GPUBuffer =>
+    const bufferOf = (binding: View | GPUBuffer | undefined, index: number): GPUBuffer =>
       binding && 'store' in binding
         ? (slabOf(binding).buffer as GPUBuffer)
-        : (binding ?? this.gpu.placeholder);
+        : (binding ?? this.gpu.placeholders[index]);
     const record = (submission: Submission): void =>
       submission.dispatch(pipeline, bindings.map(bufferOf), params, groups, flops);
     this.steps.push({ pipeline, flops, ms, record });

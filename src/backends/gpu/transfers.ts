@@ -39,7 +39,7 @@ export class GpuTransfers extends GpuQueue {
   }
 
   /** Working memory that a shader writes before it reads. It is one buffer of `count` vec4s. */
-  protected workspace(count: number): View<GpuStore> {
+  workspace(count: number): View<GpuStore> {
     return this.own(this.create(count, 4));
   }
 

@@ -1,5 +1,5 @@
 /** Plain TypeScript: the oracle for the other back ends, and the fallback where WebAssembly is barred. */
-import { type DType, type FloatArray, zeros } from '../../matrix/dtype.js';
+import { type FloatArray, type RealDType, zeros } from '../../matrix/dtype.js';
 import { blockPairWaves } from '../block-pairs.js';
 import type { Blocking } from '../blocking.js';
 import { HostKernels, type HostStore } from '../host-kernels.js';
@@ -12,8 +12,10 @@ import {
   type Triangle,
   type Update,
 } from '../kernels.js';
-import { type View, block, forEachPiece, roundUp } from '../view.js';
+import { type View, block, costOf, forEachPiece, planesOf, roundUp } from '../view.js';
+import * as factorLoops from './factor-loops.js';
 import * as loops from './loops.js';
+import { Planes, Strided } from './strided.js';
 
 const GEMM_TILE = 64;
 const GEMM_DEPTH = 256;
@@ -25,7 +27,7 @@ class ArrayStore implements HostStore {
   constructor(
     readonly rows: number,
     readonly cols: number,
-    private readonly dtype: DType,
+    private readonly dtype: RealDType,
   ) {
     // An odd stride keeps the entries of a column out of one another's cache sets.
     this.stride = cols | 1;
@@ -44,11 +46,16 @@ class ArrayStore implements HostStore {
   }
 }
 
-function strided(view: View): loops.Strided {
+function strided(view: View): Strided {
   const store = view.store as ArrayStore;
   const [rowStride, colStride] = view.transposed ? [1, store.stride] : [store.stride, 1];
   const offset = view.row * store.stride + view.col;
-  return new loops.Strided(view.rows, view.cols, store.entries(), offset, rowStride, colStride);
+  return new Strided(view.rows, view.cols, store.entries(), offset, rowStride, colStride);
+}
+
+function planes(view: View): Planes {
+  const [re, im] = planesOf(view).map(strided);
+  return new Planes(re, im, view.transposed ? -1 : 1);
 }
 
 class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
@@ -58,23 +65,19 @@ class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
     return new ArrayStore(rows, cols, this.dtype);
   }
 
-  private run(flops: number, views: View[], work: (...matrices: loops.Strided[]) => void): void {
+  private run(flops: number, views: View[], work: (...matrices: Planes[]) => void): void {
     this.defer(() => {
-      work(...views.map(strided));
-      this.pacer.advance(flops);
+      work(...views.map(planes));
+      this.pacer.advance(flops * costOf(views[0]));
     });
   }
 
   copy(target: View, source: View): void {
     forEachPiece(target.rows, rowsPerStep(target.cols), (i, rows) =>
-      this.run(0, [block(target, i, 0, rows), block(source, i, 0, rows)], loops.copy),
+      this.run(0, [block(target, i, 0, rows), block(source, i, 0, rows)], (to, from) =>
+        loops.copy(to.re, from.re),
+      ),
     );
-  }
-
-  setUnitDiagonal(A: View): void {
-    this.run(0, [A], (a) => {
-      for (let i = 0; i < Math.min(a.rows, a.cols); i++) a.set(i, i, 1);
-    });
   }
 
   gemm(C: View, update: Update, A: View, B: View): void {
@@ -103,7 +106,7 @@ class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
   solveTriangularLeaf(T: View, triangle: Triangle, B: View): void {
     forEachPiece(B.cols, rowsPerStep(T.rows * 8), (j, cols) =>
       this.run(T.rows ** 2 * cols, [T, block(B, 0, j, B.rows, cols)], (t, b) =>
-        loops.substitute(t, triangle, b),
+        factorLoops.substitute(t, triangle, b),
       ),
     );
   }
@@ -111,7 +114,7 @@ class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
   summarize(A: View): View {
     const summary = this.allocate(3, A.cols);
     forEachPiece(A.rows, rowsPerStep(A.cols), (start, count) =>
-      this.run(0, [summary, A], (target, a) => loops.summarizeRows(target, a, start, count)),
+      this.run(0, [summary, A], (target, a) => loops.summarizeRows(target.re, a.re, start, count)),
     );
     return summary;
   }
@@ -120,16 +123,22 @@ class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
     const end = start + width;
     for (let j = start; j < Math.min(end, A.rows); j++) {
       this.run(2 * (A.rows - j) * (end - j), [A, pivoting.weights, pivoting.swaps], (a, weights, swaps) => {
-        loops.pivot(a, j, (i) => Math.abs(a.get(i, j)), weights, swaps);
-        loops.eliminate(a, j, end);
+        factorLoops.pivot(a, j, (i) => factorLoops.pivotSize(a, i, j), weights.re, swaps.re);
+        factorLoops.eliminate(a, j, end);
       });
     }
   }
 
+  factorCholeskyLeaf(A: View): void {
+    this.run(A.rows ** 3 / 3, [A], factorLoops.factorCholesky);
+  }
+
   private reflectColumn(A: View, V: View, j: number): void {
-    this.run(0, [A, V], (a, v) => loops.makeReflector(a, v, j, NEGLIGIBLE_SQUARE[this.dtype]));
+    this.run(0, [A, V], (a, v) => factorLoops.makeReflector(a, v, j, NEGLIGIBLE_SQUARE[this.dtype]));
     forEachPiece(A.cols - j - 1, rowsPerStep(A.rows), (start, count) =>
-      this.run(4 * (A.rows - j) * count, [A, V], (a, v) => loops.reflect(a, v, j, j + 1 + start, count)),
+      this.run(4 * (A.rows - j) * count, [A, V], (a, v) =>
+        factorLoops.reflect(a, v, j, j + 1 + start, count),
+      ),
     );
   }
 
@@ -142,11 +151,11 @@ class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
     for (let j = 0; j < V.cols; j++) {
       forEachPiece(A.cols - j, rowsPerStep(A.rows), (start, count) =>
         this.run(0, [A], (a) => {
-          for (let k = j + start; k < j + start + count; k++) norms[k] = loops.normBelow(a, k, j);
+          for (let k = j + start; k < j + start + count; k++) norms[k] = factorLoops.normBelow(a, k, j);
         }),
       );
       this.run(0, [A, pivoting.weights, pivoting.swaps], (a, weights, swaps) =>
-        loops.pivot(a.transposed, j, (k) => norms[k], weights, swaps),
+        factorLoops.pivot(a.adjoint, j, (k) => norms[k], weights.re, swaps.re),
       );
       this.reflectColumn(A, V, j);
     }
@@ -156,10 +165,10 @@ class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
     const largestCosine = this.allocate(1, 1);
     const size = this.blocking.jacobiBlock;
     for (const [P, Q] of blockPairWaves(Math.ceil(X.rows / size)).flat()) {
-      this.run((P === Q ? 4 : 8) * size ** 2 * X.cols, [X, largestCosine], (x, largest) => {
+      this.run((P === Q ? 4 : 8) * size ** 2 * X.cols, [X, largestCosine], (x, { re: largest }) => {
         for (let p = P * size; p < (P + 1) * size; p++) {
           for (let q = Math.max(p + 1, Q * size); q < Math.min(x.rows, (Q + 1) * size); q++) {
-            const cosine = loops.rotate(x, p, q, threshold, NEGLIGIBLE_SQUARE[this.dtype]);
+            const cosine = factorLoops.rotate(x, p, q, threshold, NEGLIGIBLE_SQUARE[this.dtype]);
             largest.set(0, 0, Math.max(largest.get(0, 0), cosine));
           }
         }

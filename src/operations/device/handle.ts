@@ -1,4 +1,5 @@
 /** The ways onto the device. The code that works there loads only with the first matrix that goes there. */
+import { isComplex } from '../../matrix/dtype.js';
 import { ArgumentError, BackendError, messageOf } from '../../matrix/errors.js';
 import { ON_DEVICE, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
@@ -30,6 +31,7 @@ export async function toDevice(
   const call = begin(options);
   scheduler.throwIfDisposed();
   const source = matrixOrVectorSource(input, 'A');
+  if (isComplex(source)) throw new ArgumentError('A is complex, but a matrix on the device is real.');
   if ((options.dtype ?? source.dtype) !== 'f32') {
     throw new ArgumentError("A matrix on the device is f32. Pass dtype 'f32' to round this one.");
   }

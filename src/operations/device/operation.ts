@@ -1,7 +1,7 @@
 import { COPY_DST } from '../../backends/gpu/flags.js';
 import type { GpuKernels } from '../../backends/gpu/kernels.js';
 import type { Plain } from '../../backends/gpu/plain.js';
-import { shapeOf } from '../../matrix/dtype.js';
+import { isComplex, shapeOf } from '../../matrix/dtype.js';
 import { ArgumentError, ShapeError } from '../../matrix/errors.js';
 import { type Source, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
 import type { Call, Scheduler } from '../../scheduler/scheduler.js';
@@ -22,8 +22,9 @@ export class Operation {
     private readonly call: Call,
     private readonly held?: HeldFactors,
   ) {
-    if (call.options.dtype === 'f64')
-      throw new ArgumentError(`A matrix on the device is f32, so ${name} cannot give f64.`);
+    const { dtype = 'f32' } = call.options;
+    if (dtype !== 'f32')
+      throw new ArgumentError(`A matrix on the device is f32, so ${name} cannot give ${dtype}.`);
     this.buffers = new DeviceCall(home.backend);
   }
 
@@ -48,6 +49,7 @@ export class Operation {
       return { name, rows: input.rows, cols: input.cols, isVector: false };
     }
     const source = matrixOrVectorSource(input, name);
+    if (isComplex(source)) throw new ArgumentError(`${name} is complex, but a matrix on the device is real.`);
     if (source.dtype === 'f64' && !this.call.options.dtype) {
       throw new ArgumentError(
         `${name} is f64, but a matrix on the device is f32. Pass dtype 'f32' to round it.`,

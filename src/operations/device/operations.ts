@@ -1,6 +1,6 @@
 /** The operations on matrices that stay on the device. This module loads with the first such matrix. */
-import { determinantOf } from '../../algorithms/determinant.js';
-import { type ScaledMatrix, type Wide, hasUnevenRows } from '../../algorithms/equilibrate.js';
+import { type Determinant, determinantOf } from '../../algorithms/determinant.js';
+import { type ScaledMatrix, hasUnevenRows } from '../../algorithms/equilibrate.js';
 import { isStable, luFactors } from '../../algorithms/factors.js';
 import {
   checkPlain,
@@ -17,10 +17,10 @@ import { whole } from '../../backends/view.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ArgumentError, BackendError, ShapeError, messageOf } from '../../matrix/errors.js';
 import { checkConformable, checkDimensions, checkSquare } from '../../matrix/input.js';
-import { checkCount, checkFlag } from '../../scheduler/options.js';
+import { checkCount } from '../../scheduler/options.js';
 import type { Call, Scheduler } from '../../scheduler/scheduler.js';
 import type { Job } from '../../scheduler/task.js';
-import { luFlops } from '../call.js';
+import { checkTranspose, luFlops } from '../call.js';
 import { HeldFactors } from '../held-factors.js';
 import { LuParts } from '../lu-parts.js';
 import { noteSystem } from '../square.js';
@@ -122,7 +122,7 @@ export async function solve(
   const b = operation.operand(right, 'b');
   checkConformable({ rows: n, cols: n }, n, b);
   return operation.produce(n, b.cols, 2 * n * n * (n / 3 + b.cols), async (k, X, [A, B], job) =>
-    solvePlain(k, await regularSystem(k, A, job, options), B, X, options.transpose ?? false),
+    solvePlain(k, await regularSystem(k, A, job, options), B, X, !!options.transpose),
   );
 }
 
@@ -150,12 +150,12 @@ export async function determinant(
   name: string,
   input: unknown,
   options: DeviceOptions,
-): Promise<Wide> {
+): Promise<Determinant> {
   const operation = Operation.on(scheduler, name, options, input);
   return operation.run((2 / 3) * squareOperand(operation, input, name) ** 3, async (k, [A]) => {
     const scaled = await equilibratePlain(k, A);
     const { matrix, factors } = await preparePlainSystem(k, A, scaled, hasUnevenRows(scaled));
-    return determinantOf(factors.pivots, factors.sign, matrix.scaling);
+    return determinantOf(factors, matrix.scaling);
   });
 }
 
@@ -183,8 +183,8 @@ class DeviceLuFactorization extends LuParts<ScaledMatrix> implements DeviceLU {
 
   async solve(right: unknown, options: DeviceSolveOptions = {}): Promise<DeviceMatrix> {
     const operation = this.operation('solve', options);
-    checkFlag('transpose', options.transpose);
-    const { transpose = false } = options;
+    checkTranspose(options);
+    const transpose = !!options.transpose;
     const b = operation.operand(right, 'b');
     checkConformable(this, this.rows, b);
     return operation.produce(b.rows, b.cols, 2 * b.rows ** 2 * b.cols, (k, X, [B]) =>

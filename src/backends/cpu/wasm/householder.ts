@@ -3,7 +3,7 @@ import { VECTOR, paddedBytes, smallestNormal, swapEntries } from './simd';
 import { dot, subtractMultiple, swapRanges } from './vectors';
 
 /** The sum of squares of a row from entry `from` on. */
-function squaresFrom<T>(row: usize, from: usize, bytes: usize): f64 {
+export function squaresFrom<T>(row: usize, from: usize, bytes: usize): f64 {
   let sum: f64 = 0;
   let at = from * sizeof<T>();
   for (; at % VECTOR != 0; at += sizeof<T>()) sum += <f64>load<T>(row + at) * <f64>load<T>(row + at);

@@ -34,6 +34,22 @@ function rotate<T>(x: usize, y: usize, next: usize, bytes: usize, cosine: T, sin
   return sumLanes<T>(v128.add<T>(even, odd));
 }
 
+/** The tangent of the angle that makes two rows orthogonal. `gap` ≥ 0 is half the difference of their squares. */
+// @inline
+export function tangentOf(gap: f64, product: f64): f64 {
+  const scale = 1 / max(gap, abs(product));
+  const g = gap * scale;
+  const h = product * scale;
+  return h / (g + sqrt(g * g + h * h));
+}
+
+/** Rounding 1 / √(1 + t²) directly is biased upward for small t, and the rows would grow. */
+// @inline
+export function cosineOf(t: f64): f64 {
+  const secant = sqrt(1 + t * t);
+  return 1 - (t * t) / (secant * (1 + secant));
+}
+
 /**
  * Rotates each row from pStart to pEnd against each later row from qStart to qEnd, and raises the
  * entry at `largestCosine` to the largest cosine met.
@@ -78,14 +94,8 @@ export function rotateBlocks<T>(
         qq = pp;
         pp = longer;
       }
-      const gap = (pp - qq) / 2;
-      const scale = 1 / max(gap, abs(product));
-      const g = gap * scale;
-      const h = product * scale;
-      const t = h / (g + sqrt(g * g + h * h));
-      // Rounding 1 / √(1 + t²) directly is biased upward for small t, and the rows would grow.
-      const secant = sqrt(1 + t * t);
-      const c = 1 - (t * t) / (secant * (1 + secant));
+      const t = tangentOf((pp - qq) / 2, product);
+      const c = cosineOf(t);
       pq = rotate<T>(P, Q, q + 1 < qEnd ? Q + stride : Q, bytes, <T>c, <T>(c * t));
       pp += t * product;
       // Where the update cancels, the norm is measured afresh.

@@ -4,16 +4,17 @@ import { eliminate } from './strip';
 import { copy } from './tiles';
 import { swapRanges } from './vectors';
 
-/** |x|·weight, kept above zero for every x that is. */
+/** |x|·weight, kept above zero where both are. */
 // @inline
 function weigh<T>(entries: usize, weights: usize): v128 {
   const size = v128.abs<T>(v128.load(entries));
-  const floor = v128.pmin<T>(size, v128.splat<T>(smallestNormal<T>()));
-  return v128.pmax<T>(floor, v128.mul<T>(size, v128.load(weights)));
+  const weight = v128.load(weights);
+  const floor = v128.pmin<T>(v128.pmin<T>(size, weight), v128.splat<T>(smallestNormal<T>()));
+  return v128.pmax<T>(floor, v128.mul<T>(size, weight));
 }
 
 /** The byte offset of the first heaviest entry, or `otherwise` if all are zero. */
-function findPivot<T>(column: usize, weights: usize, bytes: usize, otherwise: usize): usize {
+export function findPivot<T>(column: usize, weights: usize, bytes: usize, otherwise: usize): usize {
   let best = zero();
   for (let at: usize = 0; at < bytes; at += VECTOR)
     best = v128.pmax<T>(best, weigh<T>(column + at, weights + at));

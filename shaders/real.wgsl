@@ -1,0 +1,30 @@
+// The arithmetic of the shaders that serve both kinds of matrix, for real ones. complex.wgsl has the
+// same names. Such a shader binds two buffers for each matrix, and here the second is never touched.
+
+const IS_COMPLEX = false;
+alias Scalar = f32;
+alias Strip = vec4f;
+alias Tile = mat4x4f;
+
+fn scalarOf(re: f32, im: f32) -> Scalar { return re; }
+fn realOf(x: Scalar) -> f32 { return x; }
+fn imaginaryOf(x: Scalar) -> f32 { return 0.0; }
+fn conjugate(x: Scalar) -> Scalar { return x; }
+fn squareOf(x: Scalar) -> f32 { return x * x; }
+fn sizeOf(x: Scalar) -> f32 { return abs(x); }
+fn phaseOf(x: Scalar) -> Scalar { return select(1.0, -1.0, x < 0.0); }
+// A divisor of zero counts as one.
+fn quotient(x: Scalar, y: Scalar) -> Scalar { return x / select(y, 1.0, y == 0.0); }
+
+fn stripOf(re: vec4f, im: vec4f) -> Strip { return re; }
+fn realParts(s: Strip) -> vec4f { return s; }
+fn imaginaryParts(s: Strip) -> vec4f { return vec4f(); }
+fn entryOf(s: Strip, lane: u32) -> Scalar { return s[lane]; }
+fn spread(x: Scalar) -> Strip { return vec4f(x); }
+fn blend(s: Strip, other: Strip, takesOther: vec4<bool>) -> Strip { return select(s, other, takesOther); }
+fn squaresOf(s: Strip) -> vec4f { return s * s; }
+fn times(x: Scalar, s: Strip) -> Strip { return x * s; }
+fn divided(s: Strip, y: Scalar) -> Strip { return s / y; }
+
+fn adjoint(tile: Tile) -> Tile { return transpose(tile); }
+fn addRowTimesTile(sum: Strip, row: Strip, tile: Tile) -> Strip { return rowTimesTile(sum, row, tile); }
