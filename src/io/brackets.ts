@@ -60,6 +60,14 @@ function isWrapped(line: string, lastCell: string): boolean {
   return /,\s*$/.test(line) || (room >= 0 && room <= lastCell.length + 3 && !/[,;]/.test(line));
 }
 
+function checkNotWrapped({ wrappedAt }: Flat): void {
+  if (wrappedAt === undefined) return;
+  throw errorAt(
+    wrappedAt,
+    'this is ambiguous: the lines may be the rows of a matrix, or one long list that was wrapped. End each row with a semicolon, or put the list inside array(…).',
+  );
+}
+
 /** `isJson`: a flat array is a list, however it is laid out. A list is read as one column. */
 export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson: boolean): Reading {
   let line = lines.nextUntrimmed();
@@ -84,6 +92,7 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
       if (++depth > 2) throw lines.error('the array has 3 or more dimensions; a matrix has 2.');
       if (isNested === false) throw lines.error('a row in brackets follows entries that have none.');
     } else if (token === ']') {
+      if (!flat.hasSemicolon && rows.filled > 0 && rows.filled < rows.width) checkNotWrapped(flat);
       if (depth-- === 2 || rows.filled > 0) rows.end(at);
     } else if (token === ',') {
       if ('[,;'.includes(previous)) throw lines.error('an entry is empty: nothing comes before a comma.');
@@ -131,13 +140,7 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
   }
   if (afterword === undefined) throw lines.error('the text is truncated: a bracket is never closed.');
 
-  const isRowsOfMatlab = !isNested && !flat.hasSemicolon && !isList;
-  if (isRowsOfMatlab && rows.count > 1 && rows.width > 1 && flat.wrappedAt !== undefined) {
-    throw errorAt(
-      flat.wrappedAt,
-      'this is ambiguous: the lines may be the rows of a matrix, or one long list that was wrapped. End each row with a semicolon, or put the list on one line.',
-    );
-  }
+  if (!flat.hasSemicolon && rows.count > 1 && rows.width > 1) checkNotWrapped(flat);
   const isColumn = !isNested && !flat.hasSemicolon && rows.count === 1 && (isList || flat.hasComma);
   const matrix = isColumn
     ? rows.entries.toMatrix(rows.width, 1)

@@ -14,13 +14,13 @@ const MOST_TITLE_LINES = 100;
 export function detectText(lines: LineReader): TextKind {
   let line = lines.next();
   if (line === undefined) throw lines.error('the file is empty.');
-  if (JSON_START.test(line)) return 'json';
   if (lines.length < 4096 && line.length === lines.length && FILE_NAME.test(line)) {
     throw lines.error("this is the name of a file. Pass the file's content, not its name.");
   }
   for (let titles = 0; line !== undefined && titles < MOST_TITLE_LINES; line = lines.next()) {
     if (BANNER.test(line)) return 'mtx';
     if (isComment(line)) continue;
+    if (titles === 0 && JSON_START.test(line)) return 'json';
     if (line.includes('\0')) throw lines.error('the file is not text, nor in a binary format that is read.');
     if (BRACKET_START.test(line)) {
       // JSON with an item to a line has only its brackets on the first ones.

@@ -1,7 +1,7 @@
 import { type DType, type Dense, isComplex, partsOf } from './typed.js';
 import { ParseError, TooLargeError, describeValue, messageOf } from '../matrix/errors.js';
 import { Entries } from './entries.js';
-import { type LineReader, errorAt } from './line-reader.js';
+import { type LineReader, errorAt, isComment } from './line-reader.js';
 import { Notation } from './notation.js';
 import { formatComplex, formatReal } from './numbers.js';
 import type { Reading, Skipped } from './options.js';
@@ -17,9 +17,12 @@ function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-function parse(lines: LineReader): unknown {
+function parse(lines: LineReader, skipped: Skipped): unknown {
   const parts: string[] = [];
-  for (let line = lines.next(); line !== undefined; line = lines.next()) parts[lines.lineNumber - 1] = line;
+  for (let line = lines.next(); line !== undefined; line = lines.next()) {
+    if (isComment(line)) skipped.lines.push(line);
+    else parts[lines.lineNumber - 1] = line;
+  }
   let text: string;
   try {
     text = parts.join('\n');
@@ -46,7 +49,9 @@ function parse(lines: LineReader): unknown {
 function textOf(entry: unknown): string {
   if (Array.isArray(entry)) throw new ParseError('The array has 3 or more dimensions; a matrix has 2.');
   if (isObject(entry) && typeof entry.re === 'number' && typeof entry.im === 'number') {
-    return formatComplex(entry.re, entry.im);
+    return Number.isFinite(entry.re) && Number.isFinite(entry.im)
+      ? formatComplex(entry.re, entry.im)
+      : 'Infinity';
   }
   if (isObject(entry)) throw new ParseError(`The JSON holds records, but must be ${SHAPES}.`);
   return String(entry).trim();
@@ -147,8 +152,8 @@ function fromObject(fields: Fields, asked: DType | undefined, skipped: Skipped):
 }
 
 export function readJson(lines: LineReader, dtype: DType | undefined): Reading {
-  const value = parse(lines);
   const skipped = { lines: lines.passedOver };
+  const value = parse(lines, skipped);
   if (Array.isArray(value)) return { matrix: fromArray(value, dtype), skipped };
   return { matrix: fromObject(isObject(value) ? value : {}, dtype, skipped), skipped };
 }

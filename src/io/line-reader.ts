@@ -6,6 +6,9 @@ const LINE_END = /\r\r\n|\r\n|\r|\n/;
 const DOS_END_OF_FILE = '\x1a';
 /** A file that was saved twice, or joined from several, has more than one. */
 const BYTE_ORDER_MARKS = /^(?:\ufeff|ï»¿)+/;
+/** What comes along when a matrix is copied from a terminal, or from Markdown. */
+const COLOUR_CODES = /\p{Cc}\[[\d;]*m/gu;
+const CODE_FENCE = /^```\w*$/;
 const LONGEST_QUOTE = 40;
 
 function* splitLines(pieces: Iterable<string>): Generator<string, void> {
@@ -53,10 +56,11 @@ export class LineReader {
   /** The same with its outer white space, in which a tab stands for an empty cell. */
   nextUntrimmed(): string | undefined {
     for (let step = this.#lines.next(); !step.done; step = this.#lines.next()) {
-      const line = step.value.replace(BYTE_ORDER_MARKS, '');
+      let line = step.value.replace(BYTE_ORDER_MARKS, '');
+      if (line.includes('\x1b')) line = line.replace(COLOUR_CODES, '');
       const trimmed = line.trim();
       this.#linesRead++;
-      if (trimmed === '' || trimmed === DOS_END_OF_FILE) continue;
+      if (trimmed === '' || trimmed === DOS_END_OF_FILE || CODE_FENCE.test(trimmed)) continue;
       if (this.#linesRead > this.#skipLines) {
         this.#lineNumber = this.#linesRead;
         return line;

@@ -79,7 +79,7 @@ export class Notation {
     if (this.#mark === '.') {
       // What `Number` takes and we do not (0x10, the empty string, Infinity) is never a fraction.
       const value = Number(cell);
-      if (Math.abs(value % 1) > 0) return value;
+      if (value > Math.floor(value)) return value;
     }
     if (/^-?\d+$/.test(cell)) return Number(cell);
     const text = respell(cell);

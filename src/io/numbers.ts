@@ -13,9 +13,10 @@ export function respell(token: string): string {
     .replace(/(\.\d+)([+-]\d{3})$/, '$1e$2');
 }
 
-/** The shortest text that reads back as the same double, the sign of zero included. */
+/** The shortest text that reads back as the same finite double, the sign of zero included. */
 export function formatReal(value: number): string {
-  return Object.is(value, -0) ? '-0' : String(value);
+  // The same digits as String gives, without filling the engine's cache of number strings.
+  return Object.is(value, -0) ? '-0' : JSON.stringify(value);
 }
 
 /** As Python writes it, so that NumPy and MATLAB both read it. */

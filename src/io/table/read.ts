@@ -71,11 +71,11 @@ function readEmpty(comments: readonly Line[], lines: LineReader, options: ReadMa
 }
 
 /** Without its banner, a sparse file would pass for a table of three columns. */
-function checkNotCoordinates({ body, width }: Layout, rows: number, hasComments: boolean): void {
+function checkNotCoordinates({ body, width }: Layout, rows: number, hasPreamble: boolean): void {
   const [size, ...entries] = body.map(({ cells }) => cells.map(Number));
   const isWithin = (index: number, most: number): boolean =>
     Number.isInteger(index) && index >= 1 && index <= most;
-  if (width !== 3 || size[2] !== rows - 1 || (rows <= 3 && !hasComments)) return;
+  if (width !== 3 || size[2] !== rows - 1 || (rows <= 3 && !hasPreamble)) return;
   if (!entries.every(([i, j]) => isWithin(i, size[0]) && isWithin(j, size[1]))) return;
   throw errorAt(
     body[0].number,
@@ -111,6 +111,17 @@ function addCells(row: Row, layout: Layout, entries: Entries, { fill }: ReadMatr
       throw errorAt(
         number,
         `${quote(cells[j])} in column ${j + 1} is not a number. If this row is a header, pass { header: true }; if a title, { skipLines: ${number} }.`,
+      );
+    } else if (
+      number === layout.body[0].number &&
+      j === 0 &&
+      /^\d.*\p{L}/u.test(cells[j]) &&
+      !isNumber(cells[j])
+    ) {
+      const advice = isFirst ? '; if this row is a header, { header: true }' : '';
+      throw errorAt(
+        number,
+        `${quote(cells[j])} in column 1 is not a number. If that column holds labels, pass { rowLabels: true }${advice}.`,
       );
     } else entries.add(cells[j], number, j + 1);
   }
@@ -166,7 +177,8 @@ function readWith(notation: Notation, lines: LineReader, options: ReadMatrixOpti
   notation.checkSettled(delimiter === ';');
   if (options.header === undefined) checkFirstRowIsData(layout, rows);
   if (layout.rowLabels !== 'none') checkNoRowIsComment(comments, layout, delimiter);
-  else if (delimiter === SPACES && !options.delimiter) checkNotCoordinates(layout, rows, comments.length > 0);
+  else if (delimiter === SPACES && !options.delimiter)
+    checkNotCoordinates(layout, rows, comments.length > 0 || top[0] !== body[0]);
 
   const cols = layout.rowLabels === 'none' ? width : width - 1;
   const titles = top.filter((row) => row.number < body[0].number && row !== header);

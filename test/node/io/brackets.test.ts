@@ -24,6 +24,7 @@ test.each([
   ),
   '[[1,-2],[3.5,"4"]]',
   '{"rows":2,"cols":2,"data":[1,-2,3.5,4]}',
+  '// saved\n{"rows":2,"cols":2,"data":[1,-2,3.5,4]}',
   JSON.stringify(Matrix.from(A)),
   '\ufeff{\r\n"mathjs":"DenseMatrix","data":[[1,-2],[3.5,4]],"size":[2,2]}',
 ])('%j is read', async (text) => {
@@ -56,6 +57,7 @@ test.each<[string, number | undefined, RegExp]>([
   ['[[1. 2.]\n ...\n [1. 2.]]', 2, /left out/],
   ['array([[1., 2.],\n ...,\n [1., 2.]], shape=(900, 2))', 2, /left out/],
   [`[${FULL_LINE}\n ${FULL_LINE}]`, 1, /one long list that was wrapped/],
+  [`[${FULL_LINE}\n 0.5]`, 1, /one long list that was wrapped/],
   ['[1, 2,\n 3, 4]', 1, /ambiguous/],
   ['[1 2\n3]', 2, /ragged: row 2 has 1/],
   ['[[1,2],\n[3]]', 2, /ragged/],

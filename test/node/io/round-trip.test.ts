@@ -21,8 +21,7 @@ const matrices = fc
     return fc
       .array(entry, { minLength: length, maxLength: length })
       .map(
-        (values) =>
-          new Matrix(rows, cols, isSingle ? Float32Array.from(values) : Float64Array.from(values)),
+        (values) => new Matrix(rows, cols, isSingle ? Float32Array.from(values) : Float64Array.from(values)),
       );
   });
 

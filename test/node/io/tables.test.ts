@@ -26,6 +26,8 @@ describe('the same matrix', () => {
     '4.5,-7,\n2,6.25,\n',
     '4.5,-7,,\n,,,\n\n2,6.25\n,,,\n',
     ',,\n,4.5,-7\n,2,6.25\n',
+    '```csv\n4.5,-7\n2,6.25\n```\n',
+    '\x1b[33m4.5\x1b[0m -7\n2 6.25',
     '| 4.5 | -7 |\n| 2 | 6.25 |\n',
     '0.45D+01 \u22127.0d0\n+2. 625E\u22122\n',
     '\ufeff\ufeff4.5,-7\n2,6.25\n\x1a',
@@ -136,6 +138,7 @@ describe('an ambiguous table', () => {
     ['x,y\n7,2,3\n9,5,6', 1, /one cell shorter/, { rowLabels: true }, [[2, 3], [5, 6]]],
     [',2,3\n4,5,6\n7,8,9', 1, /column 1 is empty.*header: true/, { header: true }, [[5, 6], [8, 9]]],
     ['1,,\n2,3,\n4,5,6', 1, /column 2 is empty/, { fill: 0 }, [[1, 0, 0], [2, 3, 0], [4, 5, 6]]],
+    ['1a,5\n2a,6', 1, /"1a".*rowLabels: true/, { rowLabels: true }, [[5], [6]]],
     ['2\n4 7\n2 6', 2, /ragged.*skipLines: 1/, { skipLines: 1 }, [[4, 7], [2, 6]]],
   ])('%j is refused, and an option settles it', async (text, line, cause, options, expected) => {
     await expectRefusal(text, line, cause);
