@@ -5,9 +5,9 @@ import { type LineReader, errorAt, isComment, quote } from './line-reader.js';
 import { Notation } from './notation.js';
 import type { Reading } from './options.js';
 
-/** An assignment and a constructor may come first. R's "[1,]" and a heading's "[kg]" are not this. */
+/** An assignment or IPython's prompt, and a constructor, may come first. R's "[1,]" and a heading's "[kg]" are not this. */
 export const BRACKET_START =
-  /^(?:[\w. ]{1,80}=\s*)?([\w.]{1,40}\(\s*)?(?=\[(?!\d+,\]\s)\s*(?:$|[\d[\](.+\-−%#]|(?:nan|inf|null)\b))/i;
+  /^(?:[\w. ]{1,80}=\s*|Out\[\d+\]:\s*)?([\w.]{1,40}\(\s*)?(?=\[(?!\d+,\]\s)\s*(?:$|[\d[\](.+\-−%#]|(?:nan|inf|null)\b))/i;
 
 /** What may follow the last bracket, such as ", dtype=float32)" or ";". */
 const AFTERWORD = /^(?:,?\s*(?:dtype|device|shape|requires_grad)\s*=\s*(?:\([\d, ]*\)|[\w.:'"]+)|[\s,;)])*$/;
@@ -118,7 +118,7 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
     }
     let code = joinComplex(line.replace(/(?<=[\s,;[\]])[%#].*/, ''));
     if (afterword === undefined) {
-      if (depth === 0) code = code.slice(code.indexOf('['));
+      if (depth === 0) code = code.trimStart().slice(start?.[0].length);
       let isContinued = false;
       for (const { 0: token, index } of code.matchAll(TOKEN)) {
         // MATLAB's mark for a row that goes on; NumPy's, for entries left out, is never last in a row.

@@ -18,6 +18,8 @@ export interface Layout {
 const RULE = /^(?=.*(?:[=_-]{3}|\|:?--))[\s|:+=_-]+$/;
 /** MATLAB displays a common factor above the entries. */
 const SCALE_FACTOR = /^\s*\d[\d.]*e[+-]\d+\s*\*\s*$/i;
+/** As in MATLAB's "ans =". */
+const INTRODUCTION = /[=:]\s*$/;
 const INDEX_HEADING = /^(?:|#|Unnamed: 0)$/;
 /** As in V1, X2, col3 and b. */
 const MADE_UP_NAME = /^(?:\p{L}|\p{L}+[._]?\d+)$/u;
@@ -83,7 +85,7 @@ function isHeaderOfNumbers(first: Row, below: readonly Row[]): boolean {
 function findHeaderOfWords(above: readonly Row[]): Row | undefined {
   const [last, before] = above.filter((row) => !RULE.test(row.text)).reverse();
   if (last?.width === 1 && before?.cells[0] === '' && before.width > 1) return before;
-  return last && isWords(last) ? last : undefined;
+  return last && isWords(last) && !INTRODUCTION.test(last.text) ? last : undefined;
 }
 
 /** Empty cells at the end of the first row are trailing separators, unless other rows have numbers there. */
@@ -176,6 +178,7 @@ export function checkFirstRowIsData({ body, header, rowLabels }: Layout, rows: n
   const isRestSquare = rows === cols + 1;
   const isRestFractions = rows > 2 && below.every((cells) => cells.every((cell) => /\D/.test(cell.slice(1))));
   const goesOn = countsFrom(Number(names[0]) + cols, below[0] ?? []);
+  if (hasLabels && goesOn) return;
   const isUnexplained = !goesOn && (isYear(names[0]) || (cols > 2 && rows !== cols && names[0] === '0'));
   if (!(isRestSquare || isRestFractions || isUnexplained)) return;
   throw errorAt(

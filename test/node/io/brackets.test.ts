@@ -15,6 +15,7 @@ test.each([
   '[[ 1.0e+00\n  -2.0e+00]\n [ 3.5e+00\n   4.0e+00]]',
   'array([[ 1. , -2. ],\n       [ 3.5,  4. ]], dtype=float32)',
   '>>> A\nnp.array([[1, -2], [3.5, 4],])',
+  'Out[3]: array([[1, -2],\n [3.5, 4]])',
   '[[1,-2],[3.5,4]]',
   JSON.stringify(A, null, 2),
   JSON.stringify(
