@@ -14,7 +14,7 @@ const OPERANDS = {
 } as const;
 
 const BACKENDS = ['auto', 'gpu', 'cpu', 'reference'] as const;
-const DTYPES = ['f32', 'f64'] as const;
+const DTYPES = ['f32', 'f64', 'c64', 'c128'] as const;
 const DELIMITER_NAMES = new Map([
   ['tab', '\t'],
   ['\\t', '\t'],

@@ -1,12 +1,17 @@
 import { euclideanNorm } from '../matrix/dense.js';
-import type { Dense } from '../matrix/dtype.js';
+import { type Dense, isComplex, partsOf } from '../matrix/dtype.js';
 
-function multiply({ rows, cols, data }: Dense, vector: Float64Array): Float64Array {
-  const product = new Float64Array(rows);
+function multiply(matrix: Dense, vector: Float64Array): Float64Array {
+  const { rows, cols, data } = matrix;
+  const product = new Float64Array(rows * partsOf(matrix));
   for (let i = 0; i < rows; i++) {
-    let sum = 0;
-    for (let j = 0; j < cols; j++) sum += data[i * cols + j] * vector[j];
-    product[i] = sum;
+    if (!isComplex(matrix)) for (let j = 0; j < cols; j++) product[i] += data[i * cols + j] * vector[j];
+    else {
+      for (let j = 0, at = 2 * i * cols; j < 2 * cols; j += 2, at += 2) {
+        product[2 * i] += data[at] * vector[j] - data[at + 1] * vector[j + 1];
+        product[2 * i + 1] += data[at] * vector[j + 1] + data[at + 1] * vector[j];
+      }
+    }
   }
   return product;
 }
@@ -14,7 +19,7 @@ function multiply({ rows, cols, data }: Dense, vector: Float64Array): Float64Arr
 /** ‖A·X·z − z‖ / ‖z‖ for a fixed noise-like z. It is O(n²), in f64, and shares no code with the back ends. */
 export function inverseResidual(matrix: Dense, inverse: Dense): number {
   if (matrix.rows === 0) return 0;
-  const z = Float64Array.from({ length: matrix.rows }, (_, i) => Math.sin((i + 1) ** 2));
+  const z = Float64Array.from({ length: matrix.rows * partsOf(matrix) }, (_, i) => Math.sin((i + 1) ** 2));
   const error = multiply(matrix, multiply(inverse, z)).map((value, i) => value - z[i]);
   return euclideanNorm(error) / euclideanNorm(z);
 }

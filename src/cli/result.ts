@@ -2,7 +2,7 @@
 import type { Context, Options } from '../index.js';
 import { jsonFields } from '../io/json.js';
 import { encodeInPieces, writeInPieces } from '../io/write-matrix.js';
-import type { Dense } from '../io/typed.js';
+import type { Dense } from '../matrix/dtype.js';
 import { Matrix } from '../matrix/matrix.js';
 import type { Request } from './arguments.js';
 import type { Output } from './deliver.js';

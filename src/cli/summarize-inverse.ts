@@ -1,6 +1,6 @@
 /** Shared by the command and the demo page, so it uses nothing of Node's. */
 import type { Context, Matrix, Options, Report } from '../index.js';
-import { shapeOf } from '../matrix/dtype.js';
+import { isComplex, shapeOf } from '../matrix/dtype.js';
 import { inverseResidual } from './residual.js';
 
 export type Summary = (readonly [label: string, text: string])[];
@@ -15,7 +15,8 @@ export async function summarizeInverse(
   const reports: Report[] = [];
   const inverse = await library.inverse(matrix, { ...options, onReport: (report) => reports.push(report) });
   const [{ backend, reason, ms, rcond, gpu }] = reports;
-  const gflops = ms > 0 ? (2 * matrix.rows ** 3) / (ms * 1e6) : 0;
+  const flops = (isComplex(matrix) ? 8 : 2) * matrix.rows ** 3;
+  const gflops = ms > 0 ? flops / (ms * 1e6) : 0;
   const summary: Summary = [
     ['Matrix', `${name}, ${shapeOf(matrix)}, ${matrix.dtype}`],
     ['Back end', backend],

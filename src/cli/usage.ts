@@ -22,7 +22,7 @@ Output
 
 Computing
   --backend NAME      auto (default), gpu, cpu or reference
-  --dtype TYPE        f32 or f64 (default: the file's own, which for text is f64)
+  --dtype TYPE        f32, f64, c64 or c128 (default: the file's own, which for text is f64 or c128)
   --allow-ill-conditioned   inverse, solve: give a result unless a pivot is exactly zero
 
 Reading, where a file is ambiguous

@@ -1,5 +1,5 @@
 /** Matrices in square brackets: MATLAB's [1 2; 3 4], NumPy's printed form, and JSON's arrays of rows. */
-import type { DType } from './typed.js';
+import type { DType } from '../matrix/dtype.js';
 import { Entries } from './entries.js';
 import { type LineReader, errorAt, isComment, quote } from './line-reader.js';
 import { Notation } from './notation.js';

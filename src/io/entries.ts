@@ -1,4 +1,4 @@
-import { type DType, type Dense, isComplex, isSingle, zeros } from './typed.js';
+import { type DType, type Dense, isComplex, isSingle, zeros } from '../matrix/dtype.js';
 import { type ParseError, TooLargeError } from '../matrix/errors.js';
 import { errorAt, quote } from './line-reader.js';
 import { type Notation, complexParts } from './notation.js';

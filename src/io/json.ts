@@ -1,4 +1,4 @@
-import { type DType, type Dense, isComplex, partsOf } from './typed.js';
+import { type DType, type Dense, isComplex, partsOf } from '../matrix/dtype.js';
 import { ParseError, TooLargeError, describeValue, messageOf } from '../matrix/errors.js';
 import { Entries } from './entries.js';
 import { type LineReader, errorAt, isComment } from './line-reader.js';

@@ -1,5 +1,4 @@
-import { type DType, checkDType } from '../matrix/dtype.js';
-import type { Dense } from './typed.js';
+import { type DType, type Dense, checkDType } from '../matrix/dtype.js';
 import { ArgumentError, describeValue } from '../matrix/errors.js';
 import { checkChoice, checkCount, checkFlag } from '../scheduler/options.js';
 

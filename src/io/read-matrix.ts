@@ -1,3 +1,5 @@
+import type { Complex, Scalar } from '../matrix/complex.js';
+import type { ComplexDType } from '../matrix/dtype.js';
 import { ArgumentError, ParseError, describeValue } from '../matrix/errors.js';
 import { type Matrix, wrap } from '../matrix/matrix.js';
 import { readBrackets } from './brackets.js';
@@ -60,14 +62,24 @@ function readContent(content: string | Uint8Array, options: ReadMatrixOptions): 
   }
 }
 
+/** Reads any file, real or complex, as a complex matrix. */
+export function readMatrix(
+  input: ReadMatrixInput,
+  options: ReadMatrixOptions & { dtype: ComplexDType },
+): Promise<Matrix<Complex>>;
 /**
  * Reads Matrix Market, a table (CSV, TSV, pasted cells), NumPy's .npy, JSON, or a matrix as MATLAB or NumPy
- * writes it, gzipped or not. The format is told from the content.
+ * writes it, gzipped or not. The format is told from the content. So is whether the matrix is complex, which
+ * the result's `dtype` tells.
  *
  * @throws ParseError naming the cause and the line, for a broken or ambiguous file.
  * @throws TooLargeError before allocating, for more than 2²⁸ entries (16384 × 16384) or `maxUnpackedBytes`.
  */
-export async function readMatrix(input: ReadMatrixInput, options?: ReadMatrixOptions): Promise<Matrix> {
+export function readMatrix(input: ReadMatrixInput, options?: ReadMatrixOptions): Promise<Matrix>;
+export async function readMatrix(
+  input: ReadMatrixInput,
+  options?: ReadMatrixOptions,
+): Promise<Matrix<Scalar>> {
   const settings = options ?? {};
   checkReadOptions(settings);
   let content = contentOf(isBlob(input) ? await input.arrayBuffer() : input);
@@ -76,7 +88,6 @@ export async function readMatrix(input: ReadMatrixInput, options?: ReadMatrixOpt
     content = await gunzip(content.slice(), settings.maxUnpackedBytes);
   }
   const { matrix, skipped } = readContent(content, settings);
-  if (matrix.dtype.startsWith('c')) throw new ParseError('Complex matrices are not supported.');
   if (skipped && (skipped.lines.length > 0 || skipped.columnLabels || skipped.rowLabels)) {
     settings.onSkipped?.(skipped);
   }

@@ -1,5 +1,5 @@
 /** What to say when a file's numbers do not fit the type that was asked for. */
-import { type DType, isComplex, isSingle } from './typed.js';
+import { type DType, isComplex, isSingle } from '../matrix/dtype.js';
 
 /** The end of a sentence about an entry that is too large. */
 export function overflowOf(dtype: DType): string {

@@ -1,6 +1,12 @@
-import type { Dense } from './typed.js';
-import { type MatrixLike, type VectorLike, matrixOrVectorSource, snapshot } from '../matrix/input.js';
-import { wrap } from '../matrix/matrix.js';
+import type { Dense } from '../matrix/dtype.js';
+import {
+  type ComplexMatrixLike,
+  type ComplexVectorLike,
+  type MatrixLike,
+  type VectorLike,
+  matrixOrVectorSource,
+  snapshot,
+} from '../matrix/input.js';
 import { checkChoice } from '../scheduler/options.js';
 import { concatenate } from './bytes.js';
 import { writeJson } from './json.js';
@@ -33,8 +39,11 @@ export function writeInPieces(matrix: Dense, format: MatrixFormat): Iterable<Uin
 }
 
 /** The content of a file from which `readMatrix` gets the same bits. A flat list is written as one column. */
-export function writeMatrix(A: MatrixLike | VectorLike, format: MatrixFormat): Uint8Array<ArrayBuffer> {
+export function writeMatrix(
+  A: MatrixLike | VectorLike | ComplexMatrixLike | ComplexVectorLike,
+  format: MatrixFormat,
+): Uint8Array<ArrayBuffer> {
   checkChoice<unknown>('format', format ?? null, FORMATS);
   const source = matrixOrVectorSource(A, 'A');
-  return concatenate([...writeInPieces(wrap(snapshot(source, source.dtype)), format)]);
+  return concatenate([...writeInPieces(snapshot(source, source.dtype), format)]);
 }

@@ -31,6 +31,7 @@ const FILES = {
   'numbered.csv': '0,1\n2,1\n0,4\n',
   'grouped.tsv': '2,000\t1\n0\t4\n',
   'huge.csv': '-2e200,0\n0,1.5e200\n',
+  'complex.csv': '2,1i\n-1i,1\n',
   'old.csv': 'old\n',
 };
 const INVERSE = '0.5,-0.125\n0,0.25\n';
@@ -156,6 +157,29 @@ describe('results', () => {
     });
     expect(await json('info', { input: '[]' })).toMatchObject({ rows: 0, rank: 0 });
     expect(await json('info', { input: '[0 1; -1 0]' })).toMatchObject({ symmetry: 'skew-symmetric' });
+  });
+
+  test('every command takes a complex matrix', async () => {
+    expect(await json('inverse complex.csv')).toMatchObject({
+      dtype: 'c128',
+      data: [1, 0, 0, -1, 0, 1, 2, 0].map(near),
+    });
+    for (const name of ['solve', 'lstsq']) {
+      expect(await json(`${name} complex.csv b.csv`)).toMatchObject({ data: [4, -8, 16, 4].map(near) });
+    }
+    expect((await command('det', { input: '[2i 0; 1 3]' })).stdout).toBe('0+6j\n');
+    expect((await command('det', { input: '[2e200i 0; 0 3e200]' })).stdout).toBe('(0+6j)e+400\n');
+    expect(await json('svd complex.csv')).toMatchObject({
+      S: [near(1.5 + Math.sqrt(1.25)), near(1.5 - Math.sqrt(1.25))],
+      U: { dtype: 'c128' },
+    });
+    expect(await json('info complex.csv')).toMatchObject({
+      symmetry: 'hermitian',
+      nonzeros: 4,
+      norms: { 1: 3 },
+      rank: 2,
+    });
+    expect(parseFloat((await json('complex.csv')).Residual as string)).toBeLessThan(1e-14);
   });
 
   test('--allow-ill-conditioned gives an inverse that is otherwise refused', async () => {

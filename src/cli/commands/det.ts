@@ -1,10 +1,9 @@
 import { formatComplex } from '../../io/numbers.js';
-import type { Dense } from '../../io/typed.js';
+import type { Scalar } from '../../matrix/complex.js';
+import type { Dense } from '../../matrix/dtype.js';
 import { NonFiniteError } from '../../matrix/errors.js';
 import { STANDARD } from '../arguments.js';
 import type { Result, Work } from '../result.js';
-
-type Scalar = number | { re: number; im: number };
 
 const SMALLEST_NORMAL = 2 ** -1022;
 /** A logarithm in the thousands leaves about this many digits of its antilogarithm. */

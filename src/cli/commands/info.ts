@@ -1,4 +1,4 @@
-import { type Dense, isComplex, partsOf, shapeOf } from '../../io/typed.js';
+import { type Dense, isComplex, partsOf, shapeOf } from '../../matrix/dtype.js';
 import { describeSkipped } from '../inputs.js';
 import { type Result, type Work, formatSummary } from '../result.js';
 import type { Summary } from '../summarize-inverse.js';

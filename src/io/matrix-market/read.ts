@@ -1,4 +1,4 @@
-import { type DType, type Dense, isComplex, partsOf, zeros } from '../typed.js';
+import { type DType, type Dense, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
 import { ParseError } from '../../matrix/errors.js';
 import { type LineReader, quote } from '../line-reader.js';
 import { parseFiniteNumber, parseWholeNumber } from '../numbers.js';

@@ -1,4 +1,4 @@
-import { type Dense, isComplex } from '../typed.js';
+import { type Dense, isComplex } from '../../matrix/dtype.js';
 import { formatReal } from '../numbers.js';
 
 /** The array layout, which lists the entries down the columns. */

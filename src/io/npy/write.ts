@@ -1,4 +1,4 @@
-import type { Dense } from '../typed.js';
+import type { Dense } from '../../matrix/dtype.js';
 import { SIGNATURE } from './header.js';
 
 const TYPES = { f32: 'f4', f64: 'f8', c64: 'c8', c128: 'c16' } as const;

@@ -1,5 +1,5 @@
 /** Delimited text: CSV, TSV, cells pasted from a spreadsheet, and columns aligned with spaces. */
-import { zeros } from '../typed.js';
+import { zeros } from '../../matrix/dtype.js';
 import type { ParseError } from '../../matrix/errors.js';
 import { Entries } from '../entries.js';
 import { type LineReader, errorAt, quote } from '../line-reader.js';

@@ -1,4 +1,4 @@
-import { type Dense, isComplex } from '../typed.js';
+import { type Dense, isComplex } from '../../matrix/dtype.js';
 import { formatComplex, formatReal } from '../numbers.js';
 import { mayNameColumns } from './cells.js';
 

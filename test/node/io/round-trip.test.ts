@@ -10,9 +10,9 @@ const FORMATS = ['mtx', 'csv', 'tsv', 'npy', 'json'] as const;
 const FINITE = { noNaN: true, noDefaultInfinity: true };
 
 const matrices = fc
-  .tuple(fc.nat(4), fc.nat(4), fc.constantFrom('f32', 'f64'))
+  .tuple(fc.nat(4), fc.nat(4), fc.constantFrom('f32', 'f64', 'c64', 'c128'))
   .chain(([rows, cols, dtype]) => {
-    const isSingle = dtype === 'f32';
+    const isSingle = dtype === 'f32' || dtype === 'c64';
     const length = rows * cols * (dtype.startsWith('c') ? 2 : 1);
     const entry = fc.oneof(
       isSingle ? fc.float(FINITE) : fc.double(FINITE),
@@ -21,7 +21,8 @@ const matrices = fc
     return fc
       .array(entry, { minLength: length, maxLength: length })
       .map(
-        (values) => new Matrix(rows, cols, isSingle ? Float32Array.from(values) : Float64Array.from(values)),
+        (values) =>
+          new Matrix(rows, cols, isSingle ? Float32Array.from(values) : Float64Array.from(values), dtype),
       );
   });
 
