@@ -47,7 +47,7 @@ function plan(
   usual: MatrixFormat | undefined,
   terminal: Terminal,
 ): Destination {
-  if (name === STANDARD) {
+  if (name === STANDARD || name === '/dev/stdout') {
     if (asked === 'npy' && terminal.stdout.isTTY) {
       throw new ArgumentError('.npy is binary. Send it to a file with -o, or to a pipe.');
     }

@@ -74,6 +74,7 @@ describe('results', () => {
     ['inverse A.csv', INVERSE],
     ['inverse A.csv --backend reference --dtype f32', INVERSE],
     ['inverse A.csv --format tsv', '0.5\t-0.125\n0\t0.25\n'],
+    ['inverse A.csv -o /dev/stdout', INVERSE],
     ['solve A.csv b.csv', '1\n2\n'],
     ['solve A.csv A.csv', '1,0\n0,1\n'],
     ['det A.csv', '8\n'],
