@@ -25,6 +25,13 @@ export type {
 export { Matrix, type MatrixOptions } from './matrix/matrix.js';
 export { createContext } from './operations/context.js';
 export * from './operations/default-context.js';
+export type {
+  ColumnDependency,
+  CorrelatedPair,
+  DiagnoseOptions,
+  Diagnosis,
+  RowDependency,
+} from './operations/diagnosis-types.js';
 export {
   type MemoryEstimate,
   type OperationName,

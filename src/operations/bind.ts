@@ -2,6 +2,7 @@ import type { Scheduler } from '../scheduler/scheduler.js';
 import { detBatch, inverseBatch, solveBatch } from './batch.js';
 import { cholesky } from './cholesky.js';
 import { fromBuffer, toDevice } from './device/handle.js';
+import { diagnose } from './diagnose.js';
 import { DISPOSE } from './held-factors.js';
 import { lstsq } from './least-squares.js';
 import { lu } from './lu.js';
@@ -30,6 +31,7 @@ const OPERATIONS: Record<keyof Operations, (scheduler: Scheduler, ...args: never
   nullSpace,
   cond,
   norm,
+  diagnose,
   inverseBatch,
   solveBatch,
   detBatch,

@@ -3,6 +3,7 @@ import { Scheduler } from '../scheduler/scheduler.js';
 import * as batchOperations from './batch.js';
 import * as choleskyOperations from './cholesky.js';
 import * as deviceOperations from './device/handle.js';
+import * as diagnoseOperations from './diagnose.js';
 import * as leastSquaresOperations from './least-squares.js';
 import * as luOperations from './lu.js';
 import * as normsOperations from './norms.js';
@@ -39,6 +40,7 @@ export const rank: Operations['rank'] = /* @__PURE__ */ shared(svdOperations.ran
 export const nullSpace = /* @__PURE__ */ shared(svdOperations.nullSpace) as Operations['nullSpace'];
 export const cond: Operations['cond'] = /* @__PURE__ */ shared(normsOperations.cond);
 export const norm: Operations['norm'] = /* @__PURE__ */ shared(normsOperations.norm);
+export const diagnose = /* @__PURE__ */ shared(diagnoseOperations.diagnose) as Operations['diagnose'];
 export const inverseBatch: Operations['inverseBatch'] = /* @__PURE__ */ shared(batchOperations.inverseBatch);
 export const solveBatch: Operations['solveBatch'] = /* @__PURE__ */ shared(batchOperations.solveBatch);
 export const detBatch: Operations['detBatch'] = /* @__PURE__ */ shared(batchOperations.detBatch);

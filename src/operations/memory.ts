@@ -32,6 +32,7 @@ const ENTRIES = {
   pinv: decomposing,
   rank: decomposing,
   cond: decomposing,
+  diagnose: (m: number, n: number): Entries => decomposing(m, n).map((count) => count + 2 * m * n) as Entries,
   nullSpace: (m: number, n: number): Entries =>
     decomposing(m, n).map((count) => count + 2 * n * n) as Entries,
   lstsq: (m: number, n: number, p: number): Entries =>

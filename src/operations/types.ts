@@ -7,6 +7,7 @@ import type { ComplexMatrixLike, ComplexVectorLike, MatrixLike, VectorLike } fro
 import type { Matrix } from '../matrix/matrix.js';
 import type { Options } from '../scheduler/options.js';
 import type { ComplexOperations } from './complex-types.js';
+import type { DiagnosisOperations } from './diagnosis-types.js';
 import type { Destination } from './result.js';
 
 export type RightHandSide = MatrixLike | VectorLike;
@@ -324,7 +325,7 @@ interface RealOperations {
   fromBuffer(buffer: GpuBuffer, layout: BufferLayout): Promise<DeviceMatrix>;
 }
 
-export type Operations = ComplexOperations & RealOperations;
+export type Operations = ComplexOperations & RealOperations & DiagnosisOperations;
 
 /** All the operations, with back ends of their own. */
 export interface Context extends Operations, Disposable {

@@ -1,0 +1,88 @@
+/** 2-norm condition numbers as ‖A‖·‖A⁺‖. Unlike a ratio of singular values, that holds far beyond 1/u. */
+import type { Kernels } from '../../backends/kernels.js';
+import { transpose } from '../../backends/view.js';
+import { adjoint, indices, maxAbs, sizeAt } from '../../matrix/dense.js';
+import type { Dense } from '../../matrix/dtype.js';
+import { ldexp } from '../../matrix/exponent.js';
+import type { Inversion } from '../inverse.js';
+import { descendingOrder } from '../jacobi-svd.js';
+import { mapRows, rowsOf } from '../products.js';
+import { viewsOf } from '../qr.js';
+import { columnScaling, scaledQr, uploadLeadingTriangle } from '../scaled-qr.js';
+import { type Scaling, extremes, permuted, uniformScaling } from '../scaling.js';
+import { invertLower } from '../triangular.js';
+import { estimateTwoNorm } from '../two-norm.js';
+import { type Unitless, unitlessForms } from './units.js';
+
+/** Below this, no better scaling is looked for. */
+const HARMLESS = 1e3;
+/** Rows that differ in size by more than this need sorting and pivoting for QR to keep the small ones. */
+const GRADED_ROWS = 2 ** 10;
+
+export interface Conditioning {
+  readonly condition: number;
+  readonly scaledCondition: number;
+}
+
+type Scaled = [matrix: Dense, scaling: Scaling];
+
+async function productOfNorms({ pacer }: Kernels, A: Scaled, inverse: Scaled): Promise<number> {
+  const [a, x] = [await estimateTwoNorm(pacer, ...A), await estimateTwoNorm(pacer, ...inverse)];
+  return Math.max(1, ldexp(a.value * x.value, a.exponent + x.exponent));
+}
+
+async function leastCondition(
+  condition: number,
+  forms: AsyncIterable<Unitless>,
+  conditionOf: (form: Unitless) => Promise<number>,
+): Promise<Conditioning> {
+  let scaledCondition = condition;
+  for await (const form of forms) {
+    scaledCondition = Math.min(scaledCondition, await conditionOf(form));
+    if (scaledCondition < HARMLESS) break;
+  }
+  return { condition, scaledCondition };
+}
+
+/** X is the inversion's `scaledInverse`. It serves for every scaling. */
+export async function squareConditioning(
+  k: Kernels,
+  { matrix, factors }: Inversion,
+  X: Dense,
+): Promise<Conditioning> {
+  const { original: A, scaling: own } = matrix;
+  const under = (scaling: Scaling): Promise<number> => {
+    const rows = own.cols.map((e, j) => e - scaling.cols[j]);
+    const cols = own.rows.map((e, i) => e - scaling.rows[i]);
+    const order = factors.rowOrder ?? indices(A.rows);
+    return productOfNorms(k, [A, scaling], [X, { rows, cols: permuted(cols, order) }]);
+  };
+  const condition = await under(uniformScaling(A));
+  return leastCondition(condition, unitlessForms(k, A, own.rows), ({ scaling }) => under(scaling));
+}
+
+/** With A·D·P = Q·R, ‖A⁺‖ is ‖R⁻ᴴ·Pᵀ·D‖. */
+async function tallCondition(k: Kernels, A: Dense): Promise<number> {
+  const scaling = await columnScaling(k, A);
+  const sizes = await mapRows(k.pacer, rowsOf(A), maxAbs);
+  const [least, most] = extremes(sizes.filter((size) => size > 0));
+  const isGraded = most > GRADED_ROWS * least;
+  const pivots = isGraded ? { rowOrder: descendingOrder(sizes), handicaps: scaling.cols } : undefined;
+  const qr = await scaledQr(k, A, scaling, pivots);
+  k.release(...viewsOf(qr.stages));
+  if (qr.order.some((_, j) => sizeAt(qr.R, j, j) === 0)) return Infinity;
+  const R = uploadLeadingTriangle(k, qr, A.cols);
+  const inverse = invertLower(k, transpose(R));
+  const [X] = await k.read(inverse);
+  k.release(R, inverse);
+  const weights = { rows: new Int32Array(A.cols), cols: permuted(scaling.cols, qr.order) };
+  return productOfNorms(k, [A, uniformScaling(A)], [X, weights]);
+}
+
+/** For a matrix of full rank. */
+export async function rectangularConditioning(k: Kernels, A: Dense): Promise<Conditioning> {
+  const tall = A.rows < A.cols ? adjoint(A) : A;
+  return leastCondition(await tallCondition(k, tall), unitlessForms(k, tall), (form) =>
+    tallCondition(k, form.A),
+  );
+}
