@@ -27,6 +27,13 @@ function formTriangle(k: Kernels, { V, S }: Reflectors): void {
   k.gemm(S, 'set', transpose(V), V);
 }
 
+/** The product of the reflectors in V's columns, which are zero above the diagonal. */
+export function productOf(k: Kernels, V: View): Reflectors {
+  const Q = { V, S: k.allocate(Math.min(V.cols, k.blocking.qrBlock), V.cols) };
+  forEachPiece(V.cols, k.blocking.qrBlock, (start, count) => formTriangle(k, blockOf(Q, start, count)));
+  return Q;
+}
+
 /** C ← Q·C or Qᴴ·C for one block of reflectors. */
 function applyBlock(k: Kernels, { V, S }: Reflectors, transposed: boolean, C: View, workspace: View): void {
   if (C.cols === 0) return;
@@ -59,10 +66,9 @@ export function factorQr(k: Kernels, A: View): Reflectors {
 
 /** A·P = Q·R with the largest remaining column taken at each step (LAPACK's geqp3). */
 export function factorPivotedQr(k: Kernels, A: View, pivoting: Pivoting): Reflectors {
-  const Q = allocateReflectors(k, A);
-  if (Q.V.cols > 0) k.factorPivotedQr(A, Q.V, pivoting);
-  forEachPiece(Q.V.cols, k.blocking.qrBlock, (start, count) => formTriangle(k, blockOf(Q, start, count)));
-  return Q;
+  const V = k.allocate(A.rows, Math.min(A.rows, A.cols));
+  if (V.cols > 0) k.factorPivotedQr(A, V, pivoting);
+  return productOf(k, V);
 }
 
 /**

@@ -12,13 +12,35 @@ export interface Blocking {
   readonly qrBlock: number;
   /** Rows in one block of a Jacobi sweep. The GPU's shaders fix theirs at 16. */
   readonly jacobiBlock: number;
+  /** Columns that are bidiagonalized between two updates of the rest. Not on the GPU, like the next. */
+  readonly bidiagonalPanel: number;
+  /** Order of the bidiagonal matrices that divide and conquer leaves to QR iteration. */
+  readonly bidiagonalLeaf: number;
 }
 
 export type BackendName = 'gpu' | 'cpu' | 'reference';
 
 export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
-  gpu: { luPanel: 32, triangularLeaf: 64, triangularProduct: 128, qrPanel: 32, qrBlock: 64, jacobiBlock: 16 },
-  cpu: { luPanel: 16, triangularLeaf: 32, triangularProduct: 64, qrPanel: 16, qrBlock: 32, jacobiBlock: 32 },
+  gpu: {
+    luPanel: 32,
+    triangularLeaf: 64,
+    triangularProduct: 128,
+    qrPanel: 32,
+    qrBlock: 64,
+    jacobiBlock: 16,
+    bidiagonalPanel: 16,
+    bidiagonalLeaf: 16,
+  },
+  cpu: {
+    luPanel: 16,
+    triangularLeaf: 32,
+    triangularProduct: 64,
+    qrPanel: 16,
+    qrBlock: 32,
+    jacobiBlock: 32,
+    bidiagonalPanel: 16,
+    bidiagonalLeaf: 16,
+  },
   reference: {
     luPanel: 16,
     triangularLeaf: 32,
@@ -26,5 +48,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     qrPanel: 8,
     qrBlock: 32,
     jacobiBlock: 16,
+    bidiagonalPanel: 8,
+    bidiagonalLeaf: 32,
   },
 };

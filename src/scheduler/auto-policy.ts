@@ -35,8 +35,9 @@ export class AutoPolicy {
   ) {}
 
   async first(task: Task<unknown>, pacer: JobPacer): Promise<Choice> {
-    const { flops, residualFlops = Infinity } = realWorkload(task);
-    if (flops < SMALLEST_GPU_FLOPS) return cpu('the problem is too small for a GPU to pay');
+    if (task.whyNotOnGpu) return cpu(task.whyNotOnGpu);
+    const { flops, hostFlops = flops, residualFlops = Infinity } = realWorkload(task);
+    if (hostFlops < SMALLEST_GPU_FLOPS) return cpu('the problem is too small for a GPU to pay');
     if (!isSingle(task) && RESIDUALS * residualFlops >= flops) {
       return cpu(`WebGPU has no f64, so an f64 ${task.name} is quickest on the CPU`);
     }

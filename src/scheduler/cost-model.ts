@@ -40,7 +40,8 @@ export async function measureHost(backend: Backend, pacer: Pacer): Promise<numbe
   }
 }
 
-export function predictHostMs({ flops }: Workload, dtype: RealDType, hostFlopsPerMs: number): number {
+export function predictHostMs(workload: Workload, dtype: RealDType, hostFlopsPerMs: number): number {
+  const flops = workload.hostFlops ?? workload.flops;
   return flops / (CPU_EFFICIENCY * hostFlopsPerMs * (dtype === 'f32' ? 2 : 1));
 }
 

@@ -13,8 +13,8 @@ export interface Report {
   ms: number;
   /** The reciprocal 1-norm condition number of the matrix, where the operation finds it. */
   rcond?: number;
-  /** Set if LU's growth was too large, so that QR took its place. */
-  method?: 'qr';
+  /** The method of an SVD; or `'qr'` if LU's growth was too large, so that QR took its place. */
+  method?: 'qr' | 'jacobi' | 'divide-and-conquer' | 'custom';
   refinementSteps?: number;
   sweeps?: number;
   /** The threads that the CPU back end could use. */

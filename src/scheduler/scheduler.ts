@@ -119,6 +119,7 @@ export class Scheduler {
   private open(name: BackendName, task: Task<unknown>, pacer: JobPacer): Promise<Backend> | Backend {
     this.throwIfDisposed();
     if (name !== 'gpu') return name === 'cpu' ? this.cpuAccess.open() : this.reference;
+    if (task.whyNotOnGpu) throw new BackendError(task.whyNotOnGpu);
     if (!isSingle(task) && task.workload.residualFlops === undefined) {
       throw new BackendError(
         `WebGPU has no f64, and ${task.name} cannot reach f64 accuracy from f32; pass dtype '${singleOf(task)}' to run it there`,
@@ -134,7 +135,8 @@ export class Scheduler {
 
   private async attempt<T>(backend: Backend, task: Task<T>, pacer: JobPacer): Promise<Outcome<T>> {
     if (pacer.isDue()) await pacer.pause();
-    pacer.beginAttempt(realWorkload(task).flops);
+    const { flops, hostFlops = flops } = realWorkload(task);
+    pacer.beginAttempt(backend.name === 'gpu' ? flops : hostFlops);
     const kernels = openKernels(backend, task.dtype, pacer);
     const wanted: View[] = [];
     let kept: View[] = [];

@@ -6,6 +6,8 @@ import type { Report } from './options.js';
 /** What the scheduler needs to know of a call to choose a back end and follow its progress, were it real. */
 export interface Workload {
   readonly flops: number;
+  /** The flops on the CPU, if it runs another algorithm than the GPU does. */
+  readonly hostFlops?: number;
   /** Bytes sent to and read from a GPU. */
   readonly transferBytes: number;
   readonly dispatches: number;
@@ -34,6 +36,8 @@ export interface Task<T> {
   readonly name: string;
   readonly dtype: DType;
   readonly workload: Workload;
+  /** Why no GPU can run it, if none can. */
+  readonly whyNotOnGpu?: string;
   /** May be run again on another back end, so it must not change its inputs. */
   run(job: Job): Promise<T>;
 }
@@ -42,10 +46,11 @@ export interface Task<T> {
 export function realWorkload(task: Task<unknown>): Workload {
   const { workload } = task;
   if (!isComplex(task)) return workload;
-  const { flops, transferBytes, dispatches, serialMs = 0, residualFlops } = workload;
+  const { flops, hostFlops, transferBytes, dispatches, serialMs = 0, residualFlops } = workload;
   return {
     ...workload,
     flops: 4 * flops,
+    hostFlops: hostFlops && 4 * hostFlops,
     transferBytes: 2 * transferBytes,
     dispatches: 3 * dispatches,
     serialMs: 2 * serialMs,

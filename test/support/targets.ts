@@ -30,6 +30,8 @@ export const TINY_BLOCKS: Blocking = {
   qrPanel: 4,
   qrBlock: 8,
   jacobiBlock: 4,
+  bidiagonalPanel: 4,
+  bidiagonalLeaf: 4,
 };
 
 /** What calibration finds on a software adapter. Giving it saves each context the measurement. */

@@ -58,14 +58,14 @@ function planes(view: View): Planes {
   return new Planes(re, im, view.transposed ? -1 : 1);
 }
 
-class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
+export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
   readonly backend = 'reference';
 
   protected createStore(rows: number, cols: number): ArrayStore {
     return new ArrayStore(rows, cols, this.dtype);
   }
 
-  private run(flops: number, views: View[], work: (...matrices: Planes[]) => void): void {
+  run(flops: number, views: View[], work: (...matrices: Planes[]) => void): void {
     this.defer(() => {
       work(...views.map(planes));
       this.pacer.advance(flops * costOf(views[0]));
