@@ -18,7 +18,7 @@ import {
   submatrix,
   tabulate,
 } from '../matrix/dense.js';
-import { type Dense, FLOAT, partsOf, precisionOf } from '../matrix/dtype.js';
+import { type DType, type Dense, FLOAT, partsOf, precisionOf } from '../matrix/dtype.js';
 import { ConvergenceError } from '../matrix/errors.js';
 import { createPivoting, permutationOf } from './pivoting.js';
 import { mapRows, rowsOf } from './products.js';
@@ -33,8 +33,13 @@ export function descendingOrder(sizes: ArrayLike<number>): Int32Array {
   return indices(sizes.length).sort((i, j) => sizes[j] - sizes[i] || i - j);
 }
 
+/** The cosine that rounding alone gives two orthogonal rows of so many numbers. */
+export function jacobiThreshold(length: number, dtype: DType): number {
+  return Math.max(4, Math.sqrt(length)) * FLOAT[dtype].unitRoundoff;
+}
+
 async function sweepUntilOrthogonal(k: Kernels, X: View, maxSweeps: number): Promise<number> {
-  const threshold = Math.max(4, Math.sqrt(X.cols * partsOf(k))) * FLOAT[k.dtype].unitRoundoff;
+  const threshold = jacobiThreshold(X.cols * partsOf(k), k.dtype);
   let cosine = Infinity;
   for (let sweeps = 1; sweeps <= maxSweeps; sweeps++) {
     const cosines = k.jacobiSweep(X, threshold);

@@ -16,6 +16,8 @@ export interface Blocking {
   readonly bidiagonalPanel: number;
   /** Order of the bidiagonal matrices that divide and conquer leaves to QR iteration. */
   readonly bidiagonalLeaf: number;
+  /** The most rows or columns of a problem that one kernel may settle whole. Only the CPU has such kernels. */
+  readonly smallOrder: number;
 }
 
 export type BackendName = 'gpu' | 'cpu' | 'reference';
@@ -30,6 +32,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     jacobiBlock: 16,
     bidiagonalPanel: 16,
     bidiagonalLeaf: 16,
+    smallOrder: 0,
   },
   cpu: {
     luPanel: 16,
@@ -40,6 +43,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     jacobiBlock: 32,
     bidiagonalPanel: 16,
     bidiagonalLeaf: 16,
+    smallOrder: 256,
   },
   reference: {
     luPanel: 16,
@@ -50,5 +54,6 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     jacobiBlock: 16,
     bidiagonalPanel: 8,
     bidiagonalLeaf: 32,
+    smallOrder: 0,
   },
 };

@@ -1,10 +1,10 @@
 /** O(mn) helpers on host matrices. */
 import { conjugateInPlace, modulus } from './complex.js';
 import { type Dense, type FloatArray, type Typed, doubleOf, isComplex, partsOf, zeros } from './dtype.js';
-import { isFinitePart } from './row-loops.js';
+import { lacksFullExponent } from './row-loops.js';
 
 const TRANSPOSE_TILE = 32;
-const SCAN_LENGTH = 4096;
+const SHORT_SCAN = 64;
 
 export function transposed(A: Dense): Dense {
   const { rows, cols, data } = A;
@@ -126,11 +126,13 @@ export function locateNonFinite(A: Dense): { row: number; col: number } | undefi
 
 /** The index of the first NaN or infinity, or −1. */
 export function findNonFinite(data: FloatArray): number {
-  for (let start = 0; start < data.length; start += SCAN_LENGTH) {
-    const end = Math.min(data.length, start + SCAN_LENGTH);
-    if (!isFinitePart(data, start, end))
-      return start + data.subarray(start, end).findIndex((x) => !Number.isFinite(x));
+  const step = data.BYTES_PER_ELEMENT / 4;
+  if (data.length > SHORT_SCAN) {
+    const words = new Int32Array(data.buffer, data.byteOffset, data.length * step);
+    if (lacksFullExponent(words, step - 1, words.length, step, step === 1 ? 0x7f800000 : 0x7ff00000))
+      return -1;
   }
+  for (let e = 0; e < data.length; e++) if (!Number.isFinite(data[e])) return e;
   return -1;
 }
 

@@ -6,6 +6,7 @@ import {
   type DType,
   type Dense,
   FLOAT,
+  type FloatArray,
   type Typed,
   checkDType,
   checkKind,
@@ -74,6 +75,20 @@ export interface Source {
 
 /** Marks a matrix that is on the GPU. */
 export const ON_DEVICE: unique symbol = Symbol('on device');
+
+/** An input that has been read already, for a call that must wait before it can start. */
+export class Detached {
+  readonly source: Source;
+
+  constructor(source: Source) {
+    const { name, rows, cols, dtype, isVector } = source;
+    const { data } = snapshot(source, doubleOf(source));
+    this.source = {
+      ...(isComplex(source) ? fromInterleaved : fromFlat)(name, rows, cols, data, dtype),
+      isVector,
+    };
+  }
+}
 
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
@@ -188,6 +203,7 @@ function fromGetter(
 export function matrixOrVectorSource(input: unknown, name: string, wanted?: DType): Source {
   if (isList(input)) return fromList(name, input);
   if (typeof input === 'object' && input !== null) {
+    if (input instanceof Detached) return input.source;
     if (ON_DEVICE in input) {
       throw new ArgumentError(
         `${name} is on the GPU, and this call needs it on the host. Pass the result of its read().`,
@@ -257,12 +273,12 @@ function toNumber(value: unknown): number {
   return typeof value === 'number' ? value : typeof value === 'bigint' ? Number(value) : NaN;
 }
 
-function copyNumbers(list: ArrayLike<unknown>, { data }: Dense, offset: number): void {
+export function copyNumbers(list: ArrayLike<unknown>, data: FloatArray, offset: number): void {
   if (ArrayBuffer.isView(list) && typeof list[0] === 'number') data.set(list as ArrayLike<number>, offset);
   else for (let i = 0; i < list.length; i++) data[offset + i] = toNumber(list[i]);
 }
 
-function copyAsComplex(list: ArrayLike<unknown>, { data }: Dense, offset: number): void {
+function copyAsComplex(list: ArrayLike<unknown>, data: FloatArray, offset: number): void {
   for (let i = 0, e = 2 * offset; i < list.length; i++, e += 2) {
     const value = list[i];
     if (isComplexNumber(value)) [data[e], data[e + 1]] = [value.re, value.im];
@@ -276,8 +292,8 @@ export function snapshot(source: Source, dtype: DType): Dense {
   checkKind(source.name, source, dtype);
   const result = zeros(rows, cols, dtype);
   const copy = isComplex(result) && !source.isInterleaved ? copyAsComplex : copyNumbers;
-  if (flat) copy(flat, result, 0);
-  else for (let i = 0; i < rows; i++) copy(source.row(i), result, i * cols);
+  if (flat) copy(flat, result.data, 0);
+  else for (let i = 0; i < rows; i++) copy(source.row(i), result.data, i * cols);
 
   const bad = locateNonFinite(result);
   if (bad) throw badEntry(source, result, bad.row, bad.col);

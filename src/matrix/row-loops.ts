@@ -4,15 +4,26 @@
  */
 import type { FloatArray } from './dtype.js';
 
-export function isFinitePart(data: FloatArray, start: number, end: number): boolean {
-  let even = 0;
-  let odd = 0;
+/**
+ * Whether none of the words from `start` up to `end`, every `step`th, has all of the bits of `exponent`
+ * set, as those of an infinity or a NaN do. Adding the exponent's lowest bit then carries into the sign.
+ */
+export function lacksFullExponent(
+  words: Int32Array,
+  start: number,
+  end: number,
+  step: number,
+  exponent: number,
+): boolean {
+  const lowest = exponent & -exponent;
+  let carries = 0;
   let i = start;
-  for (; i + 1 < end; i += 2) {
-    even += data[i] * 0;
-    odd += data[i + 1] * 0;
+  for (; i + 3 * step < end; i += 4 * step) {
+    carries |= ((words[i] & exponent) + lowest) | ((words[i + step] & exponent) + lowest);
+    carries |= ((words[i + 2 * step] & exponent) + lowest) | ((words[i + 3 * step] & exponent) + lowest);
   }
-  return even + odd + (i < end ? data[i] * 0 : 0) === 0;
+  for (; i < end; i += step) carries |= (words[i] & exponent) + lowest;
+  return carries >= 0;
 }
 
 /** target[offset + j] ← source[start + j]·factor·factors[j], for j from `from` up to `to`. */

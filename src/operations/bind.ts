@@ -1,16 +1,17 @@
 import type { Scheduler } from '../scheduler/scheduler.js';
 import { detBatch, inverseBatch, solveBatch } from './batch.js';
-import { cholesky } from './cholesky.js';
+import { cholesky } from './small/cholesky.js';
 import { fromBuffer, toDevice } from './device/handle.js';
 import { diagnose } from './diagnose.js';
 import { DISPOSE } from './held-factors.js';
 import { lstsq } from './least-squares.js';
 import { lu } from './lu.js';
 import { cond, norm } from './norms.js';
-import { matmul, solveTriangular } from './products.js';
-import { qr } from './qr.js';
-import { det, inverse, rcond, slogdet, solve } from './square.js';
-import { nullSpace, pinv, rank, svd } from './svd.js';
+import { solveTriangular } from './products.js';
+import { qr } from './small/qr.js';
+import { det, inverse, matmul, rcond, slogdet, solve } from './small/square.js';
+import { svd } from './small/svd.js';
+import { nullSpace, pinv, rank } from './svd.js';
 import type { Context, Operations } from './types.js';
 
 const OPERATIONS: Record<keyof Operations, (scheduler: Scheduler, ...args: never[]) => Promise<unknown>> = {

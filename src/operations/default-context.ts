@@ -1,15 +1,16 @@
 /** The top-level functions. Each stands alone, so that a bundler can drop those that are not used. */
 import { Scheduler } from '../scheduler/scheduler.js';
 import * as batchOperations from './batch.js';
-import * as choleskyOperations from './cholesky.js';
+import * as choleskyOperations from './small/cholesky.js';
 import * as deviceOperations from './device/handle.js';
 import * as diagnoseOperations from './diagnose.js';
 import * as leastSquaresOperations from './least-squares.js';
 import * as luOperations from './lu.js';
 import * as normsOperations from './norms.js';
 import * as productsOperations from './products.js';
-import * as qrOperations from './qr.js';
-import * as squareOperations from './square.js';
+import * as qrOperations from './small/qr.js';
+import * as squareOperations from './small/square.js';
+import * as smallSvdOperations from './small/svd.js';
 import * as svdOperations from './svd.js';
 import type { Operations } from './types.js';
 
@@ -29,12 +30,12 @@ export const rcond: Operations['rcond'] = /* @__PURE__ */ shared(squareOperation
 export const solveTriangular = /* @__PURE__ */ shared(
   productsOperations.solveTriangular,
 ) as Operations['solveTriangular'];
-export const matmul = /* @__PURE__ */ shared(productsOperations.matmul) as Operations['matmul'];
+export const matmul = /* @__PURE__ */ shared(squareOperations.matmul) as Operations['matmul'];
 export const lu = /* @__PURE__ */ shared(luOperations.lu) as Operations['lu'];
 export const cholesky = /* @__PURE__ */ shared(choleskyOperations.cholesky) as Operations['cholesky'];
 export const qr = /* @__PURE__ */ shared(qrOperations.qr) as Operations['qr'];
 export const lstsq = /* @__PURE__ */ shared(leastSquaresOperations.lstsq) as Operations['lstsq'];
-export const svd = /* @__PURE__ */ shared(svdOperations.svd) as Operations['svd'];
+export const svd = /* @__PURE__ */ shared(smallSvdOperations.svd) as Operations['svd'];
 export const pinv = /* @__PURE__ */ shared(svdOperations.pinv) as Operations['pinv'];
 export const rank: Operations['rank'] = /* @__PURE__ */ shared(svdOperations.rank);
 export const nullSpace = /* @__PURE__ */ shared(svdOperations.nullSpace) as Operations['nullSpace'];

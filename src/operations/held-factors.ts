@@ -11,6 +11,10 @@ import type { Matrix } from '../matrix/matrix.js';
 
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
 
+export function disposedError(): DisposedError {
+  return new DisposedError('This factorization has been disposed of. Factor the matrix again.');
+}
+
 function free(views: readonly View[]): void {
   for (const store of storesOf(views)) store.free();
 }
@@ -38,8 +42,7 @@ export class HeldFactors {
 
   /** Starts a call, which inherits `allowIllConditioned`. */
   begin(options: Options): Call {
-    if (this.isDisposed)
-      throw new DisposedError('This factorization has been disposed of. Factor the matrix again.');
+    if (this.isDisposed) throw disposedError();
     const call = begin(options);
     call.options.allowIllConditioned ??= this.options.allowIllConditioned;
     return call;

@@ -21,6 +21,8 @@ const AVOID_GPU_MS = 60_000;
 /** Refinement takes about this many residuals, so it pays only if they cost less than the whole. */
 const RESIDUALS = 4;
 
+export const TOO_SMALL = 'the problem is too small for a GPU to pay';
+
 const cpu = (reason: string): Choice => ({ name: 'cpu', reason });
 
 /** What `backend: 'auto'` does: where a task starts, and where it goes when that fails. */
@@ -37,7 +39,7 @@ export class AutoPolicy {
   async first(task: Task<unknown>, pacer: JobPacer): Promise<Choice> {
     if (task.whyNotOnGpu) return cpu(task.whyNotOnGpu);
     const { flops, hostFlops = flops, residualFlops = Infinity } = realWorkload(task);
-    if (hostFlops < SMALLEST_GPU_FLOPS) return cpu('the problem is too small for a GPU to pay');
+    if (hostFlops < SMALLEST_GPU_FLOPS) return cpu(TOO_SMALL);
     if (!isSingle(task) && RESIDUALS * residualFlops >= flops) {
       return cpu(`WebGPU has no f64, so an f64 ${task.name} is quickest on the CPU`);
     }

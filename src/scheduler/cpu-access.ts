@@ -6,22 +6,25 @@ const RETRY_MS = 5000;
 
 /** A context's way to the CPU back end, which starts when it is first needed. */
 export class CpuAccess {
+  /** Set once `open` has resolved. */
+  current: CpuBackend | undefined;
   private opening: Promise<CpuBackend> | undefined;
   private retryAt = Infinity;
 
   constructor(
-    private readonly blocking: Blocking,
+    readonly blocking: Blocking,
     private readonly threads: number | undefined,
   ) {}
 
   open(): Promise<CpuBackend> {
     if (performance.now() > this.retryAt) this.forget();
-    return (this.opening ??= CpuBackend.create(this.blocking, this.threads, () => this.forget()).catch(
-      (error: unknown) => {
-        this.retryAt = performance.now() + RETRY_MS;
-        throw error;
-      },
-    ));
+    if (this.opening) return this.opening;
+    const opening = CpuBackend.create(this.blocking, this.threads, () => this.forget());
+    opening.then(
+      (backend) => this.opening === opening && (this.current = backend),
+      () => (this.retryAt = performance.now() + RETRY_MS),
+    );
+    return (this.opening = opening);
   }
 
   dispose(): void {
@@ -33,7 +36,7 @@ export class CpuAccess {
   }
 
   private forget(): void {
-    this.opening = undefined;
+    this.opening = this.current = undefined;
     this.retryAt = Infinity;
   }
 }

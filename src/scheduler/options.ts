@@ -47,7 +47,7 @@ export function checkChoice<T>(name: string, value: T | undefined, choices: read
 }
 
 export function checkFlag(name: string, value: boolean | undefined): void {
-  checkChoice(name, value, [true, false]);
+  if (value !== undefined) checkChoice(name, value, [true, false]);
 }
 
 export function checkCount(name: string, value: number | undefined, least: number, most = Infinity): void {
@@ -61,6 +61,11 @@ export function checkTolerance(name: string, value: number | undefined): void {
   throw new ArgumentError(`${name} must be a number from 0 up, but is ${describeValue(value)}.`);
 }
 
+function checkCallback(name: string, value: unknown): void {
+  if (value === undefined || typeof value === 'function') return;
+  throw new ArgumentError(`${name} must be a function, but is ${describeValue(value)}.`);
+}
+
 const BACKEND_CHOICES: readonly BackendChoice[] = ['auto', 'gpu', 'cpu', 'reference'];
 
 export function checkOptions(options: Options): void {
@@ -70,11 +75,8 @@ export function checkOptions(options: Options): void {
   checkChoice('backend', options.backend, BACKEND_CHOICES);
   if (options.dtype !== undefined) checkDType(options.dtype);
   checkFlag('allowIllConditioned', options.allowIllConditioned);
-  for (const name of ['onProgress', 'onReport'] as const) {
-    if (options[name] !== undefined && typeof options[name] !== 'function') {
-      throw new ArgumentError(`${name} must be a function, but is ${describeValue(options[name])}.`);
-    }
-  }
+  checkCallback('onProgress', options.onProgress);
+  checkCallback('onReport', options.onReport);
   if (options.signal !== undefined && typeof options.signal?.addEventListener !== 'function') {
     throw new ArgumentError(`signal must be an AbortSignal, but is ${describeValue(options.signal)}.`);
   }

@@ -14,6 +14,10 @@ let sliceStart = 0;
 let channel: MessageChannel | undefined;
 const waiting: (() => void)[] = [];
 
+export function isSliceOver(): boolean {
+  return performance.now() - sliceStart >= SLICE_MS;
+}
+
 /** A new task of the event loop. Unlike a timer, it is not slowed down in a background tab. */
 function nextTask(): Promise<void> {
   return new Promise((resolve) => {
@@ -81,7 +85,7 @@ export class JobPacer implements Pacer {
   }
 
   isDue(): boolean {
-    return performance.now() - sliceStart >= SLICE_MS;
+    return isSliceOver();
   }
 
   pause(): Promise<void> {

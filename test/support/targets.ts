@@ -32,6 +32,7 @@ export const TINY_BLOCKS: Blocking = {
   jacobiBlock: 4,
   bidiagonalPanel: 4,
   bidiagonalLeaf: 4,
+  smallOrder: 0,
 };
 
 /** What calibration finds on a software adapter. Giving it saves each context the measurement. */
@@ -60,6 +61,6 @@ export const LAPACK_SIZES = [0, 1, 2, 3, 5, 10, 50];
 
 /** Each block size of a back end, and the orders on either side of it. */
 export function sizesAroundBlocks(backend: BackendName): number[] {
-  const blocks = new Set([4, ...(Object.values(BLOCKING[backend]) as number[])]);
+  const blocks = new Set([4, ...(Object.values({ ...BLOCKING[backend], smallOrder: 4 }) as number[])]);
   return [...blocks].flatMap((size) => [size - 1, size, size + 1]).sort((a, b) => a - b);
 }

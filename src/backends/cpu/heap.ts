@@ -27,11 +27,14 @@ export class Heap {
   usedBytes = 0;
   /** In order of address. The last gap is open-ended. */
   private readonly gaps = [{ start: RESERVED, end: Infinity }];
-  private buffer: ArrayBufferLike;
+  /** All of the memory, good until the next allocation. */
+  singles!: Float32Array;
+  doubles!: Float64Array;
+  private buffer!: ArrayBufferLike;
 
   constructor(shared: boolean) {
     this.memory = createMemory(shared);
-    this.buffer = this.memory.buffer;
+    this.refresh();
   }
 
   get size(): number {
@@ -71,6 +74,12 @@ export class Heap {
       : new Float64Array(buffer, address, length);
   }
 
+  private refresh(): void {
+    this.buffer = this.memory.buffer;
+    this.singles = new Float32Array(this.buffer);
+    this.doubles = new Float64Array(this.buffer);
+  }
+
   private growTo(bytes: number): void {
     try {
       this.memory.grow(Math.ceil((bytes - this.size) / PAGE));
@@ -81,6 +90,6 @@ export class Heap {
         { cause },
       );
     }
-    this.buffer = this.memory.buffer;
+    this.refresh();
   }
 }

@@ -3,8 +3,28 @@
  * WebAssembly module, which is downloaded when one of its kernels is first called.
  */
 export const LIBRARIES = {
-  core: ['copy', 'gemm', 'substitute', 'summarize', 'factorLuPanel', 'factorCholeskyLeaf', 'solveSmall'],
-  orthogonal: ['makeReflector', 'reflect', 'measureColumns', 'pivotColumn', 'rotateBlocks'],
+  core: [
+    'copy',
+    'gemm',
+    'substitute',
+    'summarize',
+    'factorLuPanel',
+    'factorCholeskyLeaf',
+    'solveSmall',
+    'solveDirectly',
+    'multiplyDirectly',
+    'factorCholeskyDirectly',
+    'repeatMicroKernel',
+  ],
+  orthogonal: [
+    'makeReflector',
+    'reflect',
+    'measureColumns',
+    'pivotColumn',
+    'rotateBlocks',
+    'factorQrDirectly',
+    'decomposeDirectly',
+  ],
   complex: [
     'substituteComplex',
     'factorComplexLuPanel',

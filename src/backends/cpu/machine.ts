@@ -7,7 +7,7 @@ import { loadModule } from './module.js';
 import { SLOTS, WorkerPool } from './worker-pool.js';
 
 /** Each thread's packing buffers; see wasm/gemm.ts. */
-const SCRATCH_BYTES = 300 * 1024;
+export const SCRATCH_BYTES = 300 * 1024;
 /** Handing out less work than this costs more than it saves. */
 const PARALLEL_FLOPS = 1 << 17;
 /** Starting the workers costs about as much as this. */
@@ -17,9 +17,10 @@ const FLOPS_BEFORE_WORKERS = 5e7;
 const MOST_POOLS_LOST = 3;
 
 const KERNEL_NAMES: readonly KernelName[] = /* @__PURE__ */ Object.values(LIBRARIES).flat();
+const POSITIONS = /* @__PURE__ */ Object.fromEntries(KERNEL_NAMES.map((name, index) => [name, index]));
 const EXPORT_NAMES = /* @__PURE__ */ KERNEL_NAMES.flatMap((name) => [`${name}_f32`, `${name}_f64`]);
 
-type Kernel = (...args: readonly number[]) => void;
+export type Kernel = (...args: readonly number[]) => void;
 
 /** One WebAssembly memory with its instances of the libraries, and the workers that share it. */
 export class Machine {
@@ -28,7 +29,7 @@ export class Machine {
   private readonly kernels: Kernel[] = [];
   private readonly modules = new Set<WebAssembly.Module>();
   /** This thread's, then the workers'. */
-  private readonly scratches: number[];
+  readonly scratches: number[];
   private readonly fixedBytes: number;
   private pool: WorkerPool | undefined;
   private modulesInPool = 0;
@@ -47,9 +48,14 @@ export class Machine {
     this.fixedBytes = this.heap.usedBytes;
   }
 
+  /** Nothing, until its library is loaded. */
+  find(name: KernelName, dtype: RealDType): Kernel | undefined {
+    return this.kernels[exportIndex(name, dtype)];
+  }
+
   /** A promise, unless the kernel can be called at once. */
   prepare(name: KernelName): Promise<void> | undefined {
-    if (this.kernels[exportIndex(name, 'f32')]) return undefined;
+    if (this.find(name, 'f32')) return undefined;
     const libraries = Object.keys(LIBRARIES) as LibraryName[];
     return this.load(libraries.find((library) => LIBRARIES[library].some((own) => own === name)) ?? 'core');
   }
@@ -132,5 +138,5 @@ export class Machine {
 }
 
 function exportIndex(name: KernelName, dtype: RealDType): number {
-  return 2 * KERNEL_NAMES.indexOf(name) + (dtype === 'f32' ? 0 : 1);
+  return 2 * POSITIONS[name] + (dtype === 'f32' ? 0 : 1);
 }

@@ -132,3 +132,13 @@ export function gemm<T>(
     }
   }
 }
+
+/** The ceiling of GEMM, for the benchmark: count·2²⁰ flops of the micro-kernel alone, on panels in the L1 cache. */
+export function repeatMicroKernel<T>(count: usize): void {
+  const rowBytes: usize = 2 * TILE_ROW_BYTES;
+  const b = scratch + 4 * BLOCK_DEPTH * sizeof<T>();
+  const c = b + BLOCK_DEPTH * rowBytes;
+  memory.fill(scratch, 0, c - scratch);
+  for (let calls = (count * 512 * sizeof<T>()) / rowBytes; calls > 0; calls--)
+    multiplySliver<T>(c, rowBytes, rowBytes, scratch, b, BLOCK_DEPTH, <T>1, true);
+}

@@ -1,0 +1,161 @@
+// QR and the SVD of a small matrix, each in one call. See small-systems.ts. Columns are held as rows.
+import { makeReflector, reflect } from './householder';
+import { rotateBlocks } from './jacobi';
+import { paddedBytes, swapEntries } from './simd';
+import { DOUBTFUL, REGULAR, clear, isModerate, normalizer, scaleRow, strideFor } from './small-rows';
+import { dot, swapRanges } from './vectors';
+
+const MATRICES: usize = 64;
+const MOST_SWEEPS = 20;
+
+/** Entry (i, j) of the target, whose rows are `stride` apart, is the one at source + i·down + j·across. */
+function gather<T>(
+  target: usize,
+  stride: usize,
+  source: usize,
+  down: usize,
+  across: usize,
+  rows: usize,
+  cols: usize,
+): void {
+  for (let i: usize = 0; i < rows; i++) {
+    for (let j: usize = 0, from = source + i * down; j < cols; j++, from += across)
+      store<T>(target + i * stride + j * sizeof<T>(), load<T>(from));
+  }
+}
+
+/** Turns `count` columns of `length` into those of R, and writes the first columns of Q. */
+function factorColumns<T>(
+  columns: usize,
+  v: usize,
+  q: usize,
+  stride: usize,
+  count: usize,
+  length: usize,
+  negligibleSquare: f64,
+): void {
+  const steps = min(count, length);
+  clear(q, steps * stride);
+  for (let j: usize = 0; j < steps; j++) {
+    makeReflector<T>(columns + j * stride, v + j * stride, length, j, negligibleSquare);
+    reflect<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j, 0);
+    store<T>(q + j * (stride + sizeof<T>()), <T>1);
+  }
+  for (let j = steps; j-- > 0;) reflect<T>(q + j * stride, stride, steps - j, v + j * stride, length, j, 0);
+}
+
+/** The thin factors of the m × n matrix A. None of the three is padded. */
+export function factorQrDirectly<T>(
+  work: usize,
+  a: usize,
+  m: usize,
+  n: usize,
+  q: usize,
+  r: usize,
+  negligibleSquare: f64,
+): void {
+  const size = sizeof<T>();
+  const stride = strideFor<T>(m),
+    bytes = paddedBytes<T>(m);
+  const steps = min(m, n);
+  const factors = work + MATRICES;
+  const columns = factors + 8 * ((n + 7) & ~7);
+  const v = columns + n * stride;
+  const basis = v + steps * stride;
+  store<f64>(work, DOUBTFUL);
+  clear(columns, n * stride);
+  gather<T>(columns, stride, a, size, n * size, n, m);
+  for (let j: usize = 0; j < n; j++) {
+    const column = columns + j * stride;
+    const length = sqrt(dot<T>(column, column, bytes));
+    if (!isModerate<T>(length)) return;
+    store<f64>(factors + 8 * j, normalizer(length));
+    scaleRow<T>(column, bytes, <T>normalizer(length));
+  }
+  factorColumns<T>(columns, v, basis, stride, n, m, negligibleSquare);
+  for (let j: usize = 0; j < n; j++)
+    scaleRow<T>(columns + j * stride, bytes, <T>normalizer(load<f64>(factors + 8 * j)));
+  gather<T>(q, steps * size, basis, size, stride, m, steps);
+  gather<T>(r, n * size, columns, size, stride, steps, n);
+  store<f64>(work, REGULAR);
+}
+
+/** Returns the sweeps that it took, or 0 if they were too many. */
+function orthogonalizeRows<T>(
+  x: usize,
+  stride: usize,
+  count: usize,
+  length: usize,
+  threshold: f64,
+  negligibleSquare: f64,
+  cosine: usize,
+): i32 {
+  for (let sweeps = 1; sweeps <= MOST_SWEEPS; sweeps++) {
+    store<T>(cosine, <T>0);
+    rotateBlocks<T>(x, stride, length, 0, count, 0, count, threshold, negligibleSquare, cosine);
+    if (<f64>load<T>(cosine) <= 2 * threshold) return sweeps;
+  }
+  return 0;
+}
+
+/**
+ * The thin SVD of the m × n matrix A by the method of algorithms/jacobi-svd.ts, without its first QR. The
+ * double after the status is the number of sweeps. It is doubtful if a singular vector has no direction.
+ */
+export function decomposeDirectly<T>(
+  work: usize,
+  a: usize,
+  m: usize,
+  n: usize,
+  u: usize,
+  s: usize,
+  v: usize,
+  threshold: f64,
+  negligibleSquare: f64,
+): void {
+  const size = sizeof<T>();
+  const isWide = m < n;
+  const count = min(m, n),
+    length = max(m, n);
+  const stride = strideFor<T>(length),
+    bytes = paddedBytes<T>(length),
+    shortStride = strideFor<T>(count);
+  const x = work + MATRICES;
+  const original = x + count * stride;
+  const images = original + count * stride;
+  const basis = images + 2 * count * shortStride;
+  store<f64>(work, DOUBTFUL);
+  clear(x, count * stride);
+  gather<T>(x, stride, a, isWide ? n * size : size, isWide ? size : n * size, count, length);
+  const norm = sqrt(dot<T>(x, x, count * stride));
+  if (!isModerate<T>(norm)) return;
+  scaleRow<T>(x, count * stride, <T>normalizer(norm));
+  memory.copy(original, x, count * stride);
+  const sweeps = orthogonalizeRows<T>(x, stride, count, length, threshold, negligibleSquare, work + 8);
+  if (sweeps == 0) return;
+
+  for (let j: usize = 0; j < count; j++) {
+    const square = dot<T>(x + j * stride, x + j * stride, bytes);
+    if (square <= 4 * negligibleSquare) return;
+    scaleRow<T>(x + j * stride, bytes, <T>(1 / sqrt(square)));
+    store<T>(s + j * size, <T>(sqrt(square) / normalizer(norm)));
+    for (let i = j; i > 0 && load<T>(s + i * size) > load<T>(s + (i - 1) * size); i--) {
+      swapEntries<T>(s + i * size, s + (i - 1) * size);
+      swapRanges(x + i * stride, x + (i - 1) * stride, bytes);
+    }
+  }
+  clear(images, count * shortStride);
+  for (let j: usize = 0; j < count; j++) {
+    for (let i: usize = 0; i < count; i++)
+      store<T>(images + j * shortStride + i * size, <T>dot<T>(original + i * stride, x + j * stride, bytes));
+  }
+  factorColumns<T>(images, images + count * shortStride, basis, shortStride, count, count, negligibleSquare);
+  for (let j: usize = 0; j < count; j++) {
+    if (load<T>(images + j * (shortStride + size)) < <T>0)
+      scaleRow<T>(basis + j * shortStride, shortStride, <T>-1);
+  }
+  gather<T>(isWide ? u : v, count * size, basis, size, shortStride, count, count);
+  gather<T>(isWide ? v : u, count * size, x, size, stride, length, count);
+  store<f64>(work + 8, <f64>sweeps);
+  store<f64>(work, REGULAR);
+}

@@ -1,0 +1,175 @@
+/** The one-kernel way for small problems, against the general way on the same back end. */
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import {
+  type Context,
+  DisposedError,
+  type Matrix,
+  NonFiniteError,
+  ShapeError,
+  createContext,
+} from 'webgpu-linalg';
+import { column, map, product, relativeError } from '../support/arithmetic.js';
+import { randomPositiveDefinite } from '../support/complex.js';
+import { UNIT_ROUNDOFF, conditioned, randomMatrix } from '../support/matrices.js';
+import {
+  LINEAR_LIMIT,
+  SVD_LIMIT,
+  factorizationRatio,
+  inverseRatio,
+  orthogonalityRatio,
+  rcondRatio,
+  solveRatio,
+  svdRatio,
+} from '../support/ratios.js';
+import { reported } from '../support/reported.js';
+import { contextWith, suiteContext } from '../support/targets.js';
+
+let jobKernels = 0;
+const short = contextWith({ threads: 1, profile: () => void jobKernels++ });
+const general = suiteContext({ blocking: { smallOrder: 0 } });
+
+/** Fails if the call needed a job. */
+async function directly<T>(call: (context: Context) => Promise<T>): Promise<T> {
+  jobKernels = 0;
+  const result = await call(short);
+  expect(jobKernels).toBe(0);
+  return result;
+}
+
+describe.each(['f32', 'f64'] as const)('small %s problems', (dtype) => {
+  const u = UNIT_ROUNDOFF[dtype];
+
+  test.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 31, 32, 97, 256])(
+    'square ones of order %i take one kernel',
+    async (n) => {
+      const [A, B] = [conditioned(n, n, 30, n, dtype), randomMatrix(n, 3, n, dtype)];
+      expect(inverseRatio(A, await directly((c) => c.inverse(A)))).toBeLessThan(LINEAR_LIMIT);
+      expect(solveRatio(A, await directly((c) => c.solve(A, B)), B)).toBeLessThan(LINEAR_LIMIT);
+      const [found, expected] = [await directly((c) => c.slogdet(A)), await general.slogdet(A)];
+      expect([found.sign, Math.abs(found.logAbs - expected.logAbs) < 60 * n * u]).toEqual([
+        expected.sign,
+        true,
+      ]);
+      const exact = (await reported((options) => general.inverse(A, options))).report.rcond!;
+      expect(
+        rcondRatio((await reported((options) => short.inverse(A, options))).report.rcond!, exact),
+      ).toBeLessThan(1e3 * u);
+      expect(rcondRatio(await directly((c) => c.rcond(A)), exact)).toBeLessThan(2);
+
+      const P = randomPositiveDefinite(n, n, dtype);
+      const L = await directly(async (c) => (await c.cholesky(P)).L());
+      expect(factorizationRatio(P, L, L.transpose(), n)).toBeLessThan(LINEAR_LIMIT);
+      expect(relativeError(L, await (await general.cholesky(P)).L())).toBeLessThan(20 * u);
+    },
+  );
+
+  test('products, QR and the SVD of any shape take one kernel', () =>
+    fc.assert(
+      fc.asyncProperty(
+        fc.integer({ min: 1, max: 21 }),
+        fc.integer({ min: 1, max: 21 }),
+        fc.nat(999),
+        async (m, n, seed) => {
+          const [A, B] = [randomMatrix(m, n, seed, dtype), randomMatrix(n, 1 + (seed % 18), seed + 1, dtype)];
+          expect(relativeError(await directly((c) => c.matmul(A, B)), product(A, B))).toBeLessThan(50 * u);
+          const f = await directly((c) => c.qr(A));
+          const [Q, R] = [await f.Q(), await f.R()];
+          expect(Math.max(factorizationRatio(A, Q, R, m), orthogonalityRatio(Q))).toBeLessThan(LINEAR_LIMIT);
+          expect(relativeError(R, await (await general.qr(A)).R())).toBeLessThan(1e3 * u);
+          const decomposition = await directly((c) => c.svd(A));
+          expect(svdRatio(A, decomposition)).toBeLessThan(SVD_LIMIT);
+          expect(relativeError(column(decomposition.S), column((await general.svd(A)).S))).toBeLessThan(
+            50 * u,
+          );
+        },
+      ),
+      { seed: 1, numRuns: 40 },
+    ));
+
+  test('both ways give one verdict on sparse integer matrices in any units', () => {
+    const entries = fc.array(fc.constantFrom(0, 0, 0, 1, 1, -1, 2, 3), { minLength: 49, maxLength: 49 });
+    const units = fc.array(fc.constantFrom(0, 0, 0, 0, 5, -9, 18, -30, 45), { minLength: 14, maxLength: 14 });
+    const outcome = (call: Promise<unknown>) =>
+      call.then(
+        () => 'solved',
+        (error: Error) => error.name,
+      );
+    return fc.assert(
+      fc.asyncProperty(fc.integer({ min: 1, max: 7 }), entries, units, async (n, values, shifts) => {
+        const A = map(
+          randomMatrix(n, n, 1, dtype),
+          (_, i, j) => values[7 * i + j] * 2 ** (shifts[i] + shifts[7 + j]),
+        );
+        const b = randomMatrix(n, 1, 2, dtype);
+        expect(await outcome(short.inverse(A))).toBe(await outcome(general.inverse(A)));
+        expect(await outcome(short.solve(A, b))).toBe(await outcome(general.solve(A, b)));
+        expect(svdRatio(A, await short.svd(A))).toBeLessThan(SVD_LIMIT);
+      }),
+      { seed: 2, numRuns: 150 },
+    );
+  });
+});
+
+test('every entry of every operand is checked', async () => {
+  const A = randomPositiveDefinite(5, 1, 'f64');
+  for (let e = 0; e < 25; e++) {
+    const bad = map(A, (value, i, j) => (5 * i + j === e ? [NaN, Infinity, -Infinity][e % 3] : value));
+    for (const call of [
+      () => short.inverse(bad),
+      () => short.det(bad),
+      () => short.solve(A, bad),
+      () => short.cholesky(bad),
+      () => short.qr(bad),
+      () => short.svd(bad),
+      () =>
+        short.matmul(
+          bad,
+          map(A, () => 0),
+        ),
+      () =>
+        short.matmul(
+          map(A, () => 0),
+          bad,
+        ),
+    ]) {
+      await expect(call()).rejects.toMatchObject({
+        name: NonFiniteError.name,
+        row: Math.floor(e / 5),
+        col: e % 5,
+      });
+    }
+  }
+  await expect(short.solve(A, [1, 2])).rejects.toThrow(ShapeError);
+});
+
+test('the first call, which waits for WebAssembly, has read its input and gives the bits of the second', async () => {
+  const context = createContext({ threads: 1 });
+  const A = randomMatrix(6, 6, 1);
+  const [rows, b] = [A.toArray(), [1, 2, 3, 4, 5, 6]];
+  const first = context.solve(rows, b);
+  rows[0][0] = b[0] = NaN;
+  expect(await first).toEqual(await context.solve(A, [1, 2, 3, 4, 5, 6]));
+});
+
+test('a factor belongs to the caller, and can be had again', async () => {
+  const A = randomPositiveDefinite(7, 1, 'f64');
+  const [cholesky, qr] = [await short.cholesky(A), await short.qr(A)];
+  for (const factor of [() => cholesky.L(), () => qr.Q(), () => qr.R()]) {
+    const first: Matrix = await factor();
+    const saved = first.data.slice();
+    expect(first.data.buffer.byteLength).toBe(first.data.byteLength);
+    first.data.fill(0);
+    expect((await factor()).data).toEqual(saved);
+  }
+  const b = Float64Array.from(randomMatrix(7, 1, 2).data);
+  const pending = [cholesky.solve(b), qr.solve(b)];
+  const right = column(b);
+  b.fill(NaN);
+  cholesky.dispose();
+  qr.dispose();
+  for (const x of await Promise.all(pending))
+    expect(solveRatio(A, column(x), right)).toBeLessThan(LINEAR_LIMIT);
+  await expect(cholesky.L()).rejects.toThrow(DisposedError);
+  await expect(qr.solve(right)).rejects.toThrow(DisposedError);
+});
