@@ -34,8 +34,6 @@ export interface SmallOperation<O extends Options, T> {
   general(scheduler: Scheduler, A: unknown, B: unknown, options: O): Promise<T>;
 }
 
-/** Above this order a call that follows its progress gets more than the final 1. */
-const QUIET_ORDER = 32;
 /** Reading the clock costs as much as the smallest calls, so it is read once in about this many entries. */
 const ENTRIES_PER_LOOK = 20_000;
 let entriesSinceLook = 0;
@@ -109,7 +107,8 @@ export async function callSmall<O extends Options, T>(
     return operation.general(scheduler, left, right, options);
 
   const startedAt = onReport ? performance.now() : 0;
-  const most = Math.min(scheduler.cpuAccess.blocking.smallOrder, options.onProgress ? QUIET_ORDER : Infinity);
+  // Only a job has steps by which progress can be followed.
+  const most = options.onProgress ? 0 : scheduler.cpuAccess.blocking.smallOrder;
   let A = matrixOrVectorSource(left, 'A');
   let B = operation.second && isSmall(A, most) ? matrixOrVectorSource(right, operation.second) : A;
   const entries = isSmall(A, most) && isSmall(B, most) && !A.isVector ? operation.entries(A, B, options) : 0;

@@ -1,4 +1,6 @@
-import { FLOAT } from '../../matrix/dtype.js';
+import { type Determinant, determinantOf, toScalar, toSignAndLog } from '../../algorithms/determinant.js';
+import { uniformScaling } from '../../algorithms/scaling.js';
+import { type Dense, FLOAT } from '../../matrix/dtype.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
@@ -23,6 +25,14 @@ const QUICKER_AFRESH = 48;
 class SmallCholesky extends SmallFactors<Cholesky> {
   readonly isPositiveDefinite = true;
 
+  /** L's. */
+  private readonly diagonal: number[] = [];
+
+  constructor(scheduler: Scheduler, original: Dense, options: Options, L: Dense) {
+    super(scheduler, original, options, [L]);
+    for (let e = 0; e < L.data.length; e += L.cols + 1) this.diagonal.push(L.data[e]);
+  }
+
   L(options?: ResultOptions): Promise<Matrix> {
     return this.factor(0, options, (factors, own) => factors.L(own));
   }
@@ -42,15 +52,33 @@ class SmallCholesky extends SmallFactors<Cholesky> {
   }
 
   det(options?: Options): Promise<number> {
-    return this.ask(options, (factors, own) => factors.det(own));
+    return this.give(
+      options,
+      () => () => toScalar(this.determinant()),
+      (factors, own) => factors.det(own),
+    );
   }
 
   slogdet(options?: Options): Promise<SignedLog> {
-    return this.ask(options, (factors, own) => factors.slogdet(own));
+    return this.give(
+      options,
+      () => () => toSignAndLog(this.determinant()),
+      (factors, own) => factors.slogdet(own),
+    );
   }
 
   rcond(options?: Options): Promise<number> {
     return this.ask(options, (factors, own) => factors.rcond(own));
+  }
+
+  private determinant(): Determinant {
+    const pivots = {
+      rows: 1,
+      cols: this.rows,
+      dtype: 'f64',
+      data: Float64Array.from(this.diagonal, (root) => root * root),
+    } as const;
+    return determinantOf({ pivots, sign: 1 }, uniformScaling(this.original));
   }
 
   protected repeat(): Promise<unknown> {
@@ -77,7 +105,7 @@ const CHOLESKY: SmallOperation<CholeskyOptions, unknown> = {
       scheduler,
       { rows: n, cols: n, dtype, data: bench.keep(a, n * n) },
       options,
-      [{ rows: n, cols: n, dtype, data: bench.take(l, n * n) }],
+      { rows: n, cols: n, dtype, data: bench.take(l, n * n) },
     );
     return () => factors;
   },

@@ -78,31 +78,48 @@ export abstract class SmallFactors<F extends Factorization> {
     );
   }
 
-  /** One of `factors`, unless the options ask for another type, size or back end. */
-  protected async factor(
+  /** What is at hand, unless the options ask for another type, size or back end. */
+  protected async give<T, O extends QrFactorOptions>(
+    given: O | undefined,
+    own: (options: O) => () => T,
+    otherwise: (factors: F, options: O) => Promise<T>,
+  ): Promise<T> {
+    this.begin(given);
+    const options = { ...given } as O;
+    const { dtype = this.dtype, backend = 'auto', full = false } = options;
+    if (dtype !== this.dtype || (backend !== 'auto' && backend !== 'cpu') || full !== false)
+      return this.ask(options, otherwise);
+    const startedAt = options.onReport ? performance.now() : 0;
+    const deliver = own(options);
+    if (given !== undefined) {
+      await Promise.resolve();
+      conclude(this.scheduler, options, 'the factors are held there', startedAt);
+    }
+    return deliver();
+  }
+
+  protected factor(
     index: number,
+    given: QrFactorOptions | undefined,
+    otherwise: (factors: F, options: QrFactorOptions) => Promise<Matrix>,
+  ): Promise<Matrix> {
+    const result = this.factors[index];
+    if (!result) return this.factorOnceMore(given, otherwise);
+    const own = ({ out }: QrFactorOptions): (() => Matrix) => {
+      const deliver = deliveryTo(out, result);
+      this.factors[index] = undefined;
+      return () => deliver(result);
+    };
+    return this.give(given, own, otherwise);
+  }
+
+  private async factorOnceMore(
     given: QrFactorOptions | undefined,
     otherwise: (factors: F, options: QrFactorOptions) => Promise<Matrix>,
   ): Promise<Matrix> {
     this.begin(given);
     const options = { ...given };
-    const { dtype = this.dtype, backend = 'auto', full = false } = options;
-    if (dtype !== this.dtype || (backend !== 'auto' && backend !== 'cpu') || full !== false)
-      return this.ask(options, otherwise);
-    const startedAt = options.onReport ? performance.now() : 0;
-    let result = this.factors[index];
-    this.factors[index] = undefined;
-    if (!result) {
-      const again = await this.repeat();
-      if (!(again instanceof SmallFactors))
-        return otherwise(again as F, options).finally(() => (again as F).dispose());
-      result = again.factors[index] as Dense;
-    }
-    const deliver = deliveryTo(options.out, result);
-    if (given !== undefined) {
-      await Promise.resolve();
-      conclude(this.scheduler, options, 'the factors are held there', startedAt);
-    }
-    return deliver(result);
+    const again = (await this.repeat()) as F;
+    return otherwise(again, options).finally(() => again.dispose());
   }
 }
