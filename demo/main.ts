@@ -1,76 +1,30 @@
-import { type DType, type Matrix, type Options, inverse } from 'webgpu-linalg';
-import { readMatrix } from 'webgpu-linalg/io';
-import { EXAMPLE_NAME, exampleMatrix } from '../src/cli/example-matrix.js';
-import { type Summary, summarizeInverse } from '../src/cli/summarize-inverse.js';
+import { setUpBenchmark } from './page/benchmark/section.js';
+import { deviceBadges } from './page/devices.js';
+import { find } from './page/dom.js';
+import { acceptDropAndPaste } from './page/drop-and-paste.js';
+import { MatrixSection } from './page/matrix/section.js';
+import { PictureSection } from './page/picture/section.js';
+import { WorkerClient } from './page/worker-client.js';
 
-function element<Kind extends Element>(selector: string, kind: new () => Kind): Kind {
-  const found = document.querySelector(selector);
-  if (found instanceof kind) return found;
-  throw new Error(`The page has no ${kind.name} at ${selector}.`);
-}
+const worker = new WorkerClient();
+const matrix = new MatrixSection(worker);
+const picture = new PictureSection();
+setUpBenchmark(worker);
 
-const source = element('#source', HTMLSelectElement);
-const order = element('#order', HTMLInputElement);
-const file = element('#file', HTMLInputElement);
-const cancel = element('#cancel', HTMLButtonElement);
-const progress = element('progress', HTMLProgressElement);
-const status = element('#status', HTMLElement);
-
-function showSourceFields(): void {
-  const usesFile = source.value === 'file';
-  element('#order-field', HTMLElement).hidden = order.disabled = usesFile;
-  element('#file-field', HTMLElement).hidden = file.disabled = !usesFile;
-}
-
-function showState(
-  state: 'running' | 'done' | 'cancelled' | 'failed',
-  message: string,
-  summary: Summary = [],
-): void {
-  const isRunning = state === 'running';
-  element('#settings', HTMLFieldSetElement).disabled = isRunning;
-  element('#invert', HTMLButtonElement).disabled = isRunning;
-  cancel.disabled = !isRunning;
-  progress.value = state === 'done' ? 1 : 0;
-  status.className = state;
-  status.textContent = message;
-  const cell = (tag: string, textContent: string): HTMLElement =>
-    Object.assign(document.createElement(tag), { textContent });
-  element('#summary', HTMLElement).replaceChildren(
-    ...summary.flatMap(([label, text]) => [cell('dt', label), cell('dd', text)]),
-  );
-}
-
-async function chosenMatrix(): Promise<{ name: string; matrix: Matrix }> {
-  const dtype = element('#dtype', HTMLSelectElement).value as DType;
-  const chosen = source.value === 'file' ? file.files?.[0] : undefined;
-  return chosen
-    ? { name: chosen.name, matrix: await readMatrix(chosen, { dtype }) }
-    : { name: EXAMPLE_NAME, matrix: exampleMatrix(order.valueAsNumber, dtype) };
-}
-
-async function run(): Promise<void> {
-  const controller = new AbortController();
-  cancel.onclick = (): void => controller.abort();
-  showState('running', 'Inverting…');
-  try {
-    const { name, matrix } = await chosenMatrix();
-    const options: Options = {
-      backend: element('#backend', HTMLSelectElement).value as Options['backend'],
-      signal: controller.signal,
-      onProgress: (fraction) => (progress.value = fraction),
-    };
-    showState('done', 'Done.', await summarizeInverse(name, matrix, { inverse }, options));
-  } catch (error) {
-    if (controller.signal.aborted) showState('cancelled', 'Cancelled.');
-    else showState('failed', error instanceof Error ? error.message : String(error));
-  }
-}
-
-source.addEventListener('change', showSourceFields);
-element('form', HTMLFormElement).addEventListener('submit', (event) => {
-  event.preventDefault();
-  void run();
+acceptDropAndPaste({
+  takeFile(file, target) {
+    if (file.type.startsWith('image/') || picture.element.contains(target)) {
+      picture.open(file);
+      picture.element.scrollIntoView();
+    } else matrix.form.own[target.closest('#right-hand-side') ? 'b' : 'A'].takeFile(file);
+  },
+  takeText: (text) => matrix.form.own.A.takeText(text),
 });
-// A browser may restore the form's values on reload.
-showSourceFields();
+
+matrix.run();
+
+worker.run('describeDevice', undefined).then(
+  (device) => find('#device', HTMLElement).replaceChildren(...deviceBadges(device)),
+  // The first run shows why the worker failed.
+  () => undefined,
+);

@@ -7,7 +7,11 @@ export default defineConfig({
   root: fromRoot('demo'),
   base: './',
   cacheDir: fromRoot('node_modules/.vite/demo'),
-  plugins: [compactShaders()],
   resolve: { alias: sourceAliases },
+  // Discovering one of these late would reload the page in mid-run.
+  optimizeDeps: { include: ['@observablehq/plot', 'papaparse'] },
+  worker: { format: 'es', plugins: () => [compactShaders()] },
+  // Bundling the worker is one plugin's work, and most of the build.
+  build: { rolldownOptions: { checks: { bundlerTimings: false } } },
   server: { headers: ISOLATION_HEADERS },
 });

@@ -1,12 +1,321 @@
-import { join } from 'node:path';
-import type { Page } from 'puppeteer';
+import type { Browser } from 'puppeteer';
 import { createServer } from 'vite';
-import { expect, onTestFinished, test } from 'vitest';
-import { launchChromium } from '../../scripts/browser.js';
+import { afterAll, afterEach, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
+import { readMatrix } from 'webgpu-linalg/io';
+import type { BenchmarkRecord } from '../../demo/worker/benchmark/types.js';
+import { launchChromium, launchFirefox } from '../../scripts/browser.js';
+import { type DemoSite, serveDemo } from '../../scripts/demo-site.js';
 import { fromRoot } from '../../scripts/paths.js';
-import { temporaryFolder } from '../support/commands.js';
+import { DemoPage } from '../support/demo-page.js';
 
-async function openDemo(): Promise<Page> {
+const slowTest = test.runIf(inject('isSlowRun'));
+const INVERSE = { operation: 'inverse', precision: 'f64', backend: 'auto' };
+const FILE = '#own-A [type=file]';
+const X = 'X, the inverse';
+
+let site: DemoSite;
+let browser: Browser;
+let demo: DemoPage;
+
+beforeAll(async () => void (site = await serveDemo()));
+afterAll(() => site.close());
+afterEach(() => expect(demo.complaints.splice(0)).toEqual([]));
+
+/** The tests of a group share one page. */
+function visit(adapter: 'none' | 'software', url: 'plainUrl' | 'isolatedUrl') {
+  beforeAll(async () => {
+    browser = await launchChromium({ adapter });
+    demo = await DemoPage.open(browser, site[url]);
+  });
+  afterAll(() => browser.close());
+}
+
+async function benchmark(): Promise<BenchmarkRecord> {
+  await demo.page.select('#largest-order', '128');
+  await demo.click('Benchmark this device');
+  await demo.finished('#benchmark');
+  const saved = await demo.download('Save as JSON', 'webgpu-linalg-benchmark.json');
+  const record = JSON.parse(saved.toString()) as BenchmarkRecord;
+  expect(record).toMatchObject({ isComplete: true, faults: [] });
+  expect(record.conformance.filter(({ passed }) => !passed)).toEqual([]);
+  return record;
+}
+
+describe('with no adapter and no cross-origin isolation', () => {
+  visit('none', 'plainUrl');
+
+  test('it opens with a result, and its figures agree', async () => {
+    expect(await demo.text('h3')).toMatch(/^1024 × 1024 matrix inverted in [\d.]+ m?s on the CPU$/);
+    expect(await demo.text('.story')).toContain('1 thread, because there is no GPU adapter');
+    const [time, gflops, residual, digits] = await demo.figures();
+    const seconds = (await demo.text('h3')).includes(' ms') ? time / 1000 : time;
+    expect((gflops * 1e9 * seconds) / (2 * 1024 ** 3)).toBeCloseTo(1, 1);
+    expect(residual).toBeGreaterThan(0);
+    expect(residual).toBeLessThan(1e-5);
+    expect([5, 6]).toContain(digits);
+    expect(await demo.texts('.heatmap b')).toEqual(['A', 'X', 'X·A − I']);
+  });
+
+  test('at order 4096 it stays responsive, and Cancel stops the work', async () => {
+    await demo.click('16 million entries');
+    const longestPause = await demo.page.evaluate(async () => {
+      const bar = document.querySelector<HTMLProgressElement>('#matrix progress')!;
+      let longest = 0;
+      for (const start = performance.now(); bar.value === 0 || performance.now() - start < 2000;) {
+        const before = performance.now();
+        await new Promise((resolve) => setTimeout(resolve, 10));
+        longest = Math.max(longest, performance.now() - before);
+      }
+      return longest;
+    });
+    expect(longestPause).toBeLessThan(300);
+    await demo.press('Cancel');
+    expect(await demo.text('#matrix .activity p')).toBe('Cancelled.');
+    // Jobs take turns, so this one would wait for an inverse that had gone on.
+    const start = performance.now();
+    await demo.run({ order: '3' });
+    expect(performance.now() - start).toBeLessThan(2500);
+    expect(await demo.text('h3')).toContain('3 × 3 matrix inverted');
+  });
+
+  test('pasted cells are inverted with their labels, and can be copied', async () => {
+    await demo.choose(INVERSE);
+    await demo.paste('Prices\n\tx\ty\na\t4\t7\nb\t2\t6\n');
+    expect(await demo.table(X)).toEqual([
+      ['', 'a', 'b'],
+      ['x', '0.6', '−0.7'],
+      ['y', '−0.2', '0.4'],
+    ]);
+    expect(await demo.texts('.skipped .tag')).toEqual(['Prices', 'x', 'y', 'a', 'b']);
+
+    await demo.page.focus('.cells');
+    await demo.page.keyboard.press('ArrowDown');
+    expect(await demo.text('.heatmap:first-child output')).toBe('6 at row b, column y');
+
+    const permissions = ['clipboard-read', 'clipboard-sanitized-write'] as const;
+    await browser.defaultBrowserContext().overridePermissions(site.plainUrl, [...permissions]);
+    await demo.click('Copy cells');
+    await demo.page.waitForSelector('.export ::-p-text(Copied)');
+    const copied = await demo.page.evaluate(() => navigator.clipboard.readText());
+    expect(Number(copied.split('\t')[0])).toBeCloseTo(0.6, 14);
+  });
+
+  test.each([
+    { order: 8, precision: 'f64', corner: 176679360 },
+    { order: 5, precision: 'f32', corner: 44100 },
+  ])(
+    "the digits claimed for Hilbert's matrix in $precision are the download's",
+    async ({ order, precision, corner }) => {
+      // Pasted, so that rounding the entries to f32 counts as an error too.
+      const row = (i: number) => Array.from({ length: order }, (_, j) => 1 / (i + j + 1)).join('\t');
+      await demo.choose({ ...INVERSE, precision });
+      await demo.paste(Array.from({ length: order }, (_, i) => row(i)).join('\n'));
+      await demo.page.select('#format', 'npy');
+      const inverse = await readMatrix(await demo.download('Download', 'inverse.npy'));
+      expect(inverse.dtype).toBe(precision);
+      const trueDigits = -Math.log10(Math.abs(inverse.get(order - 1, order - 1) / corner - 1));
+      const claimed = (await demo.figures())[3];
+      expect(claimed).toBeLessThan(trueDigits + 0.5);
+      expect(claimed).toBeGreaterThan(trueDigits - 2.5);
+    },
+  );
+
+  test('rows in very different units cost no digits', async () => {
+    await demo.choose(INVERSE);
+    await demo.paste('[2e-20 1e-20; 1 3]');
+    expect((await demo.figures())[3]).toBeGreaterThanOrEqual(14);
+  });
+
+  test('an ambiguous file is settled by a button, which does not carry over to the next file', async () => {
+    await demo.choose(INVERSE);
+    await demo.upload(FILE, 'doubt.csv', '1,250;0\n0;2\n');
+    expect(await demo.text('.story')).toContain('Choose “Decimal mark: comma” or “Decimal mark: point”.');
+    await demo.press('Decimal mark: comma');
+    expect(await demo.table(X)).toEqual([
+      ['0.8', '0'],
+      ['0', '0.5'],
+    ]);
+    await demo.upload(FILE, 'other.csv', '2,500;0\n0;2\n');
+    expect(await demo.text('h3')).toBe('The matrix needs a choice from you');
+  });
+
+  test('file names, labels and broken cells stay text', async () => {
+    const markup = '<img src=x>';
+    await demo.drop(`${markup}.csv`, `${markup},b\n1,2\n3,4\n`);
+    await demo.finished();
+    expect(await demo.text('.subject')).toContain(`${markup}.csv`);
+    expect((await demo.table('A, the matrix'))[0]).toEqual([markup, 'b']);
+    expect(await demo.page.$('main img')).toBeNull();
+    await demo.paste(`%%MatrixMarket matrix array real general\n1 1\n<img>\n`);
+    expect(await demo.text('.story')).toBe('Line 3: "<img>" is not a number.');
+  });
+
+  test('a lone large entry shows in a reduced heatmap, and under the pointer', async () => {
+    await demo.choose(INVERSE);
+    await demo.paste(
+      '%%MatrixMarket matrix coordinate real general\n1024 768 3\n1 1 1\n513 193 1\n515 194 -70\n',
+    );
+    expect(await demo.text('h3')).toBe('This matrix is not square');
+    const cells = (await demo.page.$('.cells canvas'))!;
+    const [lone, beside] = await cells.evaluate((canvas) =>
+      [64, 65].map((x) => canvas.getContext('2d')!.getImageData(x, 128, 1, 1).data[0]),
+    );
+    expect(Math.abs(lone - beside)).toBeGreaterThan(200);
+    await cells.scrollIntoView();
+    const { x, y, width, height } = (await cells.boundingBox())!;
+    expect(width).toBeGreaterThanOrEqual(256);
+    await demo.page.mouse.move(x + (64.5 * width) / 256, y + (128.5 * height) / 256);
+    expect(await demo.text('.heatmap output')).toBe('−70 at row 514, column 193');
+  });
+
+  test('a solve takes b from the last column, or from cells of its own', async () => {
+    await demo.choose({ ...INVERSE, right: 'ones' });
+    await demo.paste('[2 1 4; 1 3 7]');
+    await demo.press('Solve, with the last column as b');
+    expect(await demo.table('b, the right-hand side')).toEqual([['4'], ['7']]);
+    expect(await demo.table('x, the solution')).toEqual([['1'], ['2']]);
+    await demo.choose({ right: 'paste' });
+    await demo.paste('[2 1; 1 3]');
+    expect(await demo.text('#matrix .activity p')).toBe('Give the right-hand side first.');
+    await demo.paste('5 0', '#own-b textarea');
+    expect(await demo.table('x, the solution')).toEqual([['3'], ['−1']]);
+  });
+
+  test.each(['inverse', 'solve', 'svd'])(
+    'a complex file goes through %s, and is drawn by moduli',
+    async (operation) => {
+      await demo.choose({ ...INVERSE, operation, precision: 'f32', right: 'ones' });
+      await demo.upload(FILE, 'complex.csv', '3+4j,1\n1j,2-1j\n');
+      expect(await demo.text('.subject')).toBe('complex.csv · 2 × 2 · c64');
+      expect(await demo.text('.heatmap:first-child output')).toBe('Largest: modulus 5 at row 0, column 0');
+      const [, , residual, digits] = await demo.figures();
+      expect(residual).toBeLessThan(1e-6);
+      expect(digits).toBeGreaterThanOrEqual(6);
+    },
+  );
+
+  test('a singular table is refused and diagnosed, and its singular values are charted', async () => {
+    await demo.press('A table with no inverse');
+    expect(await demo.text('h3')).toContain('This matrix is singular');
+    expect(await demo.text('.diagnosis')).toMatch(/Total.*Coffee/);
+    await demo.press('Show its singular values');
+    expect(await demo.text('.spectrum small')).toContain('rank 4 of 5');
+    await demo.page.waitForSelector('.spectrum svg [aria-label=dot] circle');
+  });
+
+  test('asking for the GPU says why not, and offers a way on', async () => {
+    await demo.run({ ...INVERSE, source: 'generated', generator: 'random', order: '20', backend: 'gpu' });
+    expect(await demo.text('.story')).toBe('There is no GPU adapter.');
+    await demo.press('Let the library choose the device');
+    expect(await demo.text('h3')).toContain('on the CPU');
+  });
+
+  test("the visitor's picture is rebuilt at the slider's rank", async () => {
+    // Two bands of rows, so its rank is 2.
+    await demo.page.evaluate(async () => {
+      const pen = new OffscreenCanvas(40, 30).getContext('2d')!;
+      pen.fillStyle = 'teal';
+      pen.fillRect(0, 0, 25, 10);
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([await pen.canvas.convertToBlob()], 'mine.png', { type: 'image/png' }));
+      document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+    });
+    await demo.page.waitForSelector('#full-rank::-p-text(of 30)');
+    const looksTheSameAfter = async (key: 'Home' | 'ArrowRight', rank: number) => {
+      await demo.page.focus('#rank');
+      await demo.page.keyboard.press(key);
+      await expect.poll(() => demo.text('#shown-rank'), { timeout: 10_000 }).toBe(`Rank ${rank}`);
+      return demo.page.$$eval('.pictures canvas', ([a, b]) => a.toDataURL() === b.toDataURL());
+    };
+    expect(await looksTheSameAfter('Home', 1)).toBe(false);
+    expect(await looksTheSameAfter('ArrowRight', 2)).toBe(true);
+    expect(await demo.figures('#picture')).toEqual([8.39, 0]);
+
+    await demo.upload('#picture-file', 'broken.png', 'not a picture');
+    await demo.page.waitForSelector('#picture .activity ::-p-text(broken.png is not a picture)');
+  });
+
+  test('the benchmark checks and times the CPU, and saves its JSON', async () => {
+    const { device, conformance, timings } = await benchmark();
+    expect(device.adapter).toBeNull();
+    expect(conformance).toHaveLength(16);
+    const inverses = timings.filter(({ operation, backend }) => operation === 'inverse' && backend === 'cpu');
+    expect(inverses.map(({ order }) => order)).toEqual([64, 128]);
+    expect(inverses[1].gflops).toBeCloseTo((2 * 128 ** 3) / inverses[1].bestMs / 1e6, 9);
+    expect(await demo.page.$$('#benchmark svg circle')).toHaveLength(timings.length);
+  });
+
+  test('every control has a name, and a phone need not scroll sideways', async () => {
+    await demo.run({ ...INVERSE, source: 'generated', generator: 'hilbert', order: '8' });
+    await demo.choose({ source: 'paste', operation: 'solve', right: 'file' });
+    await demo.page.setViewport({ width: 340, height: 700 });
+    const { unnamed, overflow } = await demo.page.evaluate(() => ({
+      unnamed: [...document.querySelectorAll<HTMLInputElement>('input, select, textarea')]
+        .filter((control) => !control.labels?.[0]?.textContent.trim() && !control.ariaLabel)
+        .map((control) => control.outerHTML),
+      overflow: document.documentElement.scrollWidth - innerWidth,
+    }));
+    expect(unnamed).toEqual([]);
+    expect(overflow).toBeLessThanOrEqual(0);
+    await demo.page.setViewport({ width: 1280, height: 800 });
+  });
+
+  slowTest('Cancel stops the reading of a large file', async () => {
+    await demo.choose(INVERSE);
+    await demo.drop('large.csv', `${Array<string>(8192).fill('0.123456789').join()}\n`, 4096);
+    await demo.page.waitForSelector('#matrix .activity ::-p-text(Reading)');
+    await demo.press('Cancel');
+    const start = performance.now();
+    await demo.paste('[4 7; 2 6]');
+    expect(performance.now() - start).toBeLessThan(2500);
+    expect((await demo.table(X))[0]).toEqual(['0.6', '−0.7']);
+  });
+
+  slowTest('order 4096 runs to its end, with a sampled residual', async () => {
+    await demo.press('16 million entries');
+    expect(await demo.text('.stats')).toContain('in 256 of its 4096 rows');
+    expect((await demo.figures())[2]).toBeLessThan(1e-5);
+  });
+});
+
+describe('with a software adapter and cross-origin isolation', () => {
+  visit('software', 'isolatedUrl');
+
+  test('it opens on the CPU, and says why', async () => {
+    expect(await demo.text('#device')).toMatch(/^Software adapter: .*CPU: \d+ threads?$/);
+    expect(await demo.text('.story')).toContain('because the only GPU adapter is a software one');
+  });
+
+  test("shaders reach f64 by refinement, and their time is not called a GPU's", async () => {
+    await demo.run({ ...INVERSE, generator: 'random', order: '12', backend: 'gpu' });
+    expect(await demo.text('h3')).toMatch(/on a software adapter$/);
+    expect(await demo.text('.story')).toMatch(/say nothing about a GPU's.*steps? of refinement/);
+    expect((await demo.figures())[2]).toBeLessThan(1e-11);
+  });
+
+  test('an f64 SVD on the GPU is refused in plain words', async () => {
+    await demo.run({ operation: 'svd', precision: 'f64', backend: 'gpu', order: '12' });
+    expect(await demo.text('h3')).toBe('The GPU cannot do an SVD in f64');
+  });
+
+  slowTest('the benchmark times the shaders, and marks them as software', async () => {
+    const { device, warning, timings } = await benchmark();
+    expect(device.adapter?.isSoftware).toBe(true);
+    expect(warning).toContain('software');
+    expect(timings.find(({ backend }) => backend === 'gpu')?.gpu?.dispatches).toBeGreaterThan(0);
+    expect(await demo.texts('.key li')).toEqual(['Software adapter', 'CPU', 'Plain JavaScript']);
+  });
+});
+
+slowTest('it runs its shaders in Firefox', async () => {
+  const firefox = await launchFirefox();
+  onTestFinished(() => firefox.close());
+  demo = await DemoPage.open(firefox, site.isolatedUrl);
+  await demo.run({ order: '40', backend: 'gpu' });
+  expect(await demo.text('h3')).toMatch(/^40 × 40 matrix inverted .* on a software adapter$/);
+});
+
+slowTest('it runs from the development server, as under npm run demo', async () => {
   const server = await createServer({
     configFile: fromRoot('demo/vite.config.ts'),
     server: { host: '127.0.0.1', port: 0, watch: null },
@@ -14,59 +323,10 @@ async function openDemo(): Promise<Page> {
   });
   onTestFinished(() => server.close());
   await server.listen();
-  const browser = await launchChromium({ adapter: 'software' });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage();
-  page.setDefaultTimeout(100_000);
-  await page.goto(server.resolvedUrls!.local[0]);
-  return page;
-}
-
-/** The status line and the summary, by label, once the run has ended. */
-async function outcome(page: Page): Promise<Record<string, string>> {
-  await page.waitForSelector('#status:not(.running)');
-  return page.evaluate(() => ({
-    status: document.querySelector('#status')!.textContent,
-    ...Object.fromEntries(
-      [...document.querySelectorAll('dt')].map((term) => [
-        term.textContent,
-        term.nextElementSibling!.textContent,
-      ]),
-    ),
-  }));
-}
-
-async function invertFile(page: Page, name: string, text: string): Promise<Record<string, string>> {
-  const input = await page.$('input#file');
-  await input!.uploadFile(join(temporaryFolder({ [name]: text }), name));
-  await page.click('#invert');
-  return outcome(page);
-}
-
-test('a visitor inverts in WGSL, cancels a long run, then tries a broken file and a sound one', async () => {
-  const page = await openDemo();
-
-  await page.select('#backend', 'gpu');
-  await page.locator('#order').fill('100');
-  await page.click('#invert');
-  const generated = await outcome(page);
-  expect(generated).toMatchObject({ status: 'Done.', 'Back end': 'gpu' });
-  expect(generated.Matrix).toContain('100 × 100, f32');
-  expect(parseFloat(generated.Residual)).toBeLessThan(1e-4);
-
-  await page.locator('#order').fill('2048');
-  await page.click('#invert');
-  await page.waitForFunction(() => document.querySelector('progress')!.value > 0);
-  await page.click('#cancel');
-  expect(await outcome(page)).toEqual({ status: 'Cancelled.' });
-
-  await page.select('#source', 'file');
-  await page.select('#backend', 'auto');
-  await page.select('#dtype', 'f64');
-  const banner = '%%MatrixMarket matrix array real general\n';
-  const broken = await invertFile(page, 'broken.mtx', `${banner}1 1\n<b>\n`);
-  expect(broken).toEqual({ status: 'Line 3: "<b>" is not a number.' });
-  const sound = await invertFile(page, 'sound.mtx', `${banner}2 2\n4\n2\n7\n6\n`);
-  expect(sound).toMatchObject({ status: 'Done.', Matrix: 'sound.mtx, 2 × 2, f64' });
-  expect(parseFloat(sound.Residual)).toBeLessThan(1e-14);
+  const chromium = await launchChromium({ adapter: 'none' });
+  onTestFinished(() => chromium.close());
+  demo = await DemoPage.open(chromium, server.resolvedUrls!.local[0]);
+  await demo.press('Singular values');
+  await demo.page.waitForSelector('.spectrum svg');
+  expect(await demo.text('h3')).toContain('96 × 96 matrix decomposed');
 });

@@ -1,0 +1,40 @@
+/** The words for what ran. A software adapter is never called a GPU. */
+import type { BackendName, Report } from 'webgpu-linalg';
+import { countOf } from '../shared/format.js';
+import type { Device } from '../worker/device.js';
+import { make } from './dom.js';
+
+export function backendTitle(backend: BackendName, adapter?: { isSoftware: boolean } | null): string {
+  if (backend === 'gpu') return adapter?.isSoftware ? 'Software adapter' : 'GPU';
+  return backend === 'cpu' ? 'CPU' : 'Plain JavaScript';
+}
+
+export function placeOf({ backend, adapter }: Report): string {
+  if (backend !== 'gpu') return 'on the CPU';
+  return adapter?.isSoftware ? 'on a software adapter' : 'on the GPU';
+}
+
+export const SOFTWARE_CAVEAT = "It runs the shaders on the CPU, so its times say nothing about a GPU's.";
+
+export function explainChoice({ backend, reason, threads = 1, adapter }: Report): string {
+  const means = {
+    gpu: 'WebGPU shaders',
+    cpu: `WebAssembly SIMD with ${threads > 1 ? 'up to ' : ''}${countOf(threads, 'thread')}`,
+    reference: 'plain JavaScript',
+  }[backend];
+  const why = reason.replace(/^backend '\w+' was asked for/, 'you chose it').replace(/\.$/, '');
+  return `It ran as ${means}, because ${why}.${adapter?.isSoftware ? ` ${SOFTWARE_CAVEAT}` : ''}`;
+}
+
+export function deviceBadges({ adapter, cores, isCrossOriginIsolated }: Device): HTMLElement[] {
+  const badge = (isFull: boolean, text: string): HTMLElement =>
+    make('li', { class: isFull ? 'full' : '' }, text);
+  return [
+    adapter
+      ? badge(!adapter.isSoftware, `${backendTitle('gpu', adapter)}: ${adapter.name}`)
+      : badge(false, 'No WebGPU adapter'),
+    isCrossOriginIsolated
+      ? badge(true, `CPU: ${countOf(cores, 'thread')}`)
+      : badge(false, 'CPU: 1 thread, as the page is not cross-origin isolated'),
+  ];
+}

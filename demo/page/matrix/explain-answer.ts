@@ -1,0 +1,68 @@
+/** A finished run in plain words and four figures. */
+import { CLOCK_STEP_MS, countOf, formatNumber, formatShape, formatTime } from '../../shared/format.js';
+import { gflopsOf } from '../../shared/operations.js';
+import { correctDigits } from '../../shared/precision.js';
+import type { Answer, RunRequest, Shape } from '../../worker/matrix/types.js';
+import { explainChoice, placeOf } from '../devices.js';
+import { make } from '../dom.js';
+import { stat } from '../stat.js';
+
+const VERBS = { inverse: 'inverted', solve: 'solved', svd: 'decomposed' };
+const RESIDUALS = {
+  inverse: 'Largest entry of X·A − I',
+  solve: 'Largest entry of A·x − b, over that of b',
+  svd: 'Largest entry of U·S·Vᴴ − A, over that of A',
+};
+
+export function headlineOf({ report }: Answer, A: Shape, { operation }: RunRequest): string {
+  const subject = `${formatShape(A)} ${operation === 'solve' ? 'system' : 'matrix'}`;
+  return `${subject} ${VERBS[operation]} in ${formatTime(report.ms)} ${placeOf(report)}`;
+}
+
+export function storyOf({ report }: Answer): string {
+  const steps = report.refinementSteps;
+  const notes = [
+    explainChoice(report),
+    report.backend === 'gpu' &&
+      steps !== undefined &&
+      `WebGPU has only f32, so the answer was brought to f64 accuracy by ${countOf(steps, 'step')} of refinement.`,
+    report.method === 'qr' && 'Elimination was unstable on this matrix, so QR took its place.',
+  ];
+  return notes.filter(Boolean).join(' ');
+}
+
+function digitsStat({ relativeError, report, spectrum }: Answer, { precision }: RunRequest): HTMLElement {
+  const [digits, most] = [correctDigits(relativeError, precision), correctDigits(0, precision)];
+  const pips = Array.from({ length: most }, (_, i) => make('i', { class: i < digits ? 'lit' : '' }));
+  const condition = report.rcond ? ` Condition number ${formatNumber(1 / report.rcond, 2)}.` : '';
+  return stat(
+    'Digits to trust',
+    digits > 0 ? `about ${digits}` : 'none',
+    `Of ${precision}'s ${most}, in the largest ${spectrum ? 'singular values' : 'entries'}.${condition}`,
+    make('span', { class: 'pips', 'aria-hidden': 'true' }, ...pips),
+  );
+}
+
+export function statsOf(answer: Answer, A: Shape, request: RunRequest): HTMLElement {
+  const { report, includesStartUp, firstCallMs, count, residual, sampledRows } = answer;
+  const once = includesStartUp ? 'A first call, with its start-up.' : 'The whole call.';
+  const calls =
+    firstCallMs === undefined ? once : `The better of two calls. The first took ${formatTime(firstCallMs)}.`;
+  const transfers = report.backend === 'gpu' ? ' Upload and readback count.' : '';
+  const speed =
+    report.ms < CLOCK_STEP_MS ? 'too brief' : `${formatNumber(gflopsOf(count.flops, report.ms))} GFLOPS`;
+  const whose = report.adapter?.isSoftware ? " A software adapter's, not a GPU's." : '';
+  const sample = sampledRows ? `, in ${sampledRows} of its ${A.rows} rows` : '';
+  return make(
+    'dl',
+    { class: 'stats' },
+    stat('Time', formatTime(report.ms), calls + transfers),
+    stat('Speed', speed, `Counting ${count.formula} ≈ ${formatNumber(count.flops, 2)} operations.${whose}`),
+    stat(
+      'Residual',
+      formatNumber(residual, 2),
+      `${RESIDUALS[request.operation]}${sample}, worked out in f64.`,
+    ),
+    digitsStat(answer, request),
+  );
+}

@@ -1,0 +1,84 @@
+/** A failed run in plain words, with what the visitor can do about it. */
+import { formatNumber } from '../../shared/format.js';
+import type { Failure, Operand, Outcome, RunRequest } from '../../worker/matrix/types.js';
+import type { Choices } from './form.js';
+import { type Setting, settingsIn } from './reading-options.js';
+
+export type Remedy = { readonly label: string } & (
+  { readonly choices: Partial<Choices> } | { readonly operand: Operand; readonly setting: Setting }
+);
+
+export interface Explanation {
+  readonly title: string;
+  readonly text: string;
+  readonly remedies: Remedy[];
+}
+
+const USE_F64: Remedy = { label: 'Try f64', choices: { precision: 'f64' } };
+const USE_F32: Remedy = { label: 'Use f32', choices: { precision: 'f32' } };
+const USE_AUTO: Remedy = { label: 'Let the library choose the device', choices: { backend: 'auto' } };
+const USE_SVD: Remedy = { label: 'Show its singular values', choices: { operation: 'svd' } };
+const USE_LAST_COLUMN: Remedy = {
+  label: 'Solve, with the last column as b',
+  choices: { operation: 'solve', right: 'lastColumn' },
+};
+
+function unreadable({ message }: Failure, operand: Operand): Explanation {
+  const { text, settings } = settingsIn(message);
+  const subject = operand === 'A' ? 'The matrix' : 'The right-hand side';
+  return {
+    title: `${subject} ${settings.length > 0 ? 'needs a choice from you' : 'could not be read'}`,
+    text,
+    remedies: settings.map((setting) => ({ label: setting.label, operand, setting })),
+  };
+}
+
+function singular({ rcond }: Failure, { operation, precision }: RunRequest): Explanation {
+  const evidence = rcond
+    ? `Even after scaling, its condition number is about ${formatNumber(1 / rcond, 1)}`
+    : 'Elimination met a pivot of exactly zero';
+  return {
+    title: `This matrix is singular${rcond ? ` to ${precision} precision` : ''}`,
+    text: `${evidence}, so no digit of ${operation === 'inverse' ? 'an inverse' : 'a solution'} could be trusted. The library throws SingularMatrixError instead of returning noise.`,
+    remedies: precision === 'f32' ? [USE_SVD, USE_F64] : [USE_SVD],
+  };
+}
+
+function backendFault({ message }: Failure, { operation, precision, backend }: RunRequest): Explanation {
+  if (backend === 'gpu' && operation === 'svd' && precision === 'f64') {
+    return {
+      title: 'The GPU cannot do an SVD in f64',
+      text: 'WebGPU has only f32. An inverse or a solve is refined from there to f64 accuracy, but an SVD cannot be.',
+      remedies: [USE_F32, USE_AUTO],
+    };
+  }
+  const cause = /back end: (.*?)\.* With backend 'auto'/s.exec(message)?.[1];
+  return {
+    title: `This could not run on ${backend === 'auto' ? 'any device' : `the ${backend.toUpperCase()}`}`,
+    text: cause ? `${cause[0].toUpperCase()}${cause.slice(1)}.` : message,
+    remedies: backend === 'auto' ? [] : [USE_AUTO],
+  };
+}
+
+export function explainFailure(failure: Failure, { views }: Outcome, request: RunRequest): Explanation {
+  const { kind, message: text, operand } = failure;
+  if (kind === 'TooLargeError' || kind === 'RangeError') {
+    return {
+      title: 'This is too large',
+      text,
+      remedies: request.backend === 'gpu' && !operand ? [USE_AUTO] : [],
+    };
+  }
+  if (operand) return unreadable(failure, operand);
+  if (kind === 'SingularMatrixError') return singular(failure, request);
+  if (kind === 'BackendError') return backendFault(failure, request);
+  if (kind === 'ShapeError') {
+    const remedies = views[0].cols === views[0].rows + 1 ? [USE_LAST_COLUMN, USE_SVD] : [USE_SVD];
+    return { title: 'This matrix is not square', text, remedies };
+  }
+  if (kind === 'NonFiniteError') {
+    const remedies = request.precision === 'f32' ? [USE_F64] : [];
+    return { title: `A number is beyond the range of ${request.precision}`, text, remedies };
+  }
+  return { title: 'The run failed', text, remedies: [] };
+}

@@ -1,0 +1,75 @@
+import type { OwnSource } from '../../worker/matrix/types.js';
+import { make } from '../dom.js';
+import { ReadingFields } from './reading-options.js';
+
+export type OwnKind = 'file' | 'paste';
+
+const PASTED = 'Pasted cells';
+/** A text box that held more would freeze the page, so longer text is taken as a file. */
+const LONGEST_SHOWN_TEXT = 100_000;
+const FORMATS = 'CSV, TSV, Matrix Market, .npy or JSON, gzipped or not';
+
+/** The fields for a matrix of the visitor's own: a file or pasted text, and how to read it. */
+export class OwnInput {
+  readonly reading = new ReadingFields();
+  private file: File | undefined;
+  private readonly chooser = make('input', { type: 'file', class: 'unseen' });
+  private readonly fileName = make('b', {}, 'Choose or drop a file');
+  private readonly textBox = make('textarea', { rows: '8', wrap: 'off', spellcheck: 'false' });
+  private readonly fields: Record<OwnKind, HTMLElement> = {
+    file: make('label', { class: 'drop' }, this.chooser, this.fileName, make('small', {}, FORMATS)),
+    paste: make('label', {}, 'From a spreadsheet, MATLAB or NumPy', this.textBox),
+  };
+
+  /** `onNew` is called when a whole new matrix has been given. */
+  constructor(
+    private readonly element: HTMLElement,
+    placeholder: string,
+    private readonly onNew: (kind: OwnKind) => void,
+  ) {
+    element.append(this.fields.file, this.fields.paste, this.reading.element);
+    this.textBox.placeholder = placeholder;
+    this.chooser.addEventListener('change', () => {
+      const file = this.chooser.files?.[0];
+      if (file) this.takeFile(file);
+      // So that choosing the same file again, once it is mended, is a change.
+      this.chooser.value = '';
+    });
+    this.textBox.addEventListener('paste', (event) => {
+      const text = event.clipboardData?.getData('text/plain') ?? '';
+      const { selectionStart, selectionEnd, value } = this.textBox;
+      const replacesAll = selectionEnd - selectionStart === value.length;
+      if (!text || !(replacesAll || text.length > LONGEST_SHOWN_TEXT)) return;
+      event.preventDefault();
+      this.takeText(text);
+    });
+  }
+
+  /** What settled the last matrix could misread this one, so the options start afresh. */
+  takeFile(file: File): void {
+    this.file = file;
+    this.fileName.textContent = file.name;
+    this.reading.reset();
+    this.onNew('file');
+  }
+
+  takeText(text: string): void {
+    if (text.length > LONGEST_SHOWN_TEXT) return this.takeFile(new File([text], PASTED));
+    this.textBox.value = text;
+    this.reading.reset();
+    this.onNew('paste');
+  }
+
+  /** Hides the fields unless `kind` is one of theirs. */
+  show(kind: string): void {
+    this.element.hidden = !(kind in this.fields);
+    for (const [name, field] of Object.entries(this.fields)) field.hidden = name !== kind;
+  }
+
+  /** Nothing, if no matrix has been given. */
+  source(kind: string): OwnSource | undefined {
+    const { options } = this.reading;
+    if (kind === 'file') return this.file && { name: this.file.name, content: this.file, options };
+    return this.textBox.value.trim() ? { name: PASTED, content: this.textBox.value, options } : undefined;
+  }
+}

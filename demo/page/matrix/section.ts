@@ -1,0 +1,59 @@
+import { messageOf } from '../../shared/errors.js';
+import type { Outcome, RunRequest } from '../../worker/matrix/types.js';
+import { Activity } from '../activity.js';
+import { find } from '../dom.js';
+import type { WorkerClient } from '../worker-client.js';
+import { EXAMPLES } from './examples.js';
+import type { Remedy } from './explain-failure.js';
+import { MatrixForm } from './form.js';
+import { outcomeParts } from './outcome.js';
+
+/** Runs the form's settings and shows the outcome. */
+export class MatrixSection {
+  readonly form = new MatrixForm(() => this.runInView());
+  private readonly activity = new Activity(find('#matrix', HTMLElement));
+  private readonly output = find('#outcome', HTMLElement);
+
+  constructor(private readonly worker: WorkerClient) {
+    for (const [name, { choices, cells }] of Object.entries(EXAMPLES)) {
+      find(`[data-example=${name}]`, HTMLElement).addEventListener('click', () => {
+        this.form.choose(choices);
+        if (cells) this.form.own.A.takeText(cells);
+        else this.runInView();
+      });
+    }
+    find('#use-own', HTMLElement).addEventListener('click', () => this.form.choose({ source: 'file' }));
+  }
+
+  run(): void {
+    let request: RunRequest;
+    try {
+      request = this.form.request();
+    } catch (error) {
+      return this.activity.fail(messageOf(error));
+    }
+    this.output.classList.add('stale');
+    const show = (outcome: Outcome): string => {
+      this.output.replaceChildren(...outcomeParts(outcome, request, (remedy) => this.apply(remedy)));
+      this.output.classList.remove('stale');
+      return outcome.answer ? 'Done, and checked.' : 'Stopped without an answer.';
+    };
+    void this.activity.start(
+      (watcher) => this.worker.run('runOperation', request, { ...watcher, onDraft: show }),
+      show,
+    );
+  }
+
+  private runInView(): void {
+    this.run();
+    find('#matrix .activity', HTMLElement).scrollIntoView({ block: 'nearest' });
+  }
+
+  private apply(remedy: Remedy): void {
+    if ('choices' in remedy) this.form.choose(remedy.choices);
+    else this.form.own[remedy.operand].reading.apply(remedy.setting);
+    // The button that has the focus is about to go.
+    this.output.focus({ preventScroll: true });
+    this.runInView();
+  }
+}

@@ -1,0 +1,125 @@
+/** How good an answer is. All of this is done in double precision, whatever the answer's type. */
+import { Matrix, type Options, type SVD, matmul, solve } from 'webgpu-linalg';
+import { UNIT_ROUNDOFF } from '../../shared/precision.js';
+import { randomSource } from '../../shared/random.js';
+import {
+  euclideanNorm,
+  largestSize,
+  partAt,
+  partsOf,
+  readerOf,
+  relative,
+  tabulate,
+  typeFor,
+} from './entries.js';
+
+export interface Check {
+  readonly residual: Matrix;
+  /** The rows of the whole residual that were formed, if not all. */
+  readonly rowNumbers?: number[];
+  /** The residual's largest entry, relative to the largest of what it should have matched. */
+  readonly size: number;
+  /** An estimate of ‖answer − truth‖ / ‖truth‖. */
+  readonly relativeError: number;
+}
+
+/** A whole residual in f64 can cost far more than a GPU's answer, so a large one is sampled. */
+const MOST_MULTIPLICATIONS = 2 ** 30;
+const SAMPLED_ROWS = 256;
+
+function chooseRows(rows: number, multiplicationsPerRow: number): number[] {
+  const count = rows * multiplicationsPerRow <= MOST_MULTIPLICATIONS ? rows : Math.min(rows, SAMPLED_ROWS);
+  return Array.from({ length: count }, (_, i) => Math.floor(((i + 0.5) * rows) / count));
+}
+
+function product(left: Matrix, right: Matrix, options: Options): Promise<Matrix> {
+  return matmul(left, right, { ...options, dtype: typeFor('f64', left, right) });
+}
+
+function minus(left: Matrix, right: (i: number, j: number, part: number) => number): Matrix {
+  return tabulate(left.rows, left.cols, left.dtype, (i, j, p) => partAt(left, i, j, p) - right(i, j, p));
+}
+
+function probe(length: number): Matrix {
+  return tabulate(length, 1, 'f64', randomSource(3));
+}
+
+/**
+ * The relative size of the correction that a step of refinement would make to x, as a solution of A·x = b.
+ * A residual in f64 can round to zero by luck, so it is given the noise of its largest term, as in LAPACK's gerfs.
+ */
+async function correctionSize(
+  { A, x, b }: Record<'A' | 'x' | 'b', Matrix>,
+  applyInverse: (residual: Matrix) => Promise<Matrix>,
+  options: Options,
+): Promise<number> {
+  const [entryOfA, entryOfX, random] = [readerOf(A), readerOf(x), randomSource(4)];
+  const noise = (i: number): number => {
+    let largest = 0;
+    for (let j = 0; j < A.cols; j++) {
+      largest = Math.max(largest, Math.abs(entryOfA(i * A.cols + j) * entryOfX(j)));
+    }
+    return 2 * UNIT_ROUNDOFF.f64 * largest * random();
+  };
+  const difference = minus(await product(A, x, options), (i, j, part) => partAt(b, i, j, part));
+  const correction = await applyInverse(minus(difference, noise));
+  return relative(euclideanNorm(correction.data), euclideanNorm(x.data));
+}
+
+export async function checkInverse(A: Matrix, X: Matrix, options: Options): Promise<Check> {
+  const n = A.rows;
+  const rows = chooseRows(n, n * n * partsOf(A) ** 2);
+  const someOfX = tabulate(rows.length, n, X.dtype, (i, j, part) => partAt(X, rows[i], j, part));
+  const residual = minus(await product(someOfX, A, options), (i, j, part) => Number(j === rows[i] && !part));
+  const quietly = { signal: options.signal };
+  const applyInverse = (vector: Matrix): Promise<Matrix> => product(X, vector, quietly);
+  const b = probe(n);
+  return {
+    residual,
+    rowNumbers: rows.length < n ? rows : undefined,
+    size: largestSize(residual),
+    relativeError: await correctionSize({ A, x: await applyInverse(b), b }, applyInverse, quietly),
+  };
+}
+
+export async function checkSolution(A: Matrix, X: Matrix, B: Matrix, options: Options): Promise<Check> {
+  const quietly = { signal: options.signal };
+  const residual = minus(await product(A, X, quietly), (i, j, part) => partAt(B, i, j, part));
+  // One random mixture of the right-hand sides stands for them all.
+  const mixture = B.cols === 1 ? Matrix.identity(1) : probe(B.cols);
+  const system = { A, x: await product(X, mixture, quietly), b: await product(B, mixture, quietly) };
+  const applyInverse = (vector: Matrix): Promise<Matrix> =>
+    solve(A, vector, { ...options, allowIllConditioned: true });
+  return {
+    residual,
+    size: relative(largestSize(residual), largestSize(B)),
+    relativeError: await correctionSize(system, applyInverse, quietly),
+  };
+}
+
+/** ‖Qᴴ·Q·z − z‖ / ‖z‖ */
+async function orthogonalityLoss(Q: Matrix, options: Options): Promise<number> {
+  const z = probe(Q.cols);
+  const back = await product(Q.conjugateTranspose(), await product(Q, z, options), options);
+  return euclideanNorm(minus(back, (i, j, part) => partAt(z, i, j, part)).data) / euclideanNorm(z.data);
+}
+
+/** With orthonormal U and V, the errors of S are no longer than the residual's Frobenius norm (Mirsky). */
+export async function checkSvd(A: Matrix, { U, S, V }: SVD, options: Options): Promise<Check> {
+  const rows = chooseRows(A.rows, A.cols * S.length * partsOf(A) ** 2);
+  const US = tabulate(rows.length, S.length, typeFor('f64', U), (i, j, p) => partAt(U, rows[i], j, p) * S[j]);
+  const rebuilt = await product(US, V.conjugateTranspose(), options);
+  const residual = minus(rebuilt, (i, j, part) => partAt(A, rows[i], j, part));
+  const wholeNorm = euclideanNorm(residual.data) * Math.sqrt(A.rows / rows.length);
+  const quietly = { signal: options.signal };
+  return {
+    residual,
+    rowNumbers: rows.length < A.rows ? rows : undefined,
+    size: relative(largestSize(residual), largestSize(A)),
+    relativeError: Math.max(
+      relative(wholeNorm, euclideanNorm(S)),
+      await orthogonalityLoss(U, quietly),
+      await orthogonalityLoss(V, quietly),
+    ),
+  };
+}

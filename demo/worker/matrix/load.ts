@@ -1,0 +1,51 @@
+/** Makes or reads the operands of a run. */
+import { type Matrix, ShapeError } from 'webgpu-linalg';
+import { type Skipped, readMatrix } from 'webgpu-linalg/io';
+import { countOf, formatShape } from '../../shared/format.js';
+import { GENERATORS } from '../../shared/generators.js';
+import { partAt, tabulate, typeFor } from './entries.js';
+import type { OwnSource, RunRequest } from './types.js';
+
+export interface Loaded {
+  readonly matrix: Matrix;
+  readonly skipped?: Skipped;
+}
+
+/** A file keeps its own type, so that the checks see what rounding it to f32 has cost. */
+async function read({ content, options }: OwnSource): Promise<Loaded> {
+  let skipped: Skipped | undefined;
+  const matrix = await readMatrix(content, { ...options, onSkipped: (found) => (skipped = found) });
+  if (matrix.data.length === 0) throw new ShapeError(`It is ${formatShape(matrix)}, so it has no entries.`);
+  return { matrix, skipped };
+}
+
+export async function loadMatrix({ A, precision }: RunRequest): Promise<Loaded> {
+  if ('content' in A) return read(A);
+  const generator = GENERATORS[A.generator];
+  const dtype = typeFor(precision, { dtype: generator.isComplex ? 'c128' : 'f64' });
+  return { matrix: tabulate(A.order, A.order, dtype, generator.entries(A.order)) };
+}
+
+function columnsOf(matrix: Matrix, first: number, count: number): Matrix {
+  return tabulate(matrix.rows, count, matrix.dtype, (i, j, part) => partAt(matrix, i, first + j, part));
+}
+
+/** Gives A too, which loses its last column if that is b. */
+export async function loadSystem(matrix: Matrix, source: RunRequest['b']): Promise<{ A: Matrix; b: Loaded }> {
+  const { rows, cols } = matrix;
+  if (source === 'ones') return { A: matrix, b: { matrix: tabulate(rows, 1, 'f64', () => 1) } };
+  if (source === 'lastColumn') {
+    if (cols !== rows + 1) {
+      throw new ShapeError(
+        `With b as its last column, a table of ${countOf(rows, 'row')} needs ${rows + 1} columns, but this one has ${cols}.`,
+      );
+    }
+    return { A: columnsOf(matrix, 0, rows), b: { matrix: columnsOf(matrix, rows, 1) } };
+  }
+  const b = await read(source);
+  if (b.matrix.rows === rows) return { A: matrix, b };
+  if (b.matrix.rows === 1 && b.matrix.cols === rows) {
+    return { A: matrix, b: { ...b, matrix: b.matrix.transpose() } };
+  }
+  throw new ShapeError(`It is ${formatShape(b.matrix)}, but needs ${countOf(rows, 'row')}, as A has.`);
+}

@@ -1,0 +1,100 @@
+/** What the page asks of a run, and what it gets to show. */
+import type { BackendChoice, DType, RealDType, Report } from 'webgpu-linalg';
+import type { ReadMatrixOptions, Skipped } from 'webgpu-linalg/io';
+import type { GeneratorName } from '../../shared/generators.js';
+import type { FlopCount, Operation } from '../../shared/operations.js';
+
+export type Operand = 'A' | 'b';
+
+export type ReadingOptions = Omit<ReadMatrixOptions, 'onSkipped'>;
+
+export interface OwnSource {
+  readonly name: string;
+  readonly content: Blob | string;
+  readonly options: ReadingOptions;
+}
+
+export interface RunRequest {
+  readonly A: OwnSource | { readonly generator: GeneratorName; readonly order: number };
+  /** Read only by a solve. */
+  readonly b: OwnSource | 'ones' | 'lastColumn';
+  readonly operation: Operation;
+  readonly precision: RealDType;
+  readonly backend: BackendChoice;
+}
+
+export interface Shape {
+  readonly rows: number;
+  readonly cols: number;
+  readonly dtype: DType;
+}
+
+export interface Labels {
+  readonly rowLabels?: string[];
+  readonly columnLabels?: string[];
+}
+
+/** Each cell stands for a block of the matrix, and holds the block's entry of largest size and its place. */
+export interface Heatmap {
+  readonly width: number;
+  readonly height: number;
+  readonly values: Float64Array;
+  readonly rowOf: Uint32Array;
+  readonly columnOf: Uint32Array;
+  readonly isModulus: boolean;
+  readonly isReduced: boolean;
+}
+
+export interface MatrixView extends Shape, Labels {
+  readonly symbol: string;
+  readonly caption: string;
+  readonly heatmap: Heatmap;
+  /** The signs are noise, so the colours leave them out. */
+  readonly isResidual?: boolean;
+  /** The entries as text, if they are few. */
+  readonly numbers?: string[][];
+}
+
+/** A matrix that the page can hold and pass on without copying it. */
+export interface StoredMatrix extends Shape {
+  readonly name: string;
+  readonly data: Blob;
+}
+
+export interface Spectrum {
+  readonly values: Float64Array;
+  readonly rank: number;
+}
+
+export interface Answer {
+  readonly report: Report;
+  readonly includesStartUp: boolean;
+  /** Set where the call was repeated, and `report` is that of the quicker. */
+  readonly firstCallMs?: number;
+  readonly count: FlopCount;
+  readonly residual: number;
+  /** Set where only so many rows of the residual were formed. */
+  readonly sampledRows?: number;
+  readonly relativeError: number;
+  readonly spectrum?: Spectrum;
+  readonly results: StoredMatrix[];
+}
+
+export interface Failure {
+  /** The error's class. */
+  readonly kind: string;
+  readonly message: string;
+  /** The input that could not be read. */
+  readonly operand?: Operand;
+  readonly rcond?: number;
+}
+
+export interface Outcome {
+  /** A comes first. */
+  readonly views: MatrixView[];
+  readonly skipped: Partial<Record<Operand, Skipped>>;
+  rightHandSide?: MatrixView;
+  answer?: Answer;
+  failure?: Failure;
+  diagnosis?: string[];
+}

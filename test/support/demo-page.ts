@@ -1,0 +1,125 @@
+import { join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import type { Browser, ElementHandle, Page } from 'puppeteer';
+import { expect } from 'vitest';
+import { temporaryFolder } from './commands.js';
+
+/** The demo, driven as a visitor would. */
+export class DemoPage {
+  /** Uncaught errors, errors on the console, and requests that leave the site's folder. */
+  readonly complaints: string[] = [];
+
+  private constructor(readonly page: Page) {}
+
+  static async open(browser: Browser, url: string): Promise<DemoPage> {
+    const demo = new DemoPage(await browser.newPage());
+    const { page, complaints } = demo;
+    page.setDefaultTimeout(100_000);
+    page.on('pageerror', (error) => complaints.push(String(error)));
+    page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+    page.on('request', (request) => {
+      const address = request.url();
+      if (/^https?:/.test(address) && !address.startsWith(url)) complaints.push(address);
+    });
+    await page.setViewport({ width: 1280, height: 800 });
+    await page.goto(url);
+    await demo.finished();
+    return demo;
+  }
+
+  async finished(section = '#matrix'): Promise<void> {
+    await this.page.waitForSelector(`${section}[data-state]:not([data-state=running])`);
+  }
+
+  /** Sets fields of the form by name, in the order given. */
+  async choose(choices: Record<string, string>): Promise<void> {
+    await this.page.evaluate((entries) => {
+      for (const [name, value] of entries) {
+        (document.forms[0].elements.namedItem(name) as RadioNodeList).value = value;
+      }
+      document.forms[0].dispatchEvent(new Event('change'));
+    }, Object.entries(choices));
+  }
+
+  async run(choices: Record<string, string>): Promise<void> {
+    await this.choose(choices);
+    await this.press('Run');
+  }
+
+  async click(label: string): Promise<void> {
+    await this.page.click(`xpath///button[normalize-space()="${label}"]`);
+  }
+
+  /** Clicks a button, and waits for the run that it starts. */
+  async press(label: string): Promise<void> {
+    await this.click(label);
+    await this.finished();
+  }
+
+  async upload(selector: string, name: string, content: string): Promise<void> {
+    const input = (await this.page.$(selector)) as ElementHandle<HTMLInputElement>;
+    await input.uploadFile(join(temporaryFolder({ [name]: content }), name));
+    await this.finished();
+  }
+
+  async paste(text: string, selector = 'body'): Promise<void> {
+    await this.page.$eval(
+      selector,
+      (target, text) => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData('text/plain', text);
+        target.dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true }));
+      },
+      text,
+    );
+    await this.finished();
+  }
+
+  /** The file holds the content so many times over. It does not wait for the run. */
+  async drop(name: string, content: string, times = 1): Promise<void> {
+    await this.page.evaluate(
+      (name, content, times) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File(Array<Blob>(times).fill(new Blob([content])), name));
+        document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+      },
+      name,
+      content,
+      times,
+    );
+  }
+
+  /** Clicks a button, and gives the file that it saves. */
+  async download(label: string, name: string): Promise<Buffer> {
+    const downloadPath = temporaryFolder({});
+    const session = await this.page.createCDPSession();
+    await session.send('Browser.setDownloadBehavior', { behavior: 'allow', downloadPath });
+    await this.click(label);
+    const path = join(downloadPath, name);
+    await expect
+      .poll(() => existsSync(path) && readFileSync(path).length > 0, { timeout: 30_000 })
+      .toBe(true);
+    return readFileSync(path);
+  }
+
+  texts(selector: string): Promise<string[]> {
+    return this.page.$$eval(selector, (all) => all.map((one) => one.textContent.replaceAll('\u00a0', ' ')));
+  }
+
+  async text(selector: string): Promise<string> {
+    return (await this.texts(selector)).join('\n');
+  }
+
+  /** The numbers in a section's row of figures, with a time in its own unit. */
+  async figures(section = '#matrix'): Promise<number[]> {
+    const values = await this.texts(`${section} .stats .value`);
+    return values.map((value) => parseFloat(value.replace('about ', '').replaceAll('−', '-')));
+  }
+
+  /** The rows of the table of numbers with this caption. */
+  table(caption: string): Promise<string[][]> {
+    return this.page.$$eval(`.table[aria-label="${caption}"] tr`, (rows) =>
+      rows.map((row) => [...row.children].map((cell) => cell.textContent)),
+    );
+  }
+}
