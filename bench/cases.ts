@@ -1,71 +1,91 @@
+/** The cases of the main table. */
 import type { ContenderName } from './contenders.js';
-import type { Operation } from './operations.js';
+import type { Work } from './operations.js';
 
 export interface Case {
-  operation: Operation;
-  /** The number of columns. */
-  order: number;
-  /** For a tall matrix; without it the matrix is square. */
-  rows?: number;
-  /** For a batch: how many square matrices. */
-  count?: number;
-  /** The 2-norm condition number. Without it the entries are uniformly random. */
-  condition?: number;
-  /** Passed to our `svd`. Each peer has only one method. */
-  method?: 'jacobi';
-  contenders: ContenderName[];
+  work: Work;
+  /** Those whose times a target compares. Their long calls are repeated more often. */
+  compared?: ContenderName[];
+  others?: ContenderName[];
   /** Too slow for every run: these need `--full`. */
-  slowContenders?: ContenderName[];
+  slow?: ContenderName[];
+  /** A target compares this case with a ceiling, which therefore takes turns with it. */
+  withCeilings?: boolean;
+  /** A target needs the flops of each GPU kernel, so our first call there is profiled. */
+  isProfiled?: boolean;
   /** Peers whose method loses digits by design, and why. They are marked, but do not fail the run. */
   knownInaccurate?: Partial<Record<ContenderName, string>>;
 }
 
+/** What a ceiling does, beside whichever case it runs. */
+export const CEILING_WORK: Work = { operation: 'matmul', order: 1024 };
+
 const OURS: ContenderName[] = ['ours-gpu-f32', 'ours-cpu-f64', 'ours-cpu-f32'];
-const CPU_PEERS: ContenderName[] = ['numpy-ts', 'numpy-ts-f32', 'ml-matrix'];
+const OTHER_CPU: ContenderName[] = ['numpy-ts', 'numpy-ts-f32', 'ml-matrix', 'openblas'];
 
 export const CASES: Case[] = [
-  { operation: 'matmul', order: 1024, contenders: [...OURS, 'jax-js', ...CPU_PEERS] },
-  // numpy-ts has no public LU.
-  { operation: 'lu', order: 1024, contenders: [...OURS, 'jax-js', 'ml-matrix'] },
-  { operation: 'solve', order: 1024, contenders: [...OURS, 'jax-js', ...CPU_PEERS] },
-  { operation: 'inverse', order: 512, contenders: [...OURS, 'jax-js', ...CPU_PEERS] },
-  { operation: 'inverse', order: 1024, contenders: [...OURS, ...CPU_PEERS], slowContenders: ['jax-js'] },
-  { operation: 'inverse', order: 2048, contenders: ['ours-cpu-f64', 'ours-cpu-f64-x2'] },
-  { operation: 'solve', order: 1024, condition: 1e4, contenders: ['ours-gpu-f32', 'ours-gpu-f64'] },
-  { operation: 'inverseBatch', order: 8, count: 10_000, contenders: [...OURS, 'ml-matrix'] },
-  // jax-js has no QR.
-  { operation: 'qr', order: 512, contenders: [...OURS, 'numpy-ts', 'ml-matrix'] },
   {
-    operation: 'svd',
-    order: 256,
-    method: 'jacobi',
-    contenders: ['ours-gpu-f32', 'ours-cpu-f64', 'jax-js', 'ml-matrix'],
+    work: { operation: 'matmul', order: 1024 },
+    compared: ['ours-gpu-f32', 'jax-js', 'ours-cpu-f64'],
+    others: ['ours-cpu-f32', ...OTHER_CPU],
+    withCeilings: true,
+  },
+  {
+    work: { operation: 'lu', order: 1024 },
+    compared: ['ours-gpu-f32', 'jax-js'],
+    // numpy-ts has no public LU.
+    others: ['ours-cpu-f64', 'ours-cpu-f32', 'ml-matrix', 'openblas'],
+  },
+  { work: { operation: 'solve', order: 1024 }, others: [...OURS, 'jax-js', ...OTHER_CPU] },
+  { work: { operation: 'solve', order: 1024, condition: 1e4 }, compared: ['ours-gpu-f32', 'ours-gpu-f64'] },
+  {
+    work: { operation: 'det', order: 1024 },
+    others: ['ours-cpu-f64', 'numpy-ts', 'ml-matrix', 'openblas'],
+    slow: ['ours-gpu-f32', 'ours-cpu-f32'],
+  },
+  {
+    work: { operation: 'inverse', order: 512 },
+    compared: ['ours-gpu-f32', 'ours-gpu-c64', 'jax-js'],
+    others: ['ours-cpu-f64', 'ours-cpu-f32', ...OTHER_CPU],
+  },
+  {
+    work: { operation: 'inverse', order: 1024 },
+    compared: [...OURS, 'jax-js', 'ours-cpu-f64-x2', 'ours-cpu-c128', 'ours-cpu-c64', 'numpy-ts'],
+    others: ['numpy-ts-f32', 'ml-matrix', 'openblas'],
+  },
+  {
+    work: { operation: 'inverse', order: 2048 },
+    compared: ['ours-gpu-f32', 'ours-cpu-f64', 'ours-cpu-f64-x2', 'openblas'],
+    withCeilings: true,
+    isProfiled: true,
+  },
+  {
+    work: { operation: 'inverseBatch', order: 8, count: 10_000 },
+    compared: ['ours-cpu-f64', 'ml-matrix'],
+    others: ['ours-gpu-f32', 'ours-cpu-f32'],
+  },
+  {
+    work: { operation: 'cholesky', order: 1024 },
+    compared: ['ours-gpu-f32', 'jax-js', 'ours-cpu-f64', 'numpy-ts'],
+    others: ['ours-cpu-f32', 'numpy-ts-f32', 'ml-matrix', 'openblas'],
+  },
+  {
+    work: { operation: 'qr', order: 512 },
+    compared: ['ours-cpu-f64', 'ml-matrix'],
+    // jax-js has no QR.
+    others: ['ours-gpu-f32', 'ours-cpu-f32', 'numpy-ts', 'openblas'],
+  },
+  {
+    work: { operation: 'svd', order: 256 },
+    compared: ['ours-gpu-f32', 'jax-js'],
+    others: ['ours-cpu-f64', 'ours-cpu-f64-jacobi', 'ml-matrix', 'openblas'],
     knownInaccurate: { 'jax-js': 'it takes the SVD from AᵀA, which squares the condition number' },
   },
   {
-    operation: 'svd',
-    order: 512,
-    method: 'jacobi',
-    contenders: ['ours-cpu-f64', 'ml-matrix'],
-    slowContenders: ['numpy-ts'],
+    work: { operation: 'svd', order: 512 },
+    compared: ['ours-cpu-f64', 'ours-cpu-f64-jacobi', 'ml-matrix'],
+    others: ['openblas'],
+    slow: ['numpy-ts'],
   },
-  {
-    operation: 'svd',
-    rows: 20000,
-    order: 100,
-    method: 'jacobi',
-    contenders: ['ours-gpu-f32', 'ours-cpu-f64'],
-  },
+  { work: { operation: 'svd', rows: 20000, order: 100 }, others: ['ours-gpu-f32', 'ours-cpu-f64'] },
 ];
-
-export function rowsOf(benchCase: Case): number {
-  return benchCase.rows ?? benchCase.order * (benchCase.count ?? 1);
-}
-
-/** For example `inverse 1024` or `svd 20000x100 jacobi`. Targets and `--only` refer to cases by this name. */
-export function caseName({ operation, order, rows, count, condition, method }: Case): string {
-  const size = rows === undefined ? `${order}` : `${rows}x${order}`;
-  return [operation, count && `${count} of`, size, condition && `cond ${condition}`, method]
-    .filter(Boolean)
-    .join(' ');
-}

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { arch, availableParallelism, cpus, platform } from 'node:os';
+import type { NativeDescription } from './native/openblas.js';
 import type { GpuAdapterDescription } from './protocol.js';
 
 export interface Environment {
@@ -8,6 +9,7 @@ export interface Environment {
   browser: string;
   cpu: string;
   versions: Record<string, string>;
+  native?: NativeDescription;
 }
 
 const PEER_PACKAGES = ['@jax-js/jax', 'numpy-ts', 'ml-matrix'];

@@ -1,10 +1,20 @@
 // The figures that a target can bound, and the verdict on a target.
 import type { ContenderName } from './contenders.js';
-import type { GpuCounts } from './protocol.js';
-import { type Row, isValid } from './rows.js';
+import type { Operation } from './operations.js';
+import type { Creations } from './protocol.js';
+import { figure } from './report/table.js';
+import type { Figures } from './results.js';
+import { type Row, type ValidRow, isValid } from './rows.js';
+import { OURS_IN_SWEEP } from './sweep.js';
 
-/** Undefined where the run lacks a row that the figure needs. */
-export type Metric = (rows: Row[]) => number | undefined;
+interface Reading {
+  value: number;
+  /** Where the value comes from, if the description cannot say. */
+  detail?: string;
+}
+
+/** Undefined where the run lacks something that the figure needs. */
+export type Metric = (figures: Figures) => Reading | undefined;
 
 export interface Target {
   description: string;
@@ -13,8 +23,7 @@ export interface Target {
   metric: Metric;
 }
 
-export interface TargetResult extends Omit<Target, 'metric'> {
-  value?: number;
+export interface TargetResult extends Omit<Target, 'metric'>, Partial<Reading> {
   verdict: 'met' | 'missed' | 'not measured';
 }
 
@@ -26,42 +35,86 @@ export function atMost(bound: number, description: string, metric: Metric): Targ
   return { description, relation: 'at most', bound, metric };
 }
 
-export function judgeTarget({ metric, ...target }: Target, rows: Row[]): TargetResult {
-  const value = metric(rows);
-  if (value === undefined) return { ...target, verdict: 'not measured' };
-  const met = target.relation === 'at least' ? value >= target.bound : value <= target.bound;
-  return { ...target, value, verdict: met ? 'met' : 'missed' };
+export function judgeTarget({ metric, ...target }: Target, figures: Figures): TargetResult {
+  const reading = metric(figures);
+  if (!reading) return { ...target, verdict: 'not measured' };
+  const met = target.relation === 'at least' ? reading.value >= target.bound : reading.value <= target.bound;
+  return { ...target, ...reading, verdict: met ? 'met' : 'missed' };
+}
+
+export function timeOver(caseName: string, contender: ContenderName, baseline: ContenderName): Metric {
+  return ({ rows }) => {
+    const [own, other] = [contender, baseline].map((name) => find(rows, caseName, name)?.measurement.bestMs);
+    return ratioOfTimes(own, other);
+  };
 }
 
 export function speedup(caseName: string, contender: ContenderName, baseline: ContenderName): Metric {
-  return (rows) => {
-    const own = find(rows, caseName, contender);
-    const other = find(rows, caseName, baseline);
-    return own && other && other.bestMs / own.bestMs;
+  return timeOver(caseName, baseline, contender);
+}
+
+/** A figure that one row holds by itself. */
+export function ofRow(
+  caseName: string,
+  contender: ContenderName,
+  read: (row: ValidRow) => number | undefined,
+): Metric {
+  return ({ rows }) => {
+    const row = find(rows, caseName, contender);
+    const value = row && read(row);
+    return value === undefined ? undefined : { value };
   };
 }
 
-export function gpuCount(caseName: string, count: keyof GpuCounts): Metric {
-  return (rows) => find(rows, caseName, 'ours-gpu-f32')?.gpu?.[count];
-}
-
-export function peakOverMatrix(caseName: string): Metric {
-  return (rows) => {
-    const measured = find(rows, caseName, 'ours-gpu-f32');
-    return measured?.gpu && measured.gpu.peakBytes / measured.matrixBytes;
+/** The most that the second call of any of our GPU rows created. */
+export function createdBySecondCall(kind: keyof Creations): Metric {
+  return ({ rows }) => {
+    const counts = rows
+      .filter(isValid)
+      .flatMap(({ case: name, contender, measurement: { secondCall } }) =>
+        secondCall ? [{ value: secondCall[kind], detail: `${name}, ${contender}` }] : [],
+      );
+    const most = counts.sort((a, b) => b.value - a.value).at(0);
+    return most?.value === 0 ? { value: 0, detail: `in all of ${counts.length} rows` } : most;
   };
 }
 
-export function readbacksBeyondSweeps(caseName: string): Metric {
-  return (rows) => {
-    const measured = find(rows, caseName, 'ours-gpu-f32');
-    return measured?.gpu && measured.sweeps !== undefined
-      ? measured.gpu.readbacks - measured.sweeps
-      : undefined;
+/** Our time over the fastest peer's, at the order in the given range where that is worst. */
+export function worstInSweep(operation: Operation, lowest: number, highest = Infinity): Metric {
+  return ({ rows }) => {
+    const ours = rows
+      .filter((row) => row.inSweep && row.contender === OURS_IN_SWEEP)
+      .filter(({ work }) => work.operation === operation && work.order >= lowest && work.order <= highest);
+    if (!ours.every(isValid)) return undefined;
+    const compared = ours.flatMap(({ work, comparison }) => (comparison ? [{ ...comparison, ...work }] : []));
+    if (compared.length === 0) return undefined;
+    const { ratio, order, peer } = compared.reduce((worst, next) =>
+      next.ratio < worst.ratio ? next : worst,
+    );
+    const range = compared.length > 1 ? `, among ${compared[0].order} to ${compared.at(-1)?.order}` : '';
+    return { value: 1 / ratio, detail: `${peer} at order ${order}${range}` };
   };
 }
 
-function find(rows: Row[], caseName: string, contender: ContenderName): Row['measurement'] {
-  return rows.filter(isValid).find((row) => row.case === caseName && row.contender === contender)
-    ?.measurement;
+export const startUpOverPeer: Metric = ({ startUp }) => {
+  const [ours, peer] = ['webgpu-linalg', 'numpy-ts'].map((name) =>
+    startUp.find(({ library }) => library === name),
+  );
+  return ratioOfTimes(ours?.medianMs, peer?.medianMs);
+};
+
+export function readOverBareQuery(database: string): Metric {
+  return ({ sql }) => {
+    const times = sql.find((candidate) => candidate.database.startsWith(database));
+    return ratioOfTimes(times?.readMs, times?.bareMs);
+  };
+}
+
+function ratioOfTimes(ms: number | undefined, otherMs: number | undefined): Reading | undefined {
+  if (ms === undefined || otherMs === undefined) return undefined;
+  return { value: ms / otherMs, detail: `${figure(ms)} ms over ${figure(otherMs)} ms` };
+}
+
+function find(rows: Row[], caseName: string, contender: ContenderName): ValidRow | undefined {
+  return rows.filter(isValid).find((row) => row.case === caseName && row.contender === contender);
 }

@@ -1,35 +1,54 @@
 // What passes between the Node process and the page.
 import type { BackendName } from 'webgpu-linalg';
-import type { Case } from './cases.js';
 import type { ContenderName } from './contenders.js';
+import type { Work } from './operations.js';
 
-/** One contender on one case: a row of the table. */
+/** One contender on one input: a row of the results. */
 export interface Job {
-  case: Case;
+  /** The name of the case. A ceiling bears that of the case beside which it runs. */
+  case: string;
+  work: Work;
   contender: ContenderName;
+  inTable?: boolean;
+  inSweep?: boolean;
+  isCompared?: boolean;
+  isProfiled?: boolean;
+  /** Why the contender may lose digits. */
+  knownInaccurate?: string;
 }
 
-export interface Timing {
-  firstCallMs: number;
-  /** The runs after the first call. Empty where the first call was too slow to repeat. */
-  runsMs: number[];
-  bestMs: number;
+/** A job with its input in place, ready to be timed. */
+export interface Entrant {
+  /** The milliseconds that so many calls take, back to back. */
+  time(calls: number): Promise<number>;
+  /** Checks the last result, and frees what the job holds. */
+  finish(): Promise<Findings>;
 }
 
 export interface GpuCounts {
   dispatches: number;
   readbacks: number;
-  peakBytes: number;
+}
+
+export interface Creations {
+  pipelines: number;
+  buffers: number;
 }
 
 /** What only our library can say about a call. */
 export interface Counts {
-  gpu?: GpuCounts;
+  /** The size of a fresh context's WebAssembly heap, or the most device memory held at one time. */
+  peakBytes?: number;
   sweeps?: number;
+  gpu?: GpuCounts;
+  /** What the second call created on the device. */
+  secondCall?: Creations;
+  gemmShareOfFlops?: number;
 }
 
-export interface Measurement extends Timing, Counts {
-  residual: number;
+export interface Findings extends Counts {
+  /** Absent only for the micro-kernel, which has no result. */
+  residual?: number;
 }
 
 /** How the page's thread fares during an inverse of order 2048. */
@@ -43,8 +62,9 @@ export interface Responsiveness {
   cancelMs: number;
 }
 
-export interface KernelTime {
-  kernel: string;
+/** A kernel, or a stretch of work on the host, within one call. */
+export interface Phase {
+  name: string;
   ms: number;
   flops: number;
   count: number;
@@ -55,13 +75,35 @@ export interface GpuAdapterDescription {
   software: boolean;
 }
 
+export interface ChartPoint {
+  operation: string;
+  library: string;
+  order: number;
+  ms: number;
+  peakBytes?: number;
+}
+
+export type StartingLibrary = 'webgpu-linalg' | 'numpy-ts';
+
+export interface FirstInverse {
+  ms: number;
+  /** Of the scripts that were fetched meanwhile, uncompressed. */
+  bytes: number;
+  inverse: number[];
+}
+
 declare global {
   interface Window {
     bench: {
       describeGpuAdapter(): Promise<GpuAdapterDescription | null>;
-      measure(job: Job): Promise<Measurement>;
+      /** Loads a contender's library. */
+      load(contender: ContenderName): Promise<void>;
+      enter(job: Job): Promise<Entrant>;
       responsiveness(backend: BackendName): Promise<Responsiveness>;
-      profile(job: Job): Promise<KernelTime[]>;
+      profile(job: Job): Promise<Phase[]>;
+      drawChart(points: ChartPoint[], caption: string): Promise<string>;
     };
+    /** In the start-up page. */
+    timeFirstInverse(library: StartingLibrary, rows: number[][]): Promise<FirstInverse>;
   }
 }

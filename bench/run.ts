@@ -1,93 +1,96 @@
-import { mkdir, writeFile } from 'node:fs/promises';
-import { relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import type { Browser } from 'puppeteer';
 import { launchChromium } from '../scripts/browser.js';
-import { caseName } from './cases.js';
-import { contenderNamed } from './contenders.js';
+import { contenderNamed, isOurs } from './contenders.js';
 import { PageDriver } from './driver.js';
-import { describeEnvironment } from './environment.js';
-import { selectJobs } from './jobs.js';
+import { measure } from './measure.js';
 import { judgeTarget } from './metrics.js';
-import { USAGE, parseOptions } from './options.js';
-import type { Job, Responsiveness } from './protocol.js';
-import { type Results, formatProfile, formatProgress, formatReport } from './report.js';
-import { type Row, measuredRow, unmeasuredRow, withComparisons } from './rows.js';
-import { servePage } from './server.js';
+import { type Options, PARTS, USAGE, isWholeRun, parseOptions } from './options.js';
+import { selectJobs, selectsPart, withCeilings } from './plan.js';
+import type { Job } from './protocol.js';
+import { formatProfile, formatReport } from './report/report.js';
+import { type Results, fileFor, readResults, save } from './results.js';
+import { isValid, messageOf } from './rows.js';
+import { PageServer } from './server.js';
+import { SWEEP_OPERATIONS } from './sweep.js';
 import { TARGETS } from './targets.js';
+
+const NOTHING_MATCHES = 'No case and contender match. --help lists their names.';
 
 async function main(): Promise<void> {
   const options = parseOptions(process.argv.slice(2));
   if (options.help) return console.log(USAGE);
+  if (options.from !== undefined) return showEarlier(await readResults(options.from), options);
   const jobs = selectJobs(options);
-  const watchesThread =
-    !options.contenders && (options.only?.test('responsiveness') ?? options.order === undefined);
-  if (jobs.length === 0 && !watchesThread)
-    throw new Error('No case and contender match. --help lists their names.');
+  if (options.profile)
+    return printProfiles(jobs.filter(({ contender }) => isOurs(contenderNamed(contender))));
+  if (jobs.length === 0 && !PARTS.some((part) => selectsPart(part, options)))
+    throw new Error(NOTHING_MATCHES);
+  if (options.chart !== undefined && !jobs.some((job) => job.inSweep)) {
+    throw new Error('--chart draws the sweep, and none of it is selected.');
+  }
+  await withBrowser(async (driver) => {
+    const results = await measure(withCeilings(jobs, options), driver, options);
+    const targets = TARGETS.map((target) => judgeTarget(target, results));
+    console.log(`\n${formatReport(results, targets)}\n`);
+    await save(fileFor(results, 'json'), JSON.stringify({ ...results, targets }, null, 2));
+    if (results.failures.length > 0 || results.rows.some((row) => row.status === 'failed'))
+      process.exitCode = 1;
+    const chart = options.chart ?? (isWholeRun(options) ? fileFor(results, 'svg') : undefined);
+    if (chart !== undefined) await saveChart(chart, results, driver);
+  });
+}
 
-  const server = await servePage();
-  let browser: Browser | undefined;
+async function withBrowser(use: (driver: PageDriver) => Promise<void>): Promise<void> {
+  const server = new PageServer();
+  const browser = await launchChromium({ adapter: 'best' });
   try {
-    browser = await launchChromium({ adapter: 'best' });
-    if (options.profile) return await printProfiles(jobs, new PageDriver(browser, server.url));
-    const results = await runJobs(jobs, watchesThread, browser, server.url);
-    console.log(`\n${formatReport(results)}\n\nWrote ${await save(results)}`);
-    if (results.rows.some((row) => row.status === 'failed')) process.exitCode = 1;
+    await use(new PageDriver(browser, server));
   } finally {
-    await Promise.all([browser?.close(), server.close()]);
+    server.close();
+    await browser.close();
   }
 }
 
-async function printProfiles(jobs: Job[], driver: PageDriver): Promise<void> {
-  console.log(`Adapter: ${(await driver.describeAdapter())?.name ?? 'none'}`);
-  for (const job of jobs.filter(({ contender }) => contenderNamed(contender).library === 'webgpu-linalg')) {
-    console.log(`\n${caseName(job.case)}, ${job.contender}\n${formatProfile(await driver.profile(job))}`);
-  }
+async function showEarlier(results: Results, { chart }: Options): Promise<void> {
+  console.log(
+    formatReport(
+      results,
+      TARGETS.map((target) => judgeTarget(target, results)),
+    ),
+  );
+  if (chart !== undefined) await withBrowser((driver) => saveChart(chart, results, driver));
 }
 
-async function runJobs(jobs: Job[], watchesThread: boolean, browser: Browser, url: string): Promise<Results> {
-  const driver = new PageDriver(browser, url);
-  const environment = describeEnvironment(await browser.version(), await driver.describeAdapter());
-  const rows: Row[] = [];
-  for (const job of jobs) {
-    const row = await runJob(job, driver, environment.adapter !== null);
-    rows.push(row);
-    console.error(formatProgress(row, rows.length, jobs.length));
-  }
-  const responsiveness: Responsiveness[] = [];
-  for (const backend of watchesThread ? (['gpu', 'cpu', 'reference'] as const) : []) {
-    if (backend !== 'gpu' || environment.adapter) responsiveness.push(await driver.responsiveness(backend));
-  }
-  return {
-    environment,
-    responsiveness,
-    rows: withComparisons(rows),
-    targets: TARGETS.map((target) => judgeTarget(target, rows)),
-  };
+async function printProfiles(jobs: Job[]): Promise<void> {
+  if (jobs.length === 0) throw new Error(NOTHING_MATCHES);
+  await withBrowser(async (driver) => {
+    const adapter = await driver.describeAdapter();
+    console.log(`Adapter: ${adapter?.name ?? 'none'}${adapter?.software ? ', a software one' : ''}`);
+    const possible = jobs.filter(({ contender }) => adapter || contenderNamed(contender).processor === 'cpu');
+    await driver.open(possible.map(({ contender }) => contender));
+    for (const job of possible) {
+      console.log(`\n${job.case}, ${job.contender}\n${formatProfile(await driver.profile(job))}`);
+    }
+  });
 }
 
-async function runJob(job: Job, driver: PageDriver, hasAdapter: boolean): Promise<Row> {
-  if (contenderNamed(job.contender).processor === 'gpu' && !hasAdapter) {
-    return unmeasuredRow(job, 'skipped', 'the browser has no WebGPU adapter');
-  }
-  try {
-    return measuredRow(job, await driver.measure(job));
-  } catch (error) {
-    return unmeasuredRow(job, 'failed', messageOf(error));
-  }
-}
-
-async function save(results: Results): Promise<string> {
-  const directory = new URL('results/', import.meta.url);
-  // Windows forbids colons in file names.
-  const file = new URL(`${results.environment.date.replaceAll(':', '-')}.json`, directory);
-  await mkdir(directory, { recursive: true });
-  await writeFile(file, `${JSON.stringify(results, null, 2)}\n`);
-  return relative(process.cwd(), fileURLToPath(file));
-}
-
-function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+async function saveChart(file: string, { rows, environment }: Results, driver: PageDriver): Promise<void> {
+  const sweep = rows.filter(isValid).filter((row) => row.inSweep);
+  if (sweep.length === 0) throw new Error('The results hold nothing of the sweep to draw.');
+  const points = SWEEP_OPERATIONS.flatMap((operation) =>
+    sweep
+      .filter(({ work }) => work.operation === operation)
+      .map(({ library, work, measurement: { bestMs, peakBytes } }) => ({
+        ...work,
+        library,
+        ms: bestMs,
+        peakBytes,
+      })),
+  );
+  const { browser, cpu, date } = environment;
+  await save(
+    file,
+    await driver.drawChart(points, `f64 on one thread. ${browser}, ${cpu}, ${date.slice(0, 10)}`),
+  );
 }
 
 try {

@@ -1,47 +1,57 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { type InlineConfig, build, preview } from 'vite';
+import { type Rolldown, build } from 'vite';
+import { compactShaders } from '../scripts/compact-shaders.js';
+import { ISOLATION_HEADERS } from '../scripts/isolation-headers.js';
+import { fromRoot, sourceAliases } from '../scripts/paths.js';
 
-export interface PageServer {
-  url: string;
-  close(): Promise<void>;
-}
+/** Folders of bench/, each with an index.html. */
+export type PageName = 'page' | 'start-up-page';
 
 const HOST = '127.0.0.1';
 
-/** Bundles the page from the current source, as an application would, and serves it cross-origin isolated. */
-export async function servePage(): Promise<PageServer> {
-  const outDir = await mkdtemp(join(tmpdir(), 'webgpu-linalg-bench-'));
-  const removeBundle = (): Promise<void> => rm(outDir, { recursive: true, force: true });
-  try {
-    await build(configFor(outDir));
-    const server = await preview(configFor(outDir));
-    const { port } = server.httpServer.address() as AddressInfo;
-    return { url: `http://${HOST}:${port}/`, close: () => server.close().finally(removeBundle) };
-  } catch (error) {
-    await removeBundle();
-    throw error;
-  }
-}
+/**
+ * Bundles pages from the current source, as an application would, and serves them cross-origin isolated. They
+ * come from memory and uncompressed, so that none of the server's work is in a start-up time.
+ */
+export class PageServer {
+  private readonly files = new Map<string, string | Uint8Array>();
+  private readonly server = createServer(({ url = '' }, response) => {
+    const file = this.files.get(url);
+    const type = url.endsWith('.html') ? 'text/html' : 'text/javascript';
+    response.writeHead(file ? 200 : 404, { ...ISOLATION_HEADERS, 'Content-Type': `${type}; charset=utf-8` });
+    response.end(file);
+  });
 
-function configFor(outDir: string): InlineConfig {
-  return {
-    configFile: false,
-    root: fileURLToPath(new URL('page', import.meta.url)),
-    logLevel: 'error',
-    resolve: { alias: { 'webgpu-linalg': fileURLToPath(new URL('../src/index.ts', import.meta.url)) } },
-    // Neither lowered nor minified, so that every library runs as its authors wrote it.
-    build: { outDir, target: 'esnext', minify: false, rolldownOptions: { external: [/^node:/, 'webgpu'] } },
-    preview: {
-      host: HOST,
-      port: 0,
-      headers: {
-        'Cross-Origin-Opener-Policy': 'same-origin',
-        'Cross-Origin-Embedder-Policy': 'require-corp',
-      },
-    },
-  };
+  async urlOf(page: PageName): Promise<string> {
+    const path = `/${page}/index.html`;
+    if (!this.files.has(path)) await this.bundle(page);
+    if (!this.server.listening) await once(this.server.listen(0, HOST), 'listening');
+    return `http://${HOST}:${(this.server.address() as AddressInfo).port}${path}`;
+  }
+
+  close(): void {
+    this.server.close().closeAllConnections();
+  }
+
+  private async bundle(page: PageName): Promise<void> {
+    // What is timed warm is neither lowered nor minified, so that every library runs as its authors wrote it.
+    const minify = page === 'start-up-page';
+    const { output } = (await build({
+      configFile: false,
+      root: fromRoot(`bench/${page}`),
+      base: `/${page}/`,
+      logLevel: 'error',
+      plugins: [compactShaders()],
+      resolve: { alias: sourceAliases },
+      build: { write: false, target: 'esnext', minify, rolldownOptions: { external: [/^node:/, 'webgpu'] } },
+    })) as Rolldown.RolldownOutput;
+    for (const file of output) {
+      this.files.set(
+        `/${page}/${file.fileName}`,
+        Buffer.from(file.type === 'chunk' ? file.code : file.source),
+      );
+    }
+  }
 }

@@ -5,21 +5,25 @@ import { type Engine, startPostgres, startSqlite } from '../test/support/sql-dia
 
 const ROWS = 100_000;
 const COLUMNS = Array.from({ length: 10 }, (_, j) => `x${j}`);
-const RUNS = 3;
+const WARM_UP_ROWS = 5000;
+const MOST_RUNS = 3;
+/** No further pair of runs starts after this long. */
+const ENOUGH_MS = 4000;
 
-interface Times {
+export interface SqlTimes {
+  database: string;
   bareMs: number;
   readMs: number;
 }
 
-export async function measureSql(): Promise<{ database: string; bareMs: number; readMs: number }[]> {
+export async function measureSql(): Promise<SqlTimes[]> {
   return [
     { database: 'SQLite (sql.js)', ...(await measure(await startSqlite())) },
     { database: 'Postgres (PGlite)', ...(await measure(await startPostgres())) },
   ];
 }
 
-async function measure(engine: Engine): Promise<Times> {
+async function measure(engine: Engine): Promise<Omit<SqlTimes, 'database'>> {
   try {
     const db = new Kysely<Record<string, Record<string, number>>>({ dialect: engine.dialect() });
     const declarations = COLUMNS.map((name) => `${name} double precision`).join(', ');
@@ -37,8 +41,11 @@ async function measure(engine: Engine): Promise<Times> {
       .selectFrom('readings')
       .select(['id', ...COLUMNS])
       .orderBy('id');
+    await bare.where('id', '<=', WARM_UP_ROWS).execute();
+    await table.read(COLUMNS, { where: (eb) => eb('id', '<=', WARM_UP_ROWS) });
     const best = { bareMs: Infinity, readMs: Infinity };
-    for (let run = 0; run < RUNS; run++) {
+    const end = performance.now() + ENOUGH_MS;
+    for (let run = 0; run < MOST_RUNS && performance.now() < end; run++) {
       best.bareMs = Math.min(best.bareMs, await time(async () => (await bare.execute()).length));
       best.readMs = Math.min(best.readMs, await time(async () => (await table.read(COLUMNS)).matrix.rows));
     }

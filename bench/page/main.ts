@@ -1,12 +1,14 @@
+import { adapterOf, enter } from './enter.js';
 import { describeGpuAdapter } from './gpu-adapter.js';
-import { measure } from './measure.js';
 
 if (!crossOriginIsolated)
   throw new Error('The page must be cross-origin isolated, for threads and a fine clock.');
 
 window.bench = {
   describeGpuAdapter,
-  measure,
+  load: async (contender) => void (await adapterOf(contender)),
+  enter,
   responsiveness: async (backend) => (await import('./responsiveness.js')).responsiveness(backend),
   profile: async (job) => (await import('./profile.js')).profile(job),
+  drawChart: async (points, caption) => (await import('./chart.js')).drawChart(points, caption),
 };

@@ -1,43 +1,49 @@
-import { bindOperations } from '../../src/operations/bind.js';
-import { Scheduler } from '../../src/scheduler/scheduler.js';
+import type { Profiler } from '../../src/backends/kernels.js';
 import { contenderNamed } from '../contenders.js';
-import type { Job, KernelTime } from '../protocol.js';
-import { callsOn } from './adapters/webgpu-linalg.js';
-import { makeProblem } from './problem.js';
+import { makeProblem } from '../problems/problem.js';
+import type { Job, Phase } from '../protocol.js';
+import { type Prepared, callFor } from './adapters/adapter.js';
+import { canProfileGpu, gpuSettings } from './adapters/our-gpu.js';
+import { onCpu, prepare } from './adapters/webgpu-linalg.js';
+import { type Trace, cpuPhases, gpuPhases, meanPhases } from './phases.js';
 
-const WARM_UP_CALLS = { cpu: 4, gpu: 1 };
+const WARM_UP_MS = 1000;
+const PROFILED_MS = 500;
 
-async function timedDevice(): Promise<GPUDevice> {
-  const adapter = await navigator.gpu.requestAdapter({ powerPreference: 'high-performance' });
-  if (!adapter?.features.has('timestamp-query')) throw new Error('The adapter has no timestamp queries.');
-  const wanted: GPUFeatureName[] = ['timestamp-query', 'subgroups'];
-  return adapter.requestDevice({
-    requiredFeatures: wanted.filter((feature) => adapter.features.has(feature)),
+/** Where a warm call of ours spends its time. */
+export async function profile(job: Job): Promise<Phase[]> {
+  let steps: Trace['steps'] = [];
+  let start = 0;
+  const prepared = await prepareWith(job, (name, ms, flops) => {
+    steps.push({ name, ms, flops, heardAt: performance.now() - start });
   });
+  const { call } = callFor(prepared, job);
+  const traceFor = async (ms: number): Promise<Trace[]> => {
+    const traces: Trace[] = [];
+    for (const end = performance.now() + ms; performance.now() < end;) {
+      steps = [];
+      start = performance.now();
+      const pending = call();
+      const yieldedAt = performance.now() - start;
+      await pending;
+      traces.push({ steps, yieldedAt, endedAt: performance.now() - start });
+    }
+    return traces;
+  };
+  try {
+    await traceFor(WARM_UP_MS);
+    const traces = await traceFor(PROFILED_MS);
+    return meanPhases(traces.map(contenderNamed(job.contender).processor === 'cpu' ? cpuPhases : gpuPhases));
+  } finally {
+    prepared.dispose?.();
+  }
 }
 
-/** Where one warm call of ours spends its time, largest share first. */
-export async function profile(job: Job): Promise<KernelTime[]> {
-  const { processor, dtype, threads } = contenderNamed(job.contender);
-  const times = new Map<string, KernelTime>();
-  const scheduler = new Scheduler({
-    threads,
-    device: processor === 'gpu' ? await timedDevice() : undefined,
-    profile(kernel, ms, flops) {
-      const sum = times.get(kernel) ?? { kernel, ms: 0, flops: 0, count: 0 };
-      times.set(kernel, { kernel, ms: sum.ms + ms, flops: sum.flops + flops, count: sum.count + 1 });
-    },
-  });
-  const call = callsOn(bindOperations(scheduler), makeProblem(job.case, dtype), processor)[
-    job.case.operation
-  ];
-  for (let run = 0; run < WARM_UP_CALLS[processor]; run++) await call?.();
-  times.clear();
-  const start = performance.now();
-  await call?.();
-  const kernels = [...times.values()];
-  const rest = kernels.reduce((left, { ms }) => left - ms, performance.now() - start);
-  return [...kernels, { kernel: 'host and waiting', ms: rest, flops: 0, count: 1 }].sort(
-    (a, b) => b.ms - a.ms,
-  );
+async function prepareWith(job: Job, profiler: Profiler): Promise<Prepared> {
+  const contender = contenderNamed(job.contender);
+  const problem = makeProblem(job.work, contender.dtype);
+  if (contender.processor === 'cpu') return onCpu(problem, contender, profiler);
+  if (!(await canProfileGpu())) throw new Error('The adapter has no timestamp queries.');
+  gpuSettings.profile = profiler;
+  return prepare(problem, contender, { ...job, isProfiled: false });
 }

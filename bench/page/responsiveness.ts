@@ -1,6 +1,6 @@
 import { type BackendName, createContext } from 'webgpu-linalg';
 import type { Responsiveness } from '../protocol.js';
-import { makeProblem } from './problem.js';
+import { makeProblem } from '../problems/problem.js';
 
 const ORDER = 2048;
 /** A slow back end is cancelled after this long, and a quick one near its end. */
@@ -13,7 +13,7 @@ export async function responsiveness(backend: BackendName): Promise<Responsivene
   const inputOf = (order: number): { rows: number; cols: number; data: ArrayLike<number> } => ({
     rows: order,
     cols: order,
-    data: makeProblem({ operation: 'inverse', order, contenders: [] }, backend === 'gpu' ? 'f32' : 'f64').A,
+    data: makeProblem({ operation: 'inverse', order }, backend === 'gpu' ? 'f32' : 'f64').A,
   });
   await context.inverse(inputOf(200), { backend });
   const A = inputOf(ORDER);

@@ -1,53 +1,60 @@
 import {
+  CholeskyDecomposition,
   LuDecomposition,
   Matrix,
   QrDecomposition,
   SingularValueDecomposition,
+  determinant,
   inverse,
   solve,
 } from 'ml-matrix';
-import type { Calls, Outcome } from './adapter.js';
-import type { Problem } from '../problem.js';
+import type { Problem } from '../../problems/problem.js';
+import { type Prepared, timed } from './adapter.js';
 
-export function prepare(problem: Problem): Calls {
+export function prepare(problem: Problem): Prepared {
   const { m, n } = problem;
   const A = Matrix.from1DArray(m, n, problem.A);
-  const B = Matrix.from1DArray(n, n, problem.B);
+  const B = Matrix.from1DArray(problem.B.length / n, n, problem.B);
   const b = Matrix.columnVector(problem.b);
-  const batch =
-    m % n === 0 ? Array.from({ length: m / n }, (_, i) => A.subMatrix(i * n, (i + 1) * n - 1, 0, n - 1)) : [];
+  const batchSize = m > n && m % n === 0 ? m / n : 0;
+  const batch = Array.from({ length: batchSize }, (_, i) => A.subMatrix(i * n, (i + 1) * n - 1, 0, n - 1));
   return {
-    matmul: () => matrixOutcome(A.mmul(B)),
-    solve: () => matrixOutcome(solve(A, b)),
-    inverse: () => matrixOutcome(inverse(A)),
-    inverseBatch: () => {
-      const inverses = batch.map((matrix) => inverse(matrix));
-      return { solution: () => inverses.flatMap((matrix) => matrix.to1DArray()) };
-    },
-    lu: () => {
-      const factors = new LuDecomposition(A);
-      return { solution: () => ({ packed: packedFactors(factors), perm: factors.pivotPermutationVector }) };
-    },
-    qr: () => {
-      // The getter is what forms Q, so it belongs on the clock.
-      const { orthogonalMatrix: Q, upperTriangularMatrix: R } = new QrDecomposition(A);
-      return { solution: () => ({ Q: Q.to1DArray(), R: R.to1DArray() }) };
-    },
-    svd: () => {
-      const factors = new SingularValueDecomposition(A);
-      return {
-        solution: () => ({
-          U: factors.leftSingularVectors.to1DArray(),
+    calls: {
+      matmul: timed(() => A.mmul(B), entries),
+      solve: timed(() => solve(A, b), entries),
+      det: timed(() => determinant(A), Number),
+      inverse: timed(() => inverse(A), entries),
+      inverseBatch: timed(
+        () => batch.map((matrix) => inverse(matrix)),
+        (inverses) => inverses.flatMap(entries),
+      ),
+      lu: timed(
+        () => new LuDecomposition(A),
+        (factors) => ({ packed: packedFactors(factors), perm: factors.pivotPermutationVector }),
+      ),
+      cholesky: timed(() => new CholeskyDecomposition(A).lowerTriangularMatrix, entries),
+      qr: timed(
+        () => {
+          // The getter is what forms Q, so it belongs on the clock.
+          const factors = new QrDecomposition(A);
+          return { Q: factors.orthogonalMatrix, R: factors.upperTriangularMatrix };
+        },
+        ({ Q, R }) => ({ Q: entries(Q), R: entries(R) }),
+      ),
+      svd: timed(
+        () => new SingularValueDecomposition(A),
+        (factors) => ({
+          U: entries(factors.leftSingularVectors),
           S: factors.diagonal,
-          V: factors.rightSingularVectors.to1DArray(),
+          V: entries(factors.rightSingularVectors),
         }),
-      };
+      ),
     },
   };
 }
 
-function matrixOutcome(result: Matrix): Outcome<number[]> {
-  return { solution: () => result.to1DArray() };
+function entries(matrix: Matrix): number[] {
+  return matrix.to1DArray();
 }
 
 function packedFactors({ lowerTriangularMatrix: L, upperTriangularMatrix: U }: LuDecomposition): number[] {

@@ -1,69 +1,75 @@
-import { type Context, createContext } from 'webgpu-linalg';
+import type { Report } from 'webgpu-linalg';
+import type { Profiler } from '../../../src/backends/kernels.js';
+import { bindOperations } from '../../../src/operations/bind.js';
+import { Scheduler } from '../../../src/scheduler/scheduler.js';
 import type { Contender } from '../../contenders.js';
-import type { GpuCounts } from '../../protocol.js';
-import type { Problem } from '../problem.js';
-import type { Calls, Outcome } from './adapter.js';
+import type { Problem } from '../../problems/problem.js';
+import type { Counts, Job } from '../../protocol.js';
+import { type Prepared, callFor } from './adapter.js';
+import { callsOn } from './our-calls.js';
+import { canProfileGpu, created, gpuScheduler, gpuSettings } from './our-gpu.js';
 
-interface CallOptions {
-  backend: Contender['processor'];
-  onReport: (report: { gpu?: GpuCounts }) => void;
+export function prepare(problem: Problem, contender: Contender, job: Job): Promise<Prepared> {
+  return contender.processor === 'cpu' ? onCpu(problem, contender) : onGpu(problem, contender, job);
 }
 
-// All other options keep their defaults, so the times include the input checks and the condition estimate.
-export function prepare(problem: Problem, { processor, threads }: Contender): Calls {
-  return callsOn(createContext({ threads }), problem, processor);
-}
-
-export function callsOn(context: Context, problem: Problem, processor: Contender['processor']): Calls {
-  const { m, n, b, method } = problem;
-  const A = { rows: m, cols: n, data: problem.A };
-  const B = { rows: n, cols: n, data: problem.B };
-
-  /** Adds up the reports of all the library calls that one timed call makes. */
-  async function counted<Solution>(
-    run: (options: CallOptions) => Promise<Solution>,
-  ): Promise<Outcome<Solution>> {
-    let gpu: GpuCounts | undefined;
-    const solution = await run({
-      backend: processor,
-      onReport: (report) => (gpu = combined(gpu, report.gpu)),
-    });
-    return { solution: () => solution, counts: { gpu } };
-  }
-
+/** In a fresh context, whose heap grows to the peak of a call and never shrinks. */
+export async function onCpu(problem: Problem, contender: Contender, profile?: Profiler): Promise<Prepared> {
+  const scheduler = new Scheduler({ threads: contender.threads, profile });
+  const { heap } = (await scheduler.cpuAccess.open()).machine;
+  const counts: Counts = {};
   return {
-    matmul: () => counted(async (options) => (await context.matmul(A, B, options)).data),
-    solve: () => counted((options) => context.solve(A, b, options)),
-    inverse: () => counted(async (options) => (await context.inverse(A, options)).data),
-    inverseBatch: () =>
-      counted(async (options) => (await context.inverseBatch({ order: n, data: problem.A }, options)).data),
-    lu: () =>
-      counted(async (options) => {
-        const factors = await context.lu(A, options);
-        const solution = { packed: (await factors.packed(options)).data, perm: factors.perm };
-        factors.dispose();
-        return solution;
-      }),
-    qr: () =>
-      counted(async (options) => {
-        const factors = await context.qr(A, options);
-        const solution = { Q: (await factors.Q(options)).data, R: (await factors.R(options)).data };
-        factors.dispose();
-        return solution;
-      }),
-    svd: async () => {
-      const outcome = await counted((options) => context.svd(A, { ...options, method }));
-      const { U, S, V, sweeps } = outcome.solution();
-      return { solution: () => ({ U: U.data, S, V: V.data }), counts: { ...outcome.counts, sweeps } };
-    },
+    calls: callsOn(bindOperations(scheduler), problem, contender, { backend: 'cpu' }, counts),
+    counts: () => ({ ...counts, peakBytes: heap.size }),
+    dispose: () => scheduler.dispose(),
   };
 }
 
-function combined(a: GpuCounts | undefined, b: GpuCounts | undefined): GpuCounts | undefined {
-  if (!a || !b) return a ?? b;
+async function onGpu(problem: Problem, contender: Contender, job: Job): Promise<Prepared> {
+  const counts: Counts = {};
+  let reports: Report[] = [];
+  const options = { backend: 'gpu', onReport: (report: Report) => void reports.push(report) } as const;
+  const own = callFor(
+    { calls: callsOn(bindOperations(gpuScheduler), problem, contender, options, counts) },
+    job,
+  );
+  const isProfiled = job.isProfiled && (await canProfileGpu());
+
+  const countingFlops = async (): Promise<unknown> => {
+    const flops = { all: 0, gemm: 0 };
+    gpuSettings.profile = (kernel, _, count) => {
+      flops.all += count;
+      if (kernel.startsWith('gemm')) flops.gemm += count;
+    };
+    try {
+      return await own.call();
+    } finally {
+      gpuSettings.profile = undefined;
+      counts.gemmShareOfFlops = flops.gemm / flops.all;
+    }
+  };
+  let callsMade = 0;
+  const call = async (): Promise<unknown> => {
+    const { pipelines, buffers } = created;
+    reports = [];
+    const result = await (++callsMade === 1 && isProfiled ? countingFlops() : own.call());
+    if (callsMade === 2) {
+      counts.secondCall = { pipelines: created.pipelines - pipelines, buffers: created.buffers - buffers };
+    }
+    return result;
+  };
   return {
-    dispatches: a.dispatches + b.dispatches,
-    readbacks: a.readbacks + b.readbacks,
-    peakBytes: Math.max(a.peakBytes, b.peakBytes),
+    calls: { [job.work.operation]: { ...own, call } },
+    counts: () => ({ ...counts, ...totalsOf(reports) }),
+  };
+}
+
+/** One timed call may be several calls of the library. */
+function totalsOf(reports: Report[]): Counts {
+  const all = reports.flatMap(({ gpu }) => gpu ?? []);
+  const sum = (key: 'dispatches' | 'readbacks'): number => all.reduce((total, gpu) => total + gpu[key], 0);
+  return {
+    gpu: { dispatches: sum('dispatches'), readbacks: sum('readbacks') },
+    peakBytes: Math.max(...all.map(({ peakBytes }) => peakBytes)),
   };
 }

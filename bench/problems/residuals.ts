@@ -1,13 +1,55 @@
 // Each check applies both sides of an identity to random vectors, in O(m·n).
 // A backward-stable result gives about n·u or less, whatever the condition of the matrix.
-import type { Operation } from '../operations.js';
-import { distance, norm, times, transposed } from './arithmetic.js';
-import type { Problem, Solutions } from './problem.js';
+import type { DType } from 'webgpu-linalg';
+import { isComplex, isSingle } from '../contenders.js';
+import type { Operation, Work } from '../operations.js';
+import { distance, norm, realForm, times, transposed } from './arithmetic.js';
+import { knownDeterminant } from './matrices.js';
+import { type Problem, type Solutions, makeProblem } from './problem.js';
 import { randomValues } from './random.js';
 
 const PROBE_SEEDS = [101, 102, 103];
 
-export const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Solutions[Op]) => number } = {
+/**
+ * In units of n·u. At n = 1024 a sound solve or inverse gives about 0.2, and an f32 inverse that is 10% off
+ * about 4, which LAPACK's usual 30 would pass. The checks of det, QR and the SVD are sharper, and can allow more.
+ */
+const USUAL_LIMIT = 2;
+const LIMITS: Partial<Record<Operation, number>> = { det: 30, qr: 30, svd: 30 };
+/** Below this order, rounding errors no longer shrink in step with n. */
+const SMALLEST_SCALED_ORDER = 16;
+
+export function residualLimit({ operation, order }: Work, dtype: DType): number {
+  const unitRoundoff = isSingle(dtype) ? 2 ** -24 : 2 ** -53;
+  return (LIMITS[operation] ?? USUAL_LIMIT) * Math.max(order, SMALLEST_SCALED_ORDER) * unitRoundoff;
+}
+
+/** Judges against a fresh copy of the input, in case the library wrote to the one it was given. */
+export function residualOf(work: Work, dtype: DType, solution: Solutions[Operation]): number {
+  const residual = isComplex(dtype)
+    ? complexResidual(work, solution)
+    : realResidual(work.operation, makeProblem(work, 'f64'), solution);
+  // JSON would carry these to the driver as null.
+  if (!Number.isFinite(residual)) throw new Error('The result is malformed, zero or not finite.');
+  return residual;
+}
+
+function realResidual<Op extends Operation>(
+  operation: Op,
+  problem: Problem,
+  solution: Solutions[Op],
+): number {
+  return RESIDUALS[operation](problem, solution);
+}
+
+function complexResidual(work: Work, solution: Solutions[Operation]): number {
+  if (work.operation !== 'inverse') throw new Error(`There is no check of a complex ${work.operation}.`);
+  const { n, A, ...rest } = makeProblem(work, 'c128');
+  const X = realForm(solution as Solutions['inverse'], n);
+  return RESIDUALS.inverse({ ...rest, m: 2 * n, n: 2 * n, A: realForm(A, n) }, X);
+}
+
+const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Solutions[Op]) => number } = {
   matmul: ({ n, A, B }, C) => worstOverProbes(n, (z) => relativeError(times(C, z), times(A, times(B, z)))),
 
   lu: ({ n, A }, { packed, perm }) =>
@@ -22,6 +64,8 @@ export const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Soluti
     }),
 
   solve: ({ n, A, b }, x) => distance(times(A, x), b) / (gain(A, n) * norm(x)),
+
+  det: ({ n }, determinant) => Math.abs(determinant / knownDeterminant(n) - 1),
 
   inverse: ({ n, A }, X) => {
     const scale = gain(A, n) * gain(X, n);
@@ -40,6 +84,16 @@ export const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Soluti
       worst = Math.max(worst, RESIDUALS.inverse(one, inverses.subarray(start, start + n * n)));
     }
     return worst;
+  },
+
+  cholesky: ({ n, A }, L) => {
+    const Lt = transposed(L, n);
+    return worstOverProbes(n, (z) =>
+      Math.max(
+        relativeError(times(L, times(Lt, z)), times(A, z)),
+        relativeError(times(L, z, 'lower'), times(L, z)),
+      ),
+    );
   },
 
   qr: ({ m, n, A }, { Q, R }) =>

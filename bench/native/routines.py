@@ -1,0 +1,150 @@
+"""Times LAPACK routines through SciPy. It answers each line of JSON on its input with one on its output.
+
+Matrices pass through files in the folder that is its argument, as row-major doubles.
+"""
+
+import ctypes
+import json
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import scipy
+from scipy.linalg import _flapack, blas, lapack
+
+FOLDER = Path(sys.argv[1])
+
+
+def describe():
+    # Looking a name up in SciPy's wrapper also searches the libraries that it was linked with.
+    library = ctypes.CDLL(_flapack.__file__)
+
+    def ask(name, result_type):
+        for symbol in (f"openblas_get_{name}", f"scipy_openblas_get_{name}"):
+            if hasattr(library, symbol):
+                function = getattr(library, symbol)
+                function.restype = result_type
+                return function()
+        sys.exit("SciPy is not linked with OpenBLAS")
+
+    return {
+        "version": ask("config", ctypes.c_char_p).decode().split()[1],
+        "kernel": ask("corename", ctypes.c_char_p).decode(),
+        "threads": ask("num_threads", ctypes.c_int),
+        "scipy": scipy.__version__,
+    }
+
+
+# Each sizes its workspace off the clock, and returns the call to time. None overwrites its input.
+
+
+def matmul(A, B, b):
+    return lambda: {"value": blas.dgemm(1.0, A, B)}
+
+
+def lu(A, B, b):
+    def call():
+        packed, swaps, _ = lapack.dgetrf(A)
+        return {"packed": packed, "swaps": swaps}
+
+    return call
+
+
+def solve(A, B, b):
+    return lambda: {"value": lapack.dgesv(A, b)[2]}
+
+
+def det(A, B, b):
+    steps = np.arange(len(A))
+
+    def call():
+        packed, swaps, _ = lapack.dgetrf(A)
+        return {"value": packed.diagonal().prod() * (-1) ** np.count_nonzero(swaps != steps)}
+
+    return call
+
+
+def inverse(A, B, b):
+    size = int(lapack.dgetri_lwork(len(A))[0])
+
+    def call():
+        packed, swaps, _ = lapack.dgetrf(A)
+        return {"value": lapack.dgetri(packed, swaps, lwork=size, overwrite_lu=True)[0]}
+
+    return call
+
+
+def cholesky(A, B, b):
+    return lambda: {"value": lapack.dpotrf(A, lower=True)[0]}
+
+
+def qr(A, B, b):
+    n = A.shape[1]
+    size = int(lapack.dgeqrf_lwork(*A.shape)[0])
+    size_for_q = int(lapack.dorgqr(A, np.zeros(n), lwork=-1)[1][0])
+
+    def call():
+        packed, scales, _, _ = lapack.dgeqrf(A, lwork=size)
+        # R is the upper triangle of what geqrf leaves.
+        return {"Q": lapack.dorgqr(packed, scales, lwork=size_for_q)[0], "R": packed[:n]}
+
+    return call
+
+
+def svd(A, B, b):
+    size = int(lapack.dgesdd_lwork(*A.shape, full_matrices=False)[0])
+
+    def call():
+        U, S, Vt, _ = lapack.dgesdd(A, full_matrices=False, lwork=size)
+        return {"U": U, "S": S, "V": Vt.T}
+
+    return call
+
+
+OPERATIONS = {routine.__name__: routine for routine in (matmul, lu, solve, det, inverse, cholesky, qr, svd)}
+
+
+def permutation(swaps):
+    rows = np.arange(len(swaps))
+    for step, other in enumerate(swaps):
+        rows[step], rows[other] = rows[other], rows[step]
+    return rows
+
+
+class Entrant:
+    def enter(self, operation, n):
+        A, B = (np.asfortranarray(np.fromfile(FOLDER / name).reshape(-1, n)) for name in "AB")
+        self.call = OPERATIONS[operation](A, B, np.fromfile(FOLDER / "rhs"))
+
+    def time(self, calls):
+        call = self.call
+        self.last = None
+        start = time.perf_counter()
+        for _ in range(calls):
+            last = call()
+        ms = 1000 * (time.perf_counter() - start)
+        self.last = last
+        return ms
+
+    def finish(self):
+        if "swaps" in self.last:
+            self.last["perm"] = permutation(self.last.pop("swaps"))
+        for name, values in self.last.items():
+            np.ascontiguousarray(values, dtype=np.float64).tofile(FOLDER / name)
+        return list(self.last)
+
+
+def serve():
+    print(json.dumps({"answer": describe()}), flush=True)
+    entrant = Entrant()
+    for line in sys.stdin:
+        method, *arguments = json.loads(line)
+        try:
+            reply = {"answer": getattr(entrant, method)(*arguments)}
+        except Exception as error:
+            reply = {"error": repr(error)}
+        print(json.dumps(reply), flush=True)
+
+
+serve()

@@ -1,0 +1,56 @@
+import type { DType } from 'webgpu-linalg';
+import { isComplex, isSingle } from '../contenders.js';
+import { type Work, rowsOf } from '../operations.js';
+import { positiveDefinite, withCondition, withKnownDeterminant } from './matrices.js';
+import { randomValues } from './random.js';
+
+export type FloatArray = Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
+
+/** The input of a case. Matrices are row-major, and a complex A is interleaved. */
+export interface Problem {
+  m: number;
+  n: number;
+  /** m × n. */
+  A: FloatArray;
+  /** n × n, the right factor of a product. Empty for the other operations. */
+  B: FloatArray;
+  /** m entries, the right-hand side of a solve. */
+  b: FloatArray;
+}
+
+/** What each operation must produce. Matrices are row-major, and Q and U are thin. */
+export interface Solutions {
+  matmul: ArrayLike<number>;
+  /** Row i of L·U is row `perm[i]` of A. */
+  lu: { packed: ArrayLike<number>; perm: ArrayLike<number> };
+  solve: ArrayLike<number>;
+  det: number;
+  inverse: ArrayLike<number>;
+  /** One inverse after another, as the matrices are in A. */
+  inverseBatch: ArrayLike<number>;
+  /** L, with its zeros. */
+  cholesky: ArrayLike<number>;
+  qr: { Q: ArrayLike<number>; R: ArrayLike<number> };
+  svd: { U: ArrayLike<number>; S: ArrayLike<number>; V: ArrayLike<number> };
+}
+
+export function makeProblem(work: Work, dtype: DType): Problem {
+  const m = rowsOf(work);
+  const n = work.order;
+  const typed = (values: Float64Array<ArrayBuffer>): FloatArray =>
+    isSingle(dtype) ? new Float32Array(values) : values;
+  return {
+    m,
+    n,
+    A: typed(isComplex(dtype) ? randomValues(2 * m * n, 1) : realMatrix(work)),
+    B: typed(randomValues(work.operation === 'matmul' ? n * n : 0, 2)),
+    b: typed(randomValues(m, 3)),
+  };
+}
+
+function realMatrix(work: Work): Float64Array<ArrayBuffer> {
+  const { operation, order, condition } = work;
+  if (operation === 'cholesky') return positiveDefinite(order);
+  if (operation === 'det') return withKnownDeterminant(order);
+  return condition === undefined ? randomValues(rowsOf(work) * order, 1) : withCondition(order, condition);
+}
