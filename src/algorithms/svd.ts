@@ -4,13 +4,18 @@ import { transpose } from '../backends/view.js';
 import { adjoint, identity, maxAbs, partAt, submatrix, tabulate } from '../matrix/dense.js';
 import { type DType, type Dense, FLOAT, type RealDType, precisionOf } from '../matrix/dtype.js';
 import { exponentOf, ldexp } from '../matrix/exponent.js';
+import { type BidiagonalMethod, bidiagonalSvd } from './bidiagonal/svd.js';
 import { jacobiSvd } from './jacobi-svd.js';
 import { rescale, uniformScaling, upload } from './scaling.js';
 
-export interface SvdRequest {
-  /** How many left and right singular vectors are wanted. */
+/** How many left and right singular vectors are wanted. */
+export interface VectorCounts {
   readonly left: number;
   readonly right: number;
+}
+
+export interface SvdRequest extends VectorCounts {
+  readonly method: 'jacobi' | BidiagonalMethod;
   readonly maxSweeps: number;
 }
 
@@ -51,7 +56,11 @@ export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): P
   }
   const exponent =
     exponentOf(largest) + exponentOf(Math.sqrt(A.data.length)) + 2 - NORM_EXPONENT[precisionOf(k)];
-  return { ...(await jacobiSvd(k, A, uniformScaling(A, -exponent), request)), exponent };
+  const scaling = uniformScaling(A, -exponent);
+  const { method } = request;
+  const decomposition =
+    method === 'jacobi' ? jacobiSvd(k, A, scaling, request) : bidiagonalSvd(k, A, scaling, method, request);
+  return { ...(await decomposition), exponent };
 }
 
 export interface Cutoff {
@@ -61,14 +70,25 @@ export interface Cutoff {
   rtol?: number;
 }
 
-export function rankOf(
-  { U, V, values, exponent }: ScaledSvd,
-  dtype: DType,
-  { tolerance, rtol }: Cutoff = {},
-): number {
+/** On the scale of `values`. */
+function cutoffOf({ U, V, values, exponent }: ScaledSvd, dtype: DType, { tolerance, rtol }: Cutoff): number {
   const usual = tolerance === undefined ? Math.max(U.rows, V.rows) * 2 * FLOAT[dtype].unitRoundoff : 0;
-  const cutoff = Math.max(ldexp(tolerance ?? 0, -exponent), (rtol ?? usual) * values[0]);
-  return values.filter((value) => value > cutoff).length;
+  return Math.max(ldexp(tolerance ?? 0, -exponent), (rtol ?? usual) * values[0]);
+}
+
+export function rankOf(decomposition: ScaledSvd, dtype: DType, cutoff: Cutoff = {}): number {
+  const limit = cutoffOf(decomposition, dtype, cutoff);
+  return decomposition.values.filter((value) => value > limit).length;
+}
+
+/** After bidiagonalization, a value below this many times u·σ₁ may be rounding error and nothing else. */
+const NOISE = 8;
+
+/** Whether the cutoff asks about values that are too small for a bidiagonal method to tell from zero. */
+export function cutsThroughNoise(decomposition: ScaledSvd, dtype: DType, cutoff: Cutoff): boolean {
+  const { values } = decomposition;
+  const noise = NOISE * FLOAT[dtype].unitRoundoff * values[0];
+  return values[values.length - 1] < noise && cutoffOf(decomposition, dtype, cutoff) < noise;
 }
 
 /** 2^exponent·X·diag(weights)·Yᴴ over the first `weights.length` columns of X and Y. */

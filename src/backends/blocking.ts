@@ -31,7 +31,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     qrBlock: 64,
     jacobiBlock: 16,
     bidiagonalPanel: 16,
-    bidiagonalLeaf: 16,
+    bidiagonalLeaf: 32,
     smallOrder: 0,
   },
   cpu: {
@@ -42,7 +42,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     qrBlock: 32,
     jacobiBlock: 32,
     bidiagonalPanel: 16,
-    bidiagonalLeaf: 16,
+    bidiagonalLeaf: 32,
     smallOrder: 256,
   },
   reference: {

@@ -73,6 +73,10 @@ export interface ComplexOperations {
   ): Promise<QR<Complex>>;
   svd<A extends AnyMatrix, D extends DType = never>(
     A: A & IfComplex<A, never, D>,
+    options?: WithDType<SvdOptions<Complex>, D>,
+  ): Promise<SVD<Complex>>;
+  svd<A extends AnyMatrix, D extends DType = never>(
+    A: A & IfComplex<A, never, D>,
     options?: WithDType<SvdOptions, D>,
   ): Promise<SVD<Complex>>;
   lstsq<B extends AnyRightHand, A extends AnyMatrix = never, D extends DType = never>(

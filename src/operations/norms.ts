@@ -75,7 +75,7 @@ export async function cond(
   const { A, dtype } = matrix;
   if (entriesOf(A) === 0) throw new ShapeError('An empty matrix has no condition number.');
   if (ord === 2) {
-    return withSvd(scheduler, 'cond', matrix, {}, call, ({ values }) =>
+    return withSvd(scheduler, 'cond', matrix, { cutoff: { rtol: 0 } }, call, ({ values }) =>
       values[0] > 0 ? values[0] / values[values.length - 1] : Infinity,
     );
   }

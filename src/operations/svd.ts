@@ -1,5 +1,14 @@
 /** The SVD, and the operations that are read off it. */
-import { type ScaledSvd, type SvdRequest, decomposeSvd, rankOf, weightedProduct } from '../algorithms/svd.js';
+import { bidiagonalFlops } from '../algorithms/bidiagonal/svd.js';
+import {
+  type Cutoff,
+  type ScaledSvd,
+  type SvdRequest,
+  cutsThroughNoise,
+  decomposeSvd,
+  rankOf,
+  weightedProduct,
+} from '../algorithms/svd.js';
 import { submatrix, tabulate } from '../matrix/dense.js';
 import { type DType, type Dense, entriesOf, precisionOf } from '../matrix/dtype.js';
 import { ArgumentError, describeValue } from '../matrix/errors.js';
@@ -7,8 +16,9 @@ import { ldexp } from '../matrix/exponent.js';
 import { type Matrix, wrap } from '../matrix/matrix.js';
 import { checkChoice, checkCount, checkTolerance } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
-import type { Job } from '../scheduler/task.js';
+import type { Job, Workload } from '../scheduler/task.js';
 import { begin, factoring, readMatrix, workload } from './call.js';
+import { withCustomSvd } from './custom-svd.js';
 import { checkEntries } from './memory.js';
 import { checkFinite, deliveryTo } from './result.js';
 import { SvdResult } from './svd-result.js';
@@ -16,36 +26,46 @@ import type { CutoffOptions, PinvOptions, SVD, SvdOptions, VectorCount } from '.
 
 const MAX_SWEEPS = 60;
 const TYPICAL_SWEEPS = 10;
+const METHODS = ['divide-and-conquer', 'qr', 'jacobi'] as const;
+
+interface SvdPlan extends Partial<SvdRequest> {
+  /** Where the operation will divide the values. If that is among rounding errors, Jacobi's method decides. */
+  readonly cutoff?: Cutoff;
+}
+
+/** The work of Jacobi's method, which is the GPU's, and of the method that the CPU would run. */
+function workloadOf(A: Dense, dtype: DType, { left, right, method }: SvdRequest): Workload {
+  const isWide = A.rows < A.cols;
+  const tall = { rows: Math.max(A.rows, A.cols), cols: Math.min(A.rows, A.cols), dtype };
+  const counts = isWide ? { left: right, right: left } : { left, right };
+  const n = tall.cols;
+  const flops = 4 * TYPICAL_SWEEPS * n ** 3 + 6 * entriesOf(A) * Math.min(n, counts.left);
+  const jacobi = factoring('qr', tall, workload(flops, 4 * entriesOf(A), 4 * n, TYPICAL_SWEEPS + 4));
+  return method === 'jacobi' ? jacobi : { ...jacobi, hostFlops: bidiagonalFlops(tall, method, counts) };
+}
 
 /** Runs an SVD of A, and `finish` on its outcome within the same job. */
 export function withSvd<T>(
   scheduler: Scheduler,
   name: string,
   { A, dtype }: { A: Dense; dtype: DType },
-  { left = 0, right = 0, maxSweeps = MAX_SWEEPS }: Partial<SvdRequest>,
+  { left = 0, right = 0, method, maxSweeps = MAX_SWEEPS, cutoff }: SvdPlan,
   call: Call,
   finish: (decomposition: ScaledSvd, job: Job) => T | Promise<T>,
 ): Promise<T> {
-  const n = Math.min(A.rows, A.cols);
-  const flops = 4 * TYPICAL_SWEEPS * n ** 3 + 6 * entriesOf(A) * Math.min(n, A.rows < A.cols ? right : left);
+  const onHost: SvdRequest = { left, right, maxSweeps, method: method ?? 'divide-and-conquer' };
+  const byJacobi: SvdRequest = { ...onHost, method: 'jacobi' };
   const run = async (job: Job): Promise<T> => {
-    const decomposition = await decomposeSvd(job.kernels, A, { left, right, maxSweeps });
+    let request = job.backend.name === 'gpu' ? byJacobi : onHost;
+    let decomposition = await decomposeSvd(job.kernels, A, request);
+    if (request.method !== 'jacobi' && cutoff && cutsThroughNoise(decomposition, dtype, cutoff))
+      decomposition = await decomposeSvd(job.kernels, A, (request = byJacobi));
+    job.findings.method = request.method;
     job.findings.sweeps = decomposition.sweeps;
     return finish(decomposition, job);
   };
-  return scheduler.run(
-    {
-      name,
-      dtype,
-      workload: factoring(
-        'qr',
-        { rows: Math.max(A.rows, A.cols), cols: n },
-        workload(flops, 4 * entriesOf(A), 4 * n, TYPICAL_SWEEPS + 4),
-      ),
-      run,
-    },
-    call,
-  );
+  const whyNotOnGpu = method && method !== 'jacobi' ? `method '${method}' runs only on the CPU` : undefined;
+  return scheduler.run({ name, dtype, workload: workloadOf(A, dtype, onHost), whyNotOnGpu, run }, call);
 }
 
 function countVectors(
@@ -68,18 +88,19 @@ function countVectors(
 export async function svd(scheduler: Scheduler, input: unknown, options: SvdOptions = {}): Promise<SVD> {
   const call = begin(options);
   const { left = 'thin', right = 'thin', tolerance, maxSweeps } = options;
-  checkChoice('method', options.method, ['jacobi']);
+  // Only Jacobi's method has sweeps to limit.
+  const { method = maxSweeps === undefined ? undefined : 'jacobi' } = options;
+  if (typeof method !== 'function') checkChoice('method', method, METHODS);
   checkTolerance('tolerance', tolerance);
   checkCount('maxSweeps', maxSweeps, 1);
   const matrix = readMatrix('svd', input, options);
   const { A, dtype } = matrix;
   const thin = Math.min(A.rows, A.cols);
-  const request = {
+  const counts = {
     left: countVectors('left', left, thin, A.rows, dtype),
     right: countVectors('right', right, thin, A.cols, dtype),
-    maxSweeps,
   };
-  return withSvd(scheduler, 'svd', matrix, request, call, (decomposition) => {
+  const finish = (decomposition: ScaledSvd): SVD => {
     const { U, V, values, exponent, sweeps } = decomposition;
     const S = checkFinite(
       tabulate(thin, 1, { dtype: precisionOf(U) }, (i) => ldexp(values[i], exponent)),
@@ -94,7 +115,10 @@ export async function svd(scheduler: Scheduler, input: unknown, options: SvdOpti
       sweeps,
     );
     return tolerance === undefined ? result : result.truncate(tolerance);
-  });
+  };
+  return typeof method === 'function'
+    ? withCustomSvd(scheduler, method, A, counts, call, finish)
+    : withSvd(scheduler, 'svd', matrix, { ...counts, method, maxSweeps }, call, finish);
 }
 
 function beginWithCutoff(options: CutoffOptions): Call & { options: CutoffOptions } {
@@ -115,7 +139,7 @@ export async function pinv(scheduler: Scheduler, input: unknown, options: PinvOp
       scheduler,
       'pinv',
       matrix,
-      { left: thin, right: thin },
+      { left: thin, right: thin, cutoff: call.options },
       call,
       async (decomposition, { kernels }) => {
         const { U, V, values, exponent } = decomposition;
@@ -135,7 +159,7 @@ export async function rank(
 ): Promise<number> {
   const call = beginWithCutoff(options);
   const matrix = readMatrix('rank', input, options);
-  return withSvd(scheduler, 'rank', matrix, {}, call, (decomposition) =>
+  return withSvd(scheduler, 'rank', matrix, { cutoff: call.options }, call, (decomposition) =>
     rankOf(decomposition, matrix.dtype, call.options),
   );
 }
@@ -148,9 +172,16 @@ export async function nullSpace(
   const call = beginWithCutoff(options);
   const matrix = readMatrix('nullSpace', input, options);
   const n = matrix.A.cols;
-  return withSvd(scheduler, 'nullSpace', matrix, { right: n }, call, (decomposition) => {
-    const first = rankOf(decomposition, matrix.dtype, call.options);
-    const { V } = decomposition;
-    return wrap(submatrix(V, n, n - first, 0, first));
-  });
+  return withSvd(
+    scheduler,
+    'nullSpace',
+    matrix,
+    { right: n, cutoff: call.options },
+    call,
+    (decomposition) => {
+      const first = rankOf(decomposition, matrix.dtype, call.options);
+      const { V } = decomposition;
+      return wrap(submatrix(V, n, n - first, 0, first));
+    },
+  );
 }

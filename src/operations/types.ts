@@ -144,13 +144,28 @@ export interface LstsqResult<X = FloatArray | Matrix> {
 /** Singular vectors to compute: min(rows, cols) of them, a whole basis, or the first so many. */
 export type VectorCount = 'thin' | 'full' | number;
 
-export interface SvdOptions extends Options {
+/** A = U·diag(S)·Vᴴ. A side of which no vector was asked for may be left out. */
+export interface SvdFactors {
+  readonly U?: MatrixLike | ComplexMatrixLike;
+  /** All min(rows, cols) values, in any order: a list, or a diagonal matrix. */
+  readonly S: VectorLike | MatrixLike;
+  readonly V?: MatrixLike | ComplexMatrixLike;
+}
+
+/** An SVD of the caller's own. It may change A, and may return more vectors than `left` and `right` ask for. */
+export type SvdFunction<T extends Scalar = number> = (
+  A: Matrix<T>,
+  request: { left: number; right: number; signal: AbortSignal | undefined },
+) => SvdFactors | PromiseLike<SvdFactors>;
+
+export interface SvdOptions<T extends Scalar = number> extends Options {
   left?: VectorCount;
   right?: VectorCount;
   /** Singular values below this are set to zero. */
   tolerance?: number;
-  method?: 'jacobi';
-  /** Past this many Jacobi sweeps, 60 by default, the call throws `ConvergenceError`. */
+  /** By default Jacobi's on the GPU, and divide and conquer on the CPU. Jacobi's keeps small values accurate. */
+  method?: 'divide-and-conquer' | 'qr' | 'jacobi' | SvdFunction<T>;
+  /** Past this many Jacobi sweeps, 60 by default, the call throws `ConvergenceError`. It makes Jacobi's the default. */
   maxSweeps?: number;
 }
 
@@ -162,7 +177,7 @@ export interface SVD<T extends Scalar = number> {
   readonly V: Matrix<T>;
   /** The values that a tolerance has left; if none was given, those above max(rows, cols)·2u·S[0]. */
   readonly rank: number;
-  /** Jacobi sweeps. */
+  /** Jacobi sweeps; 0 for the other methods. */
   readonly sweeps: number;
   /** Sets the values below `tolerance` to zero, in place. */
   truncate(tolerance: number): this;

@@ -4,6 +4,7 @@ import { map } from '../support/arithmetic.js';
 import { conditioned, randomMatrix, withRank } from '../support/matrices.js';
 import { LINEAR_LIMIT, inverseRatio, solveRatio } from '../support/ratios.js';
 import { reported } from '../support/reported.js';
+import { SMALL_DEVICE } from '../support/targets.js';
 import { watchedContext } from '../support/watched-gpu.js';
 
 const large = randomMatrix(400, 400, 1, 'f32');
@@ -52,6 +53,17 @@ test('hardware is taken when the measurements favour it, and only then', async (
     });
   }
   expect([slow.watch.adapterRequests, slow.watch.dispatches]).toEqual([1, 0]);
+});
+
+test("an SVD goes to the GPU only if Jacobi's method there beats the CPU's fastest", async () => {
+  const gpuSpeed = { ...SMALL_DEVICE, flopsPerMs: 4e6, dispatchMs: 0, latencyMs: 0 };
+  const { context } = watchedContext({ posesAsHardware: true, hostFlopsPerMs: 1e6, gpuSpeed });
+  const [A, valuesOnly] = [randomMatrix(330, 330, 1, 'f32'), { left: 0, right: 0 }];
+  const { report } = await reported((options) => context.svd(A, { ...valuesOnly, ...options }));
+  expect([report.backend, report.method]).toEqual(['cpu', 'divide-and-conquer']);
+  // Against Jacobi's method on the CPU, the same GPU would have won.
+  const [gpuMs, cpuMs] = report.reason.match(/\d+(?= ms)/g)!.map(Number);
+  expect([cpuMs < gpuMs, gpuMs < (40 * 330 ** 3) / 2e6]).toEqual([true, true]);
 });
 
 test('an f64 solve is refined on the GPU, and finished on the CPU if that stalls', async () => {

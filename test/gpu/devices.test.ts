@@ -90,7 +90,7 @@ test("what cannot be split is refused under 'gpu', and goes to the CPU under 'au
     posesAsHardware: true,
     limits: { maxStorageBufferBindingSize: 64 * 1024 },
   });
-  const A = randomMatrix(200, 200, 1, 'f32');
+  const A = randomMatrix(224, 224, 1, 'f32');
   await expect(context.svd(A, GPU)).rejects.toMatchObject({ name: 'TooLargeError' });
   const { result, report } = await reported((options) => context.svd(A, options));
   expect([report.backend, report.reason]).toEqual(['cpu', expect.stringContaining('does not fit')]);

@@ -25,6 +25,7 @@ export const LIBRARIES = {
     'factorQrDirectly',
     'decomposeDirectly',
   ],
+  bidiagonal: ['reducePanel', 'passOverRows', 'makeReflectorPair', 'rotateRows'],
   complex: [
     'substituteComplex',
     'factorComplexLuPanel',

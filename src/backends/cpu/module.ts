@@ -16,6 +16,10 @@ const BUILDS: Record<LibraryName, [plain: Import, relaxed: Import]> = {
     () => import('./generated/orthogonal-simd.js'),
     () => import('./generated/orthogonal-relaxed.js'),
   ],
+  bidiagonal: [
+    () => import('./generated/bidiagonal-simd.js'),
+    () => import('./generated/bidiagonal-relaxed.js'),
+  ],
   complex: [() => import('./generated/complex-simd.js'), () => import('./generated/complex-relaxed.js')],
 };
 

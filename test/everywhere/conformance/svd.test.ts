@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, inject, test } from 'vitest';
 import { type Context, ConvergenceError, Matrix, type SVD, type SvdOptions } from 'webgpu-linalg';
 import {
   column,
@@ -21,6 +21,7 @@ import {
 import { SVD_LIMIT, orthogonalityRatio, svdRatio } from '../../support/ratios.js';
 import { TARGETS, TINY_BLOCKS, suiteContext } from '../../support/targets.js';
 
+const isSlowRun = inject('isSlowRun');
 const usual = suiteContext();
 const tiny = suiteContext({ blocking: TINY_BLOCKS });
 const SHAPES = [
@@ -39,10 +40,17 @@ const SHAPES = [
   [10, 40],
   [40, 40],
 ];
-const CASES = TARGETS.map((target) => ({ ...target, method: 'jacobi' as const }));
+const CASES = TARGETS.flatMap((target) =>
+  (['jacobi', 'divide-and-conquer', 'qr'] as const)
+    .filter((method) => method === 'jacobi' || target.backend !== 'gpu')
+    .map((method) => ({ ...target, method })),
+);
 
 describe.each(CASES)('SVD by $method on $label', ({ backend, dtype, method }) => {
   const u = UNIT_ROUNDOFF[dtype];
+  /** The large cases wait for the slow run, which has no GPU. */
+  const takesAll = isSlowRun || backend === 'gpu';
+  const shapes = SHAPES.filter(([m, n]) => takesAll || backend === 'cpu' || m * n < 400);
 
   async function check(A: Matrix, options: SvdOptions = {}, context: Context = usual): Promise<SVD> {
     const result = await context.svd(A, { backend, method, ...options });
@@ -74,7 +82,7 @@ describe.each(CASES)('SVD by $method on $label', ({ backend, dtype, method }) =>
     ['condition 1/√u', (count) => geometric(count, 1 / Math.sqrt(u))],
     ['condition 1/u', (count) => geometric(count, 1 / u)],
   ])('%s', async (_, spectrum) => {
-    for (const [m, n] of SHAPES) {
+    for (const [m, n] of shapes) {
       const values = spectrum(Math.min(m, n));
       const { S } = await check(withSingularValues(m, n, values, m + n, dtype));
       expect(relativeError(column(S), column(values)), `${m} × ${n}`).toBeLessThan(
@@ -84,7 +92,7 @@ describe.each(CASES)('SVD by $method on $label', ({ backend, dtype, method }) =>
   });
 
   test('identity, constant and rank-deficient matrices have full orthonormal bases', async () => {
-    for (const [m, n] of [...SHAPES, [70, 50]]) {
+    for (const [m, n] of takesAll ? [...shapes, [70, 50]] : shapes) {
       const full = { left: 'full', right: 'full' } as const;
       await check(
         tabulate(m, n, (i, j) => +(i === j), dtype),
@@ -108,11 +116,16 @@ describe.each(CASES)('SVD by $method on $label', ({ backend, dtype, method }) =>
   });
 
   test('each side of the block sizes, and many blocks', async () => {
-    for (const n of [15, 16, 17, 31, 32, 33, 63, 65, 97]) await check(randomMatrix(n + 2, n, n, dtype));
+    for (const n of [15, 16, 17, 31, 32, 33]) await check(randomMatrix(n + 2, n, n, dtype));
     for (const n of [7, 9, 21]) await check(randomMatrix(2 * n, n, n, dtype), {}, tiny);
-    await check(randomMatrix(261, 261, 1, dtype));
+  });
+
+  test.runIf(takesAll || backend === 'cpu')('several blocks, and a tall matrix', async () => {
+    for (const n of takesAll ? [63, 65, 97] : [65]) await check(randomMatrix(n + 2, n, n, dtype));
     await check(randomMatrix(1100, 20, 1, dtype));
   });
+
+  test.runIf(takesAll)('a large matrix', () => check(randomMatrix(261, 261, 1, dtype)));
 
   test('any choice of vectors agrees with the whole', async () => {
     for (const [m, n] of [
@@ -138,8 +151,12 @@ describe.each(CASES)('SVD by $method on $label', ({ backend, dtype, method }) =>
   test.each([
     [12, 12],
     [60, 40],
-    [100, 100],
-    [400, 30],
+    ...(takesAll || backend === 'cpu'
+      ? [
+          [100, 100],
+          [400, 30],
+        ]
+      : []),
   ])('every value of a graded %i × %i matrix has a small relative error', async (m, n) => {
     // Orthonormal columns times a diagonal have that diagonal as their singular values.
     const values = geometric(n, dtype === 'f32' ? 1e12 : 1e30);

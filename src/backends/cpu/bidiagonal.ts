@@ -1,0 +1,59 @@
+import { precisionOf } from '../../matrix/dtype.js';
+import { type BidiagonalKernels, allocatePanel } from '../bidiagonal.js';
+import { type Kernels, NEGLIGIBLE_SQUARE } from '../kernels.js';
+import { type View, costOf, forEachPiece, roundUp } from '../view.js';
+import type { CpuKernels } from './kernels.js';
+import { addressOf, gapsOf, located, strideOf } from './store.js';
+
+/** A pass over the matrix is cut by its size alone, so that the number of threads changes no sum. */
+const ENTRIES_PER_PIECE = 1 << 16;
+const MOST_PIECES = 32;
+const ROTATED_COLUMNS = 128;
+
+function withGap(view: View): number[] {
+  return [...located(view), gapsOf(view)[0] ?? 0];
+}
+
+export function cpuBidiagonalKernels(k: Kernels): BidiagonalKernels {
+  const queue = k.real as CpuKernels;
+  const negligibleSquare = NEGLIGIBLE_SQUARE[precisionOf(k)];
+  return {
+    reducePanel(A, steps) {
+      const { rows, cols } = A;
+      const wanted = Math.min(MOST_PIECES, Math.ceil((costOf(A) * rows * cols) / ENTRIES_PER_PIECE));
+      const height = roundUp(rows / wanted);
+      const pieces = Math.ceil(rows / height);
+      const panel = allocatePanel(k, A, steps, roundUp(pieces));
+      const problem = (): number[] => [...withGap(A), ...withGap(panel.left), rows, cols, steps];
+      const flopsOf = (j: number): number => costOf(A) * 4 * (rows - j) * (cols - j);
+      if (pieces === 1) {
+        queue.run('reducePanel', steps * flopsOf(steps / 2), () => [...problem(), negligibleSquare]);
+        return panel;
+      }
+      for (let j = 0; j <= steps; j++) {
+        queue.runAll('passOverRows', flopsOf(j) / (j % steps === 0 ? 2 : 1), (add) => {
+          const shared = problem();
+          for (let index = 0; index < pieces; index++) {
+            // A pass starts with the rows that the one before has left in the cache.
+            const piece = j % 2 === 0 ? index : pieces - 1 - index;
+            add([...shared, j, piece, height]);
+          }
+        });
+        if (j < steps) queue.run('makeReflectorPair', 0, () => [...problem(), j, pieces, negligibleSquare]);
+      }
+      return panel;
+    },
+
+    rotateRows(X, { list, count }) {
+      const rotations = queue.upload(count, 4, (i, target, offset) => {
+        for (let e = 0; e < 4; e++) target[offset + e] = list[4 * i + e];
+      });
+      queue.runAll('rotateRows', 6 * count * X.cols, (add) =>
+        forEachPiece(X.cols, queue.pieceLength(X.cols, 16, ROTATED_COLUMNS), (j, cols) =>
+          add([addressOf(X, 0, j), strideOf(X), cols, ...located(rotations), count]),
+        ),
+      );
+      queue.release(rotations);
+    },
+  };
+}
