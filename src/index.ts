@@ -23,6 +23,7 @@ export type {
   VectorLike,
 } from './matrix/input.js';
 export { Matrix, type MatrixOptions } from './matrix/matrix.js';
+export type { BandCholesky, BandFactor, BandMatrix, ComplexBandMatrix } from './operations/band-types.js';
 export { createContext } from './operations/context.js';
 export * from './operations/default-context.js';
 export type {

@@ -17,6 +17,9 @@ export interface Condition {
   readonly isSingular: boolean;
 }
 
+/** The verdict needs no copy of the matrix on a back end. */
+type Measured = Omit<ScaledMatrix, 'load'>;
+
 export const EXACTLY_SINGULAR: Condition = { rcond: 0, scaledRcond: 0, isSingular: true };
 export const PERFECTLY_CONDITIONED: Condition = { rcond: 1, scaledRcond: 1, isSingular: false };
 
@@ -81,7 +84,7 @@ function reciprocal(norm: number, inverseNorm: number, exponent: number): number
  * Three steps of z ← z − solve(Ã·z). A null vector of Ã passes through unchanged, whereas with factors
  * that are good for anything every vector shrinks. A first solve makes z the likeliest null vector.
  */
-async function hasNullVector(k: Kernels, matrix: ScaledMatrix, solve: VectorSolver): Promise<boolean> {
+async function hasNullVector(k: Kernels, matrix: Measured, solve: VectorSolver): Promise<boolean> {
   let [z] = await solve([probeVector(matrix.rows * partsOf(k))], false);
   let norm = euclideanNorm(z);
   for (let step = 0; step < 3 && norm > 0; step++) {
@@ -104,7 +107,7 @@ export function doubtfulBand(dtype: DType, order: number): { singularBelow: numb
 
 export async function judge(
   k: Kernels,
-  matrix: ScaledMatrix,
+  matrix: Measured,
   norms: InverseNorms,
   solve: VectorSolver,
 ): Promise<Condition> {

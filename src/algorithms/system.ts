@@ -74,6 +74,8 @@ export async function prepareSystem(
   return withSecondOpinion(k, await attempt(matrix, estimates, factors), (scaled) => attempt(scaled, true));
 }
 
+const ADVICE = 'Use lstsq or pinv for a least-squares answer';
+
 export function requireRegular(
   system: System<ScaledMatrix>,
   dtype: DType,
@@ -81,18 +83,21 @@ export function requireRegular(
 ): void {
   const { rows } = system.matrix;
   const zero = firstZeroPivot(system.factors);
-  const advice = 'Use lstsq or pinv for a least-squares answer';
   if (zero >= 0) {
     throw new SingularMatrixError(
-      `The ${rows} × ${rows} matrix is singular: pivot ${zero} is exactly zero. ${advice}.`,
+      `The ${rows} × ${rows} matrix is singular: pivot ${zero} is exactly zero. ${ADVICE}.`,
       0,
     );
   }
-  if (allowIllConditioned || !system.condition?.isSingular) return;
-  const { scaledRcond } = system.condition;
+  if (system.condition && !allowIllConditioned) requireWellConditioned(rows, system.condition, dtype);
+}
+
+export function requireWellConditioned(rows: number, condition: Condition, dtype: DType): void {
+  if (!condition.isSingular) return;
+  const { scaledRcond } = condition;
   throw new SingularMatrixError(
     `The ${rows} × ${rows} matrix is singular to ${dtype} precision: rcond is ${scaledRcond.toExponential(1)} after scaling, ` +
-      `so no digit of the result could be trusted. ${advice}${isSingle({ dtype }) ? `, or try dtype '${doubleOf({ dtype })}'` : ''}.`,
+      `so no digit of the result could be trusted. ${ADVICE}${isSingle({ dtype }) ? `, or try dtype '${doubleOf({ dtype })}'` : ''}.`,
     scaledRcond,
   );
 }

@@ -1,4 +1,5 @@
 import type { Scheduler } from '../scheduler/scheduler.js';
+import { choleskyBanded, choleskyTridiagonal } from './band.js';
 import { detBatch, inverseBatch, solveBatch } from './batch.js';
 import { cholesky } from './small/cholesky.js';
 import { fromBuffer, toDevice } from './device/handle.js';
@@ -24,6 +25,8 @@ const OPERATIONS: Record<keyof Operations, (scheduler: Scheduler, ...args: never
   matmul,
   lu,
   cholesky,
+  choleskyBanded,
+  choleskyTridiagonal,
   qr,
   lstsq,
   svd,

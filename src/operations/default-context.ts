@@ -1,5 +1,6 @@
 /** The top-level functions. Each stands alone, so that a bundler can drop those that are not used. */
 import { Scheduler } from '../scheduler/scheduler.js';
+import * as bandOperations from './band.js';
 import * as batchOperations from './batch.js';
 import * as choleskyOperations from './small/cholesky.js';
 import * as deviceOperations from './device/handle.js';
@@ -33,6 +34,12 @@ export const solveTriangular = /* @__PURE__ */ shared(
 export const matmul = /* @__PURE__ */ shared(squareOperations.matmul) as Operations['matmul'];
 export const lu = /* @__PURE__ */ shared(luOperations.lu) as Operations['lu'];
 export const cholesky = /* @__PURE__ */ shared(choleskyOperations.cholesky) as Operations['cholesky'];
+export const choleskyBanded = /* @__PURE__ */ shared(
+  bandOperations.choleskyBanded,
+) as Operations['choleskyBanded'];
+export const choleskyTridiagonal = /* @__PURE__ */ shared(
+  bandOperations.choleskyTridiagonal,
+) as Operations['choleskyTridiagonal'];
 export const qr = /* @__PURE__ */ shared(qrOperations.qr) as Operations['qr'];
 export const lstsq = /* @__PURE__ */ shared(leastSquaresOperations.lstsq) as Operations['lstsq'];
 export const svd = /* @__PURE__ */ shared(smallSvdOperations.svd) as Operations['svd'];

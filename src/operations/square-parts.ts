@@ -33,7 +33,7 @@ export abstract class SquareParts {
 
   async rcond(options: Options = {}): Promise<number> {
     const call = this.beginSquare('rcond', options);
-    const load = workload(20 * this.rows ** 2, 0, 0, 0);
+    const load = workload(this.rcondFlops(), 0, 0, 0);
     return this.held.run(
       'rcond',
       load,
@@ -48,6 +48,10 @@ export abstract class SquareParts {
 
   [DISPOSE](): void {
     this.dispose();
+  }
+
+  protected rcondFlops(): number {
+    return 20 * this.rows ** 2;
   }
 
   protected beginSquare(operation: string, options: Options): Call {

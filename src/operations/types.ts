@@ -6,6 +6,7 @@ import type { DType, FloatArray } from '../matrix/dtype.js';
 import type { ComplexMatrixLike, ComplexVectorLike, MatrixLike, VectorLike } from '../matrix/input.js';
 import type { Matrix } from '../matrix/matrix.js';
 import type { Options } from '../scheduler/options.js';
+import type { BandOperations } from './band-types.js';
 import type { ComplexOperations } from './complex-types.js';
 import type { DiagnosisOperations } from './diagnosis-types.js';
 import type { Destination } from './result.js';
@@ -340,7 +341,7 @@ interface RealOperations {
   fromBuffer(buffer: GpuBuffer, layout: BufferLayout): Promise<DeviceMatrix>;
 }
 
-export type Operations = ComplexOperations & RealOperations & DiagnosisOperations;
+export type Operations = ComplexOperations & RealOperations & DiagnosisOperations & BandOperations;
 
 /** All the operations, with back ends of their own. */
 export interface Context extends Operations, Disposable {
