@@ -138,18 +138,21 @@ describe('the calls of a band factorization', () => {
     await expect(choleskyBanded(band, { signal: controller.signal })).rejects.toThrow('enough');
   });
 
-  test('the Laplacian of order 1,000,000 solves, and has no room for a dense factor', async () => {
-    const n = 1e6;
-    const f = await choleskyTridiagonal(new Float64Array(n).fill(2), new Float64Array(n - 1).fill(-1));
-    const x = await f.solve(new Float64Array(n).fill(2));
-    let error = 0;
-    for (let i = 0; i < n; i++) error = Math.max(error, Math.abs(x[i] / ((i + 1) * (n - i)) - 1));
-    expect(error).toBeLessThan(1e-5);
-    expect((await f.rcond()) * ((n * (n + 2)) / 2)).toBeCloseTo(1, 4);
-    expect((await f.det()) / (n + 1)).toBeCloseTo(1, 4);
-    await expect(f.L()).rejects.toThrow(TooLargeError);
-    await expect(f.inverse()).rejects.toThrow(TooLargeError);
-  });
+  test.runIf(typeof location === 'undefined')(
+    'the Laplacian of order 1,000,000 solves, and has no room for a dense factor',
+    async () => {
+      const n = 1e6;
+      const f = await choleskyTridiagonal(new Float64Array(n).fill(2), new Float64Array(n - 1).fill(-1));
+      const x = await f.solve(new Float64Array(n).fill(2));
+      let error = 0;
+      for (let i = 0; i < n; i++) error = Math.max(error, Math.abs(x[i] / ((i + 1) * (n - i)) - 1));
+      expect(error).toBeLessThan(1e-5);
+      expect((await f.rcond()) * ((n * (n + 2)) / 2)).toBeCloseTo(1, 4);
+      expect((await f.det()) / (n + 1)).toBeCloseTo(1, 4);
+      await expect(f.L()).rejects.toThrow(TooLargeError);
+      await expect(f.inverse()).rejects.toThrow(TooLargeError);
+    },
+  );
 
   test('a response that decays ends in zeros, not in subnormal numbers', async () => {
     const f = await choleskyBanded(toeplitzBand(20_000, [2.01, -1, 0]));

@@ -1,7 +1,15 @@
 import { describe, expect, inject, test } from 'vitest';
-import { Matrix, NonFiniteError, SingularMatrixError } from 'webgpu-linalg';
+import {
+  ArgumentError,
+  type Cholesky,
+  Matrix,
+  NonFiniteError,
+  NotPositiveDefiniteError,
+  SingularMatrixError,
+} from 'webgpu-linalg';
 import { readMatrix } from 'webgpu-linalg/io';
 import { column, relativeError, rounded, tabulate } from '../support/arithmetic.js';
+import { bandOf } from '../support/band.js';
 import { UNIT_ROUNDOFF, randomMatrix } from '../support/matrices.js';
 import { LINEAR_LIMIT, inverseRatio, rcondRatio, solveRatio } from '../support/ratios.js';
 import { hasSharedData, readShared } from '../support/shared-data.js';
@@ -19,6 +27,7 @@ interface Expected {
   rcond1Equilibrated: number;
   logAbsDet: number;
   detSign: number;
+  positiveDefinite: boolean;
 }
 
 interface SmallCase {
@@ -32,12 +41,14 @@ interface SmallCase {
 const readText = async (path: string) => new TextDecoder().decode(await readShared(path));
 const readJson = async <T>(path: string, absent: T) =>
   hasSharedData ? (JSON.parse(await readText(path)) as T) : absent;
-const FILES = Object.entries(await readJson<Record<string, Expected>>('matrices/expected.json', {})).filter(
-  ([, { complex }]) => !complex,
-);
-const SMALL_CASES = (await readJson<SmallCase[]>('small-cases.json', [])).filter(
-  ({ op }) => op !== 'cholesky',
-);
+const ALL_FILES = Object.entries(await readJson<Record<string, Expected>>('matrices/expected.json', {}));
+const FILES = ALL_FILES.filter(([, { complex }]) => !complex);
+const COMPLEX_FILES = ALL_FILES.filter(([, { complex }]) => complex);
+const SMALL_CASES = await readJson<SmallCase[]>('small-cases.json', []);
+const readFile = async (file: string): Promise<Matrix> => readMatrix(await readShared(`matrices/${file}`));
+
+/** In units of u. */
+const logDetTolerance = ({ rows, rcond1Equilibrated }: Expected) => 30 * rows + 1 / rcond1Equilibrated;
 
 const context = suiteContext();
 /** The largest orders that each back end gets through quickly. Node runs the rest on the CPU. */
@@ -53,8 +64,7 @@ describe.skipIf(!hasSharedData).each(TARGETS)(
   'published matrices on $label',
   ({ backend, dtype, options }) => {
     const u = UNIT_ROUNDOFF[dtype];
-    const load = async (file: string): Promise<Matrix> =>
-      rounded(await readMatrix(await readShared(`matrices/${file}`)), dtype);
+    const load = async (file: string): Promise<Matrix> => rounded(await readFile(file), dtype);
 
     test.each(FILES.filter(([, { rows, cols }]) => rows === cols && rows <= LARGEST_LU[backend]))(
       'LU of %s',
@@ -66,7 +76,7 @@ describe.skipIf(!hasSharedData).each(TARGETS)(
         const { sign, logAbs } = await f.slogdet();
         expect(sign).toBe(expected.detSign);
         expect(Math.abs(logAbs - expected.logAbsDet)).toBeLessThan(
-          u * (30 * A.rows + 1 / expected.rcond1Equilibrated) + 1e-14 * Math.abs(logAbs),
+          u * logDetTolerance(expected) + 1e-14 * Math.abs(logAbs),
         );
         expect(rcondRatio(await f.rcond(), expected.rcond1)).toBeLessThan(2);
         const b = randomMatrix(A.rows, 1, 1, dtype);
@@ -107,16 +117,78 @@ describe.skipIf(!hasSharedData).each(TARGETS)(
           16 * u,
         );
       const run = {
+        cholesky: async () => (await context.cholesky(A, typed)).L(),
         inverse: () => context.inverse(A, typed),
         solve: () => context.solve(A, rhs, typed),
         pinv: () => context.pinv(A, typed),
         lstsq: async () => (await context.lstsq(A, rhs, typed)).x,
       }[op]!;
+      if (outcome.kind === 'not-positive-definite')
+        return expect(run()).rejects.toThrow(NotPositiveDefiniteError);
       if (outcome.kind === 'singular') return expect(run()).rejects.toThrow(SingularMatrixError);
       expect(relativeError(await run(), Matrix.from(outcome.value))).toBeLessThan(100 * u);
     });
   },
 );
+
+describe.skipIf(!hasSharedData || !inNode)('published matrices in double precision on the CPU', () => {
+  const [options, u] = [{ backend: 'cpu' } as const, UNIT_ROUNDOFF.f64];
+
+  async function expectScalars(f: Pick<Cholesky, 'slogdet' | 'rcond'>, expected: Expected): Promise<void> {
+    const { logAbs } = await f.slogdet();
+    expect(Math.abs(logAbs - expected.logAbsDet)).toBeLessThan(
+      u * logDetTolerance(expected) + 1e-14 * Math.abs(logAbs),
+    );
+    expect(rcondRatio(await f.rcond(), expected.rcond1)).toBeLessThan(2);
+  }
+
+  test.each(ALL_FILES.filter(([, { rows, cols }]) => rows === cols))(
+    'Cholesky of %s',
+    async (file, expected) => {
+      const A = await readFile(file);
+      expect([A.dtype, A.rows]).toEqual([expected.complex ? 'c128' : 'f64', expected.rows]);
+      if (expected.complex)
+        expect(Math.abs((await context.norm(A, 1, options)) / expected.norm1 - 1)).toBeLessThan(16 * u);
+      const f = await context.cholesky(A, options).catch((error: unknown) => {
+        if (!(error instanceof ArgumentError && error.message.includes('symmetric'))) throw error;
+      });
+      expect(f?.isPositiveDefinite ?? false).toBe(expected.positiveDefinite);
+      if (f?.isPositiveDefinite) await expectScalars(f, expected);
+      f?.dispose();
+    },
+  );
+
+  test.each([
+    ['bcsstk01.mtx', 35],
+    ['mhd1280b.mtx', 43],
+  ])('%s as a band of width %i', async (file, bandwidth) => {
+    const f = await context.choleskyBanded(bandOf(await readFile(file), bandwidth));
+    await expectScalars(f, Object.fromEntries(ALL_FILES)[file]);
+  });
+
+  // The larger one is positive definite, so the quick run has its determinant and condition above.
+  test.each(COMPLEX_FILES.filter(([, { rows }]) => rows < 1000 || inject('isSlowRun')))(
+    'LU of %s',
+    async (file, expected) => {
+      const A = await readFile(file);
+      const f = await context.lu(A, options);
+      expect(f.isSingular).toBe(false);
+      await expectScalars(f, expected);
+      f.dispose();
+    },
+  );
+
+  test.runIf(inject('isSlowRun')).each(COMPLEX_FILES)(
+    'SVD of %s',
+    { timeout: 600_000 },
+    async (file, expected) => {
+      const { S, rank } = await context.svd(await readFile(file), { ...options, left: 0, right: 0 });
+      expect(Math.abs(S[0] / expected.sigmaMax - 1)).toBeLessThan(4 * expected.rows * u);
+      expect(Math.abs(S[S.length - 1] - expected.sigmaMin)).toBeLessThan(16 * u * expected.sigmaMax);
+      expect(rank).toBe(expected.rank);
+    },
+  );
+});
 
 /** NIST's files give the certified coefficients as "B0 value …" lines, and the data from line 61 on. */
 async function readRegression(name: string) {

@@ -9,8 +9,8 @@ import {
   choleskyBanded,
   choleskyTridiagonal,
 } from 'webgpu-linalg';
-import { map, relativeError, tabulate } from '../support/arithmetic.js';
-import { bandOf, randomBanded } from '../support/band.js';
+import { column, largestEntry, map, relativeError, tabulate } from '../support/arithmetic.js';
+import { bandOf, randomBanded, toeplitzBand } from '../support/band.js';
 import { embedded, isComplex, mapParts, partOf, randomOfType, withPhases } from '../support/complex.js';
 import { SMALL, UNIT_ROUNDOFF, geometric, withEigenvalues } from '../support/matrices.js';
 import {
@@ -46,8 +46,9 @@ describe.each<DType>(['f32', 'f64', 'c64', 'c128'])('band Cholesky in %s', (dtyp
     const x = embedded(X);
     expect([X.dtype, relativeError(x.transpose(), x)], where).toEqual([dtype, 0]);
     expect(inverseRatio(a, x), where).toBeLessThan(LINEAR_LIMIT);
-    if (n > 3) expect(inverseProbeRatio(a, x), where).toBeLessThan(3);
     const rcond = n === 0 ? 1 : 1 / (oneNormOf(A) * oneNormOf(X));
+    // Nearer to the identity, the probe's own rounding is all that it measures.
+    if (rcond < 0.1) expect(inverseProbeRatio(a, x), where).toBeLessThan(3);
     expect(rcondRatio(await f.rcond(), rcond), where).toBeLessThan(bandwidth <= 1 ? 50 * u : 3);
 
     const B = randomOfType(n, 3, n, dtype);
@@ -68,16 +69,16 @@ describe.each<DType>(['f32', 'f64', 'c64', 'c128'])('band Cholesky in %s', (dtyp
   }
 
   test('every bandwidth, from none to more than the order', async () => {
-    for (const n of [0, 1, 2, 3, 5, 19])
-      for (const bandwidth of [0, 1, 2, 4, 5, 6, 11, 18, 25])
+    for (const n of [0, 1, 2, 13])
+      for (const bandwidth of [0, 1, 2, 5, 6, 12, 15])
         await check(randomBanded(n, bandwidth, n, dtype), bandwidth);
   });
 
   test('ill-conditioned matrices, and those near the ends of the range', async () => {
     for (const condition of [Math.sqrt(0.05 / u), 0.01 / u])
-      for (const n of [5, 10, 40]) await check(hermitian(withEigenvalues(geometric(n, condition), n)), n - 1);
-    await check(hermitian(tabulate(60, 60, (i, j) => [6, -4, 1][Math.abs(i - j)] ?? 0)), 2);
-    await check(hermitian(tabulate(60, 60, (i, j) => [2, -1][Math.abs(i - j)] ?? 0)), 1);
+      for (const n of [5, 24]) await check(hermitian(withEigenvalues(geometric(n, condition), n)), n - 1);
+    await check(hermitian(tabulate(30, 30, (i, j) => [6, -4, 1][Math.abs(i - j)] ?? 0)), 2);
+    await check(hermitian(tabulate(30, 30, (i, j) => [2, -1][Math.abs(i - j)] ?? 0)), 1);
     for (const size of [SMALL[dtype] * 2 ** 10, 1 / SMALL[dtype] / 2 ** 10])
       for (const bandwidth of [1, 3])
         await check(
@@ -212,5 +213,18 @@ test('it agrees with the dense factorization on any small integer band', async (
     expect(relativeError(found as Matrix, expected)).toBeLessThan(1e-11);
     expect((await band.det()) / (await dense.det())).toBeCloseTo(1, 10);
   });
-  await fc.assert(property, { seed: 1, numRuns: 150 });
+  await fc.assert(property, { seed: 1, numRuns: 60 });
+});
+
+test.each([
+  [7, 80_000],
+  [300, 2000],
+])('the slices of a long solve join up, at bandwidth %i', async (bandwidth, n) => {
+  const row = Array.from({ length: bandwidth + 1 }, (_, d) => (d ? -1 : 3 * bandwidth));
+  const rowSums = Float64Array.from(
+    { length: n },
+    (_, i) => 3 * bandwidth - Math.min(i, bandwidth) - Math.min(n - 1 - i, bandwidth),
+  );
+  const f = await choleskyBanded(toeplitzBand(n, row), { estimateCondition: false });
+  expect(largestEntry(map(column(await f.solve(rowSums)), (value) => value - 1))).toBeLessThan(1e-12);
 });

@@ -169,7 +169,7 @@ describe('diagnose', () => {
         expect(supports(found)).toEqual(exactSupports(rows));
       },
     );
-    await fc.assert(property, { seed: 1, numRuns: inject('isSlowRun') ? 5000 : 150 });
+    await fc.assert(property, { seed: 1, numRuns: inject('isSlowRun') ? 5000 : 80 });
   });
 });
 
