@@ -6,7 +6,7 @@ import { maxAbs, rowRange } from '../matrix/dense.js';
 import { type Dense, partsOf } from '../matrix/dtype.js';
 import type { ScaledMatrix } from './equilibrate.js';
 import { factorLu } from './lu.js';
-import { createPivoting, permutationOf } from './pivoting.js';
+import { type Permutation, createPivoting, permutationOf } from './pivoting.js';
 import { applyQ, factorQr } from './qr.js';
 import { LOWER, UNIT_LOWER, UNIT_UPPER, UPPER, invertLower, solveTriangular } from './triangular.js';
 
@@ -69,6 +69,8 @@ export function diagonalOf(summary: Dense, count: number): Dense {
 
 export interface LuFactors extends Factors {
   readonly rowOrder: Int32Array;
+  /** The size of L's largest entry below the diagonal. */
+  readonly largestMultiplier: number;
 }
 
 /** With `pivotsAsUnscaled`, the rows are chosen as LAPACK would choose them in the original matrix. */
@@ -84,17 +86,20 @@ export async function luFactors(
   const summaryView = k.summarize(LU);
   const [swaps, summary] = await k.read(pivoting.swaps, summaryView);
   k.release(pivoting.weights, pivoting.swaps, summaryView);
+  return packedFactors(LU, summary, permutationOf(swaps.data, Math.min(rows, cols)));
+}
 
-  const steps = Math.min(rows, cols);
-  const { order, parity } = permutationOf(swaps.data, steps);
-  const growth = maxAbs(rowRange(summary, 1, 1).data) * Math.max(1, maxAbs(rowRange(summary, 2, 1).data));
+/** The factors in `LU`, which holds U with L below its diagonal, given what `summarize` found in it. */
+export function packedFactors(LU: View, summary: Dense, { order, parity }: Permutation): LuFactors {
+  const largestMultiplier = maxAbs(rowRange(summary, 2, 1).data);
   return {
     method: 'lu',
     views: [LU],
     rowOrder: order,
-    pivots: diagonalOf(summary, steps),
+    pivots: diagonalOf(summary, Math.min(LU.rows, LU.cols)),
     sign: parity,
-    growth,
+    growth: maxAbs(rowRange(summary, 1, 1).data) * Math.max(1, largestMultiplier),
+    largestMultiplier,
     ...solvesWith(LU, (kernels, B, transposed) =>
       solveTriangular(kernels, transposed ? transpose(LU) : LU, transposed ? UNIT_UPPER : UNIT_LOWER, B),
     ),

@@ -6,8 +6,10 @@ import { fromBuffer, toDevice } from './device/handle.js';
 import { diagnose } from './diagnose.js';
 import { DISPOSE } from './held-factors.js';
 import { lstsq } from './least-squares.js';
+import { luFromFactors } from './lu-from-factors.js';
 import { lu } from './lu.js';
 import { cond, norm } from './norms.js';
+import { estimateOneNorm } from './one-norm.js';
 import { solveTriangular } from './products.js';
 import { qr } from './small/qr.js';
 import { det, inverse, matmul, rcond, slogdet, solve } from './small/square.js';
@@ -24,6 +26,8 @@ const OPERATIONS: Record<keyof Operations, (scheduler: Scheduler, ...args: never
   solveTriangular,
   matmul,
   lu,
+  luFromFactors,
+  estimateOneNorm,
   cholesky,
   choleskyBanded,
   choleskyTridiagonal,

@@ -9,11 +9,13 @@ import type {
   CholeskyOptions,
   ComplexRightHandSide,
   CutoffOptions,
+  FromFactorsOptions,
   InverseOptions,
   LU,
   LstsqOptions,
   LstsqResult,
   LuOptions,
+  PermutationLike,
   PinvOptions,
   QR,
   QrOptions,
@@ -62,6 +64,12 @@ export interface ComplexOperations {
   lu<A extends AnyMatrix, D extends DType = never>(
     A: A & IfComplex<A, never, D>,
     options?: WithDType<LuOptions, D>,
+  ): Promise<LU<Complex>>;
+  luFromFactors<L extends AnyMatrix, U extends AnyMatrix, D extends DType = never>(
+    L: L & IfComplex<L, U, D>,
+    U: U,
+    permutation?: PermutationLike | WithDType<FromFactorsOptions, D>,
+    options?: WithDType<FromFactorsOptions, D>,
   ): Promise<LU<Complex>>;
   cholesky<A extends AnyMatrix, D extends DType = never>(
     A: A & IfComplex<A, never, D>,

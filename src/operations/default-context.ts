@@ -6,8 +6,10 @@ import * as choleskyOperations from './small/cholesky.js';
 import * as deviceOperations from './device/handle.js';
 import * as diagnoseOperations from './diagnose.js';
 import * as leastSquaresOperations from './least-squares.js';
+import * as fromFactorsOperations from './lu-from-factors.js';
 import * as luOperations from './lu.js';
 import * as normsOperations from './norms.js';
+import * as oneNormOperations from './one-norm.js';
 import * as productsOperations from './products.js';
 import * as qrOperations from './small/qr.js';
 import * as squareOperations from './small/square.js';
@@ -33,6 +35,12 @@ export const solveTriangular = /* @__PURE__ */ shared(
 ) as Operations['solveTriangular'];
 export const matmul = /* @__PURE__ */ shared(squareOperations.matmul) as Operations['matmul'];
 export const lu = /* @__PURE__ */ shared(luOperations.lu) as Operations['lu'];
+export const luFromFactors = /* @__PURE__ */ shared(
+  fromFactorsOperations.luFromFactors,
+) as Operations['luFromFactors'];
+export const estimateOneNorm: Operations['estimateOneNorm'] = /* @__PURE__ */ shared(
+  oneNormOperations.estimateOneNorm,
+);
 export const cholesky = /* @__PURE__ */ shared(choleskyOperations.cholesky) as Operations['cholesky'];
 export const choleskyBanded = /* @__PURE__ */ shared(
   bandOperations.choleskyBanded,

@@ -7,6 +7,7 @@ import type { Call, Scheduler } from '../scheduler/scheduler.js';
 import type { Job, Task, Workload } from '../scheduler/task.js';
 import { begin } from './call.js';
 import { type Destination, checkFinite, deliveryTo } from './result.js';
+import { Turns } from './turns.js';
 import type { Matrix } from '../matrix/matrix.js';
 
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
@@ -24,6 +25,8 @@ let undisposed: FinalizationRegistry<readonly View[]> | undefined;
 /** Matrices that stay on a back end between calls, and the calls that are made on them. */
 export class HeldFactors {
   private readonly backend: Backend;
+  private readonly views: View[];
+  private readonly turns = new Turns();
   private runningCalls = 0;
   private isDisposed = false;
 
@@ -31,13 +34,14 @@ export class HeldFactors {
   constructor(
     readonly scheduler: Scheduler,
     job: Job,
-    private readonly views: readonly View[],
+    views: readonly View[],
     readonly dtype: DType,
     readonly options: Pick<Options, 'backend' | 'allowIllConditioned'>,
   ) {
     this.backend = job.backend;
+    this.views = [...views];
     job.keep(views);
-    (undisposed ??= new FinalizationRegistry(free)).register(this, views, this);
+    (undisposed ??= new FinalizationRegistry(free)).register(this, this.views, this);
   }
 
   /** Starts a call, which inherits `allowIllConditioned`. */
@@ -48,9 +52,26 @@ export class HeldFactors {
     return call;
   }
 
-  async run<T>(name: string, workload: Workload, call: Call, run: Task<T>['run']): Promise<T> {
-    const { backend } = this;
+  /** Does a call's work when those before it allow, and keeps the matrices until it is over. */
+  async inTurn<T>(kind: 'use' | 'change', call: Call, work: () => Promise<T>): Promise<T> {
     this.runningCalls++;
+    try {
+      return await this.turns.take(kind, async (turn) => {
+        await this.scheduler.pacerFor(call).unlessCancelled(turn);
+        return work();
+      });
+    } finally {
+      if (--this.runningCalls === 0 && this.isDisposed) free(this.views);
+    }
+  }
+
+  run<T>(name: string, workload: Workload, call: Call, run: Task<T>['run']): Promise<T> {
+    return this.inTurn('use', call, () => this.runNow(name, workload, call, run));
+  }
+
+  /** For a call whose turn it is. */
+  async runNow<T>(name: string, workload: Workload, call: Call, run: Task<T>['run']): Promise<T> {
+    const { backend } = this;
     try {
       const task = { name, dtype: this.dtype, workload, run };
       return await this.scheduler.runOn(backend, 'the factors are held there', task, call);
@@ -60,9 +81,12 @@ export class HeldFactors {
         `${name} failed: the GPU device that held this factorization was lost. Factor the matrix again.`,
         { cause: error },
       );
-    } finally {
-      if (--this.runningCalls === 0 && this.isDisposed) free(this.views);
     }
+  }
+
+  /** Frees the matrices, and holds these instead. It takes a turn of the kind 'change'. */
+  replace(views: readonly View[]): void {
+    free(this.views.splice(0, this.views.length, ...views));
   }
 
   /** Runs a call that starts again from the original matrix, because the factors are not precise enough. */

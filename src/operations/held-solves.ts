@@ -15,10 +15,27 @@ import type { ResultOptions, TransposeOptions } from './types.js';
 
 export interface HeldSystem {
   readonly held: HeldFactors;
+  /** Its shape and type are fixed; its entries are read only in the call's turn. */
   readonly original: Dense;
   readonly positiveDefinite?: boolean;
   systemOn(k: Kernels): Promise<System> | System;
+  /** Asked in the call's turn, for factors that need more care than substitution. */
+  carefulWays?(): DirectWays | undefined;
 }
+
+/** Answers to the precision of the factors. */
+export interface DirectWays {
+  solve(job: Job, system: System, B: Dense, transposed: boolean): Promise<Dense>;
+  invert(k: Kernels, system: System): Promise<Dense>;
+}
+
+const BY_SUBSTITUTION: DirectWays = {
+  solve: ({ kernels }, { matrix, factors }, B, transposed) =>
+    solveSystem(kernels, matrix, factors, B, transposed, B.dtype),
+  invert: invertSystem,
+};
+
+const directWays = (source: HeldSystem): DirectWays => source.carefulWays?.() ?? BY_SUBSTITUTION;
 
 interface Ways {
   direct(job: Job, system: System): Promise<Dense>;
@@ -30,7 +47,7 @@ interface Ways {
 class NotRefinable extends Error {}
 
 /** From the factors if they are as precise as `dtype`; else by refinement; else from the matrix again. */
-async function answer(
+function answer(
   source: HeldSystem,
   name: string,
   flops: number,
@@ -40,8 +57,8 @@ async function answer(
 ): Promise<Dense> {
   const { held } = source;
   const isWider = isSingle(held) && !isSingle({ dtype });
-  try {
-    return await held.run(name, workload(flops, 0, 0, 0), call, async (job) => {
+  const fromFactors = (): Promise<Dense> =>
+    held.runNow(name, workload(flops, 0, 0, 0), call, async (job) => {
       const system = await source.systemOn(job.kernels);
       if (!isWider) requireRegular(system, held.dtype, call.options.allowIllConditioned);
       noteSystem(job, system);
@@ -49,10 +66,12 @@ async function answer(
       if (!X) throw new NotRefinable();
       return checkFinite(X, `The result of ${name}`);
     });
-  } catch (error) {
-    if (error instanceof NotRefinable) return held.runAfresh(ways.afresh(), call);
-    throw error;
-  }
+  return held.inTurn('use', call, () =>
+    fromFactors().catch((error: unknown) => {
+      if (error instanceof NotRefinable) return held.runAfresh(ways.afresh(), call);
+      throw error;
+    }),
+  );
 }
 
 export async function solveHeld<X>(source: HeldSystem, b: unknown, call: Call): Promise<X> {
@@ -63,10 +82,9 @@ export async function solveHeld<X>(source: HeldSystem, b: unknown, call: Call): 
   const transposed = !!options.transpose;
   return deliver(
     await answer(source, 'solve', 2 * original.rows ** 2 * B.cols, B.dtype, call, {
-      direct: ({ kernels }, { matrix, factors }) =>
-        solveSystem(kernels, matrix, factors, B, transposed, B.dtype),
+      direct: (job, system) => directWays(source).solve(job, system, B, transposed),
       refined: (job, system) => refine(job, system, { B, transposed }),
-      afresh: () => solveTask(original, B, B.dtype, { ...options, positiveDefinite }),
+      afresh: () => solveTask(source.original, B, B.dtype, { ...options, positiveDefinite }),
     }),
   );
 }
@@ -85,9 +103,10 @@ export async function invertHeld(source: HeldSystem, call: Call): Promise<Matrix
     dtype,
     call,
     {
-      direct: async ({ kernels }, system) => converted(await invertSystem(kernels, system), dtype),
+      direct: async ({ kernels }, system) =>
+        converted(await directWays(source).invert(kernels, system), dtype),
       refined: (job, system) => (positiveDefinite ? undefined : refine(job, system, undefined)),
-      afresh: () => inverseTask(original, dtype, { ...options, positiveDefinite }),
+      afresh: () => inverseTask(source.original, dtype, { ...options, positiveDefinite }),
     },
   );
   return deliver(converted(X, wanted));

@@ -34,6 +34,31 @@ export interface TransposeOptions extends ResultOptions {
 export interface LuOptions extends Options {
   /** If false, skips the O(n²) condition estimate, so that only a pivot of exactly zero counts as singular. */
   estimateCondition?: boolean;
+  /** If false, no row is moved, and a matrix whose elimination needs a swap is refused with `ArgumentError`. */
+  pivoting?: boolean;
+}
+
+/** For a factorization whose pivots are chosen already. */
+export type FromFactorsOptions = Omit<LuOptions, 'pivoting'>;
+
+/** A vector p, where row i of L·U is row p[i] of A, or the matrix P of P·A = L·U. */
+export type PermutationLike = VectorLike | MatrixLike;
+
+export interface OneNormOptions extends Options {
+  /** Estimate ‖A⁻¹‖₁, without forming the inverse. */
+  inverse?: boolean;
+}
+
+/** A matrix that is known only by its products. A complex vector has real and imaginary parts in turn. */
+export interface LinearOperator {
+  readonly rows: number;
+  readonly cols: number;
+  /** Only a complex operator needs it. */
+  readonly dtype?: DType;
+  /** A·x */
+  multiply(x: Float64Array): VectorLike | ComplexVectorLike | Promise<VectorLike | ComplexVectorLike>;
+  /** Aᵀ·y, or Aᴴ·y for a complex operator. */
+  multiplyAdjoint(y: Float64Array): ReturnType<LinearOperator['multiply']>;
 }
 
 export type CholeskyOptions = Pick<LuOptions, keyof Options | 'estimateCondition'>;
@@ -85,12 +110,27 @@ export interface LU<T extends Scalar = number> extends SquareFactorization<T> {
   readonly isSingular: boolean;
   /** Row i of L·U is row `perm[i]` of A. */
   readonly perm: Int32Array;
+  /** Row i of A is row `inversePerm[i]` of L·U. */
+  readonly inversePerm: Int32Array;
   /** The sign of the permutation. */
   readonly parity: 1 | -1;
+  /** Whether any row has moved. */
+  readonly hasRowSwaps: boolean;
   L(options?: ResultOptions): Promise<Matrix<T>>;
   U(options?: ResultOptions): Promise<Matrix<T>>;
   /** U, with L below its diagonal. */
   packed(options?: ResultOptions): Promise<Matrix<T>>;
+  /** Pᵀ·L·U, which is A but for the rounding errors of the factors. */
+  reconstruct(options?: ResultOptions): Promise<Matrix<T>>;
+  /** The entries of U's diagonal whose size exceeds `threshold`, 0 by default. For the rank, `rank` is reliable. */
+  countPivots(threshold?: number, options?: Options): Promise<number>;
+  /**
+   * Replaces column j of a square A, in O(n²) but for an occasional refactoring. If a regular matrix would
+   * become singular, it throws `SingularMatrixError`. A call that fails changes nothing.
+   */
+  updateColumn(j: number, column: RightHandSide | ComplexRightHandSide, options?: Options): Promise<void>;
+  /** Factors B, which has A's shape, in the memory of A's factors. A cancel may leave no factors. */
+  refactor(B: MatrixLike | ComplexMatrixLike, options?: LuOptions): Promise<void>;
 }
 
 /** A = L·Lᴴ. Unless A is positive definite, every method throws `NotPositiveDefiniteError`. */
@@ -259,7 +299,8 @@ export interface DeviceSolveOptions extends DeviceOptions, CholeskyOptions {
 }
 
 /** The LU factorization of a matrix on the GPU. Its solutions and its inverse stay there. */
-export interface DeviceLU extends Omit<LU, 'solve' | 'inverse'> {
+export interface DeviceLU extends Omit<LU, 'solve' | 'inverse' | 'updateColumn' | 'refactor'> {
+  refactor(B: DeviceMatrix, options?: LuOptions): Promise<void>;
   solve(b: DeviceMatrix | RightHandSide, options?: DeviceSolveOptions): Promise<DeviceMatrix>;
   inverse(options?: DeviceOptions): Promise<DeviceMatrix>;
 }
@@ -294,6 +335,18 @@ interface RealOperations {
   /** Factors once for many solves, with LAPACK's pivots (getrf). */
   lu(A: MatrixLike, options?: LuOptions): Promise<LU>;
   lu(A: DeviceMatrix, options?: LuOptions): Promise<DeviceLU>;
+  /** The factorization of A = Pᵀ·L·U, from triangular factors that the caller has. */
+  luFromFactors(
+    L: MatrixLike,
+    U: MatrixLike,
+    permutation?: PermutationLike | FromFactorsOptions,
+    options?: FromFactorsOptions,
+  ): Promise<LU>;
+  /** A lower bound on ‖A‖₁ or ‖A⁻¹‖₁, nearly always within a factor of 3 (LAPACK's lacn2). */
+  estimateOneNorm(
+    A: MatrixLike | ComplexMatrixLike | SquareFactorization<Scalar> | DeviceLU | LinearOperator,
+    options?: OneNormOptions,
+  ): Promise<number>;
   /** Factors a symmetric or Hermitian positive definite matrix (LAPACK's potrf). */
   cholesky(A: MatrixLike, options?: CholeskyOptions): Promise<Cholesky>;
   /** Householder QR (LAPACK's geqrf and geqp3). */

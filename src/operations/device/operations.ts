@@ -1,7 +1,7 @@
 /** The operations on matrices that stay on the device. This module loads with the first such matrix. */
 import { type Determinant, determinantOf } from '../../algorithms/determinant.js';
 import { type ScaledMatrix, hasUnevenRows } from '../../algorithms/equilibrate.js';
-import { isStable, luFactors } from '../../algorithms/factors.js';
+import { type LuSettings, type LuState, luStateWith } from '../../algorithms/lu-state.js';
 import {
   checkPlain,
   equilibratePlain,
@@ -22,7 +22,7 @@ import type { Call, Scheduler } from '../../scheduler/scheduler.js';
 import type { Job } from '../../scheduler/task.js';
 import { checkTranspose, luFlops } from '../call.js';
 import { HeldFactors } from '../held-factors.js';
-import { LuParts } from '../lu-parts.js';
+import { LuParts, settingsOf } from '../lu-parts.js';
 import { noteSystem } from '../square.js';
 import type {
   BufferLayout,
@@ -32,7 +32,7 @@ import type {
   DeviceSolveOptions,
   LuOptions,
 } from '../types.js';
-import { BufferMatrix, type Home } from './device-matrix.js';
+import { BufferMatrix, DeviceCall, type Home } from './device-matrix.js';
 import { Operation } from './operation.js';
 import * as operations from './operations.js';
 
@@ -167,6 +167,20 @@ export async function rcond(scheduler: Scheduler, input: unknown, options: Devic
   });
 }
 
+/** The copy of A stays with the factors, for the check of each solve. */
+async function plainLuState(
+  k: GpuKernels,
+  A: Plain,
+  matrix: ScaledMatrix,
+  { pivoting, estimateCondition }: LuSettings,
+): Promise<LuState<ScaledMatrix>> {
+  const state = await luStateWith(k, matrix, pivoting, (known) =>
+    preparePlainSystem(k, A, matrix, estimateCondition, known),
+  );
+  const copy = whole({ rows: A.rows, cols: A.cols, free: () => A.buffer.destroy() });
+  return { ...state, views: [...state.views, copy] };
+}
+
 class DeviceLuFactorization extends LuParts<ScaledMatrix> implements DeviceLU {
   constructor(
     private readonly home: Home,
@@ -175,48 +189,69 @@ class DeviceLuFactorization extends LuParts<ScaledMatrix> implements DeviceLU {
     super(...parts);
   }
 
-  private operation(name: string, options: DeviceOptions): Operation {
+  private operation(name: string, options: DeviceOptions): [Operation, () => System<ScaledMatrix>] {
     const call = this.beginSquare(name, options);
-    requireRegular(this.system, 'f32', call.options.allowIllConditioned);
-    return new Operation(this.home, name, call, this.held);
+    const systemInTurn = (): System<ScaledMatrix> => {
+      requireRegular(this.state.system, 'f32', call.options.allowIllConditioned);
+      return this.state.system;
+    };
+    return [new Operation(this.home, name, call, this.held), systemInTurn];
   }
 
   async solve(right: unknown, options: DeviceSolveOptions = {}): Promise<DeviceMatrix> {
-    const operation = this.operation('solve', options);
+    const [operation, system] = this.operation('solve', options);
     checkTranspose(options);
     const transpose = !!options.transpose;
     const b = operation.operand(right, 'b');
     checkConformable(this, this.rows, b);
     return operation.produce(b.rows, b.cols, 2 * b.rows ** 2 * b.cols, (k, X, [B]) =>
-      solvePlain(k, this.system, B, X, transpose),
+      solvePlain(k, system(), B, X, transpose),
     );
   }
 
   async inverse(options: DeviceOptions = {}): Promise<DeviceMatrix> {
     const n = this.rows;
-    return this.operation('inverse', options).produce(n, n, (4 / 3) * n ** 3, (k, X) =>
-      invertPlain(k, this.system, X),
+    const [operation, system] = this.operation('inverse', options);
+    return operation.produce(n, n, (4 / 3) * n ** 3, (k, X) => invertPlain(k, system(), X));
+  }
+
+  async refactor(input: unknown, options: LuOptions = {}): Promise<void> {
+    const call = this.beginRefactor(options);
+    if (!(input instanceof BufferMatrix && input.home.backend === this.home.backend))
+      throw new ArgumentError(
+        "These factors are on the device, so B must be too. Use their context's toDevice.",
+      );
+    input.checkAlive();
+    this.checkSameShape(input);
+    const buffers = new DeviceCall(this.home.backend);
+    try {
+      const B = buffers.snapshot(input);
+      await this.factorAnew(
+        call,
+        (k) => buffers.settle().then(() => equilibratePlain(k as GpuKernels, B)),
+        (k, matrix, settings) => plainLuState(k as GpuKernels, B, matrix, settings),
+      );
+      buffers.give(B);
+    } finally {
+      buffers.close();
+    }
+  }
+
+  async updateColumn(): Promise<never> {
+    throw new ArgumentError(
+      'updateColumn needs the matrix on the host. Factor the result of its read(), or use refactor.',
     );
   }
 }
 
 export async function lu(scheduler: Scheduler, input: unknown, options: LuOptions): Promise<DeviceLU> {
   const operation = Operation.on(scheduler, 'lu', options, input);
-  const { estimateCondition = true, allowIllConditioned } = options;
+  const [settings, { allowIllConditioned }] = [settingsOf(options), options];
   return operation.run(luFlops(operation.operand(input, 'A')), async (k, [A], job) => {
-    const matrix = await equilibratePlain(k, A);
-    const factors = await luFactors(k, matrix, true);
-    const known = isStable(factors) ? factors : undefined;
-    const system =
-      A.rows === A.cols
-        ? await preparePlainSystem(k, A, matrix, estimateCondition, known)
-        : { matrix, factors };
-    noteSystem(job, system);
-    // The copy of A stays too, for the check of each solve.
-    const copy = whole({ rows: A.rows, cols: A.cols, free: () => A.buffer.destroy() });
-    const views = [...factors.views, ...system.factors.views, copy];
-    const held = new HeldFactors(scheduler, job, views, 'f32', { allowIllConditioned });
+    const state = await plainLuState(k, A, await equilibratePlain(k, A), settings);
+    noteSystem(job, state.system);
+    const held = new HeldFactors(scheduler, job, state.views, 'f32', { allowIllConditioned });
     operation.buffers.give(A);
-    return new DeviceLuFactorization(operation.home, held, system, { matrix, factors });
+    return new DeviceLuFactorization(operation.home, held, state, settings);
   });
 }
