@@ -30,7 +30,7 @@ export interface InverseWeights {
   readonly exponent: number;
 }
 
-export function inverseWeights({ scaling }: ScaledMatrix): InverseWeights {
+export function inverseWeights({ scaling }: Pick<ScaledMatrix, 'scaling'>): InverseWeights {
   const relative = (exponents: Int32Array, top: number): Float64Array =>
     new Float64Array(exponents.length).map((_, i) => ldexp(1, exponents[i] - top));
   const [rowTop, colTop] = [extremes(scaling.rows)[1], extremes(scaling.cols)[1]];

@@ -16,7 +16,15 @@ import {
   multiplyWith,
   rowsOf,
 } from './products.js';
-import { type Scaling, columnExponents, extremes, negated, sizesOf, uniformScaling } from './scaling.js';
+import {
+  type Scaling,
+  columnExponents,
+  extremes,
+  negated,
+  sizesOf,
+  uniformScaling,
+  uploadBalanced,
+} from './scaling.js';
 
 /** value·2^exponent, which may lie beyond the range of a double. */
 export interface Wide {
@@ -60,7 +68,7 @@ export function scaledBy(A: Dense, balance: Balance): Equilibrated {
     ...source,
     ...balance,
     original: A,
-    load: (k) => k.upload(A.rows, A.cols, source.writeRow),
+    load: (k) => uploadBalanced(k, A, balance.scaling),
     multiply: (k, z) =>
       multiplyWith(k.pacer, source, z, isSingle(k) ? dot : (row, x) => compensatedDot(row, x)),
   };

@@ -1,8 +1,8 @@
 import type { Kernels, Pacer } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
-import { transpose } from '../backends/view.js';
 import { indices, maxAbs } from '../matrix/dense.js';
 import type { Dense } from '../matrix/dtype.js';
+import { ldexp } from '../matrix/exponent.js';
 import { addSizes } from '../matrix/row-loops.js';
 import {
   EXACTLY_SINGULAR,
@@ -13,54 +13,79 @@ import {
 } from './condition.js';
 import type { Equilibrated } from './equilibrate.js';
 import { type Factors, hasZeroPivot, stableFactors } from './factors.js';
-import { multiply, reordered, rowsOf } from './products.js';
-import { permuted, rescaleAndReorder, sizesOf } from './scaling.js';
+import { multiply, rowsOf } from './products.js';
+import {
+  type Scaling,
+  isModerate,
+  negated,
+  rescale,
+  scaleInPlace,
+  sizesOf,
+  uniformScaling,
+  uploadVector,
+} from './scaling.js';
 import { mirrorLowerTriangle } from './symmetry.js';
 import { type System, isSingular, prepareSystem, withSecondOpinion } from './system.js';
 import { FailedCheck, needsChecking, verifyFactors, verifyInverse } from './verify.js';
 
-/** Ã⁻¹, with column j standing for column `rowOrder[j]`. With `overwritesFactors` it needs no third matrix. */
-async function invertScaled(k: Kernels, factors: Factors, overwritesFactors: boolean): Promise<Dense> {
+/** A⁻¹ where the scaling is moderate, so that the back end can undo it; otherwise Ã⁻¹. */
+async function readInverse(
+  k: Kernels,
+  matrix: Equilibrated,
+  factors: Factors,
+  overwritesFactors: boolean,
+): Promise<Dense> {
+  const { rows: n, scaling } = matrix;
   const transposed = factors.invertTransposed(k);
-  const X = overwritesFactors ? factors.views[0] : k.allocate(transposed.rows, transposed.rows);
-  k.copy(X, transpose(transposed));
-  k.release(transposed);
+  const X = overwritesFactors ? factors.views[0] : k.allocate(n, n);
+  const places = indices(n);
+  factors.rowOrder?.forEach((row, place) => (places[row] = place));
+  const order = uploadVector(k, n, (j) => places[j]);
+  k.gatherTransposed(X, transposed, order);
+  k.release(transposed, order);
+  if (isModerate(scaling)) scaleInPlace(k, X, { rows: scaling.cols, cols: scaling.rows });
   const [result] = await k.read(X);
   k.release(X);
   return factors.method === 'cholesky' ? mirrorLowerTriangle(k.pacer, result) : result;
 }
 
-/** Turns the result of `invertScaled` into A⁻¹, in place. */
-export function unscaleInverse(k: Kernels, { matrix, factors }: System, X: Dense): Promise<Dense> {
-  const { rows, cols } = matrix.scaling;
-  const places = factors.rowOrder ?? indices(X.cols);
-  return rescaleAndReorder(k.pacer, X, { rows: cols, cols: permuted(rows, places) }, places);
+/** The scaling that turns the result of `readInverse` into Ã⁻¹. */
+function toScaled({ scaling, original }: Equilibrated): Scaling {
+  return isModerate(scaling)
+    ? { rows: negated(scaling.cols), cols: negated(scaling.rows) }
+    : uniformScaling(original);
 }
 
-async function measureInverse(
-  pacer: Pacer,
-  matrix: Equilibrated,
-  X: Dense,
-  order?: Int32Array,
-): Promise<InverseNorms> {
-  const { left, right, exponent } = inverseWeights(matrix);
+/** Turns the result of `readInverse` into A⁻¹, in place. */
+export async function unscaleInverse(k: Kernels, { matrix: { scaling } }: System, X: Dense): Promise<Dense> {
+  return isModerate(scaling) ? X : rescale(k.pacer, X, { rows: scaling.cols, cols: scaling.rows }, X.dtype);
+}
+
+async function measureInverse(pacer: Pacer, matrix: Equilibrated, X: Dense): Promise<InverseNorms> {
+  const isUnscaled = isModerate(matrix.scaling);
+  const { rows, cols } = toScaled(matrix);
+  const { left, right, exponent } = inverseWeights(
+    isUnscaled ? { scaling: { rows: cols, cols: rows } } : matrix,
+  );
   const { cols: n, data } = await sizesOf(pacer, X);
   const [sums, weightedSums] = [new Float64Array(n), new Float64Array(n)];
   await forEachRow(pacer, X, (i) => i % 4 === 0 && addSizes(data, i, left, sums, weightedSums));
-  const weighted = maxAbs(weightedSums.map((sum, j) => sum * right[order ? order[j] : j]));
-  return { scaled: maxAbs(sums), weighted, exponent };
+  const [plain, weighted] = [maxAbs(sums), maxAbs(weightedSums.map((sum, j) => sum * right[j]))];
+  return isUnscaled
+    ? { scaled: ldexp(weighted, exponent), weighted: plain, exponent: 0 }
+    : { scaled: plain, weighted, exponent };
 }
 
 /** A⁻¹ from factors that are kept. */
 export async function invertSystem(k: Kernels, system: System): Promise<Dense> {
   const { matrix, factors } = system;
-  const X = await invertScaled(k, factors, false);
-  await verifyInverse(k, matrix, factors.growth, X, factors.rowOrder);
+  const X = await readInverse(k, matrix, factors, false);
+  await verifyInverse(k, matrix, factors.growth, X, toScaled(matrix));
   return unscaleInverse(k, system, X);
 }
 
 export interface Inversion extends System {
-  /** As `invertScaled` gives it; absent if a pivot is zero. */
+  /** As `readInverse` gives it; absent if a pivot is zero. */
   readonly scaledInverse?: Dense;
 }
 
@@ -72,12 +97,11 @@ export async function invert(k: Kernels, equilibrated: Equilibrated): Promise<In
       await verifyFactors(k, matrix, factors);
       return { matrix, factors, condition: EXACTLY_SINGULAR };
     }
-    const X = await invertScaled(k, factors, true);
-    const order = factors.rowOrder;
+    const X = await readInverse(k, matrix, factors, true);
     const solve = ([b]: Float64Array[]): Promise<Float64Array[]> =>
-      Promise.all([multiply(k.pacer, rowsOf(X), reordered(b, order))]);
-    const norms = await measureInverse(k.pacer, matrix, X, order);
-    if (norms.scaled < Infinity) await verifyInverse(k, matrix, factors.growth, X, order);
+      Promise.all([multiply(k.pacer, rowsOf(X, toScaled(matrix)), b)]);
+    const norms = await measureInverse(k.pacer, matrix, X);
+    if (norms.scaled < Infinity) await verifyInverse(k, matrix, factors.growth, X, toScaled(matrix));
     else if (needsChecking(k) && !isSingular(await prepareSystem(k, matrix, true)))
       throw new FailedCheck('inverse');
     const condition = matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k, matrix, norms, solve);

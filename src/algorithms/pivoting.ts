@@ -3,7 +3,7 @@ import { indices } from '../matrix/dense.js';
 import { FLOAT, type FloatArray } from '../matrix/dtype.js';
 import { BackendError } from '../matrix/errors.js';
 import { powerOfTwo } from '../matrix/exponent.js';
-import { extremes } from './scaling.js';
+import { extremes, uploadVector } from './scaling.js';
 
 /** A weighted key must not overflow, whatever the size that it multiplies. */
 const KEY_HEADROOM = 27;
@@ -16,11 +16,9 @@ export function createPivoting(k: Kernels, count: number, scaledBy?: Int32Array)
   const [least, most] = extremes(scaledBy ?? []);
   const limit = FLOAT[k.dtype].maxExponent - KEY_HEADROOM;
   const top = Math.min(limit, (most - least) >> 1);
-  const weights = k.real.upload(1, count, (_, target, offset) => {
-    for (let i = 0; i < count; i++) {
-      target[offset + i] = scaledBy ? powerOfTwo(Math.max(-limit, top - (scaledBy[i] - least))) : 1;
-    }
-  });
+  const weights = uploadVector(k, count, (i) =>
+    scaledBy ? powerOfTwo(Math.max(-limit, top - (scaledBy[i] - least))) : 1,
+  );
   return { weights, swaps: k.real.allocate(1, count) };
 }
 

@@ -9,7 +9,7 @@ import { factorCholesky, invertCholesky } from './cholesky.js';
 import { scaledBy, wideNorm } from './equilibrate.js';
 import type { Factors } from './factors.js';
 import { columnSums, multiply, probeVector, rowsOf, triangleOf } from './products.js';
-import { type Scaling, upload } from './scaling.js';
+import { type Scaling, uploadBalanced } from './scaling.js';
 import { makeHermitian } from './symmetry.js';
 import { type System, estimateCondition, isSingular } from './system.js';
 import { LOWER, UPPER, solveTriangular } from './triangular.js';
@@ -82,7 +82,7 @@ export async function choleskyFactors(k: Kernels, A: Dense, operation: string): 
   await makeHermitian(k.pacer, A, operation);
   const exponents = Int32Array.from({ length: n }, (_, i) => symmetricExponent(partAt(A, i, i, 0)));
   const scaling = { rows: exponents, cols: exponents };
-  const U = upload(k, A, scaling);
+  const U = uploadBalanced(k, A, scaling);
   factorCholesky(k, U);
   const summaryView = k.summarize(U);
   const [summary] = await k.read(summaryView);

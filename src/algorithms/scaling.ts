@@ -11,11 +11,12 @@ import {
   type FloatArray,
   converted,
   isComplex,
+  isSingle,
   partsOf,
   zeros,
 } from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
-import { scaleRow, scatterRow } from '../matrix/row-loops.js';
+import { scaleRow } from '../matrix/row-loops.js';
 
 /** Entry (i, j) is multiplied by 2^(rows[i] + cols[j]). */
 export interface Scaling {
@@ -75,28 +76,34 @@ export function scaledRows(A: Dense, scaling: Scaling): PartWriter {
   };
 }
 
-/** Scales A in place, and moves column j to `places[j]`. */
-export async function rescaleAndReorder(
-  pacer: Pacer,
-  A: Dense,
-  scaling: Scaling,
-  places: Int32Array,
-): Promise<Dense> {
-  if (isComplex(A)) {
-    const placesOfParts = Int32Array.from({ length: 2 * A.cols }, (_, j) => 2 * places[j >> 1] + (j & 1));
-    await rescaleAndReorder(pacer, asReal(A), forBothParts(scaling), placesOfParts);
-    return A;
-  }
-  const { cols, data } = A;
-  const factors = columnFactors(scaling);
-  const row = data.slice(0, cols);
-  await forEachRow(pacer, A, (i) => {
-    copyRows(row, 0, 0, data, i * cols, 0, 1, cols);
-    if (factors) return scatterRow(data, i * cols, row, powerOfTwo(scaling.rows[i]), factors, places);
-    for (let j = 0; j < cols; j++)
-      data[i * cols + places[j]] = ldexp(row[j], scaling.rows[i] + scaling.cols[j]);
+/** Up to this exponent in all, a scaling can be left to a back end: no entry that it may flush could have mattered. */
+const MODERATE_EXPONENT = 60;
+
+export function isModerate({ rows, cols }: Scaling): boolean {
+  return maxAbs(rows) + maxAbs(cols) <= MODERATE_EXPONENT;
+}
+
+export function uploadVector(k: Kernels, length: number, entry: (i: number) => number): View {
+  return k.real.upload(1, length, (_, target, offset) => {
+    for (let i = 0; i < length; i++) target[offset + i] = entry(i);
   });
+}
+
+/** For a moderate scaling. A kernel does this several times as fast as the host. */
+export function scaleInPlace(k: Kernels, A: View, scaling: Scaling): View {
+  const [rows, cols] = [scaling.rows, scaling.cols].map((exponents) =>
+    uploadVector(k, exponents.length, (i) => powerOfTwo(exponents[i])),
+  );
+  k.scale(A, rows, cols);
+  k.release(rows, cols);
   return A;
+}
+
+/** Uploads a matrix under a scaling that brings its rows and columns to sizes near 1. */
+export function uploadBalanced(k: Kernels, A: Dense, scaling: Scaling): View {
+  return isModerate(scaling) && (isSingle(A) || !isSingle(k))
+    ? scaleInPlace(k, upload(k, A), scaling)
+    : upload(k, A, scaling);
 }
 
 export function plainRows(A: Dense): RowWriter {

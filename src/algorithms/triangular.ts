@@ -18,7 +18,7 @@ export function splitPoint(n: number, leaf: number): number {
 export function solveTriangular(k: Kernels, T: View, triangle: Triangle, B: View): void {
   const n = T.rows;
   if (n === 0 || B.cols === 0) return;
-  if (n <= k.blocking.triangularLeaf) return k.solveTriangularLeaf(T, triangle, B);
+  if (n <= k.blocking.triangularLeaf || k.takesAsLeaf?.(T, B)) return k.solveTriangularLeaf(T, triangle, B);
   const h = splitPoint(n, k.blocking.triangularLeaf);
   const [T00, T11, B0, B1] = [block(T, 0, 0, h, h), block(T, h, h), block(B, 0, 0, h), block(B, h, 0)];
   if (triangle.lower) {

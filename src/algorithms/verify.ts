@@ -1,24 +1,27 @@
 /** O(n²) checks of what a GPU returns, with a random vector. Drivers do miscompile shaders. */
 import type { Kernels } from '../backends/kernels.js';
+import { forEachRow } from '../backends/rows.js';
 import { complexAt, minus, putComplex, quotient, times } from '../matrix/complex.js';
 import { columnOf, euclideanNorm, fromColumns, maxAbs, sizeAt, sumAbs } from '../matrix/dense.js';
 import { type Dense, FLOAT, partsOf } from '../matrix/dtype.js';
 import { BackendError } from '../matrix/errors.js';
+import { ldexp } from '../matrix/exponent.js';
+import { probeRow } from '../matrix/row-loops.js';
 import type { Equilibrated } from './equilibrate.js';
 import { type Factors, hasZeroPivot } from './factors.js';
 import {
   type RowSource,
   columnSums,
   complexDot,
-  dot,
   mapRows,
   multiply,
-  multiplyWith,
+  partForms,
   probeVector,
   reordered,
   rowsOf,
   triangleOf,
 } from './products.js';
+import type { Scaling } from './scaling.js';
 import { vectorSolver } from './solve.js';
 
 const u = FLOAT.f32.unitRoundoff;
@@ -62,30 +65,46 @@ export async function verifySolution(
   if (!(sumAbs(product.map((value, i) => value - b[i])) <= bound)) throw new FailedCheck('solution');
 }
 
-/** Checks X·Ã·z = z in every row, where column j of X stands for column `order[j]` of the inverse. */
+/** Visits each number of Ã·x, with the 1-norm and the square of the row of Ã that gave it. A has single precision. */
+function probeRows(
+  k: Kernels,
+  A: Dense,
+  scaling: Scaling,
+  x: Float64Array,
+  visit: (e: number, product: number, size: number, square: number) => void,
+): Promise<void> {
+  const [forms, sums] = [partForms(x, A), new Float64Array(3)];
+  const factors = Float64Array.from(x, (_, j) => ldexp(1, scaling.cols[Math.floor(j / forms.length)]));
+  return forEachRow(k.pacer, A, (i) => {
+    const factor = ldexp(1, scaling.rows[i]);
+    forms.forEach((form, part) => {
+      probeRow(A.data, i * x.length, factors, form, sums);
+      visit(i * forms.length + part, factor * sums[0], factor * sums[1], factor * factor * sums[2]);
+    });
+  });
+}
+
+/** Checks X̃·Ã·z = z in every row, where X̃ is X under `scaling`. */
 export async function verifyInverse(
   k: Kernels,
   matrix: Equilibrated,
   growth: number,
   X: Dense,
-  order?: Int32Array,
+  scaling: Scaling,
 ): Promise<void> {
   if (!needsChecking(k)) return;
   const z = probeVector(matrix.rows * partsOf(k));
+  const product = new Float64Array(z.length);
   let largestRow = 0;
-  const product = await multiplyWith(k.pacer, matrix, z, (row, form) => {
-    largestRow = Math.max(largestRow, sumAbs(row));
-    return dot(row, form);
+  await probeRows(k, matrix.original, matrix.scaling, z, (e, value, size) => {
+    product[e] = value;
+    largestRow = Math.max(largestRow, size);
   });
   // Each row of X is exact for Ã + E, and this is a generous bound on the entries of E·z.
   const bound = u * (30 * largestRow + 4 * z.length * growth);
-  const ratios = await multiplyWith(
-    k.pacer,
-    rowsOf(X),
-    reordered(product, order),
-    (row, form, e) => (dot(row, form) - z[e]) / (bound * Math.sqrt(dot(row, row))),
-  );
-  if (!(maxAbs(ratios) <= 1)) throw new FailedCheck('inverse');
+  await probeRows(k, X, scaling, product, (e, value, _, square) => {
+    if (!(Math.abs(value - z[e]) / Math.sqrt(square) <= bound)) throw new FailedCheck('inverse');
+  });
 }
 
 /** F·y, where the factors are Ã = F·U. */

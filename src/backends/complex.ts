@@ -75,6 +75,16 @@ class ComplexKernels implements Kernels {
     if (source.transposed && source.imaginary) this.real.negate(targets[1]);
   }
 
+  gatherTransposed(target: View, source: View, order: View): void {
+    const targets = planesOf(target);
+    planesOf(source).forEach((plane, part) => this.real.gatherTransposed(targets[part], plane, order));
+    this.real.negate(targets[1]);
+  }
+
+  scale(A: View, rowFactors: View, colFactors: View): void {
+    for (const plane of planesOf(A)) this.real.scale(plane, rowFactors, colFactors);
+  }
+
   negate(A: View): void {
     for (const plane of planesOf(A)) this.real.negate(plane);
   }
@@ -111,6 +121,10 @@ class ComplexKernels implements Kernels {
 
   solveTriangularLeaf(T: View, triangle: Triangle, B: View): void {
     this.real.solveTriangularLeaf(T, triangle, B);
+  }
+
+  takesAsLeaf(T: View, B: View): boolean {
+    return this.real.takesAsLeaf?.(T, B) ?? false;
   }
 
   factorLuPanel(A: View, start: number, width: number, pivoting: Pivoting): void {

@@ -109,6 +109,10 @@ export interface Kernels {
 
   /** target ← source, which may be transposed and is in another store. */
   copy(target: View, source: View): void;
+  /** Column j of the target ← row `order[j]` of the source, conjugated. `order` is a real row vector. */
+  gatherTransposed(target: View, source: View, order: View): void;
+  /** Multiplies entry (i, j) by entry i of one real row vector and entry j of another. */
+  scale(A: View, rowFactors: View, colFactors: View): void;
   negate(A: View): void;
   /** Puts ones on the diagonal. */
   setUnitDiagonal(A: View): void;
@@ -116,6 +120,8 @@ export interface Kernels {
   gemm(C: View, update: Update, A: View, B: View): void;
   /** B ← T⁻¹·B by substitution, for T of order `blocking.triangularLeaf` at most. */
   solveTriangularLeaf(T: View, triangle: Triangle, B: View): void;
+  /** Whether it can take this larger T too. */
+  takesAsLeaf?(T: View, B: View): boolean;
   /** A 3 × cols matrix: the diagonal, each column's largest size on or above it, and below it; part by part. */
   summarize(A: View): View;
 

@@ -40,16 +40,29 @@ export function scaleRow(
   for (let j = from; j < to; j++) target[offset + j] = source[start + j] * (factor * factors[j]);
 }
 
-/** target[offset + places[j]] ← row[j]·factor·factors[j] */
-export function scatterRow(
-  target: FloatArray,
-  offset: number,
-  row: FloatArray,
-  factor: number,
+/** For x = row∘factors, writes x·y, ‖x‖₁ and ‖x‖₂² to `sums`. */
+export function probeRow(
+  data: FloatArray,
+  start: number,
   factors: Float64Array,
-  places: Int32Array,
+  y: Float64Array,
+  sums: Float64Array,
 ): void {
-  for (let j = 0; j < places.length; j++) target[offset + places[j]] = row[j] * (factor * factors[j]);
+  let product = 0;
+  let size = 0;
+  let square = 0;
+  let j = 0;
+  for (; j + 1 < y.length; j += 2) {
+    const even = data[start + j] * factors[j];
+    const odd = data[start + j + 1] * factors[j + 1];
+    product += even * y[j] + odd * y[j + 1];
+    size += Math.abs(even) + Math.abs(odd);
+    square += even * even + odd * odd;
+  }
+  const last = j < y.length ? data[start + j] * factors[j] : 0;
+  sums[0] = product + last * y[y.length - 1];
+  sums[1] = size + Math.abs(last);
+  sums[2] = square + last * last;
 }
 
 export function largestInRow(data: FloatArray, start: number, count: number): number {

@@ -5,7 +5,7 @@ import {
   choleskySystem,
   notPositiveDefinite,
 } from '../algorithms/positive-definite.js';
-import { negated, scaledRows } from '../algorithms/scaling.js';
+import { isModerate, negated, rescale, scaleInPlace } from '../algorithms/scaling.js';
 import { type System, estimateCondition } from '../algorithms/system.js';
 import type { Kernels } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
@@ -42,14 +42,12 @@ class CholeskyFactorization extends SquareParts {
     return this.held.factor('L', n, n, workload(0, 0, 0, 0), options, async ({ kernels: k }) => {
       const view = k.allocate(n, n);
       k.copy(view, transpose(factors.views[0]));
+      const undone = { rows: negated(scaling.rows), cols: new Int32Array(n) };
+      if (isModerate(undone)) scaleInPlace(k, view, undone);
       const [L] = await k.read(view);
-      const writeRow = scaledRows(L, { rows: negated(scaling.rows), cols: new Int32Array(n) });
       const parts = partsOf(L);
-      await forEachRow(k.pacer, L, (i) => {
-        writeRow(i, L.data, i * n * parts, 0, i + 1);
-        L.data.fill(0, (i * n + i) * parts + 1, (i + 1) * n * parts);
-      });
-      return L;
+      await forEachRow(k.pacer, L, (i) => L.data.fill(0, (i * n + i) * parts + 1, (i + 1) * n * parts));
+      return isModerate(undone) ? L : rescale(k.pacer, L, undone, L.dtype);
     });
   }
 

@@ -5,6 +5,8 @@
 export const LIBRARIES = {
   core: [
     'copy',
+    'gatherTransposed',
+    'scale',
     'gemm',
     'substitute',
     'summarize',

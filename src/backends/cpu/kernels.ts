@@ -33,6 +33,29 @@ export class CpuKernels extends CpuTasks implements Kernels {
     );
   }
 
+  gatherTransposed(target: View, source: View, order: View): void {
+    this.runAll('gatherTransposed', 0, (add) =>
+      forEachPiece(target.cols, roundUp(rowsPerStep(target.rows), 16), (j, cols) =>
+        add([
+          addressOf(target, 0, j),
+          strideOf(target),
+          ...located(source),
+          addressOf(order, 0, j),
+          target.rows,
+          cols,
+        ]),
+      ),
+    );
+  }
+
+  scale(A: View, rowFactors: View, colFactors: View): void {
+    this.runAll('scale', 0, (add) =>
+      forEachPiece(A.rows, rowsPerStep(A.cols), (i, rows) =>
+        add([addressOf(A, i), strideOf(A), addressOf(rowFactors, 0, i), addressOf(colFactors), rows, A.cols]),
+      ),
+    );
+  }
+
   gemm(C: View, update: Update, A: View, B: View): void {
     const width = GEMM_ROW_BYTES / FLOAT[this.dtype].bytes;
     const height = this.pieceLength(C.rows, FEWEST_GEMM_ROWS, GEMM_ROWS, Math.ceil(C.cols / width));

@@ -23,6 +23,8 @@ import { GpuTransfers } from './transfers.js';
 
 /** The side of the block of C that one workgroup of a tiled GEMM makes. */
 const GEMM_BLOCK = 64;
+/** Up to this many columns, work is shared out by rows. */
+const NARROW_COLS = 8;
 /** From this inner dimension on, a small C is worth a reduction. */
 const SPLIT_DEPTH = 1024;
 
@@ -64,17 +66,38 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     return (this.gpu.speed.flopsPerMs * SUBMISSION_MS) / Math.max(1, this.gpu.slowness / 2);
   }
 
-  copy(target: View, source: View): void {
+  copy(target: View, source: View, order?: View): void {
     const rows = colsInSlab(transpose(source));
     const cols = Math.min(colsInSlab(target), colsInSlab(source));
+    const listed = order ? [order.col, order.col + cols] : [0, 0];
     this.dispatch({
       pipeline: this.gpu.pipelines.get('copy'),
-      bindings: [target, source],
-      params: [...locate(target), ...locate(source), tiles(rows), tiles(cols), +source.transposed],
+      bindings: [target, source, order],
+      params: [...locate(target), ...locate(source), tiles(rows), tiles(cols), +source.transposed, ...listed],
       groups: groupsFor(rows, 32) * groupsFor(cols, 32),
     });
-    if (cols < target.cols) this.copy(block(target, 0, cols, rows), block(source, 0, cols, rows));
-    if (rows < target.rows) this.copy(block(target, rows, 0), block(source, rows, 0));
+    if (cols < target.cols) {
+      const rest = block(source, 0, order ? 0 : cols, rows);
+      this.copy(block(target, 0, cols, rows), rest, order && block(order, 0, cols));
+    }
+    if (rows < target.rows) this.copy(block(target, rows, 0), block(source, rows, 0), order);
+  }
+
+  gatherTransposed(target: View, source: View, order: View): void {
+    this.copy(target, transpose(source), order);
+  }
+
+  scale(A: View, rowFactors: View, colFactors: View): void {
+    requireOneSlab(rowFactors, 'The scaling');
+    requireOneSlab(colFactors, 'The scaling');
+    forEachSlab(A, (part, start) =>
+      this.dispatch({
+        pipeline: this.gpu.pipelines.get('scale'),
+        bindings: [part, rowFactors, colFactors],
+        params: [...locate(part), part.rows, tiles(part.cols), tiles(start)],
+        groups: groupsFor(part.rows * tiles(part.cols), 64),
+      }),
+    );
   }
 
   negate(A: View): void {
@@ -129,7 +152,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
   private dispatchGemm(C: View, update: Update, A: View, B: View): void {
     const [m, n, k] = [C.rows, C.cols, A.cols];
     const blocks = groupsFor(m, GEMM_BLOCK) * groupsFor(n, GEMM_BLOCK);
-    const isNarrow = n <= 2 * TILE;
+    const isNarrow = n <= NARROW_COLS;
     const [shader, groups]: [ShaderName, number] =
       k >= SPLIT_DEPTH && (isNarrow || blocks <= 4)
         ? ['gemm-split', groupsFor(m, 4 * TILE) * tiles(n)]
@@ -156,11 +179,21 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     });
   }
 
+  takesAsLeaf(T: View, B: View): boolean {
+    const isWhole = colsInSlab(T) === T.cols && colsInSlab(transpose(T)) === T.rows;
+    return B.cols <= NARROW_COLS && T.rows <= TILE * this.blocking.triangularLeaf && isWhole;
+  }
+
   solveTriangularLeaf(T: View, { lower, unitDiagonal }: Triangle, B: View): void {
+    const isNarrow = B.cols <= NARROW_COLS;
     forEachSlab(B, (part) => {
       const isTInB = slabOf(T) === slabOf(part);
       this.dispatch({
-        pipeline: this.gpu.pipelines.get('triangular-solve', { T_IN_A: +isTInB }, !!B.imaginary),
+        pipeline: this.gpu.pipelines.get(
+          isNarrow ? 'triangular-narrow' : 'triangular-solve',
+          { T_IN_A: +isTInB },
+          !!B.imaginary,
+        ),
         bindings: [part, isTInB ? undefined : T].flatMap(bothPlanes),
         params: [
           ...locate(part),
@@ -171,7 +204,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
           +lower,
           +unitDiagonal,
         ],
-        groups: groupsFor(part.cols, 32 * TILE),
+        groups: groupsFor(part.cols, isNarrow ? TILE : 32 * TILE),
         flops: costOf(B) * T.rows ** 2 * part.cols,
       });
     });

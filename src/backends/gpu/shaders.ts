@@ -28,10 +28,13 @@ import qrPanel from '../../../shaders/qr-panel.wgsl?raw';
 import qrPivot from '../../../shaders/qr-pivot.wgsl?raw';
 import qrReflect from '../../../shaders/qr-reflect.wgsl?raw';
 import real from '../../../shaders/real.wgsl?raw';
+import scale from '../../../shaders/scale.wgsl?raw';
 import smallProblems from '../../../shaders/small-problems.wgsl?raw';
 import subgroupMax from '../../../shaders/subgroup-max.wgsl?raw';
 import summarize from '../../../shaders/summarize.wgsl?raw';
 import swapRows from '../../../shaders/swap-rows.wgsl?raw';
+import triangularNarrow from '../../../shaders/triangular-narrow.wgsl?raw';
+import triangularOperands from '../../../shaders/triangular-operands.wgsl?raw';
 import triangularSolve from '../../../shaders/triangular-solve.wgsl?raw';
 import unitDiagonal from '../../../shaders/unit-diagonal.wgsl?raw';
 
@@ -44,7 +47,7 @@ interface Shader {
 
 export const SHADERS = {
   'cholesky-leaf': { parts: [firstMatrix, choleskyLeaf], writes: 2, reads: 0 },
-  copy: { parts: [copy], writes: 1, reads: 1 },
+  copy: { parts: [copy], writes: 1, reads: 2 },
   'gemm-narrow': { parts: [gemmOperands, gemmNarrow], writes: 1, reads: 2 },
   'gemm-register': { parts: [gemmOperands, gemmRegister], writes: 1, reads: 2 },
   'gemm-split': { parts: [gemmOperands, gemmSplit], writes: 1, reads: 2 },
@@ -62,10 +65,12 @@ export const SHADERS = {
   'qr-panel': { parts: [firstMatrix, householder, qrPanel], writes: 4, reads: 0 },
   'qr-pivot': { parts: [pivotSearch, householder, qrPivot], writes: 6, reads: 1 },
   'qr-reflect': { parts: [firstMatrix, qrReflect], writes: 3, reads: 2 },
+  scale: { parts: [scale], writes: 1, reads: 2 },
   'small-problems': { parts: [smallProblems], writes: 3, reads: 2 },
   summarize: { parts: [summarize], writes: 1, reads: 1 },
   'swap-rows': { parts: [swapRows], writes: 1, reads: 1 },
-  'triangular-solve': { parts: [firstMatrix, triangularSolve], writes: 2, reads: 2 },
+  'triangular-narrow': { parts: [firstMatrix, triangularOperands, triangularNarrow], writes: 2, reads: 2 },
+  'triangular-solve': { parts: [firstMatrix, triangularOperands, triangularSolve], writes: 2, reads: 2 },
   'unit-diagonal': { parts: [unitDiagonal], writes: 1, reads: 0 },
 } satisfies Record<string, Shader>;
 

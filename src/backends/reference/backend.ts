@@ -73,10 +73,32 @@ export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels
   }
 
   copy(target: View, source: View): void {
-    forEachPiece(target.rows, rowsPerStep(target.cols), (i, rows) =>
-      this.run(0, [block(target, i, 0, rows), block(source, i, 0, rows)], (to, from) =>
-        loops.copy(to.re, from.re),
-      ),
+    this.fill(target, [source], (i, j, from) => from.get(i, j));
+  }
+
+  gatherTransposed(target: View, source: View, order: View): void {
+    this.fill(target, [source, order], (i, j, from, rows) => from.get(rows.get(0, j), i));
+  }
+
+  scale(A: View, rowFactors: View, colFactors: View): void {
+    this.fill(
+      A,
+      [A, rowFactors, colFactors],
+      (i, j, a, rows, cols) => a.get(i, j) * (rows.get(0, i) * cols.get(0, j)),
+    );
+  }
+
+  private fill(
+    target: View,
+    sources: View[],
+    entry: (i: number, j: number, ...sources: Strided[]) => number,
+  ): void {
+    forEachPiece(target.rows, rowsPerStep(4 * target.cols), (start, count) =>
+      this.defer(() => {
+        const [to, x, y, z] = [target, ...sources].map(strided);
+        for (let i = start; i < start + count; i++)
+          for (let j = 0; j < to.cols; j++) to.set(i, j, entry(i, j, x, y, z));
+      }),
     );
   }
 

@@ -2,11 +2,6 @@
 import type { Update } from '../kernels.js';
 import type { Strided } from './strided.js';
 
-export function copy(target: Strided, source: Strided): void {
-  for (let i = 0; i < target.rows; i++)
-    for (let j = 0; j < target.cols; j++) target.set(i, j, source.get(i, j));
-}
-
 export function gemm(C: Strided, update: Update, A: Strided, B: Strided): void {
   const columns = B.transposed;
   const sign = update === 'subtract' ? -1 : 1;

@@ -1,5 +1,5 @@
 // Moving 4 × 4 tiles.
-import { VECTOR } from './simd';
+import { VECTOR, paddedBytes, scratch } from './simd';
 
 // @inline
 export function copyTile<T>(target: usize, targetStride: usize, source: usize, sourceStride: usize): void {
@@ -28,9 +28,25 @@ export function transposeTile<T>(
   source: usize,
   sourceStride: usize,
 ): void {
-  const s1 = source + sourceStride;
-  const s2 = s1 + sourceStride;
-  const s3 = s2 + sourceStride;
+  transposeRows<T>(
+    target,
+    targetStride,
+    source,
+    source + sourceStride,
+    source + 2 * sourceStride,
+    source + 3 * sourceStride,
+  );
+}
+
+// @inline
+function transposeRows<T>(
+  target: usize,
+  targetStride: usize,
+  source: usize,
+  s1: usize,
+  s2: usize,
+  s3: usize,
+): void {
   const t1 = target + targetStride;
   const t2 = t1 + targetStride;
   const t3 = t2 + targetStride;
@@ -74,5 +90,58 @@ export function copy<T>(
         else copyTile<T>(to, targetStride, source + i * sourceStride + j * sizeof<T>(), sourceStride);
       }
     }
+  }
+}
+
+/** Column j of the target (rows × cols) ← row `order[j]` of the source. */
+export function gatherTransposed<T>(
+  target: usize,
+  targetStride: usize,
+  source: usize,
+  sourceStride: usize,
+  order: usize,
+  rows: usize,
+  cols: usize,
+): void {
+  const size = sizeof<T>();
+  for (let band: usize = 0; band < cols; band += 16) {
+    const width = min<usize>(16, cols - band);
+    for (let j: usize = 0; j < 16; j++)
+      store<usize>(
+        scratch + 4 * j,
+        source + (j < width ? <usize>(<i32>load<T>(order + (band + j) * size)) * sourceStride : 0),
+      );
+    for (let i: usize = 0; i < rows; i += 4) {
+      for (let j: usize = 0; j < width; j += 4) {
+        const starts = scratch + 4 * j,
+          at = i * size;
+        transposeRows<T>(
+          target + i * targetStride + (band + j) * size,
+          targetStride,
+          load<usize>(starts) + at,
+          load<usize>(starts, 4) + at,
+          load<usize>(starts, 8) + at,
+          load<usize>(starts, 12) + at,
+        );
+      }
+    }
+  }
+  for (let i: usize = 0; i < rows; i++)
+    for (let j = cols; j & 3; j++) store<T>(target + i * targetStride + j * size, <T>0);
+}
+
+export function scale<T>(
+  a: usize,
+  stride: usize,
+  rowFactors: usize,
+  colFactors: usize,
+  rows: usize,
+  cols: usize,
+): void {
+  const bytes = paddedBytes<T>(cols);
+  for (let i: usize = 0; i < rows; i++, a += stride) {
+    const factor = v128.load_splat<T>(rowFactors + i * sizeof<T>());
+    for (let at: usize = 0; at < bytes; at += VECTOR)
+      v128.store(a + at, v128.mul<T>(v128.load(a + at), v128.mul<T>(factor, v128.load(colFactors + at))));
   }
 }
