@@ -1,4 +1,4 @@
-// A ← −A, one vec4 an invocation.
+// A ← −A, 16 rows of a strip an invocation.
 
 struct Params {
   a: vec2u,
@@ -12,8 +12,9 @@ struct Params {
 @compute @workgroup_size(64)
 fn main(id: Invocation) {
   let index = 64u * groupIndex(id) + id.local;
-  if index < params.rows * params.strips {
-    let place = at(params.a, index / params.strips, index % params.strips);
+  let top = 16u * (index / params.strips);
+  for (var row = top; row < min(top + 16u, params.rows); row++) {
+    let place = at(params.a, row, index % params.strips);
     a[place] = vec4f() - a[place];
   }
 }

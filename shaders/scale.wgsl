@@ -1,4 +1,4 @@
-// Multiplies each entry by its row's factor and its column's, one vec4 an invocation.
+// Multiplies each entry by its row's factor and its column's, 16 rows of a strip an invocation.
 
 struct Params {
   a: vec2u,
@@ -16,9 +16,10 @@ struct Params {
 @compute @workgroup_size(64)
 fn main(id: Invocation) {
   let index = 64u * groupIndex(id) + id.local;
-  let row = index / params.strips;
+  let top = 16u * (index / params.strips);
   let strip = index % params.strips;
-  if row < params.rows {
-    a[at(params.a, row, strip)] *= rowFactors[row] * colFactors[params.firstStrip + strip];
+  let factors = colFactors[params.firstStrip + strip];
+  for (var row = top; row < min(top + 16u, params.rows); row++) {
+    a[at(params.a, row, strip)] *= rowFactors[row] * factors;
   }
 }

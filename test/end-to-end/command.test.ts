@@ -156,6 +156,9 @@ describe('results', () => {
       norms: { 1: 10, inf: 16, fro: near(Math.sqrt(104)) },
       rank: 2,
     });
+    expect((await command('info', { input: 'x,y,sum\n1,2,3\n4,1,5\n2,7,9' })).stdout).toMatch(
+      /Diagnosis.*sum.*x.*y/s,
+    );
     expect(await json('info', { input: '[]' })).toMatchObject({ rows: 0, rank: 0 });
     expect(await json('info', { input: '[0 1; -1 0]' })).toMatchObject({ symmetry: 'skew-symmetric' });
   });

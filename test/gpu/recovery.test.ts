@@ -104,11 +104,14 @@ test.each<[string, Fault]>([
   [
     'a panel that loses its pivots',
     rewriting(
-      /a\[at\(params\.a, row, s\)\] = panel\[inPanel\(row, s\)\]/,
-      'a[at(params.a, row, s)] = vec4f()',
+      /storeStrip\(at\(params\.a, row, s\), panel\[inPanel\(row, s\)\]\)/,
+      'storeStrip(at(params.a, row, s), Strip())',
     ),
   ],
-  ['a triangular solve that overflows', rewriting(/b\[first\] = x\[0\]/, 'b[first] = x[0] * 1e30')],
+  [
+    'a triangular solve that overflows',
+    rewriting(/storeStrip\(first, x\[0\]\)/, 'storeStrip(first, x[0] * 1e30)'),
+  ],
 ])('%s is caught, and never taken for a singular matrix', async (_, fault) => {
   const { context } = watchedContext({ ...fault(() => true), posesAsHardware: true });
   const b = randomMatrix(70, 1, 3, 'f32');

@@ -95,7 +95,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         pipeline: this.gpu.pipelines.get('scale'),
         bindings: [part, rowFactors, colFactors],
         params: [...locate(part), part.rows, tiles(part.cols), tiles(start)],
-        groups: groupsFor(part.rows * tiles(part.cols), 64),
+        groups: groupsFor(groupsFor(part.rows, 16) * tiles(part.cols), 64),
       }),
     );
   }
@@ -106,7 +106,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         pipeline: this.gpu.pipelines.get('negate'),
         bindings: [part],
         params: [...locate(part), part.rows, tiles(part.cols)],
-        groups: groupsFor(part.rows * tiles(part.cols), 64),
+        groups: groupsFor(groupsFor(part.rows, 16) * tiles(part.cols), 64),
       }),
     );
   }

@@ -50,6 +50,12 @@ export async function info({ inputs: [{ name, matrix, skipped }], library, optio
     fro: await library.norm(matrix, 'fro'),
   };
   const [symmetry, nonzeros] = [symmetryOf(matrix), countNonzeros(matrix)];
+  const diagnosis = await library.diagnose(matrix, {
+    ...options,
+    onProgress: undefined,
+    onReport: undefined,
+    columnNames: skipped?.columnLabels,
+  });
   const summary: Summary = [
     ['Matrix', name],
     ['Shape', shapeOf(matrix)],
@@ -63,9 +69,10 @@ export async function info({ inputs: [{ name, matrix, skipped }], library, optio
     ['Frobenius', figure(norms.fro)],
     ['Rank', `${rank} of ${S.length}`],
     ['Condition', condition === undefined ? 'none' : `${figure(condition)} (2-norm)`],
+    ...diagnosis.summary.map((sentence, i): Summary[number] => [i === 0 ? 'Diagnosis' : '', sentence]),
   ];
   return {
     main: formatSummary(summary),
-    facts: { rows, cols, dtype, skipped, nonzeros, symmetry, norms, rank, condition },
+    facts: { rows, cols, dtype, skipped, nonzeros, symmetry, norms, rank, condition, diagnosis },
   };
 }
