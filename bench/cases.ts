@@ -36,7 +36,8 @@ export const CASES: Case[] = [
     // numpy-ts has no public LU.
     others: ['ours-cpu-f64', 'ours-cpu-f32', 'ml-matrix', 'openblas'],
   },
-  { work: { operation: 'solve', order: 1024 }, others: [...OURS, 'jax-js', ...OTHER_CPU] },
+  { work: { operation: 'updateColumn', order: 1024 }, others: ['ours-cpu-f64', 'ours-cpu-f64-fresh-lu'] },
+  { work: { operation: 'solve', order: 1024 }, others: [...OURS, ...OTHER_CPU], slow: ['jax-js'] },
   { work: { operation: 'solve', order: 1024, condition: 1e4 }, compared: ['ours-gpu-f32', 'ours-gpu-f64'] },
   {
     work: { operation: 'det', order: 1024 },
@@ -69,6 +70,8 @@ export const CASES: Case[] = [
     compared: ['ours-gpu-f32', 'jax-js', 'ours-cpu-f64', 'numpy-ts'],
     others: ['ours-cpu-f32', 'numpy-ts-f32', 'ml-matrix', 'openblas'],
   },
+  { work: { operation: 'choleskyBanded', order: 100_000, bandwidth: 32 }, others: ['ours-cpu-f64'] },
+  { work: { operation: 'choleskyTridiagonal', order: 1_000_000, bandwidth: 1 }, others: ['ours-cpu-f64'] },
   {
     work: { operation: 'qr', order: 512 },
     compared: ['ours-cpu-f64', 'ml-matrix'],
@@ -84,7 +87,7 @@ export const CASES: Case[] = [
   {
     work: { operation: 'svd', order: 512 },
     compared: ['ours-cpu-f64', 'ours-cpu-f64-jacobi', 'ml-matrix'],
-    others: ['openblas'],
+    others: ['ours-cpu-f64-qr', 'openblas'],
     slow: ['numpy-ts'],
   },
   { work: { operation: 'svd', rows: 20000, order: 100 }, others: ['ours-gpu-f32', 'ours-cpu-f64'] },

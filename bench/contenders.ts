@@ -11,7 +11,9 @@ export interface Contender {
   dtype: DType;
   threads?: number;
   /** For our `svd`. Without it the library chooses. */
-  method?: 'jacobi';
+  method?: 'jacobi' | 'qr';
+  /** For `updateColumn`: calls `lu` on the changed matrix instead. */
+  factorsAfresh?: boolean;
 }
 
 const OUR_CPU = { library: 'webgpu-linalg', processor: 'cpu', threads: 1 } as const;
@@ -23,6 +25,8 @@ export const CONTENDERS = {
   'ours-cpu-f64': { ...OUR_CPU, dtype: 'f64' },
   'ours-cpu-f64-x2': { ...OUR_CPU, dtype: 'f64', threads: 2 },
   'ours-cpu-f64-jacobi': { ...OUR_CPU, dtype: 'f64', method: 'jacobi' },
+  'ours-cpu-f64-qr': { ...OUR_CPU, dtype: 'f64', method: 'qr' },
+  'ours-cpu-f64-fresh-lu': { ...OUR_CPU, dtype: 'f64', factorsAfresh: true },
   'ours-cpu-f32': { ...OUR_CPU, dtype: 'f32' },
   'ours-cpu-c128': { ...OUR_CPU, dtype: 'c128' },
   'ours-cpu-c64': { ...OUR_CPU, dtype: 'c64' },

@@ -83,8 +83,8 @@ function tableJobs({ only, order, full }: Options): Job[] {
   );
 }
 
-function isPlainSquare({ rows, count }: Work): boolean {
-  return (rows ?? count) === undefined;
+function isPlainSquare({ rows, count, bandwidth }: Work): boolean {
+  return (rows ?? count ?? bandwidth) === undefined;
 }
 
 function sweepJobs({ only, order, profile }: Options): Job[] {

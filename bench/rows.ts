@@ -8,7 +8,7 @@ import {
   isPeer,
   isSingle,
 } from './contenders.js';
-import { flopsOf, rowsOf } from './operations.js';
+import { flopsOf, rowsOf, widthOf } from './operations.js';
 import { residualLimit } from './problems/residuals.js';
 import type { Job } from './protocol.js';
 import type { Measurement } from './trial.js';
@@ -48,7 +48,7 @@ export function measuredRow(job: Job, measurement: Measurement): Row {
     measurement: {
       ...measurement,
       gflops: (parts ** 2 * flopsOf(work)) / (measurement.bestMs * 1e6),
-      matrixBytes: rowsOf(work) * work.order * parts * (isSingle(contender.dtype) ? 4 : 8),
+      matrixBytes: rowsOf(work) * widthOf(work) * parts * (isSingle(contender.dtype) ? 4 : 8),
     },
   };
 }

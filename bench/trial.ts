@@ -19,8 +19,8 @@ const COMPILING_IS_NEGLIGIBLE_MS = 15_000;
 
 /** A long call averages over more noise, and needs fewer runs. Past the last line it gets one. */
 const RUNS = [
-  { belowMs: 100, compared: 8, other: 8 },
-  { belowMs: 400, compared: 5, other: 5 },
+  { belowMs: 100, compared: 7, other: 7 },
+  { belowMs: 400, compared: 5, other: 4 },
   { belowMs: 1000, compared: 5, other: 3 },
   { belowMs: 2000, compared: 3, other: 2 },
   { belowMs: 4000, compared: 3, other: 1 },

@@ -4,7 +4,7 @@ import { makeProblem } from '../problems/problem.js';
 
 const ORDER = 2048;
 /** A slow back end is cancelled after this long, and a quick one near its end. */
-const WATCHED_MS = 10_000;
+const WATCHED_MS: Record<BackendName, number> = { gpu: 10_000, cpu: 10_000, reference: 4000 };
 const WATCHED_FRACTION = 0.85;
 
 /** Watches the page's thread during an inverse, and then cancels it from a task of the page's own. */
@@ -30,7 +30,7 @@ export async function responsiveness(backend: BackendName): Promise<Responsivene
   let lastTurn = performance.now();
   const readInputMs = lastTurn - start;
   let longestHoldMs = 0;
-  while (lastTurn - start < WATCHED_MS && fraction < WATCHED_FRACTION) {
+  while (lastTurn - start < WATCHED_MS[backend] && fraction < WATCHED_FRACTION) {
     await new Promise((resolve) => setTimeout(resolve));
     longestHoldMs = Math.max(longestHoldMs, performance.now() - lastTurn);
     lastTurn = performance.now();

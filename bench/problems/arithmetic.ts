@@ -15,6 +15,19 @@ export function times(M: Values, x: Values, part: Part = 'all'): Float64Array {
   });
 }
 
+/** M·x, for a symmetric M of which `band` holds the lower half, each row from the diagonal leftwards. */
+export function bandTimes(band: Values, x: Values): Float64Array {
+  const width = band.length / x.length;
+  const product = Float64Array.from(x).map((value, i) => band[i * width] * value);
+  for (let i = 0; i < x.length; i++) {
+    for (let d = 1; d < width && d <= i; d++) {
+      product[i] += band[i * width + d] * x[i - d];
+      product[i - d] += band[i * width + d] * x[i];
+    }
+  }
+  return product;
+}
+
 export function transposed(M: Values, rows: number): Float64Array<ArrayBuffer> {
   const cols = M.length / rows;
   const result = new Float64Array(M.length);

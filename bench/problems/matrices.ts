@@ -28,6 +28,13 @@ export function positiveDefinite(n: number): Entries {
   return A;
 }
 
+/** The lower half of a band, whose diagonal outweighs the rest of its row. */
+export function positiveDefiniteBand(n: number, bandwidth: number): Entries {
+  const band = randomValues(n * (bandwidth + 1), 1);
+  for (let i = 0; i < n; i++) band[i * (bandwidth + 1)] = 2 * bandwidth + 1;
+  return band;
+}
+
 /**
  * A shuffled diagonal times reflectors: dense, in need of a row swap at nearly every step, and with a determinant
  * that is known and of modest size. That of a random matrix overflows from about order 400.

@@ -1,7 +1,7 @@
 import type { DType } from 'webgpu-linalg';
 import { isComplex, isSingle } from '../contenders.js';
 import { type Work, rowsOf } from '../operations.js';
-import { positiveDefinite, withCondition, withKnownDeterminant } from './matrices.js';
+import { positiveDefinite, positiveDefiniteBand, withCondition, withKnownDeterminant } from './matrices.js';
 import { randomValues } from './random.js';
 
 export type FloatArray = Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
@@ -10,7 +10,7 @@ export type FloatArray = Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
 export interface Problem {
   m: number;
   n: number;
-  /** m × n. */
+  /** m × n. Of a band, entry d of row i is A[i][i − d]. */
   A: FloatArray;
   /** n × n, the right factor of a product. Empty for the other operations. */
   B: FloatArray;
@@ -23,6 +23,8 @@ export interface Solutions {
   matmul: ArrayLike<number>;
   /** Row i of L·U is row `perm[i]` of A. */
   lu: { packed: ArrayLike<number>; perm: ArrayLike<number> };
+  /** The x of A·x = b, once the middle column of A has been replaced so many times. */
+  updateColumn: { x: ArrayLike<number>; updates: number };
   solve: ArrayLike<number>;
   det: number;
   inverse: ArrayLike<number>;
@@ -30,6 +32,9 @@ export interface Solutions {
   inverseBatch: ArrayLike<number>;
   /** L, with its zeros. */
   cholesky: ArrayLike<number>;
+  /** The x of A·x = b. */
+  choleskyBanded: ArrayLike<number>;
+  choleskyTridiagonal: ArrayLike<number>;
   qr: { Q: ArrayLike<number>; R: ArrayLike<number> };
   svd: { U: ArrayLike<number>; S: ArrayLike<number>; V: ArrayLike<number> };
 }
@@ -48,8 +53,16 @@ export function makeProblem(work: Work, dtype: DType): Problem {
   };
 }
 
+/** Writes the column of the given update into the middle of A, and returns it. */
+export function replaceColumn({ n, A }: Problem, update: number): { j: number; column: Float64Array } {
+  const [j, column] = [n >> 1, randomValues(n, 1000 + update)];
+  column.forEach((value, i) => (A[i * n + j] = value));
+  return { j, column };
+}
+
 function realMatrix(work: Work): Float64Array<ArrayBuffer> {
-  const { operation, order, condition } = work;
+  const { operation, order, condition, bandwidth } = work;
+  if (bandwidth !== undefined) return positiveDefiniteBand(order, bandwidth);
   if (operation === 'cholesky') return positiveDefinite(order);
   if (operation === 'det') return withKnownDeterminant(order);
   return condition === undefined ? randomValues(rowsOf(work) * order, 1) : withCondition(order, condition);

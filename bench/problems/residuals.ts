@@ -2,10 +2,10 @@
 // A backward-stable result gives about n·u or less, whatever the condition of the matrix.
 import type { DType } from 'webgpu-linalg';
 import { isComplex, isSingle } from '../contenders.js';
-import type { Operation, Work } from '../operations.js';
-import { distance, norm, realForm, times, transposed } from './arithmetic.js';
+import { type Operation, type Work, widthOf } from '../operations.js';
+import { bandTimes, distance, norm, realForm, times, transposed } from './arithmetic.js';
 import { knownDeterminant } from './matrices.js';
-import { type Problem, type Solutions, makeProblem } from './problem.js';
+import { type Problem, type Solutions, makeProblem, replaceColumn } from './problem.js';
 import { randomValues } from './random.js';
 
 const PROBE_SEEDS = [101, 102, 103];
@@ -19,9 +19,11 @@ const LIMITS: Partial<Record<Operation, number>> = { det: 30, qr: 30, svd: 30 };
 /** Below this order, rounding errors no longer shrink in step with n. */
 const SMALLEST_SCALED_ORDER = 16;
 
-export function residualLimit({ operation, order }: Work, dtype: DType): number {
+export function residualLimit(work: Work, dtype: DType): number {
   const unitRoundoff = isSingle(dtype) ? 2 ** -24 : 2 ** -53;
-  return (LIMITS[operation] ?? USUAL_LIMIT) * Math.max(order, SMALLEST_SCALED_ORDER) * unitRoundoff;
+  return (
+    (LIMITS[work.operation] ?? USUAL_LIMIT) * Math.max(widthOf(work), SMALLEST_SCALED_ORDER) * unitRoundoff
+  );
 }
 
 /** Judges against a fresh copy of the input, in case the library wrote to the one it was given. */
@@ -63,6 +65,11 @@ const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Solutions[Op]
       );
     }),
 
+  updateColumn: (problem, { x, updates }) => {
+    replaceColumn(problem, updates);
+    return RESIDUALS.solve(problem, x);
+  },
+
   solve: ({ n, A, b }, x) => distance(times(A, x), b) / (gain(A, n) * norm(x)),
 
   det: ({ n }, determinant) => Math.abs(determinant / knownDeterminant(n) - 1),
@@ -96,6 +103,9 @@ const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Solutions[Op]
     );
   },
 
+  choleskyBanded: bandResidual,
+  choleskyTridiagonal: bandResidual,
+
   qr: ({ m, n, A }, { Q, R }) =>
     Math.max(
       worstOverProbes(n, (z) => relativeError(times(Q, times(R, z, 'upper')), times(A, z))),
@@ -117,6 +127,10 @@ const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Solutions[Op]
     );
   },
 };
+
+function bandResidual({ n, A, b }: Problem, x: ArrayLike<number>): number {
+  return distance(bandTimes(A, x), b) / (gain(A, n) * norm(x));
+}
 
 function worstOverProbes(n: number, errorAt: (z: Float64Array) => number): number {
   return Math.max(...PROBE_SEEDS.map((seed) => errorAt(randomValues(n, seed))));

@@ -1,6 +1,6 @@
-import type { Context, Matrix, Options } from 'webgpu-linalg';
-import type { Contender } from '../../contenders.js';
-import type { Problem } from '../../problems/problem.js';
+import type { Cholesky, Context, LU, Matrix, Options } from 'webgpu-linalg';
+import { type Contender, isComplex } from '../../contenders.js';
+import { type Problem, replaceColumn } from '../../problems/problem.js';
 import type { Counts } from '../../protocol.js';
 import { type Calls, timed } from './adapter.js';
 
@@ -11,12 +11,13 @@ import { type Calls, timed } from './adapter.js';
 export function callsOn(
   context: Context,
   problem: Problem,
-  { dtype, method }: Contender,
+  contender: Contender,
   options: Options,
   counts: Counts,
 ): Calls {
   const { m, n, b } = problem;
-  const A = { rows: m, cols: n, data: problem.A, dtype };
+  const { dtype, method } = contender;
+  const A = { rows: m, cols: n, data: problem.A, ...(isComplex(dtype) && { dtype }) };
   const B = { rows: n, cols: n, data: problem.B };
   const batch = { order: n, data: problem.A };
   const svdOptions = method ? { ...options, method } : options;
@@ -44,6 +45,8 @@ export function callsOn(
       factors.dispose();
       return L;
     }, entries),
+    ...updateCalls(context, problem, contender, options),
+    ...bandCalls(context, problem, options),
     qr: timed(
       async () => {
         const factors = await context.qr(A, options);
@@ -59,6 +62,55 @@ export function callsOn(
         counts.sweeps = sweeps;
         return { U: U.data, S, V: V.data };
       },
+    ),
+  };
+}
+
+/** The factorization that is updated is made in the first call, which is not a run. */
+function updateCalls(
+  context: Context,
+  problem: Problem,
+  { factorsAfresh }: Contender,
+  options: Options,
+): Calls {
+  const { n, b } = problem;
+  const A = { rows: n, cols: n, data: problem.A };
+  let held: LU | undefined;
+  let updates = 0;
+  const update = async (): Promise<LU> => {
+    held ??= await context.lu(A, options);
+    const { j, column } = replaceColumn(problem, ++updates);
+    if (factorsAfresh) {
+      held.dispose();
+      held = await context.lu(A, options);
+    } else await held.updateColumn(j, column, options);
+    return held;
+  };
+  return {
+    updateColumn: timed(update, async (factors) => ({ x: await factors.solve(b, options), updates })),
+  };
+}
+
+function bandCalls(context: Context, problem: Problem, options: Options): Calls {
+  const { n, b } = problem;
+  const band = { n, bandwidth: problem.A.length / n - 1, data: problem.A };
+  const diagonalOf = (d: number): Float64Array =>
+    Float64Array.from({ length: band.bandwidth === 1 ? n - d : 0 }, (_, i) => problem.A[2 * (i + d) + d]);
+  const [diagonal, offDiagonal] = [diagonalOf(0), diagonalOf(1)];
+  const solveOnce = async (factoring: Promise<Cholesky>): Promise<ArrayLike<number>> => {
+    const factors = await factoring;
+    const x = await factors.solve(b, options);
+    factors.dispose();
+    return x;
+  };
+  return {
+    choleskyBanded: timed(
+      () => solveOnce(context.choleskyBanded(band, options)),
+      (x) => x,
+    ),
+    choleskyTridiagonal: timed(
+      () => solveOnce(context.choleskyTridiagonal(diagonal, offDiagonal, options)),
+      (x) => x,
     ),
   };
 }

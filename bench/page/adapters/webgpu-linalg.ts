@@ -18,9 +18,11 @@ export async function onCpu(problem: Problem, contender: Contender, profile?: Pr
   const scheduler = new Scheduler({ threads: contender.threads, profile });
   const { heap } = (await scheduler.cpuAccess.open()).machine;
   const counts: Counts = {};
+  // A band is factored in JavaScript's own arrays, of which the heap says nothing.
+  const isBand = problem.A.length < problem.m * problem.n;
   return {
     calls: callsOn(bindOperations(scheduler), problem, contender, { backend: 'cpu' }, counts),
-    counts: () => ({ ...counts, peakBytes: heap.size }),
+    counts: () => ({ ...counts, peakBytes: isBand ? undefined : heap.size }),
     dispose: () => scheduler.dispose(),
   };
 }

@@ -23,7 +23,7 @@ function spoiled(solution: Solution): Solution[] {
   if ('length' in solution)
     return [Float64Array.from(solution, (value, i) => (i === 1 ? value + 1e-9 : value))];
   return Object.entries(solution)
-    .filter(([name]) => name !== 'perm')
+    .filter(([name]) => name !== 'perm' && name !== 'updates')
     .map(([name, part]) => ({ ...solution, [name]: spoiled(part)[0] }));
 }
 
@@ -45,7 +45,11 @@ function byElimination(A: Float64Array, n: number): { determinant: number; swaps
 }
 
 describe("the benchmark's checks", () => {
-  const extras: Partial<Record<Work['operation'], Partial<Work>>> = { inverseBatch: { count: 3 } };
+  const extras: Partial<Record<Work['operation'], Partial<Work>>> = {
+    inverseBatch: { count: 3 },
+    choleskyBanded: { bandwidth: 3 },
+    choleskyTridiagonal: { bandwidth: 1 },
+  };
   const cases = OPERATIONS.map((operation): [Work, DType] => [
     { operation, order: 12, ...extras[operation] },
     'f64',
