@@ -6,7 +6,7 @@ import { make } from './dom.js';
 
 export function backendTitle(backend: BackendName, adapter?: { isSoftware: boolean } | null): string {
   if (backend === 'gpu') return adapter?.isSoftware ? 'Software adapter' : 'GPU';
-  return backend === 'cpu' ? 'CPU' : 'Plain JavaScript';
+  return backend === 'cpu' ? 'CPU' : 'Reference loops';
 }
 
 export function placeOf({ backend, adapter }: Report): string {

@@ -303,7 +303,7 @@ describe('with a software adapter and cross-origin isolation', () => {
     expect(device.adapter?.isSoftware).toBe(true);
     expect(warning).toContain('software');
     expect(timings.find(({ backend }) => backend === 'gpu')?.gpu?.dispatches).toBeGreaterThan(0);
-    expect(await demo.texts('.key li')).toEqual(['Software adapter', 'CPU', 'Plain JavaScript']);
+    expect(await demo.texts('.key li')).toEqual(['Software adapter', 'CPU', 'Reference loops']);
   });
 });
 

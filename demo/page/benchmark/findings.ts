@@ -1,6 +1,6 @@
 /** A benchmark's record as sentences and tables. */
 import type { BackendName } from 'webgpu-linalg';
-import { formatNumber, formatTime } from '../../shared/format.js';
+import { formatNumber } from '../../shared/format.js';
 import { OPERATION_NAMES } from '../../shared/operations.js';
 import type { BenchmarkRecord, Timing, Verdict } from '../../worker/benchmark/types.js';
 import { SOFTWARE_CAVEAT, backendTitle } from '../devices.js';
@@ -11,7 +11,7 @@ export function backendsOf({ conformance }: BenchmarkRecord): BackendName[] {
 }
 
 export function describeTiming({ bestMs, gflops }: Timing): string {
-  return `${formatTime(bestMs)}, ${formatNumber(gflops)} GFLOPS`;
+  return `${formatNumber(bestMs)} ms, ${formatNumber(gflops)} GFLOPS`;
 }
 
 function describeVerdict({ passed, relativeError, limit = 0, fault }: Verdict): string {

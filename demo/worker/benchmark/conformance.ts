@@ -41,7 +41,7 @@ export const CASES: readonly Case[] = [
   accurate('Inverse', 'inverse', 257, 'f32'),
   accurate('Solve', 'solve', 130, 'f32'),
   accurate('Solve', 'solve', 130, 'f64'),
-  accurate('Solve with rows from 1e−20 to 1e20', 'unevenSolve', 65, 'f32'),
+  accurate('Badly scaled solve', 'unevenSolve', 65, 'f32'),
   accurate('SVD', 'svd', 50, 'f32'),
   refusesSingular,
 ];

@@ -59,6 +59,7 @@ export const PROBLEMS = {
     };
   },
   solve: (n, dtype) => solving(needsPivoting(n, dtype)),
+  /** Its rows range from 1e−20 to 1e20. */
   unevenSolve: (n, dtype) => solving(needsPivoting(n, dtype, (i) => 10 ** (10 * (i % 5) - 20))),
   svd(n, dtype) {
     const [A, z] = [tabulate(n, n, dtype, randomSource(8)), randomVector(n)];
