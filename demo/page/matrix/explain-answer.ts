@@ -19,14 +19,14 @@ export function headlineOf({ report }: Answer, A: Shape, { operation }: RunReque
   return `${subject} ${VERBS[operation]} in ${formatTime(report.ms)} ${placeOf(report)}`;
 }
 
-export function storyOf({ report }: Answer): string {
+export function storyOf({ report, spectrum }: Answer): string {
   const steps = report.refinementSteps;
   const notes = [
     explainChoice(report),
     report.backend === 'gpu' &&
       steps !== undefined &&
       `WebGPU has only f32, so the answer was brought to f64 accuracy by ${countOf(steps, 'step')} of refinement.`,
-    report.method === 'qr' && 'Elimination was unstable on this matrix, so QR took its place.',
+    !spectrum && report.method === 'qr' && 'Elimination was unstable on this matrix, so QR took its place.',
   ];
   return notes.filter(Boolean).join(' ');
 }
