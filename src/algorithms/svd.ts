@@ -1,9 +1,19 @@
 /** What every SVD method shares: shapes, range, and the matrices that are built from the result. */
-import type { Kernels } from '../backends/kernels.js';
+import type { Kernels, Pacer } from '../backends/kernels.js';
+import { copyRows, forEachRow, rowsPerStep } from '../backends/rows.js';
 import { transpose } from '../backends/view.js';
-import { adjoint, identity, maxAbs, partAt, submatrix, tabulate } from '../matrix/dense.js';
-import { type DType, type Dense, FLOAT, type RealDType, precisionOf } from '../matrix/dtype.js';
+import { adjoint, identity, maxAbs, partAt, rowRange, submatrix, tabulate } from '../matrix/dense.js';
+import {
+  type DType,
+  type Dense,
+  FLOAT,
+  type RealDType,
+  partsOf,
+  precisionOf,
+  zeros,
+} from '../matrix/dtype.js';
 import { exponentOf, ldexp } from '../matrix/exponent.js';
+import { largestInRow } from '../matrix/row-loops.js';
 import { type BidiagonalMethod, bidiagonalSvd } from './bidiagonal/svd.js';
 import { jacobiSvd } from './jacobi-svd.js';
 import { rescale, uniformScaling, upload } from './scaling.js';
@@ -35,16 +45,36 @@ export interface ScaledSvd extends TallSvd {
 /** The exponent of ‖A‖ after scaling: as high as sums of squares allow, to leave most room below. */
 const NORM_EXPONENT: Record<RealDType, number> = { f32: 60, f64: 500 };
 
+async function pacedAdjoint(pacer: Pacer, A: Dense): Promise<Dense> {
+  const step = rowsPerStep(A.cols);
+  if (A.rows <= step) return adjoint(A);
+  const [result, parts] = [zeros(A.cols, A.rows, A.dtype), partsOf(A)];
+  for (let start = 0; start < A.rows; start += step) {
+    const band = adjoint(rowRange(A, start, Math.min(step, A.rows - start)));
+    const width = band.cols * parts;
+    copyRows(result.data, start * parts, A.rows * parts, band.data, 0, width, band.rows, width);
+    if (pacer.isDue()) await pacer.pause();
+  }
+  return result;
+}
+
+async function largestPart(pacer: Pacer, A: Dense): Promise<number> {
+  const width = A.cols * partsOf(A);
+  let largest = 0;
+  await forEachRow(pacer, A, (i) => (largest = Math.max(largest, largestInRow(A.data, i * width, width))));
+  return largest;
+}
+
 export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): Promise<ScaledSvd> {
   if (A.rows < A.cols) {
-    const { U, V, ...rest } = await decomposeSvd(k, adjoint(A), {
+    const { U, V, ...rest } = await decomposeSvd(k, await pacedAdjoint(k.pacer, A), {
       ...request,
       left: request.right,
       right: request.left,
     });
     return { U: V, V: U, ...rest };
   }
-  const largest = maxAbs(A.data);
+  const largest = await largestPart(k.pacer, A);
   if (largest === 0) {
     return {
       U: identity(A.rows, request.left, A),

@@ -1,5 +1,5 @@
 /** The SVD, and the operations that are read off it. */
-import { bidiagonalFlops } from '../algorithms/bidiagonal/svd.js';
+import { bidiagonalFlops, fastestMethod } from '../algorithms/bidiagonal/svd.js';
 import {
   type Cutoff,
   type ScaledSvd,
@@ -53,7 +53,7 @@ export function withSvd<T>(
   call: Call,
   finish: (decomposition: ScaledSvd, job: Job) => T | Promise<T>,
 ): Promise<T> {
-  const onHost: SvdRequest = { left, right, maxSweeps, method: method ?? 'divide-and-conquer' };
+  const onHost: SvdRequest = { left, right, maxSweeps, method: method ?? fastestMethod(A) };
   const byJacobi: SvdRequest = { ...onHost, method: 'jacobi' };
   const run = async (job: Job): Promise<T> => {
     let request = job.backend.name === 'gpu' ? byJacobi : onHost;

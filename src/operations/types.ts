@@ -204,7 +204,7 @@ export interface SvdOptions<T extends Scalar = number> extends Options {
   right?: VectorCount;
   /** Singular values below this are set to zero. */
   tolerance?: number;
-  /** By default Jacobi's on the GPU, and divide and conquer on the CPU. Jacobi's keeps small values accurate. */
+  /** By default Jacobi's on the GPU, and the fastest on the CPU. Jacobi's keeps small values accurate. */
   method?: 'divide-and-conquer' | 'qr' | 'jacobi' | SvdFunction<T>;
   /** Past this many Jacobi sweeps, 60 by default, the call throws `ConvergenceError`. It makes Jacobi's the default. */
   maxSweeps?: number;

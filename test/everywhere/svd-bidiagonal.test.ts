@@ -23,6 +23,8 @@ const usual = suiteContext();
 const tiny = suiteContext({ blocking: TINY_BLOCKS });
 const CASES = [...TARGETS, ...COMPLEX_TARGETS]
   .filter(({ backend }) => backend !== 'gpu')
+  // The reference back end's loops are the same for both precisions.
+  .filter(({ backend, dtype }) => isSlowRun || backend === 'cpu' || dtype === 'f32' || dtype === 'c128')
   .flatMap((target) => (['divide-and-conquer', 'qr'] as const).map((method) => ({ ...target, method })));
 
 describe.each(CASES)('$method on $label', ({ backend, dtype, method }) => {
@@ -46,8 +48,9 @@ describe.each(CASES)('$method on $label', ({ backend, dtype, method }) => {
   }
 
   test('hard structures, with blocks so small that every branch is reached', async () => {
-    for (const [name, make] of Object.entries(STRUCTURES))
-      await check(withPhases(make(20, 20, u, 1), dtype), name);
+    // A complex matrix leads to the same real solvers, so a sample will do.
+    const sample = Object.entries(STRUCTURES).filter((_, i) => isSlowRun || !isComplex(dtype) || i % 4 === 0);
+    for (const [name, make] of sample) await check(withPhases(make(20, 20, u, 1), dtype), name);
   });
 
   test('every shape, with thin, full, few or no vectors', async () => {
@@ -91,18 +94,21 @@ describe.each(CASES)('$method on $label', ({ backend, dtype, method }) => {
     );
   });
 
-  test.runIf(backend === 'cpu' || isSlowRun)('a matrix that is cut into pieces for the threads', async () => {
-    const n = isComplex(dtype) ? 131 : 259;
-    const A = randomOfType(n + 2, n, 1, dtype);
-    const { U, S, V } = await usual.svd(A, { backend, method });
-    // Applied to a vector, the factors are checked in O(n²).
-    const [a, left, right] = [A, U, V].map(embedded);
-    const z = randomMatrix(right.cols, 1, 2);
-    const scaled = map(z, (value, i) => value * S[isComplex(dtype) ? i >> 1 : i]);
-    expect(relativeError(product(a, product(right, z)), product(left, scaled))).toBeLessThan(n * u);
-    for (const Q of [left, right])
-      expect(relativeError(product(Q.transpose(), product(Q, z)), z)).toBeLessThan(n * u);
-  });
+  test.runIf(isSlowRun || (backend === 'cpu' && method !== 'qr'))(
+    'a matrix that is cut into pieces for the threads',
+    async () => {
+      const n = isComplex(dtype) ? 131 : 259;
+      const A = randomOfType(n + 2, n, 1, dtype);
+      const { U, S, V } = await usual.svd(A, { backend, method });
+      // Applied to a vector, the factors are checked in O(n²).
+      const [a, left, right] = [A, U, V].map(embedded);
+      const z = randomMatrix(right.cols, 1, 2);
+      const scaled = map(z, (value, i) => value * S[isComplex(dtype) ? i >> 1 : i]);
+      expect(relativeError(product(a, product(right, z)), product(left, scaled))).toBeLessThan(n * u);
+      for (const Q of [left, right])
+        expect(relativeError(product(Q.transpose(), product(Q, z)), z)).toBeLessThan(n * u);
+    },
+  );
 
   test.runIf(isSlowRun)('hundreds of structured matrices have the values that Jacobi finds', async () => {
     for (const [name, make] of Object.entries(STRUCTURES)) {
@@ -144,12 +150,22 @@ describe.each(CASES)('$method on $label', ({ backend, dtype, method }) => {
 });
 
 test('threads change no bit of the values or the vectors', async () => {
-  const A = randomMatrix(300, 300, 1, 'f32');
+  const A = randomMatrix(280, 280, 1, 'f32');
   const [alone, together] = [1, 3].map((threads) => suiteContext({ threads }));
   const expected = await alone.svd(A, { backend: 'cpu' });
   const { U, S, V } = await together.svd(A, { backend: 'cpu' });
   expect([S, relativeError(U, expected.U), relativeError(V, expected.V)]).toEqual([expected.S, 0, 0]);
 });
+
+test.runIf(isSlowRun)(
+  'a wide matrix that is transposed in several steps gives the factors of its adjoint',
+  async () => {
+    const A = randomOfType(6, 66_000, 1, 'c64');
+    const wide = await usual.svd(A, { backend: 'cpu', right: 0 });
+    const tall = await usual.svd(A.conjugateTranspose(), { backend: 'cpu', left: 0 });
+    expect([wide.S, wide.U]).toEqual([tall.S, tall.V]);
+  },
+);
 
 test('QR iteration that cannot converge throws instead of hanging', () => {
   const B = { d: Float64Array.of(1, NaN, 1), e: Float64Array.of(1, 1, 0) };

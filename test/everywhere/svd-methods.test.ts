@@ -22,8 +22,9 @@ const A = randomMatrix(54, 50, 1, 'f32');
 
 describe('the choice of method', () => {
   test.each<[SvdOptions, string]>([
-    [{}, 'divide-and-conquer'],
-    [{ backend: 'reference' }, 'divide-and-conquer'],
+    [{}, 'qr'],
+    [{ backend: 'reference' }, 'qr'],
+    [{ method: 'divide-and-conquer' }, 'divide-and-conquer'],
     [{ method: 'qr', maxSweeps: 1 }, 'qr'],
     [{ method: 'jacobi' }, 'jacobi'],
     [{ maxSweeps: 30 }, 'jacobi'],
@@ -70,8 +71,9 @@ describe('the choice of method', () => {
     expect(await context.cond(map(A, (value, _, j) => (j === 7 ? 0 : value)))).toBe(Infinity);
 
     const usual = await reported((options) => context.rank(graded, options));
-    expect([usual.result, usual.report.method]).toEqual([24, 'divide-and-conquer']);
-    expect((await reported((options) => context.cond(A, options))).report.method).toBe('divide-and-conquer');
+    expect([usual.result, usual.report.method]).toEqual([24, 'qr']);
+    const { report } = await reported((options) => context.cond(randomMatrix(90, 90, 1), options));
+    expect(report.method).toBe('divide-and-conquer');
   });
 });
 

@@ -92,7 +92,7 @@ test("f64 work that refinement cannot serve goes to the CPU, and throws under 'g
     reason: expect.stringContaining('no f64') as string,
   });
   for (const name of ['lu', 'det', 'qr', 'svd'] as const) {
-    await expect(context[name](A, { backend: 'gpu' })).rejects.toThrow(BackendError);
+    await expect((context[name] as typeof context.svd)(A, { backend: 'gpu' })).rejects.toThrow(BackendError);
   }
   expect(watch.adapterRequests).toBe(0);
   await expect(context.inverse(conditioned(30, 30, 1e12, 1), { backend: 'gpu' })).rejects.toThrow(

@@ -14,6 +14,14 @@ const SOLVERS = { 'divide-and-conquer': solveByDivideAndConquer, qr: solveByQrIt
 
 export type BidiagonalMethod = keyof typeof SOLVERS;
 
+/** Up to this order, merging costs more than the rotations that it saves. */
+const LARGEST_FOR_QR = 80;
+
+/** It goes by the order alone, so that the values are the same whichever vectors are wanted. */
+export function fastestMethod({ rows, cols }: Dense): BidiagonalMethod {
+  return Math.min(rows, cols) <= LARGEST_FOR_QR ? 'qr' : 'divide-and-conquer';
+}
+
 /** From this shape on it pays to cut A down to a triangle first, which is nearly all GEMM. */
 function isTall(rows: number, cols: number): boolean {
   return rows >= 2 * cols;

@@ -45,14 +45,13 @@ export function cpuBidiagonalKernels(k: Kernels): BidiagonalKernels {
     },
 
     rotateRows(X, { list, count }) {
-      const rotations = queue.upload(count, 4, (i, target, offset) => {
-        for (let e = 0; e < 4; e++) target[offset + e] = list[4 * i + e];
+      const rotations = queue.uninitialized(1, 4 * count);
+      queue.runAll('rotateRows', 6 * count * X.cols, (add) => {
+        rotations.store.entries().set(list.subarray(0, 4 * count));
+        forEachPiece(X.cols, queue.pieceLength(X.cols, 32, ROTATED_COLUMNS), (j, cols) =>
+          add([addressOf(X, 0, j), strideOf(X), cols, addressOf(rotations), count]),
+        );
       });
-      queue.runAll('rotateRows', 6 * count * X.cols, (add) =>
-        forEachPiece(X.cols, queue.pieceLength(X.cols, 16, ROTATED_COLUMNS), (j, cols) =>
-          add([addressOf(X, 0, j), strideOf(X), cols, ...located(rotations), count]),
-        ),
-      );
       queue.release(rotations);
     },
   };

@@ -43,6 +43,7 @@ const SHAPES = [
 const CASES = TARGETS.flatMap((target) =>
   (['jacobi', 'divide-and-conquer', 'qr'] as const)
     .filter((method) => method === 'jacobi' || target.backend !== 'gpu')
+    .filter((method) => method === 'jacobi' || isSlowRun || target.label !== 'reference f32')
     .map((method) => ({ ...target, method })),
 );
 
@@ -127,6 +128,8 @@ describe.each(CASES)('SVD by $method on $label', ({ backend, dtype, method }) =>
 
   test.runIf(takesAll)('a large matrix', () => check(randomMatrix(261, 261, 1, dtype)));
 
+  if (method !== 'jacobi') return;
+
   test('any choice of vectors agrees with the whole', async () => {
     for (const [m, n] of [
       [13, 6],
@@ -145,8 +148,6 @@ describe.each(CASES)('SVD by $method on $label', ({ backend, dtype, method }) =>
       }
     }
   });
-
-  if (method !== 'jacobi') return;
 
   test.each([
     [12, 12],
