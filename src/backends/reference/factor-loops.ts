@@ -101,6 +101,7 @@ export function rotate(X: Planes, p: number, q: number, threshold: number, negli
   // Rounding 1 / √(1 + |t|²) directly is biased upward for small t, and the rows would grow.
   const secant = Math.sqrt(1 + square);
   X.rotateRows(p, q, 1 - square / (secant * (1 + secant)), t);
-  if (gap < 0) X.swapRows(p, q);
+  // A swap makes its sweep miss some pairs, so it is made only at a cosine that calls for another sweep.
+  if (gap < 0 && cosine > 4 * threshold) X.swapRows(p, q);
   return cosine;
 }

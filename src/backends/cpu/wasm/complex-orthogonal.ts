@@ -1,7 +1,7 @@
 // The complex forms of makeReflector, reflect and rotateBlocks. See complex-rows.ts for `gap`.
 import { divideComplex, imaginaryOfDot, modulus, realOfDot, swapComplexRanges } from './complex-rows';
 import { squaresFrom } from './householder';
-import { cosineOf, tangentOf } from './jacobi';
+import { cosineOf, swapsRows, tangentOf } from './jacobi';
 import { VECTOR, multiplyAdd, multiplySubtract, paddedBytes, scratch } from './simd';
 import { subtractMultiple } from './vectors';
 
@@ -125,9 +125,11 @@ export function rotateComplexBlocks<T>(
       largest = max(largest, cosine);
       if (cosine <= threshold) continue;
 
-      const isSwapped = pp < qq;
+      const isSwapped = swapsRows(pp, qq, cosine, threshold);
       if (isSwapped) swapComplexRanges(P, Q, bytes, gap);
-      const t = tangentOf(abs(pp - qq) / 2, product);
+      const first = isSwapped ? qq : pp,
+        second = isSwapped ? pp : qq;
+      const t = tangentOf((first - second) / 2, product);
       const c = cosineOf(t);
       rotateComplex<T>(
         P,
@@ -138,9 +140,9 @@ export function rotateComplexBlocks<T>(
         <T>(c * t * (re / product)),
         <T>(c * t * ((isSwapped ? -im : im) / product)),
       );
-      const shorter = min(pp, qq) - t * product;
-      store<f64>(squares + q * 8, shorter > min(pp, qq) / 4 ? shorter : realOfDot<T>(Q, Q, bytes, gap));
-      pp = max(pp, qq) + t * product;
+      const shorter = second - t * product;
+      store<f64>(squares + q * 8, shorter > second / 4 ? shorter : realOfDot<T>(Q, Q, bytes, gap));
+      pp = first + t * product;
     }
   }
   store<T>(largestCosine, <T>largest);

@@ -34,13 +34,22 @@ function rotate<T>(x: usize, y: usize, next: usize, bytes: usize, cosine: T, sin
   return sumLanes<T>(v128.add<T>(even, odd));
 }
 
-/** The tangent of the angle that makes two rows orthogonal. `gap` ≥ 0 is half the difference of their squares. */
+/** The tangent of the angle that makes two rows orthogonal. `gap` is half the difference of their squares. */
 // @inline
 export function tangentOf(gap: f64, product: f64): f64 {
-  const scale = 1 / max(gap, abs(product));
+  const scale = 1 / max(abs(gap), abs(product));
   const g = gap * scale;
   const h = product * scale;
-  return h / (g + sqrt(g * g + h * h));
+  return h / (g + copysign(sqrt(g * g + h * h), g));
+}
+
+/**
+ * The longer row goes first, which saves sweeps. But a swap makes its sweep miss some pairs, so it is made
+ * only at a cosine that calls for another sweep.
+ */
+// @inline
+export function swapsRows(pp: f64, qq: f64, cosine: f64, threshold: f64): bool {
+  return pp < qq && cosine > 4 * threshold;
 }
 
 /** Rounding 1 / √(1 + t²) directly is biased upward for small t, and the rows would grow. */
@@ -87,8 +96,7 @@ export function rotateBlocks<T>(
       largest = max(largest, cosine);
       if (cosine <= threshold) continue;
 
-      // The longer row goes first, which saves sweeps.
-      if (pp < qq) {
+      if (swapsRows(pp, qq, cosine, threshold)) {
         swapRanges(P, Q, bytes);
         const longer = qq;
         qq = pp;
