@@ -102,7 +102,7 @@ export function checkDimensions(rows: unknown, cols: unknown, name: string): voi
   );
 }
 
-function holdsComplex(list: ArrayLike<unknown>): boolean {
+export function holdsComplex(list: ArrayLike<unknown>): boolean {
   if (!Array.isArray(list)) return false;
   for (let i = 0; i < list.length; i++)
     if (typeof list[i] === 'object' && isComplexNumber(list[i])) return true;

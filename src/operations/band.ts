@@ -25,7 +25,7 @@ import type { Job } from '../scheduler/task.js';
 import { readBand, readTridiagonal } from './band-input.js';
 import type { BandFactor } from './band-types.js';
 import { begin, checkTranspose, readRightHand, resultType, workload } from './call.js';
-import { HeldFactors } from './held-factors.js';
+import { HeldFactors, narrowType } from './held-factors.js';
 import { checkEntries, checkMemory } from './memory.js';
 import { checkFinite, deliveryTo } from './result.js';
 import { SquareParts } from './square-parts.js';
@@ -132,7 +132,7 @@ class BandFactorization extends SquareParts {
     options: ResultOptions,
   ): Promise<Matrix> {
     this.beginSquare(name, options);
-    checkEntries(name, this.rows, cols, this.held.narrowType(options));
+    checkEntries(name, this.rows, cols, narrowType(this, options));
     return this.held.factor(
       name,
       this.rows,

@@ -14,6 +14,7 @@ import { NonFiniteError, ShapeError, describeValue } from '../matrix/errors.js';
 import {
   type Source,
   checkSquare,
+  holdsComplex,
   isList,
   matrixOrVectorSource,
   matrixSource,
@@ -69,7 +70,7 @@ function batchSource(input: unknown): BatchSource {
     );
   }
   checkCount('order', order, 1);
-  const numbers = order ** 2 * partsOf({ dtype: checkDType(dtype ?? 'f64') });
+  const numbers = order ** 2 * (holdsComplex(data) ? 1 : partsOf({ dtype: checkDType(dtype ?? 'f64') }));
   const count = data.length / numbers;
   if (!Number.isInteger(count)) {
     throw new ShapeError(

@@ -1,6 +1,14 @@
 import type { Backend } from '../backends/kernels.js';
 import { type View, storesOf } from '../backends/view.js';
-import { type DType, type Dense, checkKind, converted, doubleOf, isSingle } from '../matrix/dtype.js';
+import {
+  type DType,
+  type Dense,
+  type Typed,
+  checkKind,
+  converted,
+  doubleOf,
+  isSingle,
+} from '../matrix/dtype.js';
 import { ArgumentError, BackendError, DisposedError } from '../matrix/errors.js';
 import type { Options } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
@@ -14,6 +22,17 @@ export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symb
 
 export function disposedError(): DisposedError {
   return new DisposedError('This factorization has been disposed of. Factor the matrix again.');
+}
+
+/** The type asked for, which must not claim more digits than the factors have. */
+export function narrowType(factors: Typed, { dtype = factors.dtype }: Options): DType {
+  checkKind('This factorization', factors, dtype);
+  if (isSingle(factors) && !isSingle({ dtype })) {
+    throw new ArgumentError(
+      `These factors are ${factors.dtype}, so they cannot give a result in ${dtype}. Factor the matrix with dtype '${doubleOf(factors)}'.`,
+    );
+  }
+  return dtype;
 }
 
 function free(views: readonly View[]): void {
@@ -105,24 +124,13 @@ export class HeldFactors {
     read: (job: Job) => Promise<Dense>,
   ): Promise<Matrix> {
     const call = this.begin(options);
-    const dtype = this.narrowType(options);
+    const dtype = narrowType(this, options);
     const deliver = deliveryTo(options.out, { rows, cols, dtype });
     return deliver(
       await this.run(name, workload, call, async (job) =>
         checkFinite(converted(await read(job), dtype), name),
       ),
     );
-  }
-
-  /** The type asked for, which must not claim more digits than the factors have. */
-  narrowType({ dtype = this.dtype }: Options): DType {
-    checkKind('This factorization', this, dtype);
-    if (isSingle(this) && !isSingle({ dtype })) {
-      throw new ArgumentError(
-        `These factors are ${this.dtype}, so they cannot give a result in ${dtype}. Factor the matrix with dtype '${doubleOf(this)}'.`,
-      );
-    }
-    return dtype;
   }
 
   /** Calls that are under way finish first. */

@@ -5,7 +5,7 @@ import { checkSquare } from '../matrix/input.js';
 import type { Options } from '../scheduler/options.js';
 import type { Call } from '../scheduler/scheduler.js';
 import { workload } from './call.js';
-import { DISPOSE, type HeldFactors } from './held-factors.js';
+import { DISPOSE, type HeldFactors, narrowType } from './held-factors.js';
 import type { SignedLog } from './types.js';
 
 /** The scalars that every factorization of a square matrix gives, and its end. */
@@ -62,7 +62,7 @@ export abstract class SquareParts {
 
   private determinant(name: string, options: Options): Promise<Determinant> {
     const call = this.beginSquare(name, options);
-    const dtype = this.held.narrowType(options);
+    const dtype = narrowType(this, options);
     return this.held.run(name, workload(0, 0, 0, 0), call, async () => ({
       ...this.findDeterminant(),
       isComplex: isComplex({ dtype }),

@@ -7,6 +7,7 @@ import {
   type Matrix,
   NonFiniteError,
   ShapeError,
+  SingularMatrixError,
   createContext,
 } from 'webgpu-linalg';
 import { column, map, product, relativeError } from '../support/arithmetic.js';
@@ -172,4 +173,75 @@ test('a factor belongs to the caller, and can be had again', async () => {
     expect(solveRatio(A, column(x), right)).toBeLessThan(LINEAR_LIMIT);
   await expect(cholesky.L()).rejects.toThrow(DisposedError);
   await expect(qr.solve(right)).rejects.toThrow(DisposedError);
+});
+
+test.each([
+  [31, 22],
+  [24, 24],
+  [20, 27],
+])('any Q goes with any R of a %i × %i matrix that lacks rank', async (m, n) => {
+  const source = randomMatrix(m, n, 1);
+  const A = map(source, (value, i, j) => (j === 18 ? 3 * source.get(i, 2) : value));
+  const f = await short.qr(A);
+  const [Q, R] = [await f.Q(), await f.R()];
+  const [fullQ, fullR] = [await f.Q({ full: true }), await f.R({ full: true })];
+  expect(Math.max(factorizationRatio(A, fullQ, fullR, m), orthogonalityRatio(fullQ))).toBeLessThan(
+    LINEAR_LIMIT,
+  );
+  expect(fullQ.toArray().map((row) => row.slice(0, Q.cols))).toEqual(Q.toArray());
+  expect(fullR.toArray().slice(0, R.rows)).toEqual(R.toArray());
+  expect((await f.Q({ dtype: 'f32' })).data).toEqual(Float32Array.from(Q.data));
+  await expect(f.Q({ full: 1 as never })).rejects.toThrow(/full must be/);
+});
+
+test('a small Cholesky factorization gives the type that is asked for, but no more digits', async () => {
+  const f = await short.cholesky([[4]], { dtype: 'f32' });
+  expect(await f.det({ dtype: 'c64' })).toEqual({ re: 4, im: 0 });
+  expect((await f.L({ dtype: 'c64' })).data).toEqual(Float32Array.of(2, 0));
+  await expect(f.L({ dtype: 'f64' })).rejects.toThrow(/cannot give a result in f64/);
+});
+
+test('solves that have to give way outlast dispose', async () => {
+  const f = await short.cholesky([[4]]);
+  for (const end = performance.now() + 15; performance.now() < end;);
+  // The kernel leaves so large a right-hand side to the general way.
+  const pending = Array.from({ length: 100 }, () => f.solve([2 ** 400]));
+  f.dispose();
+  for (const x of await Promise.all(pending)) expect(x[0]).toBe(2 ** 398);
+});
+
+test.each([4.1, 4.7, 6, 7.9])(
+  'a sweep whose one rotation is at a cosine of %d u misses no pair',
+  async (units) => {
+    for (const dtype of ['f32', 'f64'] as const) {
+      // Were the first column swapped with the last, that one would never meet the second.
+      const A = [
+        [1, 0, 8 * units * UNIT_ROUNDOFF[dtype]],
+        [0, 1, 8 * Math.SQRT1_2],
+        [0, 0, 8 * Math.SQRT1_2],
+      ];
+      const { result, report } = await reported((options) => short.svd(A, { ...options, dtype }));
+      expect(orthogonalityRatio(result.U)).toBeLessThan(SVD_LIMIT);
+      expect(result.S[2]).toBeCloseTo(Math.sqrt((65 - Math.sqrt(65 ** 2 - 128)) / 2), 5);
+      expect(report.method).toBe('jacobi');
+    }
+  },
+);
+
+test('a batch of { re, im } entries may name its type', async () => {
+  const data = [{ re: 1, im: 2 }, 3] as never;
+  expect((await short.detBatch({ order: 1, data, dtype: 'c128' })).data).toEqual(Float64Array.of(1, 2, 3, 0));
+});
+
+test('a matrix of rank n − 1 that passes for positive definite is then singular, not indefinite', async () => {
+  let disagreements = 0;
+  for (let seed = 0; seed < 3000 && disagreements === 0; seed++) {
+    const X = randomMatrix(24, 23, seed);
+    const A = await short.matmul(X, X.transpose());
+    const f = await short.cholesky(A);
+    if (!f.isPositiveDefinite || (await general.cholesky(A)).isPositiveDefinite) continue;
+    disagreements++;
+    await expect(f.inverse()).rejects.toThrow(SingularMatrixError);
+  }
+  expect(disagreements).toBe(1);
 });

@@ -14,7 +14,7 @@ import { isSliceOver } from '../../scheduler/pacer.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { deviceOperationsFor } from '../device/handle.js';
 
-export type Findings = Pick<Report, 'rcond' | 'sweeps'>;
+export type Findings = Pick<Report, 'rcond' | 'method' | 'sweeps'>;
 
 export interface SmallOperation<O extends Options, T> {
   readonly kernel: KernelName;

@@ -1,10 +1,11 @@
 import { type Determinant, determinantOf, toScalar, toSignAndLog } from '../../algorithms/determinant.js';
 import { uniformScaling } from '../../algorithms/scaling.js';
-import { type Dense, FLOAT } from '../../matrix/dtype.js';
+import { type DType, type Dense, FLOAT, isComplex } from '../../matrix/dtype.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import * as general from '../cholesky.js';
+import { lu } from '../lu.js';
 import type {
   Cholesky,
   CholeskyOptions,
@@ -17,7 +18,7 @@ import { type SmallOperation, callSmall, padded } from './call.js';
 import { SmallFactors } from './factors.js';
 import { SOLVE } from './square.js';
 
-/** A pivot above this many u times its entry is positive however it is rounded, so all ways agree on it. */
+/** A pivot of up to this many u times its entry is left to the general way to judge. */
 const CLEAR_PIVOT = 2 ** 10;
 /** Up to this order, solving from the start in one kernel takes less than a job on held factors does. */
 const QUICKER_AFRESH = 48;
@@ -34,7 +35,7 @@ class SmallCholesky extends SmallFactors<Cholesky> {
   }
 
   L(options?: ResultOptions): Promise<Matrix> {
-    return this.factor(0, options, (factors, own) => factors.L(own));
+    return this.factor(0, 'L', options, (factors, own) => factors.L(own));
   }
 
   async solve(b: unknown, options?: TransposeOptions): Promise<unknown> {
@@ -54,7 +55,7 @@ class SmallCholesky extends SmallFactors<Cholesky> {
   det(options?: Options): Promise<number> {
     return this.give(
       options,
-      () => () => toScalar(this.determinant()),
+      (dtype) => () => toScalar(this.determinant(dtype)),
       (factors, own) => factors.det(own),
     );
   }
@@ -62,7 +63,7 @@ class SmallCholesky extends SmallFactors<Cholesky> {
   slogdet(options?: Options): Promise<SignedLog> {
     return this.give(
       options,
-      () => () => toSignAndLog(this.determinant()),
+      (dtype) => () => toSignAndLog(this.determinant(dtype)),
       (factors, own) => factors.slogdet(own),
     );
   }
@@ -71,22 +72,27 @@ class SmallCholesky extends SmallFactors<Cholesky> {
     return this.ask(options, (factors, own) => factors.rcond(own));
   }
 
-  private determinant(): Determinant {
+  private determinant(dtype: DType): Determinant {
     const pivots = {
       rows: 1,
       cols: this.rows,
       dtype: 'f64',
       data: Float64Array.from(this.diagonal, (root) => root * root),
     } as const;
-    return determinantOf({ pivots, sign: 1 }, uniformScaling(this.original));
+    const { value, exponent } = determinantOf({ pivots, sign: 1 }, uniformScaling(this.original));
+    return { value, exponent, isComplex: isComplex({ dtype }) };
   }
 
   protected repeat(): Promise<unknown> {
     return cholesky(this.scheduler, this.original);
   }
 
-  protected factorAgain(options: Options): Promise<Cholesky> {
-    return general.cholesky(this.scheduler, this.original, options);
+  protected async factorAgain(options: Options): Promise<Cholesky> {
+    const factors = await general.cholesky<Cholesky>(this.scheduler, this.original, options);
+    if (factors.isPositiveDefinite) return factors;
+    // Rounding decided the sign of a pivot. LU has the same solve, inverse and rcond, and needs no sign.
+    factors.dispose();
+    return lu<Cholesky>(this.scheduler, this.original, options);
   }
 }
 

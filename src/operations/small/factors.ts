@@ -1,10 +1,10 @@
-import type { Dense, RealDType } from '../../matrix/dtype.js';
+import { type DType, type Dense, type RealDType, converted } from '../../matrix/dtype.js';
 import { Detached, matrixOrVectorSource } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkOptions } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
-import { DISPOSE, disposedError } from '../held-factors.js';
-import { deliveryTo } from '../result.js';
+import { DISPOSE, disposedError, narrowType } from '../held-factors.js';
+import { checkFinite, deliveryTo } from '../result.js';
 import type { Factorization, QrFactorOptions } from '../types.js';
 import { conclude } from './call.js';
 
@@ -35,11 +35,12 @@ export abstract class SmallFactors<F extends Factorization> {
 
   protected abstract factorAgain(options: Options): Promise<F>;
   /** The same factorization from the same kernel. */
-  protected abstract repeat(): Promise<unknown>;
+  protected abstract repeat(options: QrFactorOptions): Promise<unknown>;
 
   dispose(): void {
     this.isDisposed = true;
     this.general?.then((factors) => factors.dispose()).catch(() => undefined);
+    this.general = undefined;
   }
 
   [DISPOSE](): void {
@@ -58,39 +59,43 @@ export abstract class SmallFactors<F extends Factorization> {
     call: (factors: F, options: O) => Promise<T>,
   ): Promise<T> {
     this.begin(given);
-    const options = { ...given } as O;
+    return this.handOn({ ...given } as O, call);
+  }
+
+  /** For a call that has begun, and so finishes even if `dispose` has been called since. */
+  private handOn<O, T>(options: O, call: (factors: F, options: O) => Promise<T>): Promise<T> {
     this.general ??= this.factorAgain({ ...this.options, ...UNWATCHED });
-    return this.general.then(
+    const result = this.general.then(
       (factors) => call(factors, options),
       (error: unknown) => {
         this.general = undefined;
         throw error;
       },
     );
+    if (this.isDisposed) this.dispose();
+    return result;
   }
 
-  /** The right-hand side must be read before the wait for that. */
+  /** For a call that has begun. The right-hand side must be read before the wait. */
   protected async askToSolve<O extends Options>(b: unknown, options: O | undefined): Promise<unknown> {
-    this.begin(options);
     const right = new Detached(matrixOrVectorSource(b, 'b', options?.dtype));
-    return this.ask(options, (factors, own) =>
+    return this.handOn({ ...options } as O, (factors, own) =>
       (factors as F & { solve(b: unknown, options: O): Promise<unknown> }).solve(right, own),
     );
   }
 
-  /** What is at hand, unless the options ask for another type, size or back end. */
-  protected async give<T, O extends QrFactorOptions>(
+  /** What is at hand, unless the options ask for another back end. */
+  protected async give<T, O extends Options>(
     given: O | undefined,
-    own: (options: O) => () => T,
+    own: (dtype: DType, options: O) => () => T,
     otherwise: (factors: F, options: O) => Promise<T>,
   ): Promise<T> {
     this.begin(given);
     const options = { ...given } as O;
-    const { dtype = this.dtype, backend = 'auto', full = false } = options;
-    if (dtype !== this.dtype || (backend !== 'auto' && backend !== 'cpu') || full !== false)
-      return this.ask(options, otherwise);
+    const { backend = 'auto' } = options;
+    if (backend !== 'auto' && backend !== 'cpu') return this.ask(options, otherwise);
     const startedAt = options.onReport ? performance.now() : 0;
-    const deliver = own(options);
+    const deliver = own(narrowType(this, options), options);
     if (given !== undefined) {
       await Promise.resolve();
       conclude(this.scheduler, options, 'the factors are held there', startedAt);
@@ -98,28 +103,31 @@ export abstract class SmallFactors<F extends Factorization> {
     return deliver();
   }
 
+  /** Factors that are handed out all come from one kernel: where A lacks rank, rounding decides what Q and R are. */
   protected factor(
     index: number,
+    name: string,
     given: QrFactorOptions | undefined,
     otherwise: (factors: F, options: QrFactorOptions) => Promise<Matrix>,
   ): Promise<Matrix> {
-    const result = this.factors[index];
-    if (!result) return this.factorOnceMore(given, otherwise);
-    const own = ({ out }: QrFactorOptions): (() => Matrix) => {
-      const deliver = deliveryTo(out, result);
+    const held = this.factors[index];
+    if (!held) return this.factorOnceMore(given, otherwise);
+    const own = (dtype: DType, { out }: QrFactorOptions): (() => Matrix) => {
+      const deliver = deliveryTo(out, { rows: held.rows, cols: held.cols, dtype });
+      const result = dtype === held.dtype ? held : checkFinite(converted(held, dtype), name);
       this.factors[index] = undefined;
       return () => deliver(result);
     };
     return this.give(given, own, otherwise);
   }
 
-  private async factorOnceMore(
+  protected async factorOnceMore(
     given: QrFactorOptions | undefined,
     otherwise: (factors: F, options: QrFactorOptions) => Promise<Matrix>,
   ): Promise<Matrix> {
     this.begin(given);
     const options = { ...given };
-    const again = (await this.repeat()) as F;
+    const again = (await this.repeat(options)) as F;
     return otherwise(again, options).finally(() => again.dispose());
   }
 }

@@ -6,7 +6,7 @@ import type { Scheduler } from '../../scheduler/scheduler.js';
 import { SvdResult } from '../svd-result.js';
 import * as general from '../svd.js';
 import type { SVD, SvdOptions } from '../types.js';
-import { type SmallOperation, callSmall, padded } from './call.js';
+import { type Findings, type SmallOperation, callSmall, padded } from './call.js';
 
 /** Beyond this many multiplications in a sweep, bidiagonalization is quicker. */
 const MOST_PRODUCTS = 48 ** 3;
@@ -45,7 +45,7 @@ const DECOMPOSE: SmallOperation<SvdOptions, SVD> = {
     let rank = thin;
     while (S[rank - 1] <= Math.max(m, n) * 2 * FLOAT[dtype].unitRoundoff * S[0]) rank--;
     const sweeps = bench.finding(1);
-    if (findings) findings.sweeps = sweeps;
+    if (findings) Object.assign(findings, { method: 'jacobi', sweeps } satisfies Findings);
     const U = wrap({ rows: m, cols: thin, dtype, data: bench.take(u, m * thin) });
     const V = wrap({ rows: n, cols: thin, dtype, data: bench.take(v, n * thin) });
     return () => new SvdResult(scheduler, U, S, V, rank, sweeps);

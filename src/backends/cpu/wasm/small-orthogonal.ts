@@ -24,7 +24,7 @@ function gather<T>(
   }
 }
 
-/** Turns `count` columns of `length` into those of R, and writes the first columns of Q. */
+/** Turns `count` columns of `length` into those of R, and writes the first `width` columns of Q. */
 function factorColumns<T>(
   columns: usize,
   v: usize,
@@ -32,24 +32,26 @@ function factorColumns<T>(
   stride: usize,
   count: usize,
   length: usize,
+  width: usize,
   negligibleSquare: f64,
 ): void {
   const steps = min(count, length);
-  clear(q, steps * stride);
+  clear(q, width * stride);
+  for (let j: usize = 0; j < width; j++) store<T>(q + j * (stride + sizeof<T>()), <T>1);
   for (let j: usize = 0; j < steps; j++) {
     makeReflector<T>(columns + j * stride, v + j * stride, length, j, negligibleSquare);
     reflect<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j, 0);
-    store<T>(q + j * (stride + sizeof<T>()), <T>1);
   }
-  for (let j = steps; j-- > 0;) reflect<T>(q + j * stride, stride, steps - j, v + j * stride, length, j, 0);
+  for (let j = steps; j-- > 0;) reflect<T>(q + j * stride, stride, width - j, v + j * stride, length, j, 0);
 }
 
-/** The thin factors of the m × n matrix A. None of the three is padded. */
+/** The m × n matrix A as Q·R, where Q has `width` columns. None of the three is padded. */
 export function factorQrDirectly<T>(
   work: usize,
   a: usize,
   m: usize,
   n: usize,
+  width: usize,
   q: usize,
   r: usize,
   negligibleSquare: f64,
@@ -72,11 +74,11 @@ export function factorQrDirectly<T>(
     store<f64>(factors + 8 * j, normalizer(length));
     scaleRow<T>(column, bytes, <T>normalizer(length));
   }
-  factorColumns<T>(columns, v, basis, stride, n, m, negligibleSquare);
+  factorColumns<T>(columns, v, basis, stride, n, m, width, negligibleSquare);
   for (let j: usize = 0; j < n; j++)
     scaleRow<T>(columns + j * stride, bytes, <T>normalizer(load<f64>(factors + 8 * j)));
-  gather<T>(q, steps * size, basis, size, stride, m, steps);
-  gather<T>(r, n * size, columns, size, stride, steps, n);
+  gather<T>(q, width * size, basis, size, stride, m, width);
+  gather<T>(r, n * size, columns, size, stride, width, n);
   store<f64>(work, REGULAR);
 }
 
@@ -149,7 +151,16 @@ export function decomposeDirectly<T>(
     for (let i: usize = 0; i < count; i++)
       store<T>(images + j * shortStride + i * size, <T>dot<T>(original + i * stride, x + j * stride, bytes));
   }
-  factorColumns<T>(images, images + count * shortStride, basis, shortStride, count, count, negligibleSquare);
+  factorColumns<T>(
+    images,
+    images + count * shortStride,
+    basis,
+    shortStride,
+    count,
+    count,
+    count,
+    negligibleSquare,
+  );
   for (let j: usize = 0; j < count; j++) {
     if (load<T>(images + j * (shortStride + size)) < <T>0)
       scaleRow<T>(basis + j * shortStride, shortStride, <T>-1);
