@@ -13,9 +13,7 @@ import type { Condition } from '../algorithms/condition.js';
 import type { Determinant } from '../algorithms/determinant.js';
 import { notPositiveDefinite } from '../algorithms/positive-definite.js';
 import { requireWellConditioned } from '../algorithms/system.js';
-import { BLOCKING } from '../backends/blocking.js';
 import type { Backend, Kernels } from '../backends/kernels.js';
-import { createReferenceBackend } from '../backends/reference/backend.js';
 import { type Store, whole } from '../backends/view.js';
 import { type DType, type Dense, FLOAT, converted, doubleOf, isComplex, isSingle } from '../matrix/dtype.js';
 import type { Matrix } from '../matrix/matrix.js';
@@ -176,9 +174,9 @@ class BandFactorization extends SquareParts {
 }
 
 /** The band loops use no kernel, so they need neither WebAssembly nor workers, and are the same under either name. */
-function hostBackend({ backend }: Options): Backend {
-  const plain = createReferenceBackend(BLOCKING.reference);
-  return backend === 'reference' ? plain : { ...plain, name: 'cpu', threads: 1 };
+async function hostBackend(scheduler: Scheduler, call: Call): Promise<Backend> {
+  const plain = await scheduler.pacerFor(call).unlessCancelled(scheduler.openReference());
+  return call.options.backend === 'reference' ? plain : { ...plain, name: 'cpu', threads: 1 };
 }
 
 function beginFactoring(options: CholeskyOptions): Call {
@@ -187,7 +185,7 @@ function beginFactoring(options: CholeskyOptions): Call {
   return call;
 }
 
-function factor<F>(
+async function factor<F>(
   scheduler: Scheduler,
   name: string,
   band: Dense,
@@ -203,7 +201,12 @@ function factor<F>(
   };
   const load = workload(slicedFlops(band.rows, factorFlops(band.cols - 1)), 0, 0, 0);
   const reason = 'a band is factored one row after another';
-  return scheduler.runOn(hostBackend(call.options), reason, { name, dtype, workload: load, run }, call);
+  return scheduler.runOn(
+    await hostBackend(scheduler, call),
+    reason,
+    { name, dtype, workload: load, run },
+    call,
+  );
 }
 
 export async function choleskyBanded<F>(

@@ -3,10 +3,9 @@ import { openKernels } from '../backends/complex.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import { Interrupt } from '../backends/interrupt.js';
 import type { Backend, Profiler } from '../backends/kernels.js';
-import { createReferenceBackend } from '../backends/reference/backend.js';
 import { type View, storesOf } from '../backends/view.js';
 import { isSingle, singleOf } from '../matrix/dtype.js';
-import { BackendError, DisposedError } from '../matrix/errors.js';
+import { BackendError, DisposedError, messageOf } from '../matrix/errors.js';
 import { AutoPolicy, type Choice } from './auto-policy.js';
 import { CpuAccess } from './cpu-access.js';
 import { GpuAccess } from './gpu-access.js';
@@ -42,15 +41,13 @@ type Outcome<T> = {
 export class Scheduler {
   readonly gpuAccess: GpuAccess;
   readonly cpuAccess: CpuAccess;
-  private readonly reference: Backend;
+  private reference: Backend | undefined;
   private readonly auto: AutoPolicy;
   private readonly disposal = new Interrupt();
 
   constructor(private readonly settings: SchedulerSettings = {}) {
-    const blockingOf = (name: BackendName): Blocking => ({ ...BLOCKING[name], ...settings.blocking });
-    this.gpuAccess = new GpuAccess(settings, blockingOf('gpu'));
-    this.cpuAccess = new CpuAccess(blockingOf('cpu'), settings.threads);
-    this.reference = createReferenceBackend(blockingOf('reference'));
+    this.gpuAccess = new GpuAccess(settings, this.blockingOf('gpu'));
+    this.cpuAccess = new CpuAccess(this.blockingOf('cpu'), settings.threads);
     this.auto = new AutoPolicy(this.gpuAccess, () => this.openHost(), settings.hostFlopsPerMs);
   }
 
@@ -116,9 +113,25 @@ export class Scheduler {
     return new JobPacer(options, this.disposal, this.settings.profile);
   }
 
-  private open(name: BackendName, task: Task<unknown>, pacer: JobPacer): Promise<Backend> | Backend {
+  /** Few pages ever need it, so it is not downloaded until one does. */
+  async openReference(): Promise<Backend> {
+    if (this.reference) return this.reference;
+    const { createReferenceBackend } = await import('../backends/reference/backend.js').catch(
+      (cause: unknown) => {
+        throw new BackendError(`the plain TypeScript kernels did not load (${messageOf(cause)})`, { cause });
+      },
+    );
+    return (this.reference = createReferenceBackend(this.blockingOf('reference')));
+  }
+
+  private blockingOf(name: BackendName): Blocking {
+    return { ...BLOCKING[name], ...this.settings.blocking };
+  }
+
+  private open(name: BackendName, task: Task<unknown>, pacer: JobPacer): Promise<Backend> {
     this.throwIfDisposed();
-    if (name !== 'gpu') return name === 'cpu' ? this.cpuAccess.open() : this.reference;
+    if (name === 'cpu') return this.cpuAccess.open();
+    if (name === 'reference') return pacer.unlessCancelled(this.openReference());
     if (task.whyNotOnGpu) throw new BackendError(task.whyNotOnGpu);
     if (!isSingle(task) && task.workload.residualFlops === undefined) {
       throw new BackendError(
@@ -130,7 +143,7 @@ export class Scheduler {
 
   private openHost(): Promise<Backend> {
     this.throwIfDisposed();
-    return this.cpuAccess.open().catch(() => this.reference);
+    return this.cpuAccess.open().catch(() => this.openReference());
   }
 
   private async attempt<T>(backend: Backend, task: Task<T>, pacer: JobPacer): Promise<Outcome<T>> {

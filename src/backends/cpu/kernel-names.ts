@@ -1,6 +1,6 @@
 /**
  * The generic functions under wasm/ that the build exports, each for f32 and for f64. Each library is a
- * WebAssembly module, which is downloaded when one of its kernels is first called.
+ * WebAssembly module. All but the core are downloaded when one of their kernels is first called.
  */
 export const LIBRARIES = {
   core: [

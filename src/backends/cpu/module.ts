@@ -1,5 +1,7 @@
 import { BackendError, messageOf } from '../../matrix/errors.js';
+import core from './generated/core.js';
 import type { LibraryName } from './kernel-names.js';
+import { decodeWasm } from './wasm-text.js';
 
 /** A module with one function that uses `i8x16.relaxed_swizzle`. */
 const RELAXED_SIMD_PROBE = 'AGFzbQEAAAABBgFgAXsBewMCAQAKCwEJACAAIAD9gAIL';
@@ -10,35 +12,38 @@ const SHARED_WITH_MAXIMUM = 3;
 
 type Import = () => Promise<{ default: string }>;
 
-const BUILDS: Record<LibraryName, [plain: Import, relaxed: Import]> = {
-  core: [() => import('./generated/core-simd.js'), () => import('./generated/core-relaxed.js')],
-  orthogonal: [
-    () => import('./generated/orthogonal-simd.js'),
-    () => import('./generated/orthogonal-relaxed.js'),
-  ],
-  bidiagonal: [
-    () => import('./generated/bidiagonal-simd.js'),
-    () => import('./generated/bidiagonal-relaxed.js'),
-  ],
-  complex: [() => import('./generated/complex-simd.js'), () => import('./generated/complex-relaxed.js')],
+/** The core comes with this file, so that a first call waits for no download. */
+const SOURCES: Partial<Record<LibraryName, Import>> = {
+  core: async () => ({ default: core }),
+  orthogonal: () => import('./generated/orthogonal.js'),
+  complex: () => import('./generated/complex.js'),
 };
 
 const compiled = new Map<string, Promise<WebAssembly.Module>>();
 
+/** A library with a single caller is named by that caller, so that a bundler can drop the two together. */
+export function provideLibrary(library: LibraryName, source: Import): void {
+  SOURCES[library] = source;
+}
+
 function toBytes(binary: string): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
-  return bytes;
+  return Uint8Array.from(binary, (character) => character.charCodeAt(0));
+}
+
+function markMemoryShared(bytes: Uint8Array): void {
+  const wanted = toBytes(MEMORY_IMPORT);
+  const start = bytes.findIndex((_, at) => wanted.every((byte, offset) => bytes[at + offset] === byte));
+  bytes[start + wanted.length] = SHARED_WITH_MAXIMUM;
 }
 
 async function compile(library: LibraryName, shared: boolean): Promise<WebAssembly.Module> {
+  const { default: text } = await (SOURCES[library] as Import)().catch((cause: unknown) => {
+    throw new BackendError(`the ${library} kernels did not load (${messageOf(cause)})`, { cause });
+  });
   try {
-    const hasRelaxedSimd = WebAssembly.validate(toBytes(atob(RELAXED_SIMD_PROBE)));
-    const variant = await BUILDS[library][+hasRelaxedSimd]();
-    const binary = atob(variant.default);
-    const bytes = toBytes(binary);
+    const bytes = decodeWasm(text, WebAssembly.validate(toBytes(atob(RELAXED_SIMD_PROBE))));
     // The kernels use no atomics, so this flag is all that tells a threaded build from a plain one.
-    if (shared) bytes[binary.indexOf(MEMORY_IMPORT) + MEMORY_IMPORT.length] = SHARED_WITH_MAXIMUM;
+    if (shared) markMemoryShared(bytes);
     return await WebAssembly.compile(bytes);
   } catch (cause) {
     throw new BackendError(`WebAssembly SIMD is not available here (${messageOf(cause)})`, { cause });

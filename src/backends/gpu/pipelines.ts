@@ -1,5 +1,5 @@
 import { BackendError, messageOf } from '../../matrix/errors.js';
-import { SHADERS, type ShaderName, sourceOf } from './shaders.js';
+import { SHADERS, type Shader, type ShaderName, sourceOf } from './shaders.js';
 
 const COMPUTE_STAGE = 4;
 
@@ -10,7 +10,7 @@ export class Pipeline {
   private compiling: Promise<void> | undefined;
 
   constructor(
-    readonly name: ShaderName,
+    readonly name: string,
     readonly layout: GPUBindGroupLayout,
     private readonly create: () => Promise<GPUComputePipeline>,
   ) {}
@@ -36,16 +36,25 @@ export class Pipelines {
     private readonly team: () => number,
   ) {}
 
-  get(name: ShaderName, constants: Record<string, number> = {}, isComplex = false): Pipeline {
+  get(name: ShaderName, constants?: Record<string, number>, isComplex?: boolean): Pipeline {
+    return this.of(name, SHADERS[name], constants, isComplex);
+  }
+
+  of(name: string, shader: Shader, constants: Record<string, number> = {}, isComplex = false): Pipeline {
     const key = [name, isComplex, ...Object.values(constants)].join();
-    const pipeline = this.pipelines.get(key) ?? this.describe(name, constants, isComplex);
+    const pipeline = this.pipelines.get(key) ?? this.describe(name, shader, constants, isComplex);
     this.pipelines.set(key, pipeline);
     return pipeline;
   }
 
-  private describe(name: ShaderName, constants: Record<string, number>, isComplex: boolean): Pipeline {
+  private describe(
+    name: string,
+    shader: Shader,
+    constants: Record<string, number>,
+    isComplex: boolean,
+  ): Pipeline {
     const { device } = this;
-    const { writes, reads } = SHADERS[name];
+    const { writes, reads } = shader;
     const buffers: GPUBufferBindingLayout[] = [
       { type: 'uniform', hasDynamicOffset: true },
       ...Array<GPUBufferBindingLayout>(writes).fill({ type: 'storage' }),
@@ -55,7 +64,7 @@ export class Pipelines {
       entries: buffers.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer })),
     });
     return new Pipeline(name, layout, async () => {
-      const code = sourceOf(name, isComplex, device.features.has('subgroups'), this.team());
+      const code = await sourceOf(shader, isComplex, device.features.has('subgroups'), this.team());
       const module = this.modules.get(code) ?? device.createShaderModule({ label: name, code });
       const pipeline = await device
         .createComputePipelineAsync({

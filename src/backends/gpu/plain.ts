@@ -2,6 +2,7 @@
 import { TILE, type View, roundUp } from '../view.js';
 import type { GpuKernels } from './kernels.js';
 import { forEachSlab, tiles } from './operands.js';
+import { plainPipeline } from './plain-shaders.js';
 import { locate } from './store.js';
 
 export interface Plain {
@@ -48,7 +49,7 @@ export function importPlain(k: GpuKernels, plain: Plain, mapping: Mapping = {}):
   const tables = uploadTables(k, plain, mapping);
   forEachSlab(view, (part, firstCol) =>
     k.dispatch({
-      pipeline: k.gpu.pipelines.get('plain-import'),
+      pipeline: plainPipeline(k.gpu, 'plain-import'),
       bindings: [part, plain.buffer, tables],
       params: paramsFor(plain, mapping, tables, part, firstCol),
       groups: Math.ceil((part.rows * tiles(part.cols)) / 64),
@@ -63,7 +64,7 @@ export function exportPlain(k: GpuKernels, plain: Plain, view: View, mapping: Ma
   const tables = uploadTables(k, plain, mapping);
   forEachSlab(view, (part, firstCol) =>
     k.dispatch({
-      pipeline: k.gpu.pipelines.get('plain-export'),
+      pipeline: plainPipeline(k.gpu, 'plain-export'),
       bindings: [plain.buffer, part, tables],
       params: paramsFor(plain, mapping, tables, part, firstCol),
       groups: Math.ceil((part.rows * roundUp(part.cols)) / 64),
@@ -83,7 +84,7 @@ function byColumn(
   const results = k.allocate(cols, 4);
   const tables = uploadTables(k, plain, mapping);
   k.dispatch({
-    pipeline: k.gpu.pipelines.get(shader),
+    pipeline: plainPipeline(k.gpu, shader),
     bindings: [results, plain.buffer, tables, ...more],
     params: paramsFor(plain, mapping, tables),
     groups: Math.ceil(cols / 64),

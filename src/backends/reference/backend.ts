@@ -60,6 +60,8 @@ function planes(view: View): Planes {
 
 export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
   readonly backend = 'reference';
+  /** For bidiagonal.ts. If that imported the loops, every page would download them. */
+  readonly makeReflector = factorLoops.makeReflector;
 
   protected createStore(rows: number, cols: number): ArrayStore {
     return new ArrayStore(rows, cols, this.dtype);

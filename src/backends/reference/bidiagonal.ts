@@ -6,7 +6,6 @@ import { type Kernels, NEGLIGIBLE_SQUARE } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
 import { type View, block, forEachPiece, transpose } from '../view.js';
 import type { ReferenceKernels } from './backend.js';
-import { makeReflector } from './factor-loops.js';
 
 /** The matrix M − otherᴴ·own. It is A for a reflector from the right, and Aᴴ for one from the left. */
 interface Side {
@@ -51,7 +50,7 @@ export function referenceBidiagonalKernels(k: Kernels): BidiagonalKernels {
         const columnOf = (view: View, i: number): View => transpose(block(view, i, head, 1, M.cols - head));
         copyRow(side, j, head, spare);
         queue.run(0, [columnOf(spare, 0), columnOf(own, row), bands], (line, reflector, target) => {
-          makeReflector(line, reflector, 0, NEGLIGIBLE_SQUARE[precisionOf(k)]);
+          queue.makeReflector(line, reflector, 0, NEGLIGIBLE_SQUARE[precisionOf(k)]);
           target.set(band, j, conjugate(line.get(0, 0)));
         });
         multiply(side, row, head);
