@@ -22,7 +22,18 @@ export default defineConfig({
       external: [/^node:/, 'kysely', 'webgpu'],
       // Papa Parse would hand itself to a page's AMD loader instead of to us.
       transform: { define: { 'define.amd': 'false' } },
-      output: { chunkFileNames: 'chunks/[name]-[hash].js', postBanner: licenceNotices },
+      output: {
+        chunkFileNames: 'chunks/[name]-[hash].js',
+        postBanner: licenceNotices,
+        // With no bundler the main entry takes two round trips: index.js, then these two.
+        codeSplitting: {
+          groups: [
+            // All that the other entries share with the main one.
+            { name: 'matrix', test: /src[\\/](matrix[\\/][\w-]+|scheduler[\\/]options)\.ts$/ },
+            { name: 'library', test: /src[\\/]index\.ts$/ },
+          ],
+        },
+      },
     },
   },
   test: {

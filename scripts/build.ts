@@ -1,8 +1,6 @@
 /** Brings dist/ up to date. `--no-declarations` leaves out the slow step, which running the code does not need. */
-import { spawnSync } from 'node:child_process';
-import { readdirSync, rmSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { fromRoot, projectRoot } from './paths.js';
 
@@ -34,17 +32,14 @@ async function bundle(): Promise<void> {
   await build({ root: projectRoot, logLevel: 'warn' });
 }
 
-function emitDeclarations(): void {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const { status } = spawnSync(process.execPath, [tsc, '-p', fromRoot('tsconfig.build.json')], {
-    stdio: 'inherit',
-  });
-  if (status === 0) return;
-  // Otherwise the next run would take a failed build for a fresh one.
-  rmSync(fromRoot('dist/index.d.ts'), { force: true });
-  process.exitCode = 1;
+async function emitDeclarations(): Promise<void> {
+  const { declarations } = await import('./build-declarations.js');
+  for (const [path, text] of declarations()) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  }
 }
 
 const { values } = parseArgs({ options: { 'no-declarations': { type: 'boolean' } } });
 if (isStale('dist/index.js')) await bundle();
-if (!values['no-declarations'] && isStale('dist/index.d.ts')) emitDeclarations();
+if (!values['no-declarations'] && isStale('dist/index.d.ts')) await emitDeclarations();

@@ -29,7 +29,9 @@ function isInstalled() {
 
 if (!isInstalled()) {
   console.error('Installing dependencies (npm ci)…');
-  const { status, stdout, stderr } = spawnSync('npm ci --include=dev --no-audit --no-fund --loglevel=error', {
+  // The npm that runs this hands its own flags down, such as those of `npm pack --dry-run`.
+  const flags = '--include=dev --no-dry-run --no-global --no-audit --no-fund --loglevel=error';
+  const { status, stdout, stderr } = spawnSync(`npm ci ${flags}`, {
     cwd: root,
     shell: true,
     encoding: 'utf8',

@@ -1,32 +1,20 @@
 /** The built package where users run it: plain Node, pages with a policy, and a Web Worker. */
-import { readFile } from 'node:fs/promises';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type { Browser } from 'puppeteer';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { findChromium, launchChromium } from '../../scripts/browser.js';
-import { ISOLATION_HEADERS } from '../../scripts/isolation-headers.js';
 import { fromRoot } from '../../scripts/paths.js';
 import { runCommand, temporaryFolder } from '../support/commands.js';
+import { type Site, pageWith, visit } from '../support/site.js';
 
-/** Defines `invert`, which gives the report and the error of X·A·1 for a diagonally dominant matrix. */
+/** Defines `invert(n, options)`, on a context with two threads. */
 const invertSource = (library: string): string => `
   import { createContext } from '${library}';
-  const context = createContext({ threads: 2 });
-  async function invert(n, options) {
-    const data = Float64Array.from({ length: n * n }, (_, e) => (e % (n + 1) ? Math.sin(e * e) : n));
-    const sums = Array.from({ length: n }, (_, i) => data.subarray(i * n, i * n + n).reduce((a, b) => a + b));
-    let report;
-    try {
-      const X = await context.inverse({ rows: n, cols: n, data }, { ...options, onReport: (given) => (report = given) });
-      return { ...report, isRight: sums.every((_, i) => Math.abs(sums.reduce((a, b, j) => a + b * X.get(i, j), -1)) < 1e-4) };
-    } catch (error) {
-      return { error: error.name + ': ' + error.message };
-    }
-  }`;
+  import * as checked from './invert.mjs';
+  const invert = checked.invert.bind(undefined, createContext({ threads: 2 }).inverse);`;
+const HELPER = { 'invert.mjs': readFileSync(fromRoot('test/end-to-end/package/consumer/invert.js'), 'utf8') };
 
 beforeAll(() => expect(runCommand('npm run --silent build -- --no-declarations').status).toBe(0));
 
@@ -35,7 +23,7 @@ describe('Node', () => {
     const source = `${invertSource(pathToFileURL(fromRoot('dist/index.js')).href)}\n${body}`;
     const { status, stdout, stderr } = runCommand(
       `${environment} node main.mjs`,
-      temporaryFolder({ 'main.mjs': source }),
+      temporaryFolder({ ...HELPER, 'main.mjs': source }),
     );
     expect(status, stderr).toBe(0);
     return JSON.parse(stdout);
@@ -68,30 +56,15 @@ describe('a page', () => {
   afterAll(() => browser.close());
 
   /** Serves dist/ and the given scripts, and returns what main.js assigns to `window.outcome`. */
-  async function visit(scripts: Record<string, string>, policy?: string): Promise<unknown> {
-    const server = createServer(({ url = '' }, response) => {
-      const isPage = url === '/';
-      const body = isPage
-        ? '<script type="module" src="/main.js"></script>'
-        : (scripts[url.slice(1)] ?? readFile(fromRoot(`dist${url}`)).catch(() => ''));
-      response.writeHead(200, {
-        ...ISOLATION_HEADERS,
-        ...(policy && { 'Content-Security-Policy': policy }),
-        'Content-Type': isPage ? 'text/html' : 'text/javascript',
-      });
-      void Promise.resolve(body).then((text) => response.end(text));
-    });
-    await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
-    const page = await browser.newPage();
-    onTestFinished(() => page.close().then(() => void server.close()));
-    await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
-    return (await page.waitForFunction('window.outcome', { timeout: 100_000, polling: 100 })).jsonValue();
+  async function outcomeOf(scripts: Record<string, string>, faults?: Partial<Site>): Promise<unknown> {
+    const files = { 'index.html': pageWith('main.js'), ...HELPER, ...scripts };
+    return (await visit(browser, { folder: fromRoot('dist'), files, ...faults })).outcome;
   }
   const INVERT = invertSource('/index.js');
 
   test('whose policy forbids WebAssembly gets its answer from plain TypeScript', async () => {
     const main = `${INVERT}\nwindow.outcome = [await invert(60, {}), await invert(60, { backend: 'cpu' }), await invert(20, { backend: 'gpu' })];`;
-    expect(await visit({ 'main.js': main }, "default-src 'self'")).toMatchObject([
+    expect(await outcomeOf({ 'main.js': main }, { policy: "default-src 'self'" })).toMatchObject([
       { backend: 'reference', isRight: true, reason: expect.stringContaining('WebAssembly') as string },
       { error: expect.stringMatching(/^BackendError.*WebAssembly/) as string },
       { backend: 'gpu', isRight: true },
@@ -102,8 +75,30 @@ describe('a page', () => {
     const main = `${INVERT}\nwindow.outcome = [await invert(900, { backend: 'cpu' }), await invert(900, {})];`;
     const right = { backend: 'cpu', isRight: true };
     expect(
-      await visit({ 'main.js': main }, "script-src 'self' 'wasm-unsafe-eval'; worker-src 'none'"),
+      await outcomeOf(
+        { 'main.js': main },
+        { policy: "script-src 'self' 'wasm-unsafe-eval'; worker-src 'none'" },
+      ),
     ).toMatchObject([right, right]);
+  });
+
+  test('that cannot fetch the code it loads late gets an answer, or a BackendError if it named a back end', async () => {
+    const main = `import { det } from '/index.js';
+      const ask = (backend) => det([[{ re: 0, im: 2 }]], { backend, dtype: 'c64' }).catch(String);
+      window.outcome = [await ask('auto'), await ask('cpu'), await ask('gpu')];`;
+    expect(await outcomeOf({ 'main.js': main }, { missing: /chunks\/(complex|rare-parts)-/ })).toEqual([
+      { re: 0, im: 2 },
+      expect.stringMatching(/^BackendError.*complex kernels did not load/),
+      expect.stringMatching(/^BackendError.*rare-parts/),
+    ]);
+  });
+
+  test('that can fetch nothing more still inverts a real matrix, and says why it cannot do the rest', async () => {
+    const main = `${INVERT}\nwindow.outcome = [await invert(200, {}), await invert(20, { dtype: 'c128' })];`;
+    expect(await outcomeOf({ 'main.js': main }, { missing: /chunks\/(?!library-|matrix-)/ })).toMatchObject([
+      { backend: 'cpu', isRight: true },
+      { error: expect.stringMatching(/^BackendError.*did not load/) as string },
+    ]);
   });
 
   test('runs every back end inside a Web Worker', async () => {
@@ -112,7 +107,7 @@ describe('a page', () => {
     const expected = [{ backend: 'cpu', threads: 2 }, { backend: 'gpu' }, { backend: 'reference' }].map(
       (report) => ({ ...report, isRight: true }),
     );
-    expect(await visit({ 'main.js': main, 'worker.js': worker })).toMatchObject(expected);
+    expect(await outcomeOf({ 'main.js': main, 'worker.js': worker })).toMatchObject(expected);
   });
 
   test('survives workers that are terminated in mid-job', async () => {
@@ -121,6 +116,6 @@ describe('a page', () => {
       window.Worker = class extends Worker { constructor(url) { super(url); workers.push(this); } };
       await invert(1200, {});
       window.outcome = await invert(1500, { onProgress: (fraction) => fraction > 0.3 && workers[0].terminate() });`;
-    expect(await visit({ 'main.js': main })).toMatchObject({ backend: 'cpu', isRight: true });
+    expect(await outcomeOf({ 'main.js': main })).toMatchObject({ backend: 'cpu', isRight: true });
   });
 });

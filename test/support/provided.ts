@@ -4,6 +4,8 @@ export interface Provided {
   backends: ('gpu' | 'cpu' | 'reference')[];
   /** Under `npm run test:slow`. */
   isSlowRun: boolean;
+  /** From git under `npm run test:package`. */
+  installSource: 'tarball' | 'git';
   /** Null where the folder is absent. */
   sharedDataFolder: string | null;
 }

@@ -49,7 +49,7 @@ const CASES = TARGETS.flatMap((target) =>
 
 describe.each(CASES)('SVD by $method on $label', ({ backend, dtype, method }) => {
   const u = UNIT_ROUNDOFF[dtype];
-  /** The large cases wait for the slow run, which has no GPU. */
+  /** Off the GPU, the large cases wait for the slow run. */
   const takesAll = isSlowRun || backend === 'gpu';
   const shapes = SHAPES.filter(([m, n]) => takesAll || backend === 'cpu' || m * n < 400);
 

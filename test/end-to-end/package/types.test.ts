@@ -1,0 +1,44 @@
+import { join } from 'node:path';
+import ts from 'typescript';
+import { expect } from 'vitest';
+import { test } from '../../support/installed-package.js';
+
+const STRICT = {
+  strict: true,
+  noUncheckedIndexedAccess: true,
+  verbatimModuleSyntax: true,
+  skipLibCheck: false,
+  target: 'es2022',
+  lib: ['es2022', 'dom'],
+  types: [],
+};
+
+test.for([
+  { module: 'nodenext', moduleResolution: 'nodenext' },
+  { module: 'esnext', moduleResolution: 'bundler' },
+])('the types hold in a strict project with $moduleResolution resolution', (resolution, { project }) => {
+  const { options, errors } = ts.convertCompilerOptionsFromJson({ ...STRICT, ...resolution }, project);
+  const host = { ...ts.createCompilerHost(options), getCurrentDirectory: () => project };
+  const program = ts.createProgram(
+    ['released.ts', 'typed.ts'].map((file) => join(project, file)),
+    options,
+    host,
+  );
+  const files = program.getSourceFiles();
+  expect(files.map(({ fileName }) => fileName).filter((name) => /@types|@webgpu/.test(name))).toEqual([]);
+
+  // That leaves out TypeScript's own libraries and Kysely, which take longest.
+  const ours = files.filter(({ fileName }) => join(fileName).startsWith(project));
+  expect(ours.map(({ fileName }) => fileName)).toContainEqual(
+    expect.stringMatching(/dist\/sql\/index\.d\.ts$/),
+  );
+  const diagnostics = [
+    ...errors,
+    ...program.getOptionsDiagnostics(),
+    ...ours.flatMap((file) => [
+      ...program.getSyntacticDiagnostics(file),
+      ...program.getSemanticDiagnostics(file),
+    ]),
+  ];
+  expect(ts.formatDiagnostics(diagnostics, host)).toBe('');
+});
