@@ -4,7 +4,7 @@ import type { Browser } from 'puppeteer';
 import { expect } from 'vitest';
 import { fromRoot } from '../../../scripts/paths.js';
 import { type Example, examplesIn } from '../../support/examples.js';
-import { IMPORT_MAP, lend, run, test as withProject } from '../../support/installed-package.js';
+import { IMPORT_MAP, lend, run, test } from '../../support/installed-package.js';
 import { pageWith, visit } from '../../support/site.js';
 
 type Faults = [place: string, faults: string[]][];
@@ -58,36 +58,26 @@ async function runInPage(project: string, browser: Browser, examples: Example[])
   return (await visit(browser, { folder: project, files })).outcome as Faults;
 }
 
-const test = withProject.extend<{ faults: Map<string, string[]> }>({
-  faults: [
-    async ({ project, browser }, use) => {
-      const all = [...EXAMPLES, ...TRIAL_EXAMPLES];
-      const batches = await Promise.all([
-        runInNode(
-          project,
-          all.filter(({ needsBrowser }) => !needsBrowser),
-        ),
-        runInPage(
-          project,
-          browser,
-          all.filter(({ needsBrowser }) => needsBrowser),
-        ),
-      ]);
-      await use(new Map(batches.flat()));
-    },
-    { scope: 'file' },
-  ],
-});
+let batches: Promise<Faults[]> | undefined;
+
+/** The first call runs all the examples. */
+async function faultsAt(place: string, project: string, browser: Browser): Promise<string[] | undefined> {
+  const all = [...EXAMPLES, ...TRIAL_EXAMPLES];
+  const those = (inBrowser: boolean): Example[] =>
+    all.filter(({ needsBrowser }) => needsBrowser === inBrowser);
+  batches ??= Promise.all([runInNode(project, those(false)), runInPage(project, browser, those(true))]);
+  return new Map((await batches).flat()).get(place);
+}
 
 test.for(EXAMPLES.map(({ place }) => place))(
   'the example at %s runs, with the results that it states',
-  (place, { faults }) => {
-    expect(faults.get(place)).toEqual([]);
+  async (place, { project, browser }) => {
+    expect(await faultsAt(place, project, browser)).toEqual([]);
   },
 );
 
-test('a result that is wrongly stated is noticed', ({ faults }) => {
-  expect(TRIAL_EXAMPLES.map(({ place }) => faults.get(place))).toEqual(
+test('a result that is wrongly stated is noticed', async ({ project, browser }) => {
+  expect(await Promise.all(TRIAL_EXAMPLES.map(({ place }) => faultsAt(place, project, browser)))).toEqual(
     TRIALS.map(([, fault]): unknown[] => (fault ? [expect.stringMatching(fault)] : [])),
   );
 });
