@@ -1,7 +1,7 @@
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { expect } from 'vitest';
+import { expect, inject } from 'vitest';
 import { fromRoot } from '../../../scripts/paths.js';
 import { IMPORT_MAP, INSTALLED, run, test } from '../../support/installed-package.js';
 import { pageWith, visit } from '../../support/site.js';
@@ -49,8 +49,12 @@ test('with no bundler a first inverse needs only index.js and what that names', 
 });
 
 test('a Vite build runs them too', async ({ project, browser }) => {
-  const { outcome } = await visit(browser, { folder: await buildWithVite(project, 'tour-page.js') });
-  expect(outcome).toMatchObject(TOUR);
+  // Starting a software GPU takes seconds, and the next test does that with a Vite build too.
+  const isQuick = inject('installSource') === 'tarball';
+  const main = `import { tourOfTheCpu } from './tour.js'; window.outcome = await tourOfTheCpu();`;
+  writeFileSync(join(project, 'cpu-page.js'), main);
+  const folder = await buildWithVite(project, isQuick ? 'cpu-page.js' : 'tour-page.js');
+  expect((await visit(browser, { folder })).outcome).toMatchObject(isQuick ? CPU_TOUR : TOUR);
 });
 
 test('a page that imports only inverse downloads at most 60 kB', async ({ project, browser, annotate }) => {

@@ -38,7 +38,7 @@ import {
   svd,
   toDevice,
 } from 'webgpu-linalg';
-import { readMatrix, writeMatrix } from 'webgpu-linalg/io';
+import { readMatrix } from 'webgpu-linalg/io';
 import { exactly } from './exactly.js';
 
 export async function ofAny(A: any, b: any, options: any) {
@@ -128,7 +128,7 @@ export async function results(A: Matrix, options: { lu: LuOptions; solve: SolveO
   exactly<Uint8Array>()((await inverseBatch([A])).singular);
   exactly<DeviceMatrix>()(await inverse(await toDevice(A)));
   exactly<DeviceLU>()(await lu(await toDevice(A)));
-  exactly<Matrix>()(await readMatrix(writeMatrix(A, 'mtx')));
+  exactly<Matrix>()(await readMatrix(new Uint8Array()));
 }
 
 export function narrowed(value: unknown): number {
