@@ -1,4 +1,3 @@
-/** Shared by the command and the demo page, so it uses nothing of Node's. */
 import type { Context, Matrix, Options, Report } from '../index.js';
 import { isComplex, shapeOf } from '../matrix/dtype.js';
 import { inverseResidual } from './residual.js';

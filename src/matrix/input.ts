@@ -15,9 +15,9 @@ import {
   isComplex,
   partsOf,
   shapeOf,
-  zeros,
 } from './dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from './errors.js';
+import { uninitialized } from './spare-memory.js';
 
 export type VectorLike = ArrayLike<number> | BigInt64Array | BigUint64Array;
 
@@ -281,8 +281,8 @@ export function copyNumbers(list: ArrayLike<unknown>, data: FloatArray, offset: 
 function copyAsComplex(list: ArrayLike<unknown>, data: FloatArray, offset: number): void {
   for (let i = 0, e = 2 * offset; i < list.length; i++, e += 2) {
     const value = list[i];
-    if (isComplexNumber(value)) [data[e], data[e + 1]] = [value.re, value.im];
-    else data[e] = toNumber(value);
+    data[e] = isComplexNumber(value) ? value.re : toNumber(value);
+    data[e + 1] = isComplexNumber(value) ? value.im : 0;
   }
 }
 
@@ -290,7 +290,7 @@ function copyAsComplex(list: ArrayLike<unknown>, data: FloatArray, offset: numbe
 export function snapshot(source: Source, dtype: DType): Dense {
   const { rows, cols, flat } = source;
   checkKind(source.name, source, dtype);
-  const result = zeros(rows, cols, dtype);
+  const result = uninitialized(rows, cols, dtype);
   const copy = isComplex(result) && !source.isInterleaved ? copyAsComplex : copyNumbers;
   if (flat) copy(flat, result.data, 0);
   else for (let i = 0; i < rows; i++) copy(source.row(i), result.data, i * cols);

@@ -10,6 +10,7 @@ import { type Dense, entriesOf, partsOf } from '../matrix/dtype.js';
 import { SingularMatrixError } from '../matrix/errors.js';
 import { exponentOf } from '../matrix/exponent.js';
 import { largestInRow } from '../matrix/row-loops.js';
+import { recycle } from '../matrix/spare-memory.js';
 import { checkFlag } from '../scheduler/options.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
@@ -43,7 +44,9 @@ export async function matmul<X>(
     );
   };
   const load = workload(2 * entriesOf(A) * B.cols, entriesOf(A) + entriesOf(B) + A.rows * B.cols, 1, 2);
-  return deliver(await scheduler.run({ name: 'matmul', dtype, workload: load, run }, call));
+  const C = await scheduler.run({ name: 'matmul', dtype, workload: load, run }, call);
+ recycle(A, B);
+ return deliver(C);
 }
 
 export async function solveTriangular<X>(

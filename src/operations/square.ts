@@ -8,6 +8,7 @@ import { type System, isSingular, prepareSystem, requireRegular, solveSystem } f
 import type { Kernels } from '../backends/kernels.js';
 import { type DType, type Dense, doubleOf, entriesOf } from '../matrix/dtype.js';
 import { BackendError, NotPositiveDefiniteError } from '../matrix/errors.js';
+import { recycle } from '../matrix/spare-memory.js';
 import { type Options, checkFlag } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
 import type { Job, Task, Workload } from '../scheduler/task.js';
@@ -117,7 +118,9 @@ export async function inverse<X>(
   checkFlag('positiveDefinite', options.positiveDefinite);
   const { A, dtype } = readMatrix('inverse', input, options);
   const deliver = deliveryTo<X>(options.out, { ...A, dtype });
-  return deliver(await scheduler.run(inverseTask(A, dtype, call.options), call));
+  const X = await scheduler.run(inverseTask(A, dtype, call.options), call);
+  recycle(A);
+  return deliver(X);
 }
 
 /** Any `transpose` means Aᴴ here; see `conjugatedFor`. */
@@ -165,12 +168,12 @@ export async function solve<X>(
   const { A, B, dtype, isVector } = readOperands('solve', left, right, options);
   const deliver = deliveryTo<X>(options.out, { ...B, dtype, isVector });
   const given: SolveOptions = call.options;
-  return deliver(
-    conjugatedFor(given, await scheduler.run(solveTask(A, conjugatedFor(given, B), dtype, given), call)),
-  );
+  const X = await scheduler.run(solveTask(A, conjugatedFor(given, B), dtype, given), call);
+ recycle(A, B);
+ return deliver(conjugatedFor(given, X));
 }
 
-function runOnFactors<T>(
+async function runOnFactors<T>(
   scheduler: Scheduler,
   name: 'det' | 'slogdet' | 'rcond',
   input: unknown,
@@ -179,7 +182,9 @@ function runOnFactors<T>(
 ): Promise<T> {
   const { A, dtype } = readMatrix(name, input, call.options);
   const load = factoring('lu', A, workload(0, entriesOf(A), A.rows / 4, name === 'rcond' ? 6 : 1));
-  return scheduler.run({ name, dtype, workload: load, run: (job) => run(job, A) }, call);
+  const value = await scheduler.run({ name, dtype, workload: load, run: (job) => run(job, A) }, call);
+ recycle(A);
+ return value;
 }
 
 function determinant(
