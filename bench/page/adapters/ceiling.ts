@@ -1,4 +1,5 @@
 /** The flops of a product, done by the bare kernel. */
+import { tileHeight } from '../../../src/backends/cpu/tile-height.js';
 import { UNPACED } from '../../../src/backends/kernels.js';
 import { Scheduler } from '../../../src/scheduler/scheduler.js';
 import { type Contender, isSingle } from '../../contenders.js';
@@ -21,8 +22,10 @@ async function microKernel(dtype: 'f32' | 'f64', flops: number): Promise<Prepare
   const scheduler = new Scheduler({ threads: 1 });
   const { machine } = await scheduler.cpuAccess.open();
   await machine.prepare('repeatMicroKernel');
+  // With the tile that GEMM would choose, so that the ceiling is the faster of the two loops.
+  const call = (): void => machine.call('repeatMicroKernel', dtype, [flops / FLOPS_PER_REPEAT, tileHeight(machine, 10 * flops)]);
   return {
-    calls: { matmul: { call: () => machine.call('repeatMicroKernel', dtype, [flops / FLOPS_PER_REPEAT]) } },
+    calls: { matmul: { call } },
     dispose: () => scheduler.dispose(),
   };
 }

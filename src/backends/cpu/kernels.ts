@@ -14,12 +14,13 @@ import { type View, costOf, forEachPiece, roundUp, whole } from '../view.js';
 import { householder } from './householder.js';
 import { addressOf, gapsOf, located, strideOf } from './store.js';
 import { CpuTasks } from './tasks.js';
+import { tileHeight } from './tile-height.js';
 
 /** A GEMM task is one packed block of B wide; see wasm/gemm.ts. */
-const GEMM_ROW_BYTES = 1024;
+const GEMM_ROW_BYTES = 2048;
 const GEMM_DEPTH = 512;
 const GEMM_ROWS = 512;
-const FEWEST_GEMM_ROWS = 32;
+const FEWEST_GEMM_ROWS = 24;
 
 export class CpuKernels extends CpuTasks implements Kernels {
   readonly backend = 'cpu';
@@ -60,8 +61,10 @@ export class CpuKernels extends CpuTasks implements Kernels {
     const width = GEMM_ROW_BYTES / FLOAT[this.dtype].bytes;
     const height = this.pieceLength(C.rows, FEWEST_GEMM_ROWS, GEMM_ROWS, Math.ceil(C.cols / width));
     const sign = update === 'subtract' ? -1 : 1;
-    forEachPiece(roundUp(A.cols), GEMM_DEPTH, (k, depth) =>
-      this.runAll('gemm', 2 * C.rows * C.cols * Math.min(depth, A.cols - k), (add) =>
+    forEachPiece(roundUp(A.cols), GEMM_DEPTH, (k, depth) => {
+      const flops = 2 * C.rows * C.cols * Math.min(depth, A.cols - k);
+      this.runAll('gemm', flops, (add) => {
+        const tile = tileHeight(this.machine, flops);
         forEachPiece(roundUp(C.cols), width, (j, cols) =>
           forEachPiece(roundUp(C.rows), height, (i, rows) =>
             // prettier-ignore
@@ -69,12 +72,12 @@ export class CpuKernels extends CpuTasks implements Kernels {
               addressOf(C, i, j), strideOf(C),
               addressOf(A, i, k), strideOf(A), +A.transposed,
               addressOf(B, k, j), strideOf(B), +B.transposed,
-              rows, cols, depth, sign, +(update === 'set' && k === 0),
+              rows, cols, depth, sign, +(update === 'set' && k === 0), tile,
             ]),
           ),
-        ),
-      ),
-    );
+        );
+      });
+    });
   }
 
   solveTriangularLeaf(T: View, { lower, unitDiagonal }: Triangle, B: View): void {

@@ -7,7 +7,7 @@ import { loadModule } from './module.js';
 import { SLOTS, WorkerPool } from './worker-pool.js';
 
 /** Each thread's packing buffers; see wasm/gemm.ts. */
-export const SCRATCH_BYTES = 300 * 1024;
+export const SCRATCH_BYTES = 540 * 1024;
 /** Handing out less work than this costs more than it saves. */
 const PARALLEL_FLOPS = 1 << 17;
 /** Starting the workers costs about as much as this. */
