@@ -25,7 +25,7 @@ fn phaseOf(x: Scalar) -> Scalar {
 }
 
 fn quotient(x: Scalar, y: Scalar) -> Scalar {
-  return entryOf(divided(spread(x), select(y, vec2f(1.0, 0.0), sizeOf(y) == 0.0)), 0u);
+  return entryOf(divided(spread(x), select(y, vec2f(1.0, 0.0), max(abs(y.x), abs(y.y)) < SMALLEST_NORMAL)), 0u);
 }
 
 fn stripOf(re: vec4f, im: vec4f) -> Strip { return Strip(re, im); }

@@ -45,8 +45,8 @@ fn less(x: Strip, row: Strip, lane: u32, y: Strip) -> Strip {
   return x - times(entryOf(row, lane), y);
 }
 
-fn solveTile(i: u32, x: Tile) -> Tile {
-  let d = loadT(i, i);
+// d is tile (i, i) of T.
+fn solveTile(i: u32, d: Tile, x: Tile) -> Tile {
   var diagonal = blend(d[0], d[1], LANES == vec4u(1u));
   diagonal = blend(blend(diagonal, d[2], LANES == vec4u(2u)), d[3], LANES == vec4u(3u));
   let isDivided = (LANES + 4u * i < vec4u(params.order)) & vec4<bool>(params.unitDiagonal == 0u);
@@ -79,15 +79,13 @@ fn addProduct(sum: Tile, x: Tile, y: Tile) -> Tile {
   );
 }
 
-// Solves for one tile of A and stores it, given what the tiles solved before it contribute.
-fn finishTile(i: u32, strip: u32, known: Tile) -> Tile {
-  let first = at(params.a, 4u * i, strip);
-  let stride = params.a.y;
-  let b = tileInA(first, stride);
-  let x = solveTile(i, Tile(b[0] - known[0], b[1] - known[1], b[2] - known[2], b[3] - known[3]));
+fn difference(x: Tile, y: Tile) -> Tile {
+  return Tile(x[0] - y[0], x[1] - y[1], x[2] - y[2], x[3] - y[3]);
+}
+
+fn storeTile(first: u32, stride: u32, x: Tile) {
   storeStrip(first, x[0]);
   storeStrip(first + stride, x[1]);
   storeStrip(first + 2u * stride, x[2]);
   storeStrip(first + 3u * stride, x[3]);
-  return x;
 }

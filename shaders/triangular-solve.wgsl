@@ -1,5 +1,5 @@
-// Substitution for T of order 64 at most. Each invocation solves one strip of A, a tile at a time. All
-// read the same entries of T and adjacent vec4s of A, and none waits for another.
+// Substitution without barriers, for a device with few lanes and T of order 64 at most. Each invocation
+// solves one strip of A, a tile at a time. All read the same entries of T and adjacent vec4s of A.
 
 @compute @workgroup_size(32)
 fn main(id: Invocation) {
@@ -14,6 +14,7 @@ fn main(id: Invocation) {
       let k = tileRow(earlier);
       known = addProduct(known, loadT(i, k), tileInA(at(params.a, 4u * k, strip), params.a.y));
     }
-    finishTile(i, strip, known);
+    let first = at(params.a, 4u * i, strip);
+    storeTile(first, params.a.y, solveTile(i, loadT(i, i), difference(tileInA(first, params.a.y), known)));
   }
 }

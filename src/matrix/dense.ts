@@ -125,14 +125,13 @@ export function locateNonFinite(A: Dense): { row: number; col: number } | undefi
 }
 
 /** The index of the first NaN or infinity, or −1. */
-export function findNonFinite(data: FloatArray): number {
+export function findNonFinite(data: FloatArray, start = 0, end = data.length): number {
   const step = data.BYTES_PER_ELEMENT / 4;
-  if (data.length > SHORT_SCAN) {
-    const words = new Int32Array(data.buffer, data.byteOffset, data.length * step);
-    if (lacksFullExponent(words, step - 1, words.length, step, step === 1 ? 0x7f800000 : 0x7ff00000))
-      return -1;
+  if (end - start > SHORT_SCAN) {
+    const words = new Int32Array(data.buffer, data.byteOffset + 4 * step * start, step * (end - start));
+    if (lacksFullExponent(words, step - 1, words.length, step, step === 1 ? 0x7f800000 : 0x7ff00000)) return -1;
   }
-  for (let e = 0; e < data.length; e++) if (!Number.isFinite(data[e])) return e;
+  for (let e = start; e < end; e++) if (!Number.isFinite(data[e])) return e;
   return -1;
 }
 

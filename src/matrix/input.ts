@@ -1,6 +1,6 @@
 /** Turns whatever a caller passes as a matrix or vector into checked host data. */
 import { type Complex, isComplexNumber } from './complex.js';
-import { locateNonFinite } from './dense.js';
+import { findNonFinite, locateNonFinite } from './dense.js';
 import {
   type ComplexDType,
   type DType,
@@ -286,16 +286,26 @@ function copyAsComplex(list: ArrayLike<unknown>, data: FloatArray, offset: numbe
   }
 }
 
+const PIECE = 2 ** 14;
+
 /** A private copy of the entries in the given type, all of them finite numbers. */
 export function snapshot(source: Source, dtype: DType): Dense {
   const { rows, cols, flat } = source;
   checkKind(source.name, source, dtype);
   const result = uninitialized(rows, cols, dtype);
   const copy = isComplex(result) && !source.isInterleaved ? copyAsComplex : copyNumbers;
-  if (flat) copy(flat, result.data, 0);
-  else for (let i = 0; i < rows; i++) copy(source.row(i), result.data, i * cols);
+  // Each piece is checked while it is still in the cache.
+  let isFinite = true;
+  const copyPiece = (list: ArrayLike<unknown>, offset: number): void => {
+    const scale = copy === copyNumbers ? 1 : 2;
+    copy(list, result.data, offset);
+    isFinite &&= findNonFinite(result.data, scale * offset, scale * (offset + list.length)) < 0;
+  };
+  if (!flat) for (let i = 0; i < rows; i++) copyPiece(source.row(i), i * cols);
+  else if (flat.length <= PIECE || !ArrayBuffer.isView(flat)) copyPiece(flat, 0);
+  else for (let e = 0; e < flat.length; e += PIECE) copyPiece((flat as FloatArray).subarray(e, e + PIECE), e);
 
-  const bad = locateNonFinite(result);
+  const bad = isFinite ? undefined : locateNonFinite(result);
   if (bad) throw badEntry(source, result, bad.row, bad.col);
   return result;
 }

@@ -185,13 +185,13 @@ export class GpuKernels extends GpuTransfers implements Kernels {
   }
 
   solveTriangularLeaf(T: View, { lower, unitDiagonal }: Triangle, B: View): void {
-    const isNarrow = B.cols <= NARROW_COLS;
+    const STRIPS = B.cols <= NARROW_COLS ? 1 : 4;
+    const isByTiles = STRIPS === 1 || this.gpu.speed.team > 4;
     forEachSlab(B, (part) => {
       const isTInB = slabOf(T) === slabOf(part);
       this.dispatch({
         pipeline: this.gpu.pipelines.get(
-          isNarrow ? 'triangular-narrow' : 'triangular-solve',
-          { T_IN_A: +isTInB },
+          isByTiles ? 'triangular-tiles' : 'triangular-solve', { T_IN_A: +isTInB, ...(isByTiles && { STRIPS }) },
           !!B.imaginary,
         ),
         bindings: [part, isTInB ? undefined : T].flatMap(bothPlanes),
@@ -204,7 +204,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
           +lower,
           +unitDiagonal,
         ],
-        groups: groupsFor(part.cols, isNarrow ? TILE : 32 * TILE),
+        groups: groupsFor(part.cols, (isByTiles ? STRIPS : 32) * TILE),
         flops: costOf(B) * T.rows ** 2 * part.cols,
       });
     });

@@ -17,7 +17,7 @@ import scale from '../../../shaders/scale.wgsl?raw';
 import subgroupMax from '../../../shaders/subgroup-max.wgsl?raw';
 import summarize from '../../../shaders/summarize.wgsl?raw';
 import swapRows from '../../../shaders/swap-rows.wgsl?raw';
-import triangularNarrow from '../../../shaders/triangular-narrow.wgsl?raw';
+import triangularTiles from '../../../shaders/triangular-tiles.wgsl?raw';
 import triangularOperands from '../../../shaders/triangular-operands.wgsl?raw';
 import triangularSolve from '../../../shaders/triangular-solve.wgsl?raw';
 import unitDiagonal from '../../../shaders/unit-diagonal.wgsl?raw';
@@ -56,7 +56,7 @@ export const SHADERS = {
   'small-problems': { parts: [rare('smallProblems')], writes: 3, reads: 2 },
   summarize: { parts: [summarize], writes: 1, reads: 1 },
   'swap-rows': { parts: [swapRows], writes: 1, reads: 1 },
-  'triangular-narrow': { parts: [firstMatrix, triangularOperands, triangularNarrow], writes: 2, reads: 2 },
+  'triangular-tiles': { parts: [firstMatrix, triangularOperands, triangularTiles], writes: 2, reads: 2 },
   'triangular-solve': { parts: [firstMatrix, triangularOperands, triangularSolve], writes: 2, reads: 2 },
   'unit-diagonal': { parts: [unitDiagonal], writes: 1, reads: 0 },
 } satisfies Record<string, Shader>;
