@@ -129,7 +129,8 @@ export function findNonFinite(data: FloatArray, start = 0, end = data.length): n
   const step = data.BYTES_PER_ELEMENT / 4;
   if (end - start > SHORT_SCAN) {
     const words = new Int32Array(data.buffer, data.byteOffset + 4 * step * start, step * (end - start));
-    if (lacksFullExponent(words, step - 1, words.length, step, step === 1 ? 0x7f800000 : 0x7ff00000)) return -1;
+    if (lacksFullExponent(words, step - 1, words.length, step, step === 1 ? 0x7f800000 : 0x7ff00000))
+      return -1;
   }
   for (let e = start; e < end; e++) if (!Number.isFinite(data[e])) return e;
   return -1;

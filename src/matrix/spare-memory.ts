@@ -19,7 +19,8 @@ export function recycle(...matrices: Dense[]): void {
 export function uninitialized(rows: number, cols: number, dtype: DType): Dense {
   for (let i = 0; i < spares.length; i++) {
     const data = spares[i].deref();
-    if (data?.length !== rows * cols * partsOf({ dtype }) || dtypeOf(data) !== precisionOf({ dtype })) continue;
+    if (data?.length !== rows * cols * partsOf({ dtype }) || dtypeOf(data) !== precisionOf({ dtype }))
+      continue;
     spares.splice(i, 1);
     return { rows, cols, dtype, data };
   }

@@ -45,8 +45,8 @@ export async function matmul<X>(
   };
   const load = workload(2 * entriesOf(A) * B.cols, entriesOf(A) + entriesOf(B) + A.rows * B.cols, 1, 2);
   const C = await scheduler.run({ name: 'matmul', dtype, workload: load, run }, call);
- recycle(A, B);
- return deliver(C);
+  recycle(A, B);
+  return deliver(C);
 }
 
 export async function solveTriangular<X>(

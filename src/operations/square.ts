@@ -169,8 +169,8 @@ export async function solve<X>(
   const deliver = deliveryTo<X>(options.out, { ...B, dtype, isVector });
   const given: SolveOptions = call.options;
   const X = await scheduler.run(solveTask(A, conjugatedFor(given, B), dtype, given), call);
- recycle(A, B);
- return deliver(conjugatedFor(given, X));
+  recycle(A, B);
+  return deliver(conjugatedFor(given, X));
 }
 
 async function runOnFactors<T>(
@@ -183,8 +183,8 @@ async function runOnFactors<T>(
   const { A, dtype } = readMatrix(name, input, call.options);
   const load = factoring('lu', A, workload(0, entriesOf(A), A.rows / 4, name === 'rcond' ? 6 : 1));
   const value = await scheduler.run({ name, dtype, workload: load, run: (job) => run(job, A) }, call);
- recycle(A);
- return value;
+  recycle(A);
+  return value;
 }
 
 function determinant(

@@ -112,6 +112,34 @@ describe.each(['f32', 'f64'] as const)('small %s problems', (dtype) => {
   });
 });
 
+test('a solve is refused just where the general way refuses it, as the condition number rises', async () => {
+  for (const n of [3, 16, 40]) {
+    for (let digits = 6; digits <= 18; digits += 2) {
+      const [A, b] = [conditioned(n, n, 10 ** digits, digits), randomMatrix(n, 3, 1)];
+      const outcome = (context: Context) =>
+        context.solve(A, b).then(
+          (x) => solveRatio(A, x, b) < LINEAR_LIMIT,
+          (error: Error) => error.name,
+        );
+      expect(await outcome(short)).toBe(digits < 16 ? await outcome(general) : 'SingularMatrixError');
+    }
+  }
+});
+
+test('a copy that one factorization gives back does not reach another', async () => {
+  const [A, B] = [1, 2].map((seed) => randomPositiveDefinite(30, seed, 'f64'));
+  const b = randomMatrix(30, 1, 3);
+  const first = await short.cholesky(A);
+  first.dispose();
+  const second = await short.cholesky(A);
+  first.dispose();
+  const pending = second.inverse();
+  const third = await short.cholesky(B);
+  expect(solveRatio(A, await second.solve(b), b)).toBeLessThan(LINEAR_LIMIT);
+  expect(solveRatio(B, await third.solve(b), b)).toBeLessThan(LINEAR_LIMIT);
+  expect(inverseRatio(A, await pending)).toBeLessThan(LINEAR_LIMIT);
+});
+
 test('every entry of every operand is checked', async () => {
   const A = randomPositiveDefinite(5, 1, 'f64');
   for (let e = 0; e < 25; e++) {

@@ -23,7 +23,8 @@ async function microKernel(dtype: 'f32' | 'f64', flops: number): Promise<Prepare
   const { machine } = await scheduler.cpuAccess.open();
   await machine.prepare('repeatMicroKernel');
   // With the tile that GEMM would choose, so that the ceiling is the faster of the two loops.
-  const call = (): void => machine.call('repeatMicroKernel', dtype, [flops / FLOPS_PER_REPEAT, tileHeight(machine, 10 * flops)]);
+  const call = (): void =>
+    machine.call('repeatMicroKernel', dtype, [flops / FLOPS_PER_REPEAT, tileHeight(machine, 10 * flops)]);
   return {
     calls: { matmul: { call } },
     dispose: () => scheduler.dispose(),

@@ -26,7 +26,8 @@ function sixIsFaster(machine: Machine, count: number): boolean {
     return performance.now() - start;
   };
   let [four, six] = [Infinity, Infinity];
-  for (let round = 0; round < ROUNDS; round++) [four, six] = [Math.min(four, time(4)), Math.min(six, time(6))];
+  for (let round = 0; round < ROUNDS; round++)
+    [four, six] = [Math.min(four, time(4)), Math.min(six, time(6))];
   return six < CLEAR_GAIN * four;
 }
 

@@ -13,6 +13,12 @@ const SLAB_BYTES = 2 ** 14;
 
 let slab: ArrayBuffer;
 let slabUsed = SLAB_BYTES;
+let spare: FloatArray | undefined;
+
+/** Takes back what `keep` gave, for the next problem of that size. */
+export function giveBack(copy: FloatArray): void {
+  spare = copy;
+}
 
 /**
  * The memory of one call of a kernel that settles a whole small problem. Nothing yields meanwhile, so
@@ -67,6 +73,9 @@ export class Workbench {
   /** A copy that no caller will see. A buffer of its own would take longer to make than a small factorization. */
   keep(address: number, count: number): FloatArray {
     const bytes = count << this.shift;
+    const reused = spare;
+    spare = undefined;
+    if (reused?.length === count && reused.byteLength === bytes) return this.copyTo(reused, address);
     if (4 * bytes > SLAB_BYTES) return this.take(address, count);
     if (slabUsed + bytes > SLAB_BYTES) [slab, slabUsed] = [new ArrayBuffer(SLAB_BYTES), 0];
     const copy =

@@ -191,7 +191,8 @@ export class GpuKernels extends GpuTransfers implements Kernels {
       const isTInB = slabOf(T) === slabOf(part);
       this.dispatch({
         pipeline: this.gpu.pipelines.get(
-          isByTiles ? 'triangular-tiles' : 'triangular-solve', { T_IN_A: +isTInB, ...(isByTiles && { STRIPS }) },
+          isByTiles ? 'triangular-tiles' : 'triangular-solve',
+          { T_IN_A: +isTInB, ...(isByTiles && { STRIPS }) },
           !!B.imaginary,
         ),
         bindings: [part, isTInB ? undefined : T].flatMap(bothPlanes),

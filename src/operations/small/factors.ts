@@ -1,3 +1,4 @@
+import { giveBack } from '../../backends/cpu/workbench.js';
 import { type DType, type Dense, type RealDType, converted } from '../../matrix/dtype.js';
 import { Detached, matrixOrVectorSource } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
@@ -20,24 +21,32 @@ export abstract class SmallFactors<F extends Factorization> {
   readonly dtype: RealDType;
   private general: Promise<F> | undefined;
   private isDisposed = false;
+  /** A call that may still be under way has been given the original. */
+  private isLent = false;
 
   constructor(
     protected readonly scheduler: Scheduler,
-    protected readonly original: Dense,
+    private readonly copy: Dense,
     protected readonly options: Options,
     /** Each is given away to the first call that asks for it, which saves a copy. */
     private readonly factors: (Dense | undefined)[],
   ) {
-    this.rows = original.rows;
-    this.cols = original.cols;
-    this.dtype = original.dtype as RealDType;
+    this.rows = copy.rows;
+    this.cols = copy.cols;
+    this.dtype = copy.dtype as RealDType;
   }
 
   protected abstract factorAgain(options: Options): Promise<F>;
   /** The same factorization from the same kernel. */
   protected abstract repeat(options: QrFactorOptions): Promise<unknown>;
 
+  protected get original(): Dense {
+    this.isLent = true;
+    return this.copy;
+  }
+
   dispose(): void {
+    if (!this.isDisposed && !this.isLent) giveBack(this.copy.data);
     this.isDisposed = true;
     this.general?.then((factors) => factors.dispose()).catch(() => undefined);
     this.general = undefined;

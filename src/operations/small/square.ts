@@ -16,7 +16,7 @@ import { type Findings, type SmallOperation, callSmall, padded } from './call.js
 const ASKS = { nothing: 0, verdict: 1, rcond: 2 };
 
 function systemEntries({ rows, cols }: Source, rightCols: number): number {
-  return rows === cols ? 2 * padded(rows + 3, cols) + rows * (cols + 2 * rightCols) : 0;
+  return rows === cols ? 2 * padded(rows + 4, cols) + rows * (cols + 2 * rightCols) : 0;
 }
 
 /** `result` is an address, or 0 for the determinant. */

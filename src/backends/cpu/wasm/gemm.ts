@@ -17,14 +17,26 @@ function pitch<T>(): usize {
 
 /** Lays a block of B out as slivers one tile wide, each sliver row by row. */
 // @inline
-function packB<T>(target: usize, source: usize, stride: usize, transposed: bool, depth: usize, cols: usize): void {
+function packB<T>(
+  target: usize,
+  source: usize,
+  stride: usize,
+  transposed: bool,
+  depth: usize,
+  cols: usize,
+): void {
   const size = sizeof<T>();
   const bytes = cols * size;
   if (transposed) {
     for (let at: usize = 0; at < bytes; at += 4 * size) {
       const to = target + (at & ~(TILE_ROW_BYTES - 1)) * depth + (at & (TILE_ROW_BYTES - 1));
       for (let k: usize = 0; k < depth; k += 4)
-        transposeTile<T>(to + k * TILE_ROW_BYTES, TILE_ROW_BYTES, source + (at / size) * stride + k * size, stride);
+        transposeTile<T>(
+          to + k * TILE_ROW_BYTES,
+          TILE_ROW_BYTES,
+          source + (at / size) * stride + k * size,
+          stride,
+        );
     }
   } else {
     for (let k: usize = 0; k < depth; k += 4) {
@@ -37,17 +49,30 @@ function packB<T>(target: usize, source: usize, stride: usize, transposed: bool,
 }
 
 // @inline
-function packA<T>(target: usize, source: usize, stride: usize, transposed: bool, rows: usize, depth: usize): void {
+function packA<T>(
+  target: usize,
+  source: usize,
+  stride: usize,
+  transposed: bool,
+  rows: usize,
+  depth: usize,
+): void {
   const size = sizeof<T>();
   if (transposed) {
     for (let k: usize = 0; k < depth; k += 4) {
       for (let i: usize = 0; i < rows; i += 4)
-        transposeTile<T>(target + i * pitch<T>() + k * size, pitch<T>(), source + k * stride + i * size, stride);
+        transposeTile<T>(
+          target + i * pitch<T>() + k * size,
+          pitch<T>(),
+          source + k * stride + i * size,
+          stride,
+        );
     }
   } else {
     // Reading all the rows side by side keeps many cache misses in flight.
     for (let at: usize = 0; at < depth * size; at += 4 * size) {
-      for (let i: usize = 0; i < rows; i += 4) copyTile<T>(target + i * pitch<T>() + at, pitch<T>(), source + i * stride + at, stride);
+      for (let i: usize = 0; i < rows; i += 4)
+        copyTile<T>(target + i * pitch<T>() + at, pitch<T>(), source + i * stride + at, stride);
     }
   }
 }
@@ -61,7 +86,15 @@ function storeRow<T>(c: usize, left: v128, right: v128, sign: v128, overwrite: b
 /** Four or six rows of C, `rowBytes` long, from as many packed rows of A and the packed block of B. */
 // @inline
 function multiplyRows<T>(
-  isSix: bool, c: usize, cStride: usize, rowBytes: usize, rows: usize, b: usize, depth: usize, sign: T, overwrite: bool,
+  isSix: bool,
+  c: usize,
+  cStride: usize,
+  rowBytes: usize,
+  rows: usize,
+  b: usize,
+  depth: usize,
+  sign: T,
+  overwrite: bool,
 ): void {
   const end = rows + depth * sizeof<T>();
   for (let offset: usize = 0; offset < rowBytes; offset += TILE_ROW_BYTES) {
@@ -109,18 +142,44 @@ function multiplyRows<T>(
 }
 
 // Each height is a function of its own, so that an engine that spills in one does not spill in both.
-function multiplyFour<T>(c: usize, cStride: usize, rowBytes: usize, rows: usize, b: usize, depth: usize, sign: T, overwrite: bool): void {
+function multiplyFour<T>(
+  c: usize,
+  cStride: usize,
+  rowBytes: usize,
+  rows: usize,
+  b: usize,
+  depth: usize,
+  sign: T,
+  overwrite: bool,
+): void {
   multiplyRows<T>(false, c, cStride, rowBytes, rows, b, depth, sign, overwrite);
 }
 
-function multiplySix<T>(c: usize, cStride: usize, rowBytes: usize, rows: usize, b: usize, depth: usize, sign: T, overwrite: bool): void {
+function multiplySix<T>(
+  c: usize,
+  cStride: usize,
+  rowBytes: usize,
+  rows: usize,
+  b: usize,
+  depth: usize,
+  sign: T,
+  overwrite: bool,
+): void {
   multiplyRows<T>(true, c, cStride, rowBytes, rows, b, depth, sign, overwrite);
 }
 
 /** Either height gives the same bits. */
 // @inline
 function multiplySliver<T>(
-  height: usize, c: usize, cStride: usize, rowBytes: usize, rows: usize, b: usize, depth: usize, sign: T, overwrite: bool,
+  height: usize,
+  c: usize,
+  cStride: usize,
+  rowBytes: usize,
+  rows: usize,
+  b: usize,
+  depth: usize,
+  sign: T,
+  overwrite: bool,
 ): void {
   if (height == 6) multiplySix<T>(c, cStride, rowBytes, rows, b, depth, sign, overwrite);
   else multiplyFour<T>(c, cStride, rowBytes, rows, b, depth, sign, overwrite);
@@ -128,8 +187,20 @@ function multiplySliver<T>(
 
 /** C ← (overwrite ? 0 : C) + sign·A·B, where m, n and k are multiples of 4. */
 export function gemm<T>(
-  c: usize, cStride: usize, a: usize, aStride: usize, aTransposed: bool, b: usize, bStride: usize, bTransposed: bool,
-  m: usize, n: usize, k: usize, sign: T, overwrite: bool, tileHeight: usize,
+  c: usize,
+  cStride: usize,
+  a: usize,
+  aStride: usize,
+  aTransposed: bool,
+  b: usize,
+  bStride: usize,
+  bTransposed: bool,
+  m: usize,
+  n: usize,
+  k: usize,
+  sign: T,
+  overwrite: bool,
+  tileHeight: usize,
 ): void {
   const size = sizeof<T>();
   const packedB = scratch;
@@ -138,14 +209,38 @@ export function gemm<T>(
     const cols = min(BLOCK_ROW_BYTES / size, n - j);
     for (let p: usize = 0; p < k; p += BLOCK_DEPTH) {
       const depth = min(BLOCK_DEPTH, k - p);
-      packB<T>(packedB, b + (bTransposed ? j * bStride + p * size : p * bStride + j * size), bStride, bTransposed, depth, cols);
+      packB<T>(
+        packedB,
+        b + (bTransposed ? j * bStride + p * size : p * bStride + j * size),
+        bStride,
+        bTransposed,
+        depth,
+        cols,
+      );
       for (let i: usize = 0; i < m; i += BLOCK_ROWS) {
         const rows = min(BLOCK_ROWS, m - i);
         const height = rows == BLOCK_ROWS ? tileHeight : 4;
-        packA<T>(packedA, a + (aTransposed ? p * aStride + i * size : i * aStride + p * size), aStride, aTransposed, rows, depth);
+        packA<T>(
+          packedA,
+          a + (aTransposed ? p * aStride + i * size : i * aStride + p * size),
+          aStride,
+          aTransposed,
+          rows,
+          depth,
+        );
         for (let r: usize = 0; r < rows; r += height) {
           const target = c + (i + r) * cStride + j * size;
-          multiplySliver<T>(height, target, cStride, cols * size, packedA + r * pitch<T>(), packedB, depth, sign, overwrite && p == 0);
+          multiplySliver<T>(
+            height,
+            target,
+            cStride,
+            cols * size,
+            packedA + r * pitch<T>(),
+            packedB,
+            depth,
+            sign,
+            overwrite && p == 0,
+          );
         }
       }
     }

@@ -137,7 +137,7 @@ export function solveEachRow<T>(x: usize, count: usize, transposed: usize, strid
   divideRows<T>(x, count, transposed, stride, n, false, false, false);
 }
 
-function weightedNorm<T>(x: usize, weights: usize, bytes: usize): f64 {
+export function weightedNorm<T>(x: usize, weights: usize, bytes: usize): f64 {
   let sums = zero();
   for (let at: usize = 0; at < bytes; at += VECTOR)
     sums = v128.add<T>(sums, v128.abs<T>(v128.mul<T>(v128.load(x + at), v128.load(weights + at))));

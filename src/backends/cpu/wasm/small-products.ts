@@ -106,12 +106,14 @@ function factor<T>(u: usize, stride: usize, a: usize, n: usize, clearPivot: f64)
 export function factorCholeskyDirectly<T>(work: usize, a: usize, n: usize, l: usize, clearPivot: f64): void {
   const stride = strideFor<T>(n);
   const u = work + MATRICES;
-  const transposed = u + (n + 3) * stride;
-  loadRows<T>(u, stride, a, n, n);
-  copy<T>(transposed, stride, u, stride, true, n, n);
-  const isRegular = areEqual<T>(u, transposed, stride, n) && factor<T>(u, stride, a, n, clearPivot);
+  const needsPadding = stride != n * sizeof<T>();
+  const padded = u + (n + 3) * stride;
+  if (needsPadding) loadRows<T>(padded, stride, a, n, n);
+  const source = needsPadding ? padded : a;
+  copy<T>(u, stride, source, stride, true, n, n);
+  const isRegular = areEqual<T>(u, source, stride, n) && factor<T>(u, stride, a, n, clearPivot);
   store<f64>(work, isRegular ? REGULAR : DOUBTFUL);
   if (!isRegular) return;
-  copy<T>(transposed, stride, u, stride, true, n, n);
-  storeRows<T>(l, transposed, stride, n, n);
+  copy<T>(needsPadding ? padded : l, stride, u, stride, true, n, n);
+  if (needsPadding) storeRows<T>(l, padded, stride, n, n);
 }

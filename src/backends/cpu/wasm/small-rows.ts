@@ -9,7 +9,7 @@ export const DOUBTFUL = 2;
 // @inline
 export function strideFor<T>(cols: usize): usize {
   const bytes = paddedBytes<T>(cols);
-  return bytes % 256 == 0 ? bytes + 64 : bytes;
+  return bytes % 512 == 0 ? bytes + 64 : bytes;
 }
 
 /** Whether products of a few such sizes, and of a condition number, stay far from overflow and underflow. */

@@ -2,7 +2,7 @@
 // moderate range is left doubtful, for the general algorithms. Only the rows are scaled: the columns'
 // factors would change no pivot and no rounding, so they enter as weights.
 import { VECTOR, paddedBytes, scratch } from './simd';
-import { divideRows, estimateInverseNorm, factorSmallLu, solveEachRow } from './small-lu';
+import { divideRows, estimateInverseNorm, factorSmallLu, solveEachRow, weightedNorm } from './small-lu';
 import {
   DOUBTFUL,
   REGULAR,
@@ -22,6 +22,13 @@ const MOST_COLUMN_FACTOR: f64 = 1048576;
 /** MATERIAL_SPREAD in algorithms/equilibrate.ts. */
 const UNEVEN_ROWS: f64 = 64;
 
+/**
+ * ‖Ã⁻¹‖₁ exceeds this many times ‖Ã⁻¹·z‖₁ for a random z with a chance of about 2⁻¹⁶, at order 256.
+ * So two such vectors can show that a matrix is far from singular, and save the estimator's six solves.
+ */
+const PROBE_MARGIN: f64 = 1048576;
+const PROBES: usize = 2;
+
 // How much is asked about the condition. With neither, only uneven rows are a reason to estimate it.
 const VERDICT = 1;
 const RCOND = 2;
@@ -38,7 +45,7 @@ const ORDER: usize = 1;
 const COLUMN_SIZES: usize = 2;
 const ONES: usize = 3;
 const SPARE: usize = 4;
-const FACTORS: usize = 6;
+const FACTORS: usize = 7;
 
 /** The product of the pivots, with the row factors taken out again. */
 function writeDeterminant<T>(
@@ -107,7 +114,24 @@ function writeInverse<T>(result: usize, x: usize, stride: usize, n: usize, vecto
   }
 }
 
-/** Returns false if the range of B is too wide. */
+/** Writes the probes, the same at every call: entries of random sign, from ½ to 1 in size. */
+function writeProbes<T>(x: usize, stride: usize, n: usize): void {
+  let state: u32 = 0x9e3779b9;
+  for (let i: usize = 0; i < n; i++) {
+    for (let r: usize = 0; r < PROBES; r++) {
+      state = state * 1664525 + 1013904223;
+      store<T>(
+        x + r * stride + i * sizeof<T>(),
+        <T>reinterpret<f32>(((state ^ (state >> 15)) & 0x807fffff) | 0x3f000000),
+      );
+    }
+  }
+}
+
+/**
+ * Solves for each column of B, and beside the first for `probes` vectors. Returns the largest weighted norm of
+ * their solutions, or −1 if the range of B is too wide.
+ */
 function writeSolution<T>(
   result: usize,
   b: usize,
@@ -116,31 +140,39 @@ function writeSolution<T>(
   stride: usize,
   n: usize,
   vectors: usize,
-): bool {
+  probes: usize,
+): f64 {
   const size = sizeof<T>();
   const x = vectors + SPARE * stride;
-  for (let j: usize = 0; j < count; j += 2) {
-    const rows = min<usize>(2, count - j);
-    clear(x, rows * stride);
+  let largest: f64 = 0;
+  for (let j: usize = 0; j < count; probes = 0) {
+    const rows = min<usize>(probes ? 1 : 2, count - j);
+    clear(x, (rows + probes) * stride);
     for (let r: usize = 0; r < rows; r++) {
       for (let i: usize = 0; i < n; i++) {
         const entry = load<T>(
           b + (<usize>(<i32>load<T>(vectors + ORDER * stride + i * size)) * count + j + r) * size,
         );
-        if (entry != <T>0 && !isModerate<T>(abs(<f64>entry))) return false;
+        if (entry != <T>0 && !isModerate<T>(abs(<f64>entry))) return -1;
         store<T>(x + r * stride + i * size, entry * load<T>(vectors + ROW_FACTORS * stride + i * size));
       }
     }
-    solveEachRow<T>(x, rows, transposed, stride, n);
-    for (let r: usize = 0; r < rows; r++) {
+    if (probes) writeProbes<T>(x + stride, stride, n);
+    solveEachRow<T>(x, rows + probes, transposed, stride, n);
+    for (let r: usize = 1; r <= probes; r++)
+      largest = max(
+        largest,
+        weightedNorm<T>(x + r * stride, vectors + COLUMN_SIZES * stride, paddedBytes<T>(n)),
+      );
+    for (let r: usize = 0; r < rows; r++, j++) {
       for (let i: usize = 0; i < n; i++) {
         const entry = load<T>(x + r * stride + i * size);
-        if (!isFinite(entry)) return false;
-        store<T>(result + (i * count + j + r) * size, entry);
+        if (!isFinite(entry)) return -1;
+        store<T>(result + (i * count + j) * size, entry);
       }
     }
   }
-  return true;
+  return largest;
 }
 
 function settle<T>(
@@ -205,7 +237,15 @@ function settle<T>(
     divideRows<T>(other, n, m, stride, n, true, false, true);
     divideRows<T>(other, n, m, stride, n, false, true, false);
   } else copy<T>(other, stride, m, stride, true, n, n);
-  for (let pass = b != 0 && asked == 0 ? RCOND : VERDICT; pass <= max(asked, VERDICT); pass++) {
+  let isJudged = false;
+  if (b != 0) {
+    // f32 has no room for the margin.
+    const probes = size == 8 && asked != 0 ? PROBES : 0;
+    const probed = writeSolution<T>(result, b, count, other, stride, n, vectors, probes);
+    if (probed < 0) return false;
+    isJudged = asked == 0 || (probes != 0 && norm * probed * PROBE_MARGIN * regularFrom <= 1);
+  }
+  for (let pass = isJudged ? RCOND : VERDICT; pass <= max(asked, VERDICT); pass++) {
     const left = pass == VERDICT ? columnSizes : ones,
       right = pass == VERDICT ? ones : rowFactors;
     const inverseNorm = inverts
@@ -215,7 +255,7 @@ function settle<T>(
     else if (!(norm * inverseNorm * regularFrom <= 1)) return false;
   }
   if (inverts) writeInverse<T>(result, other, stride, n, vectors);
-  return b == 0 || writeSolution<T>(result, b, count, other, stride, n, vectors);
+  return true;
 }
 
 /**
