@@ -1,18 +1,16 @@
 /** Row and column scalings that take range and units out of a matrix (LAPACK's geequb). */
 import type { Kernels, Pacer } from '../backends/kernels.js';
 import type { View } from '../backends/view.js';
-import { forEachRow } from '../backends/rows.js';
 import { maxAbs, sizeAt, sumAbs } from '../matrix/dense.js';
 import { type Dense, isSingle } from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
-import { addSizes, largestInRow } from '../matrix/row-loops.js';
 import { matchingScaling } from './matching.js';
 import {
   type RowSource,
   columnSums,
   compensatedDot,
-  dot,
   foldRows,
+  multiplyScaled,
   multiplyWith,
   rowsOf,
 } from './products.js';
@@ -22,6 +20,7 @@ import {
   extremes,
   negated,
   sizesOf,
+  sumSizes,
   uniformScaling,
   uploadBalanced,
 } from './scaling.js';
@@ -70,7 +69,9 @@ export function scaledBy(A: Dense, balance: Balance): Equilibrated {
     original: A,
     load: (k) => uploadBalanced(k, A, balance.scaling),
     multiply: (k, z) =>
-      multiplyWith(k.pacer, source, z, isSingle(k) ? dot : (row, x) => compensatedDot(row, x)),
+      isSingle(k)
+        ? multiplyScaled(k.pacer, A, balance.scaling, z)
+        : multiplyWith(k.pacer, source, z, (row, x) => compensatedDot(row, x)),
   };
 }
 
@@ -96,17 +97,9 @@ export async function wideNorm(pacer: Pacer, A: Dense, sums: Float64Array): Prom
 /** Scales each row by its largest entry, then each column by its 1-norm. */
 export async function equilibrate(pacer: Pacer, original: Dense): Promise<Equilibrated> {
   const A = await sizesOf(pacer, original);
-  const { cols: n, data } = A;
-  const scaling = uniformScaling(A);
-  const originalSums = new Float64Array(n);
-  let sums: Float64Array = new Float64Array(n);
-  const factors = new Float64Array(A.rows);
-  await forEachRow(pacer, A, (i) => {
-    scaling.rows[i] = Math.min(1023, -exponentOf(largestInRow(data, i * n, n) || 1));
-    factors[i] = powerOfTwo(scaling.rows[i]);
-    if (i % 4 === 3 || i === A.rows - 1) addSizes(data, i & ~3, factors, originalSums, sums);
-  });
-
+  const { weights, plain: originalSums, weighted } = await sumSizes(pacer, A);
+  const scaling = { rows: Int32Array.from(weights, exponentOf), cols: new Int32Array(A.cols) };
+  let sums = weighted;
   if (sums.some((sum, j) => sum < UNRELIABLE_SUM && originalSums[j] > 0)) {
     scaling.cols.set(negated((await columnExponents(pacer, A, scaling.rows)).top));
     sums = await columnSums(pacer, rowsOf(A, scaling));

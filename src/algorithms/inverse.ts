@@ -1,9 +1,7 @@
 import type { Kernels, Pacer } from '../backends/kernels.js';
-import { forEachRow } from '../backends/rows.js';
 import { indices, maxAbs } from '../matrix/dense.js';
 import type { Dense } from '../matrix/dtype.js';
 import { ldexp } from '../matrix/exponent.js';
-import { addSizes } from '../matrix/row-loops.js';
 import {
   EXACTLY_SINGULAR,
   type InverseNorms,
@@ -13,7 +11,7 @@ import {
 } from './condition.js';
 import type { Equilibrated } from './equilibrate.js';
 import { type Factors, hasZeroPivot, stableFactors } from './factors.js';
-import { multiply, rowsOf } from './products.js';
+import { multiplyScaled } from './products.js';
 import {
   type Scaling,
   isModerate,
@@ -21,6 +19,7 @@ import {
   rescale,
   scaleInPlace,
   sizesOf,
+  sumSizes,
   uniformScaling,
   uploadVector,
 } from './scaling.js';
@@ -67,10 +66,8 @@ async function measureInverse(pacer: Pacer, matrix: Equilibrated, X: Dense): Pro
   const { left, right, exponent } = inverseWeights(
     isUnscaled ? { scaling: { rows: cols, cols: rows } } : matrix,
   );
-  const { cols: n, data } = await sizesOf(pacer, X);
-  const [sums, weightedSums] = [new Float64Array(n), new Float64Array(n)];
-  await forEachRow(pacer, X, (i) => i % 4 === 0 && addSizes(data, i, left, sums, weightedSums));
-  const [plain, weighted] = [maxAbs(sums), maxAbs(weightedSums.map((sum, j) => sum * right[j]))];
+  const sums = await sumSizes(pacer, await sizesOf(pacer, X), left);
+  const [plain, weighted] = [maxAbs(sums.plain), maxAbs(sums.weighted.map((sum, j) => sum * right[j]))];
   return isUnscaled
     ? { scaled: ldexp(weighted, exponent), weighted: plain, exponent: 0 }
     : { scaled: plain, weighted, exponent };
@@ -99,7 +96,7 @@ export async function invert(k: Kernels, equilibrated: Equilibrated): Promise<In
     }
     const X = await readInverse(k, matrix, factors, true);
     const solve = ([b]: Float64Array[]): Promise<Float64Array[]> =>
-      Promise.all([multiply(k.pacer, rowsOf(X, toScaled(matrix)), b)]);
+      Promise.all([multiplyScaled(k.pacer, X, toScaled(matrix), b)]);
     const norms = await measureInverse(k.pacer, matrix, X);
     if (norms.scaled < Infinity) await verifyInverse(k, matrix, factors.growth, X, toScaled(matrix));
     else if (needsChecking(k) && !isSingular(await prepareSystem(k, matrix, true)))

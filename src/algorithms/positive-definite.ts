@@ -4,12 +4,12 @@ import { transpose } from '../backends/view.js';
 import { partAt, submatrix, tabulate } from '../matrix/dense.js';
 import { type Dense, FLOAT, doubleOf, partsOf } from '../matrix/dtype.js';
 import { NotPositiveDefiniteError } from '../matrix/errors.js';
-import { exponentOf, ldexp } from '../matrix/exponent.js';
+import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
 import { factorCholesky, invertCholesky } from './cholesky.js';
 import { scaledBy, wideNorm } from './equilibrate.js';
 import type { Factors } from './factors.js';
-import { columnSums, multiply, probeVector, rowsOf, triangleOf } from './products.js';
-import { type Scaling, uploadBalanced } from './scaling.js';
+import { multiply, probeVector, rowsOf, triangleOf } from './products.js';
+import { type Scaling, sizesOf, sumSizes, uploadBalanced } from './scaling.js';
 import { makeHermitian } from './symmetry.js';
 import { type System, estimateCondition, isSingular } from './system.js';
 import { LOWER, UPPER, solveTriangular } from './triangular.js';
@@ -124,8 +124,10 @@ export async function choleskySystem(
 ): Promise<System> {
   const { original: A, scaling, factors, failedAt } = cholesky;
   if (failedAt >= 0) throw notPositiveDefinite(A.rows, failedAt);
-  const columnNorms = await columnSums(k.pacer, rowsOf(A, scaling));
-  const originalNorm = await wideNorm(k.pacer, A, await columnSums(k.pacer, rowsOf(A)));
+  const weights = Float64Array.from(scaling.rows, powerOfTwo);
+  const { plain, weighted } = await sumSizes(k.pacer, await sizesOf(k.pacer, A), weights);
+  const columnNorms = weighted.map((sum, j) => sum * weights[j]);
+  const originalNorm = await wideNorm(k.pacer, A, plain);
   const matrix = scaledBy(A, { scaling, columnNorms, originalNorm });
   const system = {
     matrix,

@@ -1,8 +1,10 @@
 /** Matrix–vector products on the host, in f64 or in twice that precision. */
 import type { Pacer, RowWriter } from '../backends/kernels.js';
-import { forEachRow } from '../backends/rows.js';
+import { forEachRow, rowsPerStep } from '../backends/rows.js';
 import { type Complex, moduli } from '../matrix/complex.js';
-import { type Dense, type Typed, isComplex, partsOf } from '../matrix/dtype.js';
+import { type Dense, type Typed, isComplex, isSingle, partsOf } from '../matrix/dtype.js';
+import { ldexp } from '../matrix/exponent.js';
+import { probeRows } from '../matrix/row-loops.js';
 import { type Scaling, plainRows, scaledRows } from './scaling.js';
 
 export interface RowSource extends Typed {
@@ -171,6 +173,42 @@ export async function multiply(
     sums.forEach((sum, part) => addMultiple(sum, x[i * parts + part], row)),
   );
   return adjointProductOf(sums);
+}
+
+/** Ã·x with the 1-norms and 2-norms of Ã's rows, taken as real, where Ã is a single-precision A under `scaling`. */
+export async function probeScaled(
+  pacer: Pacer,
+  A: Dense,
+  scaling: Scaling,
+  x: Float64Array,
+): Promise<Record<'product' | 'rowSizes' | 'rowLengths', Float64Array>> {
+  const [parts, step] = [partsOf(A), rowsPerStep(A.cols)];
+  const factors = x.map((_, j) => ldexp(1, scaling.cols[Math.floor(j / parts)]));
+  const probes = partForms(x, A).map((y) => ({ factors, y, sums: new Float64Array(3 * A.rows) }));
+  await forEachRow(pacer, A, (i) => {
+    if (i % step === 0) for (const probe of probes) probeRows(A.data, i, Math.min(A.rows, i + step), probe);
+  });
+  const perRow = (count: number, entry: (i: number, part: number) => number): Float64Array =>
+    new Float64Array(A.rows * count).map((_, e) =>
+      ldexp(entry(Math.floor(e / count), e % count), scaling.rows[Math.floor(e / count)]),
+    );
+  return {
+    product: perRow(parts, (i, part) => probes[part].sums[3 * i]),
+    rowSizes: perRow(1, (i) => probes[0].sums[3 * i + 1]),
+    rowLengths: perRow(1, (i) => Math.sqrt(probes[0].sums[3 * i + 2])),
+  };
+}
+
+/** Ã·x in doubles, where Ã is A under `scaling`. */
+export async function multiplyScaled(
+  pacer: Pacer,
+  A: Dense,
+  scaling: Scaling,
+  x: Float64Array,
+): Promise<Float64Array> {
+  return isSingle(A)
+    ? (await probeScaled(pacer, A, scaling, x)).product
+    : multiply(pacer, rowsOf(A, scaling), x);
 }
 
 /** Entries of random sign, from ½ to 1 in size. They are the same at every call, so results repeat. */

@@ -1,6 +1,6 @@
 /** Matrices seen through a scaling of their rows and columns by powers of two, which rounds nothing. */
 import type { Kernels, Pacer, RowWriter } from '../backends/kernels.js';
-import { copyRows, forEachRow } from '../backends/rows.js';
+import { copyRows, forEachRow, rowsPerStep } from '../backends/rows.js';
 import type { View } from '../backends/view.js';
 import { asReal, modulus } from '../matrix/complex.js';
 import { maxAbs } from '../matrix/dense.js';
@@ -16,7 +16,7 @@ import {
   zeros,
 } from '../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
-import { scaleRow } from '../matrix/row-loops.js';
+import { type SizeSums, addSizes, scaleRow } from '../matrix/row-loops.js';
 
 /** Entry (i, j) is multiplied by 2^(rows[i] + cols[j]). */
 export interface Scaling {
@@ -147,6 +147,15 @@ export async function sizesOf(pacer: Pacer, A: Dense): Promise<Dense> {
   const sizes = zeros(A.rows, A.cols, 'f64');
   await forEachRow(pacer, A, (i) => writeModuli(sizes.data, A.data, i * A.cols, (i + 1) * A.cols));
   return sizes;
+}
+
+/** The sums of the sizes in the columns of a real matrix. Without `weights`, each row's is found. */
+export async function sumSizes(pacer: Pacer, A: Dense, weights?: Float64Array): Promise<SizeSums> {
+  const [plain, weighted] = [new Float64Array(A.cols), new Float64Array(A.cols)];
+  const sums = { weights: weights ?? new Float64Array(A.rows), findsWeights: !weights, plain, weighted };
+  const step = rowsPerStep(A.cols);
+  await forEachRow(pacer, A, (i) => i % step === 0 && addSizes(A.data, i, Math.min(A.rows, i + step), sums));
+  return sums;
 }
 
 /** No nonzero entry has an exponent this low. */

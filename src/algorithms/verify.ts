@@ -1,12 +1,9 @@
 /** O(n²) checks of what a GPU returns, with a random vector. Drivers do miscompile shaders. */
 import type { Kernels } from '../backends/kernels.js';
-import { forEachRow } from '../backends/rows.js';
 import { complexAt, minus, putComplex, quotient, times } from '../matrix/complex.js';
 import { columnOf, euclideanNorm, fromColumns, maxAbs, sizeAt, sumAbs } from '../matrix/dense.js';
 import { type Dense, FLOAT, partsOf } from '../matrix/dtype.js';
 import { BackendError } from '../matrix/errors.js';
-import { ldexp } from '../matrix/exponent.js';
-import { probeRow } from '../matrix/row-loops.js';
 import type { Equilibrated } from './equilibrate.js';
 import { type Factors, hasZeroPivot } from './factors.js';
 import {
@@ -15,7 +12,8 @@ import {
   complexDot,
   mapRows,
   multiply,
-  partForms,
+  multiplyScaled,
+  probeScaled,
   probeVector,
   reordered,
   rowsOf,
@@ -59,29 +57,15 @@ export async function verifySolution(
     (weight, e) => weight / (sizes[Math.floor(e / parts)] || 1),
   );
   const x = await multiply(pacer, rowsOf(X), weights);
-  const [product, b] = [await multiply(pacer, matrix, x, transposed), await multiply(pacer, B, weights)];
+  const [product, b] = [
+    await (transposed
+      ? multiply(pacer, matrix, x, true)
+      : multiplyScaled(pacer, matrix.original, matrix.scaling, x)),
+    await multiply(pacer, B, weights),
+  ];
   const norm = transposed ? maxAbs(await mapRows(pacer, matrix, sumAbs)) : maxAbs(matrix.columnNorms);
   const bound = residualLimit(X.rows, growth) * u * norm * Math.max(sumAbs(x), Math.sqrt(X.cols));
   if (!(sumAbs(product.map((value, i) => value - b[i])) <= bound)) throw new FailedCheck('solution');
-}
-
-/** Visits each number of Ã·x, with the 1-norm and the square of the row of Ã that gave it. A has single precision. */
-function probeRows(
-  k: Kernels,
-  A: Dense,
-  scaling: Scaling,
-  x: Float64Array,
-  visit: (e: number, product: number, size: number, square: number) => void,
-): Promise<void> {
-  const [forms, sums] = [partForms(x, A), new Float64Array(3)];
-  const factors = Float64Array.from(x, (_, j) => ldexp(1, scaling.cols[Math.floor(j / forms.length)]));
-  return forEachRow(k.pacer, A, (i) => {
-    const factor = ldexp(1, scaling.rows[i]);
-    forms.forEach((form, part) => {
-      probeRow(A.data, i * x.length, factors, form, sums);
-      visit(i * forms.length + part, factor * sums[0], factor * sums[1], factor * factor * sums[2]);
-    });
-  });
 }
 
 /** Checks X̃·Ã·z = z in every row, where X̃ is X under `scaling`. */
@@ -94,17 +78,12 @@ export async function verifyInverse(
 ): Promise<void> {
   if (!needsChecking(k)) return;
   const z = probeVector(matrix.rows * partsOf(k));
-  const product = new Float64Array(z.length);
-  let largestRow = 0;
-  await probeRows(k, matrix.original, matrix.scaling, z, (e, value, size) => {
-    product[e] = value;
-    largestRow = Math.max(largestRow, size);
-  });
+  const { product, rowSizes } = await probeScaled(k.pacer, matrix.original, matrix.scaling, z);
   // Each row of X is exact for Ã + E, and this is a generous bound on the entries of E·z.
-  const bound = u * (30 * largestRow + 4 * z.length * growth);
-  await probeRows(k, X, scaling, product, (e, value, _, square) => {
-    if (!(Math.abs(value - z[e]) / Math.sqrt(square) <= bound)) throw new FailedCheck('inverse');
-  });
+  const bound = u * (30 * maxAbs(rowSizes) + 4 * z.length * growth);
+  const back = await probeScaled(k.pacer, X, scaling, product);
+  const ratios = z.map((value, e) => (back.product[e] - value) / back.rowLengths[Math.floor(e / partsOf(k))]);
+  if (!(maxAbs(ratios) <= bound)) throw new FailedCheck('inverse');
 }
 
 /** F·y, where the factors are Ã = F·U. */

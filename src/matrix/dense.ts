@@ -1,10 +1,10 @@
 /** O(mn) helpers on host matrices. */
 import { conjugateInPlace, modulus } from './complex.js';
 import { type Dense, type FloatArray, type Typed, doubleOf, isComplex, partsOf, zeros } from './dtype.js';
-import { lacksFullExponent } from './row-loops.js';
+import { fast } from './row-loops.js';
 
 const TRANSPOSE_TILE = 32;
-const SHORT_SCAN = 64;
+const SHORT_SCAN = 256;
 
 export function transposed(A: Dense): Dense {
   const { rows, cols, data } = A;
@@ -126,12 +126,7 @@ export function locateNonFinite(A: Dense): { row: number; col: number } | undefi
 
 /** The index of the first NaN or infinity, or −1. */
 export function findNonFinite(data: FloatArray, start = 0, end = data.length): number {
-  const step = data.BYTES_PER_ELEMENT / 4;
-  if (end - start > SHORT_SCAN) {
-    const words = new Int32Array(data.buffer, data.byteOffset + 4 * step * start, step * (end - start));
-    if (lacksFullExponent(words, step - 1, words.length, step, step === 1 ? 0x7f800000 : 0x7ff00000))
-      return -1;
-  }
+  if (end - start > SHORT_SCAN && fast.loops?.areFinite(data, start, end)) return -1;
   for (let e = start; e < end; e++) if (!Number.isFinite(data[e])) return e;
   return -1;
 }

@@ -3,28 +3,27 @@
  * compile those to code three times as fast as the same loop in a closure.
  */
 import type { FloatArray } from './dtype.js';
+import { exponentOf, powerOfTwo } from './exponent.js';
 
-/**
- * Whether none of the words from `start` up to `end`, every `step`th, has all of the bits of `exponent`
- * set, as those of an infinity or a NaN do. Adding the exponent's lowest bit then carries into the sign.
- */
-export function lacksFullExponent(
-  words: Int32Array,
-  start: number,
-  end: number,
-  step: number,
-  exponent: number,
-): boolean {
-  const lowest = exponent & -exponent;
-  let carries = 0;
-  let i = start;
-  for (; i + 3 * step < end; i += 4 * step) {
-    carries |= ((words[i] & exponent) + lowest) | ((words[i + step] & exponent) + lowest);
-    carries |= ((words[i + 2 * step] & exponent) + lowest) | ((words[i + 3 * step] & exponent) + lowest);
-  }
-  for (; i < end; i += step) carries |= (words[i] & exponent) + lowest;
-  return carries >= 0;
+/** Sums of the sizes in each column: plain, and with each row weighted by a power of two. */
+export interface SizeSums {
+  /** With `findsWeights`, each is set to what brings its row's largest entry to between 1 and 2. */
+  readonly weights: Float64Array;
+  readonly findsWeights: boolean;
+  readonly plain: Float64Array;
+  readonly weighted: Float64Array;
 }
+
+/** The same loops in SIMD, three or four times as fast and with the same bits. */
+export interface FastLoops {
+  areFinite(data: FloatArray, start: number, end: number): boolean;
+  /** This and the next return the row that they got to. */
+  addSizes(data: FloatArray, start: number, end: number, sums: SizeSums): number;
+  probeRows(data: FloatArray, start: number, end: number, probe: Probe): number;
+}
+
+/** Those of a CPU back end, while one is running. */
+export const fast: { loops?: FastLoops } = {};
 
 /** target[offset + j] ← source[start + j]·factor·factors[j], for j from `from` up to `to`. */
 export function scaleRow(
@@ -40,29 +39,35 @@ export function scaleRow(
   for (let j = from; j < to; j++) target[offset + j] = source[start + j] * (factor * factors[j]);
 }
 
-/** For x = row∘factors, writes x·y, ‖x‖₁ and ‖x‖₂² to `sums`. */
-export function probeRow(
-  data: FloatArray,
-  start: number,
-  factors: Float64Array,
-  y: Float64Array,
-  sums: Float64Array,
-): void {
-  let product = 0;
-  let size = 0;
-  let square = 0;
-  let j = 0;
-  for (; j + 1 < y.length; j += 2) {
-    const even = data[start + j] * factors[j];
-    const odd = data[start + j + 1] * factors[j + 1];
-    product += even * y[j] + odd * y[j + 1];
-    size += Math.abs(even) + Math.abs(odd);
-    square += even * even + odd * odd;
+/** Row i of a matrix gives x = row∘factors, and entries 3i to 3i + 2 of `sums`, which start as zeros, get x·y, ‖x‖₁ and ‖x‖₂². */
+export interface Probe {
+  readonly factors: Float64Array;
+  readonly y: Float64Array;
+  readonly sums: Float64Array;
+}
+
+export function probeRows(data: FloatArray, start: number, end: number, probe: Probe): void {
+  for (let i = fast.loops?.probeRows(data, start, end, probe) ?? start; i < end; i++)
+    probeRow(data, i, probe);
+}
+
+/** Even and odd entries are summed apart, as the two lanes of a vector are. */
+function probeRow(data: FloatArray, i: number, { factors, y, sums }: Probe): void {
+  const start = i * y.length;
+  for (let first = 0; first < 2; first++) {
+    let product = 0;
+    let size = 0;
+    let square = 0;
+    for (let j = first; j < y.length; j += 2) {
+      const x = data[start + j] * factors[j];
+      product += x * y[j];
+      size += Math.abs(x);
+      square += x * x;
+    }
+    sums[3 * i] += product;
+    sums[3 * i + 1] += size;
+    sums[3 * i + 2] += square;
   }
-  const last = j < y.length ? data[start + j] * factors[j] : 0;
-  sums[0] = product + last * y[y.length - 1];
-  sums[1] = size + Math.abs(last);
-  sums[2] = square + last * last;
 }
 
 export function largestInRow(data: FloatArray, start: number, count: number): number {
@@ -74,25 +79,9 @@ export function largestInRow(data: FloatArray, start: number, count: number): nu
   return largest;
 }
 
-/**
- * Adds the sizes of the entries in rows i to i + 3 to `sums`, and their rows' weights times them to
- * `weightedSums`. Taking four rows at a time saves three quarters of the stores.
- */
-export function addSizes(
-  data: FloatArray,
-  i: number,
-  weights: Float64Array,
-  sums: Float64Array,
-  weightedSums: Float64Array,
-): void {
-  const n = sums.length;
-  if (i + 4 > weights.length) {
-    for (let e = i * n; e < data.length; e++) {
-      sums[e % n] += Math.abs(data[e]);
-      weightedSums[e % n] += weights[Math.floor(e / n)] * Math.abs(data[e]);
-    }
-    return;
-  }
+/** Taking four rows at a time saves three quarters of the stores. */
+function addFourRows(data: FloatArray, i: number, { weights, plain, weighted }: SizeSums): void {
+  const n = plain.length;
   const w0 = weights[i];
   const w1 = weights[i + 1];
   const w2 = weights[i + 2];
@@ -102,8 +91,24 @@ export function addSizes(
     const x1 = Math.abs(data[e + n]);
     const x2 = Math.abs(data[e + 2 * n]);
     const x3 = Math.abs(data[e + 3 * n]);
-    sums[j] += x0 + x1 + (x2 + x3);
-    weightedSums[j] += w0 * x0 + w1 * x1 + (w2 * x2 + w3 * x3);
+    plain[j] += x0 + x1 + (x2 + x3);
+    weighted[j] += w0 * x0 + w1 * x1 + (w2 * x2 + w3 * x3);
+  }
+}
+
+/** Adds the rows from `start` up to `end`. */
+export function addSizes(data: FloatArray, start: number, end: number, sums: SizeSums): void {
+  const { weights, plain, weighted } = sums;
+  const n = plain.length;
+  let i = fast.loops?.addSizes(data, start, end, sums) ?? start;
+  for (let row = i; sums.findsWeights && row < end; row++)
+    weights[row] = powerOfTwo(Math.min(1023, -exponentOf(largestInRow(data, row * n, n) || 1)));
+  for (; i + 4 <= end; i += 4) addFourRows(data, i, sums);
+  for (; i < end; i++) {
+    for (let j = 0; j < n; j++) {
+      plain[j] += Math.abs(data[i * n + j]);
+      weighted[j] += weights[i] * Math.abs(data[i * n + j]);
+    }
   }
 }
 

@@ -1,8 +1,10 @@
 import type { RealDType } from '../../matrix/dtype.js';
 import { BackendError, LinalgError, messageOf } from '../../matrix/errors.js';
+import { fast } from '../../matrix/row-loops.js';
 import type { Blocking } from '../blocking.js';
 import type { Backend, Kernels, Pacer } from '../kernels.js';
 import { IdleWatch } from '../platform.js';
+import { ScratchLoops } from './fast-loops.js';
 import { CpuKernels } from './kernels.js';
 import { Machine } from './machine.js';
 import { canShareMemory, countCores } from './spawn.js';
@@ -14,6 +16,7 @@ const IDLE_HEAP_BYTES = 16 * 2 ** 20;
 /** WebAssembly SIMD, on several threads where memory can be shared. */
 export class CpuBackend implements Backend {
   readonly name = 'cpu';
+  private readonly loops: ScratchLoops;
   private readonly idle = new IdleWatch(() => this.rest());
 
   /** `retire` is called when the back end should be replaced by a new one. */
@@ -35,7 +38,10 @@ export class CpuBackend implements Backend {
     readonly machine: Machine,
     private readonly blocking: Blocking,
     private readonly retire: () => void,
-  ) {}
+  ) {
+    this.loops = new ScratchLoops(machine);
+    fast.loops = this.loops;
+  }
 
   get threads(): number {
     return this.machine.threads;
@@ -43,19 +49,25 @@ export class CpuBackend implements Backend {
 
   open(dtype: RealDType, pacer: Pacer): Kernels {
     this.idle.enter();
+    fast.loops = this.loops;
     return new CpuKernels(this.machine, () => this.idle.leave(), dtype, this.blocking, pacer);
   }
 
   /** Returns true while factorizations keep a large heap alive. */
   private rest(): boolean {
     const { heap, holdsMatrices } = this.machine;
-    this.machine.stopWorkers();
+    this.standDown();
     if (heap.size > IDLE_HEAP_BYTES && !holdsMatrices) this.retire();
     return heap.size > IDLE_HEAP_BYTES && holdsMatrices;
   }
 
+  private standDown(): void {
+    this.machine.stopWorkers();
+    if (fast.loops === this.loops) fast.loops = undefined;
+  }
+
   dispose(): void {
     this.idle.stop();
-    this.machine.stopWorkers();
+    this.standDown();
   }
 }

@@ -17,6 +17,9 @@ export const LIBRARIES = {
     'multiplyDirectly',
     'factorCholeskyDirectly',
     'repeatMicroKernel',
+    'checkFinite',
+    'addFourRows',
+    'probeRow',
   ],
   orthogonal: [
     'makeReflector',
