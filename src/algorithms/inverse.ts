@@ -36,7 +36,7 @@ async function readInverse(
 ): Promise<Dense> {
   const { rows: n, scaling } = matrix;
   const transposed = factors.invertTransposed(k);
-  const X = overwritesFactors ? factors.views[0] : k.allocate(n, n);
+  const X = overwritesFactors ? factors.views[0] : k.allocate(n, n, true);
   const places = indices(n);
   factors.rowOrder?.forEach((row, place) => (places[row] = place));
   const order = uploadVector(k, n, (j) => places[j]);

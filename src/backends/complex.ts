@@ -34,8 +34,8 @@ class ComplexKernels implements Kernels {
     this.counts = real.counts;
   }
 
-  allocate(rows: number, cols: number): View {
-    return paired(() => this.real.allocate(rows, cols));
+  allocate(rows: number, cols: number, willBeSet?: boolean): View {
+    return paired(() => this.real.allocate(rows, cols, willBeSet));
   }
 
   upload(rows: number, cols: number, writeRow: RowWriter): View {

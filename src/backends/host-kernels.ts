@@ -44,7 +44,15 @@ export abstract class HostKernels<S extends HostStore> extends StepQueue<S, Host
     });
   }
 
-  allocate(rows: number, cols: number): View<S> {
+  /** A matrix that a kernel is about to overwrite. */
+  uninitialized(rows: number, cols: number): View<S> {
+    const store = this.createStore(rows, cols);
+    this.defer(() => store.reserve());
+    return this.own(store);
+  }
+
+  allocate(rows: number, cols: number, willBeSet = false): View<S> {
+    if (willBeSet) return this.uninitialized(rows, cols);
     return this.create(rows, cols, (store, start, count) =>
       store.entries().fill(0, start * store.stride, (start + count) * store.stride),
     );
@@ -66,12 +74,11 @@ export abstract class HostKernels<S extends HostStore> extends StepQueue<S, Host
     cols: number,
     fill: (store: S, start: number, count: number) => void,
   ): View<S> {
-    const store = this.createStore(rows, cols);
-    this.defer(() => store.reserve());
+    const view = this.uninitialized(rows, cols);
     forEachPiece(roundUp(rows), rowsPerStep(cols), (start, count) =>
-      this.defer(() => fill(store, start, count)),
+      this.defer(() => fill(view.store, start, count)),
     );
-    return this.own(store);
+    return view;
   }
 
   setUnitDiagonal({ store, row, col, rows, cols }: View<S>): void {

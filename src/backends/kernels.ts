@@ -97,8 +97,8 @@ export interface Kernels {
   /** Where a kernel call that the back end cannot cut up must stay short: the GEMM flops of that time. */
   readonly flopsPerStep?: number;
 
-  /** A matrix of zeros, which lives until it is released or the job ends. */
-  allocate(rows: number, cols: number): View;
+  /** A matrix that lives until it is released or the job ends: zeros, unless a kernel is about to set all of it. */
+  allocate(rows: number, cols: number, willBeSet?: boolean): View;
   /** `writeRow` runs later, so what it reads must not change. */
   upload(rows: number, cols: number, writeRow: RowWriter): View;
   release(...views: View[]): void;

@@ -12,6 +12,7 @@ import { forEachRow } from '../backends/rows.js';
 import { transpose } from '../backends/view.js';
 import { partsOf } from '../matrix/dtype.js';
 import type { Matrix } from '../matrix/matrix.js';
+import { recycle } from '../matrix/spare-memory.js';
 import { type Options, checkFlag } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
@@ -25,6 +26,8 @@ class CholeskyFactorization extends SquareParts {
   readonly isPositiveDefinite: boolean;
   /** Made at the first solve, so that those who only want L do not pay for the condition estimate. */
   private system: System | undefined;
+  /** No call but `L` has been made, and that one does not read the original. */
+  private isOriginalSpare = true;
 
   constructor(
     held: HeldFactors,
@@ -40,7 +43,7 @@ class CholeskyFactorization extends SquareParts {
     const { factors, scaling } = this.cholesky;
     const n = this.rows;
     return this.held.factor('L', n, n, workload(0, 0, 0, 0), options, async ({ kernels: k }) => {
-      const view = k.allocate(n, n);
+      const view = k.allocate(n, n, true);
       k.copy(view, transpose(factors.views[0]));
       const undone = { rows: negated(scaling.rows), cols: new Int32Array(n) };
       if (isModerate(undone)) scaleInPlace(k, view, undone);
@@ -59,7 +62,14 @@ class CholeskyFactorization extends SquareParts {
     return invertHeld(this.heldSystem(), this.beginSquare('inverse', options));
   }
 
+  override dispose(): void {
+    super.dispose();
+    if (this.isOriginalSpare) recycle(this.cholesky.original);
+    this.isOriginalSpare = false;
+  }
+
   protected override beginSquare(operation: string, options: Options): Call {
+    if (operation !== 'L') this.isOriginalSpare = false;
     const call = super.beginSquare(operation, options);
     if (!this.isPositiveDefinite) throw notPositiveDefinite(this.rows, this.cholesky.failedAt);
     return call;

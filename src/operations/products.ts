@@ -34,8 +34,8 @@ export async function matmul<X>(
     const topOf = ({ data }: Dense): number => exponentOf(largestInRow(data, 0, data.length) || 1);
     const lifts = k.backend === 'gpu' ? productLifts(topOf(A), topOf(B)) : [0, 0];
     const [a, b] = [A, B].map((M, i) => upload(k, M, lifts[i] ? uniformScaling(M, lifts[i]) : undefined));
-    const view = k.allocate(A.rows, B.cols);
-    k.gemm(view, 'add', a, b);
+    const view = k.allocate(A.rows, B.cols, A.cols > 0);
+    k.gemm(view, 'set', a, b);
     const [C] = await k.read(view);
     const total = lifts[0] + lifts[1];
     return checkFinite(

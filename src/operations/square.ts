@@ -3,6 +3,7 @@ import { type Determinant, determinantOf, toScalar, toSignAndLog } from '../algo
 import { type ScaledMatrix, equilibrate, hasUnevenRows } from '../algorithms/equilibrate.js';
 import { type Inversion, invert, invertSystem, unscaleInverse } from '../algorithms/inverse.js';
 import { choleskyFactors, choleskySystem } from '../algorithms/positive-definite.js';
+import { isModerate } from '../algorithms/scaling.js';
 import { invertRefined, solveRefined } from '../algorithms/refine.js';
 import { type System, isSingular, prepareSystem, requireRegular, solveSystem } from '../algorithms/system.js';
 import type { Kernels } from '../backends/kernels.js';
@@ -102,7 +103,8 @@ export function inverseTask(A: Dense, dtype: DType, options: InverseOptions): Ta
       const X = await (system.scaledInverse
         ? unscaleInverse(k, system, system.scaledInverse)
         : invertSystem(k, system));
-      return checkFinite(X, 'The inverse');
+      // An inverse whose 1-norm was measured, and found finite, needs no other look.
+      return system.scaledInverse && isModerate(system.matrix.scaling) && !isSingular(system) ? X : checkFinite(X, 'The inverse');
     },
   };
 }

@@ -8,6 +8,8 @@ import * as spawning from '../../src/backends/cpu/spawn.js';
 import { CLAIMED, PUBLISHED } from '../../src/backends/cpu/worker-loop.js';
 import { bindOperations } from '../../src/operations/bind.js';
 import { Scheduler, type SchedulerSettings } from '../../src/scheduler/scheduler.js';
+import { product, relativeError } from '../support/arithmetic.js';
+import { randomPositiveDefinite } from '../support/complex.js';
 import { randomMatrix } from '../support/matrices.js';
 import { LINEAR_LIMIT, inverseRatio } from '../support/ratios.js';
 import { reported } from '../support/reported.js';
@@ -161,4 +163,18 @@ test('WebAssembly that fails to start once is tried again later', async () => {
     .mockImplementationOnce(() => now())
     .mockImplementationOnce(() => now() + 6000);
   expect(await backend()).toBe('cpu');
+});
+
+test('memory that is used again never shows in a result, or in a factorization that is still held', async () => {
+  const { context } = await openCpu();
+  const [A, B] = [1, 2].map((seed) => randomPositiveDefinite(260, seed, 'f64'));
+  const [spent, held] = [await context.cholesky(B), await context.cholesky(A)];
+  spent.dispose();
+  spent.dispose();
+  const pending = held.inverse();
+  held.dispose();
+  const results = await Promise.all([pending, context.inverse(B), context.inverse(A), context.matmul(A, B)]);
+  await context.inverse(B);
+  [A, B, A].forEach((M, i) => expect(inverseRatio(M, results[i])).toBeLessThan(LINEAR_LIMIT));
+  expect(relativeError(results[3], product(A, B))).toBeLessThan(1e-14);
 });

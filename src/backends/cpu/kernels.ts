@@ -18,8 +18,8 @@ import { tileHeight } from './tile-height.js';
 
 /** A GEMM task is one packed block of B wide; see wasm/gemm.ts. */
 const GEMM_ROW_BYTES = 2048;
-const GEMM_DEPTH = 512;
-const GEMM_ROWS = 512;
+/** Its rows times its depth. Alone, a thread takes many rows, to pack B once; together, a long depth, to meet less often. */
+const GEMM_AREA = 2 ** 18;
 const FEWEST_GEMM_ROWS = 24;
 
 export class CpuKernels extends CpuTasks implements Kernels {
@@ -59,9 +59,10 @@ export class CpuKernels extends CpuTasks implements Kernels {
 
   gemm(C: View, update: Update, A: View, B: View): void {
     const width = GEMM_ROW_BYTES / FLOAT[this.dtype].bytes;
-    const height = this.pieceLength(C.rows, FEWEST_GEMM_ROWS, GEMM_ROWS, Math.ceil(C.cols / width));
+    const mostDepth = this.machine.threads === 1 ? 256 : 512;
+    const height = this.pieceLength(C.rows, FEWEST_GEMM_ROWS, GEMM_AREA / mostDepth, Math.ceil(C.cols / width));
     const sign = update === 'subtract' ? -1 : 1;
-    forEachPiece(roundUp(A.cols), GEMM_DEPTH, (k, depth) => {
+    forEachPiece(roundUp(A.cols), mostDepth, (k, depth) => {
       const flops = 2 * C.rows * C.cols * Math.min(depth, A.cols - k);
       this.runAll('gemm', flops, (add) => {
         const tile = tileHeight(this.machine, flops);

@@ -31,13 +31,6 @@ export class CpuTasks extends HostKernels<HeapStore> {
     this.onClose();
   }
 
-  /** A matrix that a kernel is about to overwrite. */
-  uninitialized(rows: number, cols: number): View<HeapStore> {
-    const store = this.createStore(rows, cols);
-    this.defer(() => store.reserve());
-    return this.own(store);
-  }
-
   run(name: KernelName, flops: number, args: () => number[]): void {
     this.runAll(name, flops, (add) => add(args()));
   }

@@ -36,7 +36,7 @@ export function workerLoop(
     const task = Atomics.load(counters, claimed);
     if (task === Atomics.load(counters, published)) {
       // Within a job the next task is usually microseconds away, sooner than a sleeper could wake.
-      if (++idlePolls > 20_000) Atomics.wait(counters, published, task);
+      if (++idlePolls > 300_000) Atomics.wait(counters, published, task);
     } else if (Atomics.compareExchange(counters, claimed, task, task + 1) === task) {
       if (knownPages !== counters[pages]) {
         // Growing by nothing tells this thread's instance how far another thread has grown the memory.

@@ -52,7 +52,8 @@ export function summarize<T>(
         }
       } else {
         const largest = (offset < diagonal ? lower : upper) + offset;
-        v128.store(largest, v128.max<T>(v128.load(largest), v128.abs<T>(v128.load(row + offset))));
+        // As integers a NaN always wins, in one instruction. The halves of a double may come from two entries, which adds 2⁻²⁰ at most.
+        v128.store(largest, i32x4.max_u(v128.load(largest), v128.abs<T>(v128.load(row + offset))));
       }
     }
   }
