@@ -47,27 +47,42 @@ fn publishPivotRow(p: u32, j: u32, strips: u32) {
   swaps[params.start + j] = f32(params.start + p);
 }
 
-// Eliminates column j from one row, and returns the row's entry in column j + 1.
-fn eliminate(row: u32, j: u32, strips: u32) -> Scalar {
-  let strip = j / 4u;
+// Eliminates column j within its strip, in this invocation's rows from `first` on. Returns their best
+// candidate for column j + 1, if that is in the strip too.
+fn eliminate(first: u32, j: u32) -> Candidate {
   let lane = j % 4u;
-  let u = pivotRows[lane][strip];
-  var entries = panel[inPanel(row, strip)];
-  let multiplier = quotient(entryOf(entries, lane), entryOf(u, lane));
-  entries = blend(entries, entries - times(multiplier, u), LANES > vec4u(lane));
-  entries = blend(entries, spread(multiplier), LANES == vec4u(lane));
-  panel[inPanel(row, strip)] = entries;
-  if lane < 3u {
-    return entryOf(entries, lane + 1u);
+  let height = params.height;
+  let top = inPanel(0u, j / 4u);
+  let u = pivotRows[lane][j / 4u];
+  let pivot = entryOf(u, lane);
+  var best = Candidate();
+  for (var row = first; row < height; row += SIZE) {
+    var entries = panel[top + row];
+    let multiplier = quotient(entryOf(entries, lane), pivot);
+    entries = blend(entries, entries - times(multiplier, u), LANES > vec4u(lane));
+    panel[top + row] = blend(entries, spread(multiplier), LANES == vec4u(lane));
+    if lane < 3u {
+      best = better(best, candidate(row, entryOf(entries, lane + 1u)));
+    }
   }
-  var next = Scalar();
-  for (var s = strips - 1u; s > strip; s--) {
-    let rows = Tile(pivotRows[0][s], pivotRows[1][s], pivotRows[2][s], pivotRows[3][s]);
-    let updated = addRowTimesTile(panel[inPanel(row, s)], -1.0 * entries, rows);
-    panel[inPanel(row, s)] = updated;
-    next = entryOf(updated, 0u);
+  return best;
+}
+
+// Updates strip s by the finished one, in the same rows. Returns their best candidate if s is the next.
+fn update(first: u32, finished: u32, s: u32) -> Candidate {
+  let height = params.height;
+  let left = inPanel(0u, finished);
+  let top = inPanel(0u, s);
+  let rows = Tile(pivotRows[0][s], pivotRows[1][s], pivotRows[2][s], pivotRows[3][s]);
+  var best = Candidate();
+  for (var row = first; row < height; row += SIZE) {
+    let updated = addRowTimesTile(panel[top + row], -1.0 * panel[left + row], rows);
+    panel[top + row] = updated;
+    if s == finished + 1u {
+      best = better(best, candidate(row, entryOf(updated, 0u)));
+    }
   }
-  return next;
+  return best;
 }
 
 @compute @workgroup_size(SIZE)
@@ -106,9 +121,10 @@ fn main(@builtin(local_invocation_index) local: u32) {
         panel[inPanel(j, s)] = pivotRows[j % 4u][s];
       }
     }
-    best = Candidate();
-    for (var row = select(local + SIZE, local, local > j); row < params.height; row += SIZE) {
-      best = better(best, candidate(row, eliminate(row, j, strips)));
+    let first = select(local + SIZE, local, local > j);
+    best = eliminate(first, j);
+    for (var s = strips - 1u; j % 4u == 3u && s > j / 4u; s--) {
+      best = update(first, j / 4u, s);
     }
   }
 

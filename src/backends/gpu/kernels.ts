@@ -62,6 +62,11 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     return this;
   }
 
+  /** Then barriers are cheap, and idle lanes dear. */
+  private get hasManyLanes(): boolean {
+    return this.gpu.speed.team > 4;
+  }
+
   get flopsPerStep(): number {
     return (this.gpu.speed.flopsPerMs * SUBMISSION_MS) / Math.max(1, this.gpu.slowness / 2);
   }
@@ -181,12 +186,12 @@ export class GpuKernels extends GpuTransfers implements Kernels {
 
   takesAsLeaf(T: View, B: View): boolean {
     const isWhole = colsInSlab(T) === T.cols && colsInSlab(transpose(T)) === T.rows;
-    return B.cols <= NARROW_COLS && T.rows <= TILE * this.blocking.triangularLeaf && isWhole;
+    return this.hasManyLanes && B.cols <= NARROW_COLS && T.rows <= TILE * this.blocking.triangularLeaf && isWhole;
   }
 
   solveTriangularLeaf(T: View, { lower, unitDiagonal }: Triangle, B: View): void {
     const STRIPS = B.cols <= NARROW_COLS ? 1 : 4;
-    const isByTiles = STRIPS === 1 || this.gpu.speed.team > 4;
+    const isByTiles = this.hasManyLanes;
     forEachSlab(B, (part) => {
       const isTInB = slabOf(T) === slabOf(part);
       this.dispatch({
@@ -226,7 +231,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
   }
 
   factorLuPanel(A: View, start: number, width: number, { weights, swaps }: Pivoting): void {
-    const { pipelines, device, speed } = this.gpu;
+    const { pipelines, device } = this.gpu;
     const panel = block(A, start, start, A.rows - start, width);
     // One size for every panel of a matrix, so that they all reuse one buffer.
     const workspace = this.workspace(
@@ -239,7 +244,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         'lu-panel',
         {
           SIZE: Math.min(
-            speed.team === 4 ? 32 : 256,
+            this.hasManyLanes ? 256 : 32,
             maxComputeInvocationsPerWorkgroup,
             maxComputeWorkgroupSizeX,
           ),
