@@ -49,7 +49,7 @@ async function readInverse(
 }
 
 /** The scaling that turns the result of `readInverse` into Ã⁻¹. */
-function toScaled({ scaling, original }: Equilibrated): Scaling {
+export function toScaled({ scaling, original }: Equilibrated): Scaling {
   return isModerate(scaling)
     ? { rows: negated(scaling.cols), cols: negated(scaling.rows) }
     : uniformScaling(original);
@@ -83,7 +83,7 @@ export async function invertSystem(k: Kernels, system: System): Promise<Dense> {
 
 export interface Inversion extends System {
   /** As `readInverse` gives it; absent if a pivot is zero. */
-  readonly scaledInverse?: Dense;
+  readonly computedInverse?: Dense;
 }
 
 /** Factors and inverts in 2n³ flops. With the inverse at hand, its condition is measured, not estimated. */
@@ -102,7 +102,7 @@ export async function invert(k: Kernels, equilibrated: Equilibrated): Promise<In
     else if (needsChecking(k) && !isSingular(await prepareSystem(k, matrix, true)))
       throw new FailedCheck('inverse');
     const condition = matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k, matrix, norms, solve);
-    return { matrix, factors, condition, scaledInverse: X };
+    return { matrix, factors, condition, computedInverse: X };
   };
   return withSecondOpinion(k, await attempt(equilibrated), attempt);
 }

@@ -87,7 +87,7 @@ async function solveOne(
     if (refuses(inversion)) return { singular: true };
     return {
       singular: false,
-      result: (await unscaleInverse(k, inversion, inversion.scaledInverse as Dense)).data,
+      result: (await unscaleInverse(k, inversion, inversion.computedInverse as Dense)).data,
     };
   }
   const system = await prepareSystem(k, matrix, true);

@@ -48,7 +48,7 @@ async function judgeSquare(job: Job, A: Dense): Promise<Verdict> {
   const inversion = await invert(k, await equilibrate(k.pacer, A));
   k.release(...inversion.factors.views);
   noteSystem(job, inversion);
-  const { scaledInverse: X, matrix } = inversion;
+  const { computedInverse: X, matrix } = inversion;
   if (!X || isSingular(inversion))
     return { isInvertible: false, conditioning: UNBOUNDED, singularUnder: matrix.scaling.rows };
   const conditioning = await squareConditioning(k, inversion, X);

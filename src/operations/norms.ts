@@ -85,7 +85,7 @@ export async function cond(
   const run = async ({ kernels: k }: Job): Promise<number> => {
     const unit = await rescale(k.pacer, copied(A, doubleOf(A)), scaling, doubleOf(A));
     const inversion = await invert(k, await equilibrate(k.pacer, unit));
-    const { scaledInverse: X } = inversion;
+    const { computedInverse: X } = inversion;
     if (!X) return Infinity;
     const inverse = await unscaleInverse(k, inversion, converted(X, doubleOf(X)));
     return (

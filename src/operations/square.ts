@@ -100,11 +100,13 @@ export function inverseTask(A: Dense, dtype: DType, options: InverseOptions): Ta
         : invert(k, await equilibrate(k.pacer, A)));
       noteSystem(job, system);
       requireRegular(system, dtype, allowIllConditioned);
-      const X = await (system.scaledInverse
-        ? unscaleInverse(k, system, system.scaledInverse)
+      const X = await (system.computedInverse
+        ? unscaleInverse(k, system, system.computedInverse)
         : invertSystem(k, system));
       // An inverse whose 1-norm was measured, and found finite, needs no other look.
-      return system.scaledInverse && isModerate(system.matrix.scaling) && !isSingular(system) ? X : checkFinite(X, 'The inverse');
+      return system.computedInverse && isModerate(system.matrix.scaling) && !isSingular(system)
+        ? X
+        : checkFinite(X, 'The inverse');
     },
   };
 }

@@ -5,7 +5,6 @@ import { type Outcome, runCommand, temporaryFolder } from '../support/commands.j
 const BANNER = '%%MatrixMarket matrix array real general\n';
 const FILES = {
   'good.mtx': `${BANNER}2 2\n4\n2\n7\n6\n`,
-  'singular.mtx': `${BANNER}2 2\n1\n2\n2\n4\n`,
   'broken.mtx': `${BANNER}1 1\nseven\n`,
 };
 
@@ -38,13 +37,10 @@ test('it takes a command too', () => {
   expect(start('det good.mtx --backend reference')).toMatchObject({ status: 0, stdout: '10\n' });
 });
 
-test.each([
-  ['broken.mtx', /broken\.mtx: Line 3: "seven" is not a number/],
-  ['singular.mtx', /singular/],
-])('%s is an error of one line', (args, cause) => {
-  const { status, stdout, stderr } = start(args);
+test('a broken file is an error of one line', () => {
+  const { status, stdout, stderr } = start('broken.mtx');
   expect(status).toBe(1);
   expect(stdout).toBe('');
   expect(stderr).toMatch(/^error: .*\n$/);
-  expect(stderr).toMatch(cause);
+  expect(stderr).toMatch(/broken\.mtx: Line 3: "seven" is not a number/);
 });

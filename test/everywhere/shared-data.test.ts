@@ -53,7 +53,9 @@ const logDetTolerance = ({ rows, rcond1Equilibrated }: Expected) => 30 * rows + 
 const context = suiteContext();
 /** The largest orders that each back end gets through quickly. Node runs the rest on the CPU. */
 const inNode = typeof location === 'undefined';
-const LARGEST_LU = { cpu: inNode ? Infinity : 100, gpu: 1100, reference: 400 };
+const LARGEST_LU = inject('isSlowRun')
+  ? { cpu: inNode ? Infinity : 100, gpu: 1100, reference: 400 }
+  : { cpu: inNode ? 1500 : 100, gpu: 900, reference: 300 };
 const LARGEST_SVD = {
   cpu: inNode ? (inject('isSlowRun') ? Infinity : 500) : 100,
   gpu: 100,

@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import type { Context } from 'webgpu-linalg';
 import { product, relativeError } from '../support/arithmetic.js';
+import { embedded, randomOfType } from '../support/complex.js';
 import { randomMatrix, wilkinson } from '../support/matrices.js';
 import {
   LINEAR_LIMIT,
@@ -51,6 +52,13 @@ test('the kernels for a large device: workgroup-tiled GEMM and teams of 16', asy
   const whole = await context.svd(small, GPU);
   expect(svdRatio(small, whole)).toBeLessThan(SVD_LIMIT);
   expect(relativeError(await whole.reconstruct(37, GPU), small)).toBeLessThan(1e-5);
+
+  const [C, B] = [randomOfType(70, 70, 6, 'c64'), randomOfType(70, 10, 7, 'c64')];
+  const X = await context.solve(C, B, { ...GPU, transpose: 'conjugate' });
+  expect(solveRatio(embedded(C).transpose(), embedded(X), embedded(B))).toBeLessThan(LINEAR_LIMIT);
+  const wide = randomOfType(9, 21, 8, 'c64');
+  const { U } = await context.svd(wide, { ...GPU, right: 0 });
+  expect(orthogonalityRatio(embedded(U))).toBeLessThan(LINEAR_LIMIT);
 });
 
 test('compatibility mode: no subgroups, and 128 invocations', async () => {

@@ -5,6 +5,7 @@ import { BLOCKING, type Blocking } from '../../src/backends/blocking.js';
 import type { GpuSpeed } from '../../src/backends/gpu/gpu.js';
 import { bindOperations } from '../../src/operations/bind.js';
 import { Scheduler, type SchedulerSettings } from '../../src/scheduler/scheduler.js';
+import { sharedGpu } from './shared-gpu.js';
 
 export interface Target {
   readonly label: string;
@@ -53,7 +54,7 @@ const contexts = new Map<string, Context>();
 /** A context that all test files share, so that its shaders are compiled once. */
 export function suiteContext(settings: SchedulerSettings = {}): Context {
   const key = JSON.stringify(settings);
-  if (!contexts.has(key)) contexts.set(key, contextWith(settings));
+  if (!contexts.has(key)) contexts.set(key, contextWith({ gpu: sharedGpu, ...settings }));
   return contexts.get(key)!;
 }
 
@@ -61,6 +62,6 @@ export const LAPACK_SIZES = [0, 1, 2, 3, 5, 10, 50];
 
 /** Each block size of a back end, and the orders on either side of it. */
 export function sizesAroundBlocks(backend: BackendName): number[] {
-  const blocks = new Set([4, ...(Object.values({ ...BLOCKING[backend], smallOrder: 4 }) as number[])]);
+  const blocks = new Set([4, ...Object.values<number>({ ...BLOCKING[backend], smallOrder: 4 })]);
   return [...blocks].flatMap((size) => [size - 1, size, size + 1]).sort((a, b) => a - b);
 }

@@ -1,10 +1,10 @@
 /** 2-norm condition numbers as ‖A‖·‖A⁺‖. Unlike a ratio of singular values, that holds far beyond 1/u. */
 import type { Kernels } from '../../backends/kernels.js';
 import { transpose } from '../../backends/view.js';
-import { adjoint, indices, maxAbs, sizeAt } from '../../matrix/dense.js';
+import { adjoint, maxAbs, sizeAt } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
-import type { Inversion } from '../inverse.js';
+import { type Inversion, toScaled } from '../inverse.js';
 import { descendingOrder } from '../jacobi-svd.js';
 import { mapRows, rowsOf } from '../products.js';
 import { viewsOf } from '../qr.js';
@@ -44,18 +44,14 @@ async function leastCondition(
   return { condition, scaledCondition };
 }
 
-/** X is the inversion's `scaledInverse`. It serves for every scaling. */
-export async function squareConditioning(
-  k: Kernels,
-  { matrix, factors }: Inversion,
-  X: Dense,
-): Promise<Conditioning> {
+/** X is the inversion's `computedInverse`. It serves for every scaling. */
+export async function squareConditioning(k: Kernels, { matrix }: Inversion, X: Dense): Promise<Conditioning> {
   const { original: A, scaling: own } = matrix;
+  const toOwn = toScaled(matrix);
   const under = (scaling: Scaling): Promise<number> => {
-    const rows = own.cols.map((e, j) => e - scaling.cols[j]);
-    const cols = own.rows.map((e, i) => e - scaling.rows[i]);
-    const order = factors.rowOrder ?? indices(A.rows);
-    return productOfNorms(k, [A, scaling], [X, { rows, cols: permuted(cols, order) }]);
+    const rows = own.cols.map((e, j) => toOwn.rows[j] + e - scaling.cols[j]);
+    const cols = own.rows.map((e, i) => toOwn.cols[i] + e - scaling.rows[i]);
+    return productOfNorms(k, [A, scaling], [X, { rows, cols }]);
   };
   const condition = await under(uniformScaling(A));
   return leastCondition(condition, unitlessForms(k, A, own.rows), ({ scaling }) => under(scaling));

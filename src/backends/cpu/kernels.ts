@@ -60,7 +60,12 @@ export class CpuKernels extends CpuTasks implements Kernels {
   gemm(C: View, update: Update, A: View, B: View): void {
     const width = GEMM_ROW_BYTES / FLOAT[this.dtype].bytes;
     const mostDepth = this.machine.threads === 1 ? 256 : 512;
-    const height = this.pieceLength(C.rows, FEWEST_GEMM_ROWS, GEMM_AREA / mostDepth, Math.ceil(C.cols / width));
+    const height = this.pieceLength(
+      C.rows,
+      FEWEST_GEMM_ROWS,
+      GEMM_AREA / mostDepth,
+      Math.ceil(C.cols / width),
+    );
     const sign = update === 'subtract' ? -1 : 1;
     forEachPiece(roundUp(A.cols), mostDepth, (k, depth) => {
       const flops = 2 * C.rows * C.cols * Math.min(depth, A.cols - k);

@@ -186,7 +186,9 @@ export class GpuKernels extends GpuTransfers implements Kernels {
 
   takesAsLeaf(T: View, B: View): boolean {
     const isWhole = colsInSlab(T) === T.cols && colsInSlab(transpose(T)) === T.rows;
-    return this.hasManyLanes && B.cols <= NARROW_COLS && T.rows <= TILE * this.blocking.triangularLeaf && isWhole;
+    return (
+      this.hasManyLanes && B.cols <= NARROW_COLS && T.rows <= TILE * this.blocking.triangularLeaf && isWhole
+    );
   }
 
   solveTriangularLeaf(T: View, { lower, unitDiagonal }: Triangle, B: View): void {
