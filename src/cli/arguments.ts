@@ -114,7 +114,14 @@ function parseOperands(positionals: string[]): Pick<Request, 'command' | 'files'
   return { command, files, missingOperand };
 }
 
-export function parseArguments(args: string[]): Request | 'help' | 'version' {
+/** `parseArgs` would take the -1 of "--fill -1" for an option. */
+function joinNegativeFill(args: string[]): string[] {
+  const at = args.findIndex((arg, i) => arg === '--fill' && /^-[\d.]/.test(args[i + 1] ?? ''));
+  return at < 0 ? args : [...args.slice(0, at), `--fill=${args[at + 1]}`, ...args.slice(at + 2)];
+}
+
+export function parseArguments(typed: string[]): Request | 'help' | 'version' {
+  const args = joinNegativeFill(typed);
   const { tokens } = parseArgs({ args, options: FLAGS, strict: false, tokens: true });
   for (const token of tokens) {
     if (token.kind !== 'option' || Object.hasOwn(FLAGS, token.name)) continue;

@@ -15,6 +15,8 @@ const TOKEN = /\([^()]*\)|[[\],;]|[^\s[\],;]+/g;
 /** MATLAB reads "1 + 2i" as one number and "1 +2i" as two. NumPy pads one number to "1. +2.j". */
 const SPACED_COMPLEX = /([\d.])(?: +([+-]) +(?=[\d.][^\s,;[\]]{0,40}?(?:[ij]|im)\b))/g;
 const PADDED_COMPLEX = /(\.\d{0,40}(?:e[+-]\d+)?) +(?=[+-] *\d+\.\d*(?:e[+-]\d+)?j)/g;
+/** As in 1,5 2,5 and 1,000 2,000. */
+const COMMA_INSIDE_NUMBER = /\d,\d+\s+[-−]?\d|\d\s+[-−]?\d+,\d/;
 const NUMPY_LINE_WIDTH = 75;
 
 export function joinComplex(line: string): string {
@@ -119,6 +121,11 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
     let code = joinComplex(line.replace(/(?<=[\s,;[\]])[%#].*/, ''));
     if (afterword === undefined) {
       if (depth === 0) code = code.trimStart().slice(start?.[0].length);
+      if (COMMA_INSIDE_NUMBER.test(code)) {
+        throw lines.error(
+          'this is ambiguous: spaces separate some entries, so a comma may be part of a number. Use decimal points, and one kind of separator.',
+        );
+      }
       let isContinued = false;
       for (const { 0: token, index } of code.matchAll(TOKEN)) {
         // MATLAB's mark for a row that goes on; NumPy's, for entries left out, is never last in a row.

@@ -90,6 +90,7 @@ describe('results', () => {
     ['solve - b.csv', '[2 1; 0 4]', '1\n2\n'],
     ['solve A.csv', '[4, 8]', '1\n2\n'],
     ['det --fill 0', '2,1\n,4', '8\n'],
+    ['det --fill -1', '2,1\n,4', '9\n'],
   ])('%s reads standard input', async (line, input, stdout) => {
     expect(await command(line, { input })).toMatchObject({ status: 0, stdout, stderr: '' });
   });

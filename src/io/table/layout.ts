@@ -2,7 +2,7 @@
 import { errorAt, quote } from '../line-reader.js';
 import type { ReadMatrixOptions } from '../options.js';
 import { countsFrom, isLabel, isYear, kindOf, mayNameColumns } from './cells.js';
-import { type Row, SPACES } from './rows.js';
+import { type Row, SPACES, splitLine } from './rows.js';
 
 export interface Layout {
   /** The rows of the sample that hold the matrix; those before them are the header and titles. */
@@ -42,6 +42,15 @@ function isProse(row: Row, model: Row, delimiter: string): boolean {
   );
 }
 
+/** Whether the row is a whole row of the matrix with a remark after it, as in "1 2 # first". */
+function isAnnotated(row: Row, model: Row, delimiter: string): boolean {
+  const text = row.text.replace(/(?:[#%!]|\/\/).*/s, '');
+  const { cells } = splitLine({ text, number: row.number }, delimiter);
+  // "Table 1 of 3" begins as a label and one number do.
+  if (model.width === 2 && isLabel(model.cells[0])) return false;
+  return filled(model).every((cell, j) => kindOf(cell) === kindOf(cells[j] ?? ''));
+}
+
 /** The number of rows above the numbers. One with figures in it counts only if it cannot be a faulty row. */
 function countTitles(rows: readonly Row[], delimiter: string): number {
   const model = rows.findLast((row) => hasNumber(row) && !row.cells.slice(1).some(isLabel));
@@ -51,6 +60,10 @@ function countTitles(rows: readonly Row[], delimiter: string): number {
         row.number,
         `${quote(row.text.trim())} scales a display that has lost digits. Copy mat2str(A, 17) instead, or save the matrix with writematrix.`,
       );
+    }
+    if (model && row.number < model.number && isAnnotated(row, model, delimiter)) {
+      // One number and some words, set apart by a blank line, are a title such as "2024 results".
+      if (model.width > 1 || rows[i + 1].number === row.number + 1) return false;
     }
     if (isWords(row) || RULE.test(row.text)) return true;
     const words = row.cells.filter(isLabel).length;

@@ -94,3 +94,8 @@ test('as JSON, a wrapped list is one column', async () => {
 
 test('JSON that claims a huge matrix is refused', () =>
   expect(read('{"rows":1e6,"cols":1e6,"data":[]}')).rejects.toBeInstanceOf(TooLargeError));
+
+test.each(['[1,5 2,5; 3,5 4,5]', '[1 -2,5]', '[[1,000 2,000]]'])(
+  '%s may have commas inside numbers',
+  (text) => expectRefusal(text, 1, /ambiguous/),
+);

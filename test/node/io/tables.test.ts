@@ -262,3 +262,18 @@ describe('for any table', () => {
       SEEDED,
     ));
 });
+
+test.each([
+  '1 2 # first\n3 4\n5 6',
+  '1 2 ! first row\n3 4 ! second row\n5 6',
+  '1,2 # a, b, c\n3,4',
+  '1,2,checked,twice\n3,4',
+  '1 % first\n2\n3',
+])('a first row with a remark after it is not dropped as a title: %j', async (text) => {
+  await expect(read(text)).rejects.toMatchObject({ name: 'ParseError' });
+});
+
+test('a title may begin with a number', async () => {
+  expect((await read('2024 test results\n1 2\n3 4')).entries).toHaveLength(2);
+  expect((await read('2024 test results\n\n1\n2')).entries).toEqual([[1], [2]]);
+});
