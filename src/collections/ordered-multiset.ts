@@ -59,7 +59,7 @@ export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
   private state: State<T, K>;
 
   constructor(items?: Iterable<T> | null, options: MultisetOptions<K> = {}) {
-    const { hash, equals = sameValueZero, capacity = 8, maxLoadFactor = 1 } = options;
+    const { hash, equals = sameValueZero, capacity = 8, maxLoadFactor = 1 } = options ?? {};
     if (typeof equals !== 'function' || (hash !== undefined && typeof hash !== 'function')) {
       throw new ArgumentError('hash and equals must be functions.');
     }

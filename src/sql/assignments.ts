@@ -1,5 +1,6 @@
 /** Checks and copies what an update assigns. */
 import { type Expression, isExpression, sql } from 'kysely';
+import { isComplex } from '../matrix/dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from '../matrix/errors.js';
 import { Matrix } from '../matrix/matrix.js';
 import { holdsNumbers } from './columns.js';
@@ -45,6 +46,11 @@ export function assignmentsOf(table: Table, values: unknown): Assignment[] {
 
 function vectorOf(value: unknown, name: string): ArrayLike<unknown> | undefined {
   if (value instanceof Matrix) {
+    if (isComplex(value)) {
+      throw new ArgumentError(
+        `The value for "${name}" is complex. Write its real and imaginary parts to two columns.`,
+      );
+    }
     if (value.rows === 1 || value.cols === 1) return value.data;
     throw new ShapeError(`The value for "${name}" is a ${value.rows} × ${value.cols} matrix, not a vector.`);
   }

@@ -35,6 +35,17 @@ export function copyKeys(keys: Iterable<Key>, column: Column): Key[] {
   });
 }
 
+/** In a numeric column, 1, '01' and '1.0' are one key. The digits stay text, so that none is rounded away. */
+function spelling(key: Key, { type }: Column): string {
+  const text = String(key);
+  if (typeof key !== 'string' || !['integer', 'float', 'decimal'].includes(type)) return text;
+  const parts = /^([+-]?\d+)(?:\.(\d*[1-9])?0*)?$/.exec(text.trim());
+  if (!parts) return text;
+  const [, whole, fraction] = parts;
+  if (!fraction) return String(BigInt(whole));
+  return `${whole.startsWith('-') ? '-' : ''}${BigInt(whole.replace('-', ''))}.${fraction}`;
+}
+
 /** For each distinct key, the index at which it first occurs. */
 export function firstOccurrences(keys: readonly Key[], column: Column): number[] {
   const seen = new Set<string>();
@@ -42,7 +53,7 @@ export function firstOccurrences(keys: readonly Key[], column: Column): number[]
     const key = keys[i];
     // Only a column with no type tells 1 from '1'.
     const isCoerced = column.type !== 'any' && column.type !== 'binary' && !(key instanceof Uint8Array);
-    const identity = isCoerced ? String(key) : describeKey(key);
+    const identity = isCoerced ? spelling(key, column) : describeKey(key);
     return !seen.has(identity) && seen.add(identity);
   });
 }

@@ -1,5 +1,5 @@
 import { type SqlBool, sql } from 'kysely';
-import { type DType, type FloatArray, checkDType, zeros } from '../matrix/dtype.js';
+import { type DType, type FloatArray, checkDType, isComplex, zeros } from '../matrix/dtype.js';
 import { ArgumentError, NonFiniteError, describeValue } from '../matrix/errors.js';
 import { type Matrix, wrap } from '../matrix/matrix.js';
 import { holdsNumbers } from './columns.js';
@@ -11,7 +11,7 @@ import { type Table, type Where, conditionsOf, restricted } from './table.js';
 
 export interface ReadOptions<DB, TB extends keyof DB> {
   where?: Where<DB, TB>;
-  /** f64 by default. */
+  /** f32, or by default f64. */
   dtype?: DType;
   /** Rows fetched at a time. */
   pageSize?: number;
@@ -37,6 +37,9 @@ export async function read<DB, TB extends keyof DB>(
   const fields = numericFields(table, names);
   const cols = fields.length;
   const dtype = checkDType(options.dtype ?? 'f64');
+  if (isComplex({ dtype })) {
+    throw new ArgumentError(`Columns hold real numbers, so dtype must be 'f32' or 'f64', but is '${dtype}'.`);
+  }
   const { pageSize = Math.ceil(ENTRIES_PER_PAGE / cols), connection = table.db } = options;
   if (!Number.isInteger(pageSize) || pageSize < 1 || pageSize >= 2 ** 31) {
     throw new ArgumentError(

@@ -44,7 +44,9 @@ export function createStatement<DB, TB extends keyof DB>(
   return {
     compile,
 
-    toSql({ inline = false } = {}) {
+    toSql(format = {}) {
+      checkOptions(format, ['inline']);
+      const { inline = false } = format;
       const compiler = table.dialect.inliningCompiler();
       return compile()
         .map(({ sql, query, queryId }) => (inline ? compiler.compileQuery(query, queryId).sql : sql))

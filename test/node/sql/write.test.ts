@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { type Generated, type Kysely, sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
 import { ArgumentError, Matrix, NonFiniteError, ShapeError, lstsq, matmul } from 'webgpu-linalg';
+import { readMatrix } from 'webgpu-linalg/io';
 import { DatabaseError, matrixTable } from 'webgpu-linalg/sql';
 import { hasSharedData, readShared } from '../../support/shared-data.js';
 import { DATABASES, postgres, sqlite } from '../../support/sql.js';
@@ -22,6 +23,20 @@ describe.each(DATABASES)('writing to $name', ({ name, db, sent, run, create, rea
     expect(await column('y')).toEqual([0.25, null, null, null]);
     expect(await column('site')).toEqual(["it's", 'south', 'north', "it's"]);
     expect(await column('n')).toEqual([60, 20, 30, 90]);
+  });
+
+  test('refuses complex numbers, and one key spelt in two ways', async () => {
+    const table = await readings();
+    const complex = await readMatrix('1+2j');
+    expect(() => table.update({ x: complex }, { keys: [1, 2] })).toThrow(/is complex/);
+    for (const dtype of ['c64', 'c128'] as const) {
+      await expect(table.read(['x'], { dtype })).rejects.toThrow(ArgumentError);
+    }
+    for (const key of ['01', '+1', '1.00', ' 1']) {
+      expect(() => table.update({ x: [7, 8] }, { keys: [1, key] })).toThrow(/repeats the key/);
+    }
+    expect(table.update({ x: [7, 8, 9] }, { keys: ['0.5', '-0.5', '0.05'] }).compile()).toHaveLength(1);
+    expect(() => table.delete({ all: true }).toSql(null as never)).toThrow(ArgumentError);
   });
 
   test('chooses rows by where, by keys, by both, or all', async () => {
