@@ -9,8 +9,8 @@ import type { Machine } from './machine.js';
 const TRIALS = [
   [2e7, 2],
   [3e8, 8],
-  [3e9, 24],
-  [3e10, 32],
+  [3e9, 16],
+  [3e10, 16],
 ];
 const ROUNDS = 3;
 const CLEAR_GAIN = 0.95;

@@ -25,6 +25,8 @@ import { GpuTransfers } from './transfers.js';
 const GEMM_BLOCK = 64;
 /** Up to this many columns, work is shared out by rows. */
 const NARROW_COLS = 8;
+/** Halving leaves a piece between half of this and all of it. Only a very slow device has products this long. */
+const LONGEST_PRODUCT_MS = 160;
 /** From this inner dimension on, a small C is worth a reduction. */
 const SPLIT_DEPTH = 1024;
 
@@ -68,7 +70,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
   }
 
   get flopsPerStep(): number {
-    return (this.gpu.speed.flopsPerMs * SUBMISSION_MS) / Math.max(1, this.gpu.slowness / 2);
+    return this.gpu.speed.flopsPerMs * SUBMISSION_MS;
   }
 
   copy(target: View, source: View, order?: View): void {
@@ -130,12 +132,13 @@ export class GpuKernels extends GpuTransfers implements Kernels {
   gemm(C: View, update: Update, A: View, B: View): void {
     const [m, n, k] = [C.rows, C.cols, A.cols];
     if (m * n * k === 0) return;
-    // The product is cut where an operand enters another slab, then in halves until it fits a submission.
+    // The product is cut where an operand enters another slab, then in halves until it is short enough.
     let rows = colsInSlab(transpose(A));
     let cols = Math.min(colsInSlab(C), colsInSlab(B));
     let depth = Math.min(colsInSlab(A), colsInSlab(transpose(B)));
     const longest = Math.max(m, n, k);
-    const isTooLong = 2 * m * n * k > this.flopsPerStep && longest > GEMM_BLOCK;
+    const mostFlops = (this.gpu.speed.flopsPerMs * LONGEST_PRODUCT_MS) / Math.max(1, this.gpu.slowness / 2);
+    const isTooLong = 2 * m * n * k > mostFlops && longest > GEMM_BLOCK;
     if (isTooLong && rows * cols * depth === m * n * k) {
       const half = roundUp(longest / 2, GEMM_BLOCK);
       if (longest === m) rows = half;

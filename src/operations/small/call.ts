@@ -74,6 +74,11 @@ async function waitForKernel(
   }
 }
 
+/** Whether the caller could tell that a call had ended before it returned. */
+export function isWatched({ signal, onProgress, onReport, out }: Options & { out?: unknown }): boolean {
+  return (signal ?? onProgress ?? onReport ?? out) !== undefined;
+}
+
 /** Ends a call that had no job. */
 export function conclude(
   scheduler: Scheduler,
@@ -136,7 +141,7 @@ export async function callSmall<O extends Options, T>(
   }
   if (!deliver) return operation.general(scheduler, left, right, options);
   // As in any call, nothing is written or reported before it has returned, and until then it can be cancelled.
-  if (given !== undefined) {
+  if (isWatched(options)) {
     await Promise.resolve();
     conclude(
       scheduler,

@@ -7,7 +7,7 @@ import type { Scheduler } from '../../scheduler/scheduler.js';
 import { DISPOSE, disposedError, narrowType } from '../held-factors.js';
 import { checkFinite, deliveryTo } from '../result.js';
 import type { Factorization, QrFactorOptions } from '../types.js';
-import { conclude } from './call.js';
+import { conclude, isWatched } from './call.js';
 
 const UNWATCHED: Options = { signal: undefined, onProgress: undefined, onReport: undefined };
 
@@ -105,7 +105,7 @@ export abstract class SmallFactors<F extends Factorization> {
     if (backend !== 'auto' && backend !== 'cpu') return this.ask(options, otherwise);
     const startedAt = options.onReport ? performance.now() : 0;
     const deliver = own(narrowType(this, options), options);
-    if (given !== undefined) {
+    if (isWatched(options)) {
       await Promise.resolve();
       conclude(this.scheduler, options, 'the factors are held there', startedAt);
     }

@@ -1,7 +1,7 @@
 // QR and the SVD of a small matrix, each in one call. See small-systems.ts. Columns are held as rows.
 import { makeReflector, reflect } from './householder';
 import { rotateBlocks } from './jacobi';
-import { paddedBytes, swapEntries } from './simd';
+import { VECTOR, multiplyAdd, multiplySubtract, paddedBytes, sumLanes, swapEntries, zero } from './simd';
 import { DOUBTFUL, REGULAR, clear, isModerate, normalizer, scaleRow, strideFor } from './small-rows';
 import { dot, swapRanges } from './vectors';
 
@@ -24,6 +24,46 @@ function gather<T>(
   }
 }
 
+/** `reflect`, four columns at a time: in short ones its calls and sums would cost more than the arithmetic. */
+function reflectShort<T>(
+  columns: usize,
+  stride: usize,
+  count: usize,
+  v: usize,
+  length: usize,
+  j: usize,
+): void {
+  const first = (j * sizeof<T>()) & ~(VECTOR - 1);
+  const bytes = paddedBytes<T>(length);
+  for (; count >= 4; count -= 4, columns += 4 * stride) {
+    let s0 = zero(),
+      s1 = zero(),
+      s2 = zero(),
+      s3 = zero();
+    for (let at = first; at < bytes; at += VECTOR) {
+      const x = v128.load(v + at),
+        column = columns + at;
+      s0 = multiplyAdd<T>(x, v128.load(column), s0);
+      s1 = multiplyAdd<T>(x, v128.load(column + stride), s1);
+      s2 = multiplyAdd<T>(x, v128.load(column + 2 * stride), s2);
+      s3 = multiplyAdd<T>(x, v128.load(column + 3 * stride), s3);
+    }
+    s0 = v128.splat<T>(<T>sumLanes<T>(s0));
+    s1 = v128.splat<T>(<T>sumLanes<T>(s1));
+    s2 = v128.splat<T>(<T>sumLanes<T>(s2));
+    s3 = v128.splat<T>(<T>sumLanes<T>(s3));
+    for (let at = first; at < bytes; at += VECTOR) {
+      const x = v128.load(v + at),
+        column = columns + at;
+      v128.store(column, multiplySubtract<T>(s0, x, v128.load(column)));
+      v128.store(column + stride, multiplySubtract<T>(s1, x, v128.load(column + stride)));
+      v128.store(column + 2 * stride, multiplySubtract<T>(s2, x, v128.load(column + 2 * stride)));
+      v128.store(column + 3 * stride, multiplySubtract<T>(s3, x, v128.load(column + 3 * stride)));
+    }
+  }
+  reflect<T>(columns, stride, count, v, length, j, 0);
+}
+
 /** Turns `count` columns of `length` into those of R, and writes the first `width` columns of Q. */
 function factorColumns<T>(
   columns: usize,
@@ -40,9 +80,9 @@ function factorColumns<T>(
   for (let j: usize = 0; j < width; j++) store<T>(q + j * (stride + sizeof<T>()), <T>1);
   for (let j: usize = 0; j < steps; j++) {
     makeReflector<T>(columns + j * stride, v + j * stride, length, j, negligibleSquare);
-    reflect<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j, 0);
+    reflectShort<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j);
   }
-  for (let j = steps; j-- > 0;) reflect<T>(q + j * stride, stride, width - j, v + j * stride, length, j, 0);
+  for (let j = steps; j-- > 0;) reflectShort<T>(q + j * stride, stride, width - j, v + j * stride, length, j);
 }
 
 /** The m × n matrix A as Q·R, where Q has `width` columns. None of the three is padded. */
