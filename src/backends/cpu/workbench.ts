@@ -22,7 +22,8 @@ export function giveBack(copy: FloatArray): void {
 
 /**
  * The memory of one call of a kernel that settles a whole small problem. Nothing yields meanwhile, so
- * the thread's scratch memory serves where it is large enough.
+ * the thread's scratch memory serves where it is large enough. fast-loops.ts uses that too, so no
+ * host pass over a matrix may run while a bench is in use.
  */
 export class Workbench {
   private readonly heap: Heap;

@@ -1,9 +1,9 @@
 // QR and the SVD of a small matrix, each in one call. See small-systems.ts. Columns are held as rows.
-import { makeReflector, reflect } from './householder';
+import { makeReflector } from './householder';
 import { rotateBlocks } from './jacobi';
 import { VECTOR, multiplyAdd, multiplySubtract, paddedBytes, sumLanes, swapEntries, zero } from './simd';
 import { DOUBTFUL, REGULAR, clear, isModerate, normalizer, scaleRow, strideFor } from './small-rows';
-import { dot, swapRanges } from './vectors';
+import { dot, subtractMultiple, swapRanges } from './vectors';
 
 const MATRICES: usize = 64;
 const MOST_SWEEPS = 20;
@@ -61,7 +61,13 @@ function reflectShort<T>(
       v128.store(column + 3 * stride, multiplySubtract<T>(s3, x, v128.load(column + 3 * stride)));
     }
   }
-  reflect<T>(columns, stride, count, v, length, j, 0);
+  // In the same order, so that a column's bits do not depend on how many follow it.
+  for (; count > 0; count--, columns += stride) {
+    let sum = zero();
+    for (let at = first; at < bytes; at += VECTOR)
+      sum = multiplyAdd<T>(v128.load(v + at), v128.load(columns + at), sum);
+    subtractMultiple<T>(columns + first, <T>sumLanes<T>(sum), v + first, bytes - first);
+  }
 }
 
 /** Turns `count` columns of `length` into those of R, and writes the first `width` columns of Q. */
