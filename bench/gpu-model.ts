@@ -57,12 +57,13 @@ const rows = DEVICES.flatMap(({ name, dispatchMs, teraflops }) =>
   }),
 );
 
-const titles = Object.keys(rows[0]) as (keyof (typeof rows)[number])[];
+type ModelRow = (typeof rows)[number];
+const titles = Object.keys(rows[0]) as (keyof ModelRow)[];
 const shown = (value: string | number): string | number =>
   typeof value === 'number' ? Math.round(value) : value;
 console.log('A model, not a measurement. Times are in milliseconds.\n');
 console.log(
-  formatTable(
+  formatTable<ModelRow>(
     titles.map((title) => ({ title, numeric: title !== 'device', cell: (row) => shown(row[title]) })),
     rows,
   ),
