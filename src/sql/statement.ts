@@ -36,8 +36,8 @@ export function createStatement<DB, TB extends keyof DB>(
   if (options.keys === undefined && options.where === undefined && options.all !== true) {
     throw new ArgumentError(`Give keys or where or, to ${verb} all of "${table.name}", all: true.`);
   }
-  const { isolationLevel } = options;
-  const write = revise(table, { assignments, keys: undefined, conditions: [] }, options);
+  const { isolationLevel, all } = options;
+  const write = revise(table, { assignments, keys: undefined, conditions: [] }, options, all);
   const batches = planWrite(table, write);
   const compile = (): CompiledQuery[] => Array.from(batches, ({ query }) => query);
 
@@ -57,7 +57,7 @@ export function createStatement<DB, TB extends keyof DB>(
       const changes: ExecuteOptions<DB, TB> = isConnection(given) ? { connection: given } : given;
       checkOptions(changes, ['values', 'keys', 'where', 'isolationLevel', 'connection']);
       const isRevised = [changes.values, changes.keys, changes.where].some((part) => part !== undefined);
-      const plan = isRevised ? planWrite(table, revise(table, write, changes)) : batches;
+      const plan = isRevised ? planWrite(table, revise(table, write, changes, all)) : batches;
       const { connection = table.db, isolationLevel: level = isolationLevel } = changes;
       return withTypedErrors(`${verb} "${table.name}"`, () =>
         atomically(connection, table.dialect, level, async (run) => {
@@ -77,6 +77,7 @@ function revise<DB, TB extends keyof DB>(
   table: Table,
   write: Write,
   { values, keys, where }: ExecuteOptions<DB, TB>,
+  all: boolean | undefined,
 ): Write {
   let { assignments } = write;
   if (values !== undefined) {
@@ -85,9 +86,10 @@ function revise<DB, TB extends keyof DB>(
     const kept = assignments.filter((old) => !fresh.some(({ field }) => field.column === old.field.column));
     assignments = [...kept, ...fresh];
   }
+  const mayChooseAll = all === true || (keys ?? write.keys) !== undefined;
   return {
     assignments,
     keys: keys === undefined ? write.keys : copyKeys(keys, table.key.column),
-    conditions: where === undefined ? write.conditions : conditionsOf(where),
+    conditions: where === undefined ? write.conditions : conditionsOf(where, mayChooseAll),
   };
 }

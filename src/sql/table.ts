@@ -1,14 +1,17 @@
 /** A table as the catalog describes it, and the parts of queries that reads and writes share. */
 import {
+  BinaryOperationNode,
   ColumnNode,
   type Expression,
   type ExpressionBuilder,
   ExpressionWrapper,
   type Kysely,
   type RawBuilder,
+  type OperationNode,
   ReferenceNode,
   type SqlBool,
   TableNode,
+  ValueNode,
   expressionBuilder,
   isExpression,
   sql,
@@ -131,9 +134,23 @@ export function expressionOf(given: unknown, what: string): Expression<unknown> 
   );
 }
 
+/** Kysely writes `1 = 1` for an `and` of nothing, as when every value of a filter object is undefined. */
+function isEmptyFilter(expression: Expression<unknown>): boolean {
+  const node = expression.toOperationNode();
+  const isOne = (side: OperationNode): boolean => ValueNode.is(side) && !!side.immediate && side.value === 1;
+  return BinaryOperationNode.is(node) && [node.leftOperand, node.rightOperand].every(isOne);
+}
+
 /** None or one condition. It is bracketed, so that a raw `a or b` cannot escape a condition beside it. */
-export function conditionsOf(where: unknown): Expression<SqlBool>[] {
-  return where === undefined ? [] : [sql<SqlBool>`(${expressionOf(where, 'where')})`];
+export function conditionsOf(where: unknown, mayBeEmpty = true): Expression<SqlBool>[] {
+  if (where === undefined) return [];
+  const expression = expressionOf(where, 'where');
+  if (!mayBeEmpty && isEmptyFilter(expression)) {
+    throw new ArgumentError(
+      'where has no condition in it, so it would choose every row. If that is meant, give all: true.',
+    );
+  }
+  return [sql<SqlBool>`(${expression})`];
 }
 
 export function restricted<Query extends { where(condition: Expression<SqlBool>): Query }>(

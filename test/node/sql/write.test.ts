@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { type Generated, type Kysely, sql } from 'kysely';
+import { type ExpressionBuilder, type Generated, type Kysely, sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
 import { ArgumentError, Matrix, NonFiniteError, ShapeError, lstsq, matmul } from 'webgpu-linalg';
 import { readMatrix } from 'webgpu-linalg/io';
@@ -51,6 +51,19 @@ describe.each(DATABASES)('writing to $name', ({ name, db, sent, run, create, rea
     expect(await table.delete({ where: (eb) => eb('site', 'is', null) }).execute()).toBe(1);
     expect(await column('id')).toEqual([1, 3]);
     expect(await table.delete({ all: true }).execute()).toBe(2);
+  });
+
+  test('an empty filter does not choose every row unless all: true says so', async () => {
+    const table = await readings();
+    const where = (eb: ExpressionBuilder<Record<string, Record<string, unknown>>, string>) =>
+      eb.and({ site: undefined });
+    expect(() => table.delete({ where })).toThrow(/all: true/);
+    expect(() => table.update({ x: 1 }, { where: (eb) => eb.and([]) })).toThrow(/all: true/);
+    await expect(table.delete({ where: sql`x < 0` }).execute({ where })).rejects.toThrow(/all: true/);
+    expect((await table.read(['id'], { where })).keys).toHaveLength(4);
+    expect(await table.delete({ where: (eb) => eb.or([]) }).execute()).toBe(0);
+    expect(await table.delete({ where, keys: [1] }).execute()).toBe(1);
+    expect(await table.delete({ where, all: true }).execute()).toBe(3);
   });
 
   test('checks names against a typed schema', async () => {
