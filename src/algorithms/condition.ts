@@ -80,8 +80,11 @@ function reciprocal(norm: number, inverseNorm: number, exponent: number): number
   return Math.min(1, ldexp(1 / (ldexp(norm, -a) * ldexp(inverseNorm, -b)), -(a + b + exponent)));
 }
 
+/** The z of a singular matrix is nearly all null vector, and keeps nearly all its length at every step. */
+const CLEARLY_SHRUNK = 2 ** -8;
+
 /**
- * Three steps of z ← z − solve(Ã·z). A null vector of Ã passes through unchanged, whereas with factors
+ * Up to three steps of z ← z − solve(Ã·z). A null vector of Ã passes through unchanged, whereas with factors
  * that are good for anything every vector shrinks. A first solve makes z the likeliest null vector.
  */
 async function hasNullVector(k: Kernels, matrix: Measured, solve: VectorSolver): Promise<boolean> {
@@ -92,6 +95,7 @@ async function hasNullVector(k: Kernels, matrix: Measured, solve: VectorSolver):
     const [back] = await solve([await matrix.multiply(k, unit)], false);
     z = unit.map((value, i) => value - back[i]);
     norm = euclideanNorm(z);
+    if (norm < CLEARLY_SHRUNK) break;
   }
   return !(norm < 0.5);
 }
