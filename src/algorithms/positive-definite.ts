@@ -5,11 +5,12 @@ import { partAt, submatrix, tabulate } from '../matrix/dense.js';
 import { type Dense, FLOAT, doubleOf, partsOf } from '../matrix/dtype.js';
 import { NotPositiveDefiniteError } from '../matrix/errors.js';
 import { exponentOf, ldexp, powerOfTwo } from '../matrix/exponent.js';
+import { readDiagonal, uploadUpper } from './cholesky-transfers.js';
 import { factorCholesky, invertCholesky } from './cholesky.js';
 import { scaledBy, wideNorm } from './equilibrate.js';
 import type { Factors } from './factors.js';
 import { multiply, probeVector, rowsOf, triangleOf } from './products.js';
-import { type Scaling, sizesOf, sumSizes, uploadBalanced } from './scaling.js';
+import { type Scaling, sizesOf, sumSizes } from './scaling.js';
 import { makeHermitian } from './symmetry.js';
 import { type System, estimateCondition, isSingular } from './system.js';
 import { LOWER, UPPER, solveTriangular } from './triangular.js';
@@ -82,15 +83,11 @@ export async function choleskyFactors(k: Kernels, A: Dense, operation: string): 
   await makeHermitian(k.pacer, A, operation);
   const exponents = Int32Array.from({ length: n }, (_, i) => symmetricExponent(partAt(A, i, i, 0)));
   const scaling = { rows: exponents, cols: exponents };
-  const U = uploadBalanced(k, A, scaling);
+  const U = uploadUpper(k, A, scaling);
   factorCholesky(k, U);
-  const summaryView = k.summarize(U);
-  const [summary] = await k.read(summaryView);
-  k.release(summaryView);
+  const roots = await readDiagonal(k, U);
 
-  const pivots = tabulate(1, n, { dtype: doubleOf(k) }, (_, j, part) =>
-    part ? 0 : partAt(summary, 0, j, 0) ** 2,
-  );
+  const pivots = tabulate(1, n, { dtype: doubleOf(k) }, (_, j, part) => (part ? 0 : roots[j] ** 2));
   const factors: Factors = {
     method: 'cholesky',
     views: [U],

@@ -98,6 +98,10 @@ export abstract class HostKernels<S extends HostStore> extends StepQueue<S, Host
     );
   }
 
+  lend({ store }: View<S>): { entries: FloatArray; stride: number } {
+    return { entries: store.entries(), stride: store.stride };
+  }
+
   async read(...views: View<S>[]): Promise<Dense[]> {
     const results = views.map(({ store, rows, cols }) => {
       const result = zeros(rows, cols, this.dtype);

@@ -104,6 +104,8 @@ export interface Kernels {
   release(...views: View[]): void;
   /** Runs the queue, then copies whole matrices to the host. */
   read(...views: View[]): Promise<Dense[]>;
+  /** Where real matrices are in host memory: that of a whole matrix, after a `read` and until the next pause. */
+  lend?(A: View): { entries: FloatArray; stride: number };
   /** Ends the job and frees its matrices, except `kept`. */
   close(kept: readonly View[]): void;
 

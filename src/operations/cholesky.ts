@@ -1,3 +1,4 @@
+import { readLower } from '../algorithms/cholesky-transfers.js';
 import { type Determinant, determinantOf } from '../algorithms/determinant.js';
 import {
   type CholeskyFactors,
@@ -5,12 +6,9 @@ import {
   choleskySystem,
   notPositiveDefinite,
 } from '../algorithms/positive-definite.js';
-import { isModerate, negated, rescale, scaleInPlace } from '../algorithms/scaling.js';
 import { type System, estimateCondition } from '../algorithms/system.js';
 import type { Kernels } from '../backends/kernels.js';
-import { forEachRow } from '../backends/rows.js';
-import { transpose } from '../backends/view.js';
-import { partsOf } from '../matrix/dtype.js';
+import type { Dense } from '../matrix/dtype.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { recycle } from '../matrix/spare-memory.js';
 import { type Options, checkFlag } from '../scheduler/options.js';
@@ -42,16 +40,9 @@ class CholeskyFactorization extends SquareParts {
     this.beginSquare('L', options);
     const { factors, scaling } = this.cholesky;
     const n = this.rows;
-    return this.held.factor('L', n, n, workload(0, 0, 0, 0), options, async ({ kernels: k }) => {
-      const view = k.allocate(n, n, true);
-      k.copy(view, transpose(factors.views[0]));
-      const undone = { rows: negated(scaling.rows), cols: new Int32Array(n) };
-      if (isModerate(undone)) scaleInPlace(k, view, undone);
-      const [L] = await k.read(view);
-      const parts = partsOf(L);
-      await forEachRow(k.pacer, L, (i) => L.data.fill(0, (i * n + i) * parts + 1, (i + 1) * n * parts));
-      return isModerate(undone) ? L : rescale(k.pacer, L, undone, L.dtype);
-    });
+    const read = ({ kernels }: Job): Promise<Dense> => readLower(kernels, factors.views[0], scaling.rows);
+    // No entry exceeds the root of one of A's.
+    return this.held.factor('L', n, n, workload(0, 0, 0, 0), options, read, 'bounded');
   }
 
   async solve<B extends RightHandSide>(b: B, options: TransposeOptions = {}): Promise<Solution<B>> {

@@ -1,3 +1,4 @@
+import { needsChecking } from '../algorithms/verify.js';
 import type { Backend } from '../backends/kernels.js';
 import { type View, storesOf } from '../backends/view.js';
 import {
@@ -122,14 +123,17 @@ export class HeldFactors {
     workload: Workload,
     options: Options & { out?: Destination },
     read: (job: Job) => Promise<Dense>,
+    range?: 'bounded',
   ): Promise<Matrix> {
     const call = this.begin(options);
     const dtype = narrowType(this, options);
     const deliver = deliveryTo(options.out, { rows, cols, dtype });
+    const mayOverflow = !range || dtype !== this.dtype;
     return deliver(
-      await this.run(name, workload, call, async (job) =>
-        checkFinite(converted(await read(job), dtype), name),
-      ),
+      await this.run(name, workload, call, async (job) => {
+        const result = converted(await read(job), dtype);
+        return mayOverflow || needsChecking(job.kernels) ? checkFinite(result, name) : result;
+      }),
     );
   }
 

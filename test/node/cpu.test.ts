@@ -44,6 +44,24 @@ test('a random f32 matrix of order 4096 is not singular', async () => {
 });
 
 describe('WebAssembly memory', () => {
+  test.each(['f32', 'f64'] as const)(
+    'what it held before does not reach a Cholesky factor in %s',
+    async (dtype) => {
+      const A = randomPositiveDefinite(261, 1, dtype);
+      const results = [];
+      for (const byte of [0, 255]) {
+        const { context, heap } = await openCpu();
+        const [bytes, start] = [2 ** 22, heap.allocate(2 ** 22)];
+        new Uint8Array(heap.memory.buffer, start, bytes).fill(byte);
+        heap.free(start, bytes);
+        const f = await context.cholesky(A, CPU);
+        const matrices = [await f.L(), await f.inverse(), await f.solve(A)];
+        results.push([...matrices.map(({ data }) => data.join()), await f.rcond()]);
+      }
+      expect(results[1]).toEqual(results[0]);
+    },
+  );
+
   test('blocks never overlap, and freeing them all makes the heap whole again', () =>
     fc.assert(
       fc.property(fc.array(fc.tuple(fc.nat(50_000), fc.nat()), { maxLength: 60 }), (steps) => {
