@@ -16,7 +16,7 @@ const DEVICES = [
 const PANEL_COLUMN_MS = 2e-3;
 const PANEL_ENTRY_MS = 2e-6;
 const BUS_BYTES_PER_MS = 1e7;
-const HOST_MS_PER_ENTRY = 3e-5;
+const HOST_MS_PER_ENTRY = 5e-5;
 /** Two scalings, the summary, the unit diagonal and the final transpose. */
 const OTHER_DISPATCHES = 5;
 
