@@ -60,10 +60,21 @@ describe.each(['f32', 'f64'] as const)('small %s problems', (dtype) => {
 
       const P = randomPositiveDefinite(n, n, dtype);
       const L = await directly(async (c) => (await c.cholesky(P)).L());
+      expect(L.data.every((value, e) => e % n <= e / n || value === 0)).toBe(true);
       expect(factorizationRatio(P, L, L.transpose(), n)).toBeLessThan(LINEAR_LIMIT);
       expect(relativeError(L, await (await general.cholesky(P)).L())).toBeLessThan(20 * u);
     },
   );
+
+  test.each([8, 10])('Cholesky of order %i sees an asymmetry or a bad pivot wherever it is', async (n) => {
+    const P = randomPositiveDefinite(n, n, dtype);
+    for (let e = 0; e < n * n; e++) {
+      const spoilt = map(P, (value, i, j) => (n * i + j === e ? -1 - Math.abs(value) : value));
+      const factoring = short.cholesky(spoilt, { dtype });
+      if (e % (n + 1) === 0) await expect((await factoring).L()).rejects.toMatchObject({ index: e % n });
+      else await expect(factoring).rejects.toThrow(/needs a symmetric matrix/);
+    }
+  });
 
   test('products, QR and the SVD of any shape take one kernel', () =>
     fc.assert(

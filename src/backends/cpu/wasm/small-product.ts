@@ -1,0 +1,53 @@
+// A small product in one call. See small-systems.ts.
+import { VECTOR, multiplyAdd, paddedBytes, zero } from './simd';
+import {
+  DOUBTFUL,
+  REGULAR,
+  clear,
+  loadRows,
+  scaleRow,
+  storeRows,
+  strideFor,
+  subtractRankFour,
+} from './small-rows';
+
+const MATRICES: usize = 64;
+
+/** C = A·B, none of them padded. It is doubtful if C is not finite, as it is not if A or B is not. */
+export function multiplyDirectly<T>(
+  work: usize,
+  a: usize,
+  b: usize,
+  c: usize,
+  m: usize,
+  k: usize,
+  n: usize,
+): void {
+  const aStride = strideFor<T>(k),
+    stride = strideFor<T>(n);
+  const bytes = paddedBytes<T>(n);
+  const left = work + MATRICES;
+  const right = left + (m + 3) * aStride;
+  const product = right + (k + 3) * stride;
+  loadRows<T>(left, aStride, a, m, k);
+  scaleRow<T>(left, m * aStride, <T>-1);
+  loadRows<T>(right, stride, b, k, n);
+  clear(product, m * stride);
+  for (let p: usize = 0; p < k; p += 4)
+    subtractRankFour<T>(
+      product,
+      stride,
+      m,
+      bytes,
+      left + p * sizeof<T>(),
+      aStride,
+      sizeof<T>(),
+      right + p * stride,
+      stride,
+    );
+  let zeros = zero();
+  for (let at = product; at < product + m * stride; at += VECTOR)
+    zeros = multiplyAdd<T>(v128.load(at), zero(), zeros);
+  storeRows<T>(c, product, stride, m, n);
+  store<f64>(work, v128.all_true<i32>(v128.eq<T>(zeros, zero())) ? REGULAR : DOUBTFUL);
+}
