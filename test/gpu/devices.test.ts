@@ -68,7 +68,7 @@ test('compatibility mode: no subgroups, and 128 invocations', async () => {
   // A browser may hand out a core adapter all the same; then the limit is held to here.
   const { context } = watchedContext({
     gpuSpeed: { ...SMALL_DEVICE, team: 16 },
-    deviceDescriptor: {},
+    ownDevice: {},
     limits: { maxComputeInvocationsPerWorkgroup: 128 },
     onDevice: (given) => expect(given.features.has('subgroups')).toBe(false),
   });
@@ -106,7 +106,7 @@ test("what cannot be split is refused under 'gpu', and goes to the CPU under 'au
 });
 
 test("a device gets the adapter's limits, and is measured", async () => {
-  const { context, watch } = watchedContext({ gpuSpeed: undefined });
+  const { context, watch } = watchedContext({ gpuSpeed: undefined, ownDevice: true });
   const { report } = await reported((options) => context.det([[2]], { ...GPU, ...options, dtype: 'f32' }));
   const { limits } = (await navigator.gpu.requestAdapter())!;
   expect(watch.devices[0].limits.maxStorageBufferBindingSize).toBe(limits.maxStorageBufferBindingSize);

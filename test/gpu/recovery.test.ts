@@ -32,6 +32,7 @@ const FAULTS: [string, Fault, RegExp][] = [
   [
     'the device is destroyed in mid-job',
     (isActive) => ({
+      ownDevice: true,
       onDevice(device) {
         let submits = 0;
         intercept(
@@ -148,7 +149,7 @@ test('a miscompiled batch is caught', async () => {
 });
 
 test('what lived on a lost device gives a clear error, and the next call a new device', async () => {
-  const { context, watch } = watchedContext();
+  const { context, watch } = watchedContext({ ownDevice: true });
   const b = randomMatrix(70, 1, 3, 'f32');
   const [f, g, onDevice] = [
     await context.lu(small, GPU),

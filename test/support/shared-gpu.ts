@@ -1,4 +1,4 @@
-/** One device for the suite's contexts, which compiles each pipeline once: in Firefox that takes seconds. */
+/** One device for the suite's contexts, which compiles each pipeline once: on a software adapter that takes seconds. */
 let device: Promise<GPUDevice> | undefined;
 
 function compilingOnce(given: GPUDevice): GPUDevice {
@@ -21,15 +21,33 @@ function compilingOnce(given: GPUDevice): GPUDevice {
   return given;
 }
 
+function sharedDevice(adapter: GPUAdapter, wanted?: GPUDeviceDescriptor): Promise<GPUDevice> {
+  return (device ??= GPUAdapter.prototype.requestDevice.call(adapter, wanted).then(compilingOnce));
+}
+
 /** Undefined where there is no WebGPU. */
 export const sharedGpu =
   globalThis.navigator?.gpu &&
   ({
     async requestAdapter(options) {
       const adapter = await navigator.gpu.requestAdapter(options);
-      const requestDevice = adapter?.requestDevice.bind(adapter);
-      if (adapter && requestDevice)
-        adapter.requestDevice = (wanted) => (device ??= requestDevice(wanted).then(compilingOnce));
+      if (adapter) adapter.requestDevice = (wanted) => sharedDevice(adapter, wanted);
       return adapter;
     },
   } as GPU);
+
+/** An object of its own that forwards to a real one, so that replacing a member affects no other user. */
+function handleOn<T extends object>(target: T): T {
+  const members: Record<string, unknown> = {};
+  for (const key in target) {
+    const member: unknown = target[key];
+    members[key] = typeof member === 'function' ? member.bind(target) : member;
+  }
+  return members as T;
+}
+
+/** The shared device, for one test to put hooks on. Destroying it does nothing. */
+export async function borrowDevice(adapter: GPUAdapter, wanted?: GPUDeviceDescriptor): Promise<GPUDevice> {
+  const real = await sharedDevice(adapter, wanted);
+  return { ...handleOn(real), queue: handleOn(real.queue), destroy: () => undefined };
+}

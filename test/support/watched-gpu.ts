@@ -2,6 +2,7 @@
 import { onTestFinished } from 'vitest';
 import type { Context } from 'webgpu-linalg';
 import type { SchedulerSettings } from '../../src/scheduler/scheduler.js';
+import { borrowDevice } from './shared-gpu.js';
 import { contextWith } from './targets.js';
 
 export interface Watch {
@@ -21,7 +22,8 @@ export interface GpuSetup extends SchedulerSettings {
   posesAsHardware?: boolean;
   /** Changes the request, or throws. */
   onRequestAdapter?: () => void;
-  deviceDescriptor?: GPUDeviceDescriptor;
+  /** A new device in place of the shared one, asked for as the library does or with this descriptor. */
+  ownDevice?: true | GPUDeviceDescriptor;
   /** Limits below WebGPU's defaults, which are both reported and enforced. */
   limits?: Partial<Record<keyof GPUSupportedLimits, number>>;
   onDevice?: (device: GPUDevice) => void;
@@ -99,7 +101,10 @@ export function watchedContext(setup: GpuSetup = {}): { context: Context; watch:
     const adapter = (await navigator.gpu.requestAdapter(options))!;
     if (setup.posesAsHardware) override(adapter, 'info', { isFallbackAdapter: false });
     intercept(adapter, 'requestDevice', (request) => async (descriptor) => {
-      const device = await request(setup.deviceDescriptor ?? descriptor);
+      const { ownDevice } = setup;
+      const device = await (ownDevice
+        ? request(ownDevice === true ? descriptor : ownDevice)
+        : borrowDevice(adapter, descriptor));
       if (setup.posesAsHardware) override(device, 'adapterInfo', { isFallbackAdapter: false });
       watchDevice(device, watch, setup.limits);
       setup.onDevice?.(device);
