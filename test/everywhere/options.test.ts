@@ -82,7 +82,7 @@ describe.each(inject('backends'))('the common options on %s', (backend) => {
     async (name) => {
       const fractions: number[] = [];
       const input = name === 'svd' ? randomMatrix(70, 70, 1, 'f32') : large;
-      await (context[name] as typeof context.svd)(input, {
+      await context[name](input, {
         backend,
         onProgress: (fraction) => fractions.push(fraction),
       });
