@@ -1,17 +1,24 @@
 /** Compiles the AssemblyScript kernels and embeds them as text, unless that is already done. */
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { MemoryStream } from 'assemblyscript/asc';
+import { Worker } from 'node:worker_threads';
 import { LIBRARIES } from '../src/backends/cpu/kernel-names.js';
+import type { Reply, Request } from './assemblyscript-worker.mjs';
 import { encodeWasm } from './encode-wasm.js';
 
 const SOURCE = fileURLToPath(new URL('../src/backends/cpu/wasm', import.meta.url));
 const OUTPUT = fileURLToPath(new URL('../src/backends/cpu/generated', import.meta.url));
 const ENTRY = 'entry.ts';
 /** A change to one of these makes every library stale. */
-const TOOLS = ['build-wasm.ts', 'encode-wasm.ts', '../src/backends/cpu/wasm-text.ts'];
+const TOOLS = [
+  'build-wasm.ts',
+  'assemblyscript-worker.mjs',
+  'encode-wasm.ts',
+  '../src/backends/cpu/wasm-text.ts',
+];
 
 const sources = new Map(
   readdirSync(SOURCE)
@@ -33,21 +40,18 @@ function exportsOf(kernel: string): string {
   throw new Error(`No AssemblyScript file exports the kernel ${kernel}.`);
 }
 
+let compiler: Worker | undefined;
+
 async function compile(entry: string, features: string): Promise<Uint8Array> {
-  const { default: asc } = await import('assemblyscript/asc');
-  let binary: Uint8Array | undefined;
+  compiler ??= new Worker(new URL('assemblyscript-worker.mjs', import.meta.url), { execArgv: [] });
   const options = '-O3 --noAssert --runtime stub --importMemory --noExportMemory --maximumMemory 65536';
-  const { error, stderr } = await asc.main(
-    [ENTRY, '-o', 'out.wasm', '--enable', features, ...options.split(' ')],
-    {
-      readFile: (path) => (basename(path) === ENTRY ? entry : (sources.get(basename(path)) ?? null)),
-      writeFile: (_, contents) => void (binary = contents as Uint8Array),
-      listFiles: () => [],
-    },
-  );
-  if (error || !binary)
-    throw new Error(`The kernels do not compile:\n${(stderr as MemoryStream).toString()}`);
-  return binary;
+  compiler.postMessage({
+    args: [ENTRY, '-o', 'out.wasm', '--enable', features, ...options.split(' ')],
+    files: new Map([...sources, [ENTRY, entry]]),
+  } satisfies Request);
+  const [reply] = (await once(compiler, 'message')) as [Reply];
+  if (!reply.binary) throw new Error(`The kernels do not compile:\n${reply.messages}`);
+  return reply.binary;
 }
 
 /** A text, and the sources that it imports, directly or not. */
@@ -72,3 +76,4 @@ for (const [library, kernels] of Object.entries(LIBRARIES)) {
   const text = encodeWasm(await compile(entry, 'simd'), await compile(entry, 'simd,relaxed-simd'));
   writeFileSync(file, `${heading}export default ${JSON.stringify(text)} as string;\n`);
 }
+await compiler?.terminate();

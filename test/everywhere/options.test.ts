@@ -82,13 +82,14 @@ describe.each(inject('backends'))('the common options on %s', (backend) => {
     async (name) => {
       const fractions: number[] = [];
       const input = name === 'svd' ? randomMatrix(70, 70, 1, 'f32') : large;
-      await context[name](input, {
+      await (context[name] as typeof context.svd)(input, {
         backend,
         onProgress: (fraction) => fractions.push(fraction),
       });
       expect(fractions.length).toBeGreaterThan(2);
       expect(fractions.every((fraction, i) => fraction > (fractions[i - 1] ?? 0))).toBe(true);
-      expect([fractions.at(-1), fractions.at(-2)! > 0.4]).toEqual([1, true]);
+      expect(fractions.at(-1)).toBe(1);
+      expect(fractions.at(-2)).toBeGreaterThan(0.4);
     },
   );
 
