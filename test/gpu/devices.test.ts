@@ -1,5 +1,5 @@
 /** The variants of the shaders that other devices choose, and the limits that other devices have. */
-import { expect, test } from 'vitest';
+import { expect, inject, test } from 'vitest';
 import type { Context } from 'webgpu-linalg';
 import { product, relativeError } from '../support/arithmetic.js';
 import { embedded, randomOfType } from '../support/complex.js';
@@ -52,7 +52,10 @@ test('the kernels for a large device: workgroup-tiled GEMM and teams of 16', asy
   const whole = await context.svd(small, GPU);
   expect(svdRatio(small, whole)).toBeLessThan(SVD_LIMIT);
   expect(relativeError(await whole.reconstruct(37, GPU), small)).toBeLessThan(1e-5);
+});
 
+test.runIf(inject('isSlowRun'))('the complex kernels for a large device', async () => {
+  const { context } = watchedContext({ gpuSpeed: LARGE_DEVICE });
   const [C, B] = [randomOfType(70, 70, 6, 'c64'), randomOfType(70, 10, 7, 'c64')];
   const X = await context.solve(C, B, { ...GPU, transpose: 'conjugate' });
   expect(solveRatio(embedded(C).transpose(), embedded(X), embedded(B))).toBeLessThan(LINEAR_LIMIT);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
 import { SingularMatrixError, estimateMemory } from 'webgpu-linalg';
 import { Heap } from '../../src/backends/cpu/heap.js';
 import * as spawning from '../../src/backends/cpu/spawn.js';
@@ -38,7 +38,7 @@ test('the inverse takes 2n³ flops, nearly all in GEMM', async () => {
   expect(flops.gemm / flops.all).toBeGreaterThan(0.95);
 });
 
-test('a random f32 matrix of order 4096 is not singular', async () => {
+test.runIf(inject('isSlowRun'))('a random f32 matrix of order 4096 is not singular', async () => {
   const { context } = await openCpu({});
   expect((await context.lu(randomMatrix(4096, 4096, 1, 'f32'), CPU)).isSingular).toBe(false);
 });

@@ -28,12 +28,17 @@ export const leading = (A: Matrix, cols: number): Matrix =>
 
 export function product(A: Matrix, B: Matrix): Matrix {
   if (A.cols !== B.rows) throw new Error(`Cannot multiply ${A.rows} × ${A.cols} by ${B.rows} × ${B.cols}.`);
-  const [a, b, n] = [Float64Array.from(A.data), Float64Array.from(B.data), B.cols];
-  const c = new Float64Array(A.rows * n);
+  const [depth, n] = [A.cols, B.cols];
+  // Four rows of B at a time, for speed. The zeros after the ends complete the last four.
+  const [a, b, c] = [depth + 3, (depth + 3) * n, A.rows * n].map((length) => new Float64Array(length));
+  b.set(B.data);
   for (let i = 0; i < A.rows; i++) {
-    for (let k = 0; k < A.cols; k++) {
-      const weight = a[i * A.cols + k];
-      if (weight !== 0) for (let j = 0; j < n; j++) c[i * n + j] += weight * b[k * n + j];
+    a.set(A.data.subarray(i * depth, (i + 1) * depth));
+    for (let k = 0; k < depth; k += 4) {
+      const [w0, w1, w2, w3] = [a[k], a[k + 1], a[k + 2], a[k + 3]];
+      if (w0 === 0 && w1 === 0 && w2 === 0 && w3 === 0) continue;
+      for (let to = i * n, at = k * n, end = at + n; at < end; to++, at++)
+        c[to] = c[to] + w0 * b[at] + w1 * b[at + n] + w2 * b[at + 2 * n] + w3 * b[at + 3 * n];
     }
   }
   return new Matrix(A.rows, n, c);

@@ -8,7 +8,10 @@ import { pageWith, visit } from '../../support/site.js';
 import { CPU_TOUR, GPU_TOUR } from './tour-outcome.js';
 
 const MOST_GZIPPED_BYTES = 60_000;
-const TOUR = { newGlobals: [], cpu: CPU_TOUR, gpu: GPU_TOUR };
+/** The tour's shaders take a software GPU many seconds to compile, so only the install from git runs them. */
+const isWholeTour = inject('installSource') === 'git';
+const TOUR = { newGlobals: [], cpu: CPU_TOUR, gpu: isWholeTour && GPU_TOUR };
+const TOUR_SCRIPT = `import { tour } from './tour-page.js'; window.outcome = await tour(${isWholeTour});`;
 
 /** Builds a page with no configuration, and gives the folder that it is in. */
 async function buildWithVite(project: string, script: string): Promise<string> {
@@ -24,13 +27,11 @@ function gzipped(texts: Iterable<string>): number {
   return [...texts].reduce((sum, text) => sum + gzipSync(text).length, 0);
 }
 
-test('a plain module script runs the WebAssembly, the workers and the shaders', async ({
-  project,
-  browser,
-}) => {
-  const files = { 'index.html': pageWith('tour-page.js', IMPORT_MAP) };
+test('a plain module script runs the WebAssembly and the workers', async ({ project, browser }) => {
+  const files = { 'index.html': pageWith('plain.js', IMPORT_MAP), 'plain.js': TOUR_SCRIPT };
   const { outcome, fetched } = await visit(browser, { folder: project, files });
   expect(outcome).toMatchObject(TOUR);
+  if (!isWholeTour) return;
   const chunks = `${INSTALLED}/dist/chunks`;
   expect(readdirSync(join(project, chunks)).filter((name) => !fetched.has(`${chunks}/${name}`))).toEqual([]);
 });
@@ -49,12 +50,9 @@ test('with no bundler a first inverse needs only index.js and what that names', 
 });
 
 test('a Vite build runs them too', async ({ project, browser }) => {
-  // Starting a software GPU takes seconds, and the next test does that with a Vite build too.
-  const isQuick = inject('installSource') === 'tarball';
-  const main = `import { tourOfTheCpu } from './tour.js'; window.outcome = await tourOfTheCpu();`;
-  writeFileSync(join(project, 'cpu-page.js'), main);
-  const folder = await buildWithVite(project, isQuick ? 'cpu-page.js' : 'tour-page.js');
-  expect((await visit(browser, { folder })).outcome).toMatchObject(isQuick ? CPU_TOUR : TOUR);
+  writeFileSync(join(project, 'bundled.js'), TOUR_SCRIPT);
+  const folder = await buildWithVite(project, 'bundled.js');
+  expect((await visit(browser, { folder })).outcome).toMatchObject(TOUR);
 });
 
 test('a page that imports only inverse downloads at most 60 kB', async ({ project, browser, annotate }) => {
