@@ -33,8 +33,12 @@ test('it finds a file relative to where it was typed', () => {
   expect(figure(stdout, 'Residual')).toBeLessThan(1e-14);
 });
 
-test('it takes a command too, and a broken file is an error of one line', () => {
-  const { status, stdout, stderr } = start('det broken.mtx');
+test('it takes a command too', () => {
+  expect(start('det good.mtx --backend reference')).toMatchObject({ status: 0, stdout: '10\n' });
+});
+
+test('a broken file is an error of one line', () => {
+  const { status, stdout, stderr } = start('broken.mtx');
   expect(status).toBe(1);
   expect(stdout).toBe('');
   expect(stderr).toMatch(/^error: .*\n$/);
