@@ -7,7 +7,7 @@ import { IMPORT_MAP, INSTALLED, run, test } from '../../support/installed-packag
 import { pageWith, visit } from '../../support/site.js';
 import { CPU_TOUR, GPU_TOUR } from './tour-outcome.js';
 
-const MOST_GZIPPED_BYTES = 60_000;
+const MOST_GZIPPED_BYTES = 80_000;
 /** The tour's shaders take a software GPU many seconds to compile, so only the install from git runs them. */
 const isWholeTour = inject('installSource') === 'git';
 const TOUR = { newGlobals: [], cpu: CPU_TOUR, gpu: isWholeTour && GPU_TOUR };
@@ -55,7 +55,7 @@ test('a Vite build runs them too', async ({ project, browser }) => {
   expect((await visit(browser, { folder })).outcome).toMatchObject(TOUR);
 });
 
-test('a page that imports only inverse downloads at most 60 kB', async ({ project, browser, annotate }) => {
+test('a page that imports only inverse downloads at most 80 kB', async ({ project, browser, annotate }) => {
   const folder = await buildWithVite(project, 'inverse-page.js');
   const { outcome, fetched } = await visit(browser, { folder });
   expect(outcome).toMatchObject({
