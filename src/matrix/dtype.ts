@@ -73,9 +73,14 @@ export function checkKind(name: string, source: Typed, dtype: DType): void {
   );
 }
 
+/** A typed array's class, by name: `instanceof` fails on one from another realm, such as an iframe or `vm`. */
+export function arrayTypeOf(data: unknown): string | undefined {
+  return ArrayBuffer.isView(data) ? (data as Uint8Array)[Symbol.toStringTag] : undefined;
+}
+
 /** The type of an array's numbers. */
 export function dtypeOf(data: unknown): RealDType {
-  return data instanceof Float32Array ? 'f32' : 'f64';
+  return arrayTypeOf(data) === 'Float32Array' ? 'f32' : 'f64';
 }
 
 export function zeros(rows: number, cols: number, dtype: DType): Dense {

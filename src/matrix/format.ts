@@ -25,9 +25,13 @@ export function formatEntry(matrix: Dense, index: number, digits = SIGNIFICANT_D
   );
 }
 
+export function headingOf(matrix: Dense): string {
+  return `Matrix ${shapeOf(matrix)} (${matrix.dtype})`;
+}
+
 /** A heading and aligned columns, with the middle of a large matrix left out. */
 export function formatMatrix(matrix: Dense): string {
-  const heading = `Matrix ${shapeOf(matrix)} (${matrix.dtype})`;
+  const heading = headingOf(matrix);
   if (matrix.data.length === 0) return heading;
   const columns = shownIndices(matrix.cols);
   const cells = shownIndices(matrix.rows).map((i) =>

@@ -1,6 +1,6 @@
 /** Turns whatever a caller passes as a matrix or vector into checked host data. */
 import { type Complex, isComplexNumber } from './complex.js';
-import { findNonFinite, locateNonFinite } from './dense.js';
+import { findNonFinite, locateNonFinite, transposed } from './dense.js';
 import {
   type ComplexDType,
   type DType,
@@ -17,37 +17,35 @@ import {
   shapeOf,
 } from './dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from './errors.js';
+import {
+  type ForeignArray,
+  type ForeignVector,
+  type Indexed,
+  checkedToArray,
+  indexedOf,
+} from './other-libraries.js';
 import { uninitialized } from './spare-memory.js';
 
-export type VectorLike = ArrayLike<number> | BigInt64Array | BigUint64Array;
+export type NumberList = ArrayLike<number> | BigInt64Array | BigUint64Array;
 
-/** Row-major entries with their shape. A `Matrix` is one. */
+/** An array, a typed array, an Arrow vector or a tfjs `Tensor1D`. */
+export type VectorLike = NumberList | ForeignVector;
+
+/** Flat entries with their shape. A `Matrix` is one. */
 export interface MatrixData {
   readonly rows: number;
   readonly cols: number;
-  readonly data: VectorLike;
+  readonly data: NumberList;
   readonly dtype?: DType;
+  /** `data` goes row by row unless this is `'column-major'`, as in three.js, gl-matrix, R and Fortran. */
+  readonly layout?: 'row-major' | 'column-major';
 }
 
-interface MlMatrix {
-  readonly rows: number;
-  readonly columns: number;
-  get(row: number, col: number): number;
-}
-
-interface MathjsMatrix {
-  size(): number[];
-  toArray(): unknown;
-}
-
-interface NdArray {
-  readonly shape: readonly number[];
-  readonly data: unknown;
-  get(...index: number[]): unknown;
-}
-
-/** A `Matrix`, an array of rows, `{ rows, cols, data }`, or an ml-matrix, mathjs or scijs ndarray object. */
-export type MatrixLike = MatrixData | readonly VectorLike[] | MlMatrix | MathjsMatrix | NdArray;
+/**
+ * A `Matrix`, an array of rows, `{ rows, cols, data }`, or an array from ml-matrix, mathjs, scijs, stdlib,
+ * numpy-ts, tfjs or jax-js.
+ */
+export type MatrixLike = MatrixData | readonly NumberList[] | ForeignArray;
 
 /** Entries among which some are `{ re, im }`. */
 export type ComplexVectorLike = readonly (Complex | number)[];
@@ -70,6 +68,8 @@ export interface Source {
   readonly flat?: ArrayLike<unknown>;
   /** `flat` holds two numbers for each entry. */
   readonly isInterleaved?: boolean;
+  /** Column-major data, as the row-major list of the transpose that they are. */
+  readonly transpose?: Source;
   readonly row: (i: number) => ArrayLike<unknown>;
 }
 
@@ -100,6 +100,20 @@ export function checkDimensions(rows: unknown, cols: unknown, name: string): voi
   throw new ShapeError(
     `The rows and cols of ${name} must be whole numbers from 0 up, but are ${describeValue(rows)} and ${describeValue(cols)}.`,
   );
+}
+
+export function isColumnMajor({ layout }: { layout?: unknown }, name: string): boolean {
+  if (layout === undefined || layout === 'row-major') return false;
+  if (layout === 'column-major') return true;
+  throw new ArgumentError(
+    `The layout of ${name} must be 'row-major' or 'column-major', but is ${describeValue(layout)}.`,
+  );
+}
+
+/** For the inputs that have only one layout. */
+export function checkRowMajor(input: object, name: string, advice: string): void {
+  if (isColumnMajor(input, name))
+    throw new ArgumentError(`The data of ${name} must go row by row. ${advice}`);
 }
 
 export function holdsComplex(list: ArrayLike<unknown>): boolean {
@@ -184,20 +198,36 @@ function fromData(name: string, { rows, cols, data, dtype }: MatrixData, wanted?
   );
 }
 
-function fromGetter(
-  name: string,
-  shape: readonly number[],
-  dtype: DType,
-  get: (i: number, j: number) => unknown,
-): Source {
+function rowsFrom(cols: number, get: Indexed['get']): Source['row'] {
+  return (i) => {
+    const row = new Array<unknown>(cols);
+    for (let j = 0; j < cols; j++) row[j] = get(i, j);
+    return row;
+  };
+}
+
+/** `stored` has the right shape, but its list goes column by column. */
+function fromColumns(stored: Source): Source {
+  const { name, rows, cols, dtype, isInterleaved, flat = [] } = stored;
+  const transpose = (isInterleaved ? fromInterleaved : fromFlat)(name, cols, rows, flat, dtype);
+  const at = (e: number): unknown => (isInterleaved ? { re: flat[2 * e], im: flat[2 * e + 1] } : flat[e]);
+  const row = rowsFrom(cols, (i, j) => at(j * rows + i));
+  return { name, rows, cols, dtype, isVector: false, transpose, row };
+}
+
+function fromIndexed(name: string, { shape, dtype, get }: Indexed): Source {
   if (shape.length !== 1 && shape.length !== 2) {
     throw new ShapeError(`${name} has ${shape.length} dimensions; a matrix has 2.`);
   }
   const [rows, cols = 1] = shape;
   checkDimensions(rows, cols, name);
-  const row = (i: number): unknown[] => Array.from({ length: cols }, (_, j) => get(i, j));
-  return { name, rows, cols, dtype, isVector: shape.length === 1, row };
+  if (shape.length === 2) return { name, rows, cols, dtype, isVector: false, row: rowsFrom(cols, get) };
+  const flat = Array.from({ length: rows }, (_, i) => get(i, 0));
+  return { ...fromFlat(name, rows, 1, flat, dtype), isVector: true };
 }
+
+const LAYOUT_HINT =
+  "Give data row by row, or add layout: 'column-major' for those of three.js, gl-matrix or Fortran.";
 
 /** Recognises a matrix or a flat vector and checks its shape. `wanted` is the `dtype` option of the call. */
 export function matrixOrVectorSource(input: unknown, name: string, wanted?: DType): Source {
@@ -209,21 +239,19 @@ export function matrixOrVectorSource(input: unknown, name: string, wanted?: DTyp
         `${name} is on the GPU, and this call needs it on the host. Pass the result of its read().`,
       );
     }
-    if ('cols' in input) return fromData(name, input as MatrixData, wanted);
-    const { get, columns, shape, toArray } = input as Partial<MlMatrix & NdArray & MathjsMatrix>;
-    if (typeof get === 'function' && typeof columns === 'number') {
-      const matrix = input as MlMatrix;
-      return fromGetter(name, [matrix.rows, columns], 'f64', (i, j) => matrix.get(i, j));
+    // In numpy-ts, `cols` is a method.
+    if ('cols' in input && typeof input.cols !== 'function') {
+      const source = fromData(name, input as MatrixData, wanted);
+      return isColumnMajor(input as MatrixData, name) ? fromColumns(source) : source;
     }
-    if (typeof get === 'function' && Array.isArray(shape)) {
-      const array = input as NdArray;
-      return fromGetter(name, array.shape, dtypeOf(array.data), (i, j) => array.get(i, j));
-    }
-    const rows: unknown = typeof toArray === 'function' ? toArray.call(input) : undefined;
+    const indexed = indexedOf(input, name);
+    if (indexed) return fromIndexed(name, indexed);
+    const rows = checkedToArray(input, name);
     if (isList(rows)) return fromList(name, rows);
   }
+  const hint = typeof input === 'object' && input !== null ? ` ${LAYOUT_HINT}` : '';
   throw new ShapeError(
-    `${name} must be a Matrix, an array of rows or { rows, cols, data }, but is ${describeValue(input)}.`,
+    `${name} must be a Matrix, an array of rows or { rows, cols, data }, but is ${describeValue(input)}.${hint}`,
   );
 }
 
@@ -232,7 +260,7 @@ export function matrixSource(input: unknown, name: string, wanted?: DType): Sour
   if (!source.isVector) return source;
   if (source.rows === 0) return { ...source, cols: 0, isVector: false };
   throw new ShapeError(
-    `${name} is a flat list of ${source.rows} values, not a matrix. Pass an array of rows or { rows, cols, data }.`,
+    `${name} is a flat list of ${source.rows} values, not a matrix. Pass an array of rows or { rows, cols, data }. ${LAYOUT_HINT}`,
   );
 }
 
@@ -290,10 +318,10 @@ const PIECE = 2 ** 14;
 
 /** A private copy of the entries in the given type, all of them finite numbers. */
 export function snapshot(source: Source, dtype: DType): Dense {
-  const { rows, cols, flat } = source;
+  const { rows, cols, flat, isInterleaved } = source.transpose ?? source;
   checkKind(source.name, source, dtype);
   const result = uninitialized(rows, cols, dtype);
-  const copy = isComplex(result) && !source.isInterleaved ? copyAsComplex : copyNumbers;
+  const copy = isComplex(result) && !isInterleaved ? copyAsComplex : copyNumbers;
   // Each piece is checked while it is still in the cache.
   let isFinite = true;
   const copyPiece = (list: ArrayLike<unknown>, offset: number): void => {
@@ -305,7 +333,8 @@ export function snapshot(source: Source, dtype: DType): Dense {
   else if (flat.length <= PIECE || !ArrayBuffer.isView(flat)) copyPiece(flat, 0);
   else for (let e = 0; e < flat.length; e += PIECE) copyPiece((flat as FloatArray).subarray(e, e + PIECE), e);
 
-  const bad = isFinite ? undefined : locateNonFinite(result);
-  if (bad) throw badEntry(source, result, bad.row, bad.col);
-  return result;
+  const matrix = source.transpose ? transposed(result) : result;
+  const bad = isFinite ? undefined : locateNonFinite(matrix);
+  if (bad) throw badEntry(source, matrix, bad.row, bad.col);
+  return matrix;
 }

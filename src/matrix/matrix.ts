@@ -5,6 +5,7 @@ import {
   type DType,
   type Dense,
   type FloatArray,
+  arrayTypeOf,
   checkDType,
   dtypeOf,
   isComplex,
@@ -14,7 +15,7 @@ import {
   zeros,
 } from './dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from './errors.js';
-import { formatMatrix } from './format.js';
+import { formatMatrix, headingOf } from './format.js';
 import { type ComplexMatrixLike, type MatrixLike, checkDimensions, matrixSource, snapshot } from './input.js';
 import type { IfComplex, WithDType } from './complex-types.js';
 
@@ -33,16 +34,15 @@ export class Matrix<T extends Scalar = number> {
   /** Wraps `data` without copying it. Only a complex matrix needs `dtype`. */
   constructor(rows: number, cols: number, data: FloatArray, dtype: DType = dtypeOf(data)) {
     checkDimensions(rows, cols, 'a matrix');
-    if (!(data instanceof Float32Array || data instanceof Float64Array)) {
+    const arrayType = arrayTypeOf(data);
+    if (arrayType !== 'Float32Array' && arrayType !== 'Float64Array') {
       throw new ArgumentError(
         'new Matrix wraps a Float32Array or a Float64Array. For other data use Matrix.from.',
       );
     }
     const type = { dtype: checkDType(dtype) };
     if (precisionOf(type) !== dtypeOf(data)) {
-      throw new ArgumentError(
-        `A ${data.constructor.name} cannot hold a ${dtype} matrix. To convert it use Matrix.from.`,
-      );
+      throw new ArgumentError(`A ${arrayType} cannot hold a ${dtype} matrix. To convert it use Matrix.from.`);
     }
     if (data.length !== rows * cols * partsOf(type)) {
       const each = isComplex(type) ? ' of two numbers each' : '';
@@ -64,6 +64,10 @@ export class Matrix<T extends Scalar = number> {
   static from(values: MatrixLike, options?: MatrixOptions): Matrix;
   static from(values: unknown, options?: MatrixOptions): Matrix<Scalar> {
     const dtype = options?.dtype === undefined ? undefined : checkDType(options.dtype);
+    if ((options as { layout?: unknown } | undefined)?.layout !== undefined)
+      throw new ArgumentError(
+        'layout is not an option. It goes with the data: { rows, cols, data, layout }.',
+      );
     const source = matrixSource(values, 'values', dtype);
     return wrap(snapshot(source, dtype ?? source.dtype));
   }
@@ -120,6 +124,16 @@ export class Matrix<T extends Scalar = number> {
 
   toString(): string {
     return formatMatrix(this);
+  }
+
+  /** What `JSON.stringify` writes, and both `Matrix.from` and `readMatrix` read. */
+  toJSON(): { rows: number; cols: number; dtype: Matrix<T>['dtype']; data: number[] } {
+    return { rows: this.rows, cols: this.cols, dtype: this.dtype, data: Array.from(this.data) };
+  }
+
+  /** What `console.log` prints outside a browser. Past its depth limit, only the heading. */
+  [Symbol.for('nodejs.util.inspect.custom')](depth: number): string {
+    return depth < 0 ? `[${headingOf(this)}]` : formatMatrix(this);
   }
 }
 

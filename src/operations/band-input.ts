@@ -5,7 +5,14 @@ import { submatrix } from '../matrix/dense.js';
 import { type DType, type Dense, FLOAT, doubleOf, isComplex, partsOf, zeros } from '../matrix/dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from '../matrix/errors.js';
 import { formatEntry } from '../matrix/format.js';
-import { type Source, matrixOrVectorSource, matrixSource, pairedUp, snapshot } from '../matrix/input.js';
+import {
+  type Source,
+  checkRowMajor,
+  matrixOrVectorSource,
+  matrixSource,
+  pairedUp,
+  snapshot,
+} from '../matrix/input.js';
 import type { Options } from '../scheduler/options.js';
 import type { BandMatrix } from './band-types.js';
 import { resultType } from './call.js';
@@ -44,7 +51,7 @@ function withoutCorner({ flat, rows, cols, isInterleaved }: Source): unknown[] {
   const copy = Array.isArray(list)
     ? list.slice()
     : (Uint8Array.prototype.slice.call(list) as unknown as unknown[]);
-  const zero = copy instanceof BigInt64Array || copy instanceof BigUint64Array ? 0n : 0;
+  const zero = typeof copy[0] === 'bigint' ? 0n : 0;
   const parts = isInterleaved ? 2 : 1;
   for (let i = 0; i < Math.min(rows, cols - 1); i++)
     copy.fill(zero, (i * cols + i + 1) * parts, (i + 1) * cols * parts);
@@ -63,6 +70,7 @@ export function readBand(input: unknown, options: Options): { band: Dense; bandw
       `n and bandwidth must be whole numbers from 0 up, but are ${describeValue(n)} and ${describeValue(bandwidth)}.`,
     );
   }
+  checkRowMajor(input, 'a band', 'data[i * (bandwidth + 1) + d] is A[i][i − d].');
   const width = bandwidth + 1;
   const name = `A band of order ${n} and bandwidth ${bandwidth}`;
   const given = matrixSource({ rows: n, cols: width, data, dtype: ownType }, name, options.dtype);

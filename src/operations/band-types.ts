@@ -2,7 +2,8 @@
 import type { IfComplex, WithDType } from '../matrix/complex-types.js';
 import type { Complex, Scalar } from '../matrix/complex.js';
 import type { ComplexDType, DType, FloatArray } from '../matrix/dtype.js';
-import type { ComplexVectorLike, VectorLike } from '../matrix/input.js';
+import type { ComplexVectorLike, NumberList, VectorLike } from '../matrix/input.js';
+import type { ForeignArray } from '../matrix/other-libraries.js';
 import type { Options } from '../scheduler/options.js';
 import type { Cholesky, CholeskyOptions } from './types.js';
 
@@ -11,7 +12,7 @@ export interface BandMatrix {
   readonly n: number;
   /** The number of diagonals below the main one. */
   readonly bandwidth: number;
-  readonly data: VectorLike;
+  readonly data: NumberList;
   readonly dtype?: DType;
 }
 
@@ -47,8 +48,8 @@ export interface BandOperations {
   ): Promise<BandCholesky<Complex>>;
   /** Factors a positive definite tridiagonal matrix in O(n) (LAPACK's pttrf). `offDiagonal[i]` is A[i + 1][i]. */
   choleskyTridiagonal(
-    diagonal: VectorLike,
-    offDiagonal: VectorLike,
+    diagonal: VectorLike | ForeignArray,
+    offDiagonal: VectorLike | ForeignArray,
     options?: CholeskyOptions,
   ): Promise<BandCholesky>;
 }

@@ -13,6 +13,7 @@ import {
 import { NonFiniteError, ShapeError, describeValue } from '../matrix/errors.js';
 import {
   type Source,
+  checkRowMajor,
   checkSquare,
   holdsComplex,
   isList,
@@ -69,6 +70,7 @@ function batchSource(input: unknown): BatchSource {
       `A batch must be { order, data } or an array of matrices, but is ${describeValue(input)}.`,
     );
   }
+  checkRowMajor(input as object, 'a batch', 'Pass an array of { rows, cols, data, layout } instead.');
   checkCount('order', order, 1);
   const numbers = order ** 2 * (holdsComplex(data) ? 1 : partsOf({ dtype: checkDType(dtype ?? 'f64') }));
   const count = data.length / numbers;

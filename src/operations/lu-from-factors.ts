@@ -77,7 +77,7 @@ function readPermutation(input: unknown, count: number): Int32Array {
 /** The permutation may be left out, and then the options take its place. */
 function isOptions(value: unknown): value is FromFactorsOptions {
   if (typeof value !== 'object' || value === null || isList(value)) return false;
-  return !['rows', 'cols', 'data', 'get', 'toArray', 'length'].some((name) => name in value);
+  return !['rows', 'cols', 'data', 'shape', 'get', 'toArray', 'length'].some((name) => name in value);
 }
 
 export async function luFromFactors<F>(

@@ -1,23 +1,24 @@
 /** Handing a result to the caller: its last check, and the `out` option. */
 import { type Scalar, complexAt } from '../matrix/complex.js';
-import { locateNonFinite } from '../matrix/dense.js';
+import { locateNonFinite, transposed } from '../matrix/dense.js';
 import {
   type DType,
   type Dense,
   type FloatArray,
+  arrayTypeOf,
   doubleOf,
   isComplex,
   isSingle,
   shapeOf,
 } from '../matrix/dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError } from '../matrix/errors.js';
-import { type Source, isList, matrixOrVectorSource, pairedUp } from '../matrix/input.js';
+import { type MatrixData, type Source, isList, matrixOrVectorSource, pairedUp } from '../matrix/input.js';
 import { Matrix, wrap } from '../matrix/matrix.js';
 
 /** Where a result may be written. It must have the result's shape and, if it is typed, its type. */
 export type Destination =
   | Matrix<Scalar>
-  | { rows: number; cols: number; data: FloatArray | Scalar[]; dtype?: DType }
+  | { rows: number; cols: number; data: FloatArray | Scalar[]; dtype?: DType; layout?: MatrixData['layout'] }
   | FloatArray
   | Scalar[]
   | (Scalar[] | FloatArray)[];
@@ -44,8 +45,9 @@ export interface ResultShape {
 }
 
 /** The lists that hold a destination's entries: one for all of them, or one for each row. */
-function listsOf(out: Destination, target: Source): unknown[] {
-  if (target.flat) return [target.flat];
+function listsOf(out: Destination, { flat }: Source): unknown[] {
+  // Another library's list may be a copy, and what is written there would be lost.
+  if (flat && (flat === out || flat === (out as Matrix).data)) return [flat];
   return isList(out) ? Array.from(out as ArrayLike<unknown>) : [out];
 }
 
@@ -62,25 +64,27 @@ export function deliveryTo<T = Matrix>(
   if (!isEmpty && (target.rows !== shape.rows || target.cols !== shape.cols)) {
     throw new ShapeError(`The result is ${shapeOf(shape)}, but out is ${shapeOf(target)}.`);
   }
-  const lists = listsOf(out, target);
-  const ArrayType = isSingle(shape) ? Float32Array : Float64Array;
-  const takesObjects = isComplex(shape) && !target.isInterleaved;
+  const stored = target.transpose ?? target;
+  const lists = listsOf(out, stored);
+  const arrayType = isSingle(shape) ? 'Float32Array' : 'Float64Array';
+  const takesObjects = isComplex(shape) && !stored.isInterleaved;
   const isFit = (list: unknown): boolean =>
-    (list instanceof ArrayType && !takesObjects) || (Array.isArray(list) && !Object.isFrozen(list));
-  if (!lists.every(isFit) || (target.isInterleaved && !isComplex(shape))) {
+    (arrayTypeOf(list) === arrayType && !takesObjects) || (Array.isArray(list) && !Object.isFrozen(list));
+  if (!lists.every(isFit) || (stored.isInterleaved && !isComplex(shape))) {
     const kind = isComplex(shape) ? 'two numbers for each entry' : 'its entries';
     throw new ArgumentError(
-      `The result is ${shape.dtype}, so out must hold ${kind} in a ${ArrayType.name} or in plain arrays.`,
+      `The result is ${shape.dtype}, so out must hold ${kind} in a ${arrayType} or in plain arrays.`,
     );
   }
   return (result) => {
-    const length = (takesObjects ? result.rows * result.cols : result.data.length) / lists.length;
+    const { data } = target.transpose ? transposed(result) : result;
+    const length = (takesObjects ? result.rows * result.cols : data.length) / lists.length;
     (lists as (FloatArray | Scalar[])[]).forEach((list, i) => {
-      if (!Array.isArray(list)) return list.set(result.data.subarray(i * length, (i + 1) * length));
+      if (!Array.isArray(list)) return list.set(data.subarray(i * length, (i + 1) * length));
       for (let j = 0, e = i * length; j < length; j++, e++)
-        list[j] = takesObjects ? complexAt(result.data, e, result) : result.data[e];
+        list[j] = takesObjects ? complexAt(data, e, result) : data[e];
     });
     if (out instanceof Matrix && !shape.isVector) return out as T;
-    return present(target.flat instanceof ArrayType ? { ...result, data: target.flat } : result);
+    return present(arrayTypeOf(target.flat) ? { ...result, data: target.flat as FloatArray } : result);
   };
 }

@@ -1,7 +1,7 @@
 /** The ways onto the device. The code that works there loads only with the first matrix that goes there. */
 import { isComplex } from '../../matrix/dtype.js';
 import { ArgumentError, BackendError, messageOf } from '../../matrix/errors.js';
-import { ON_DEVICE, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
+import { ON_DEVICE, checkRowMajor, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { begin } from '../call.js';
@@ -47,5 +47,6 @@ export async function fromBuffer(
 ): Promise<DeviceMatrix> {
   scheduler.throwIfDisposed();
   const copy = { ...layout };
+  checkRowMajor(copy, 'a buffer', 'With rows and cols exchanged, it is the transpose.');
   return (await load()).wrap(scheduler, buffer as GPUBuffer, copy);
 }
