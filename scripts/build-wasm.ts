@@ -7,18 +7,12 @@ import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { LIBRARIES } from '../src/backends/cpu/kernel-names.js';
 import type { Reply, Request } from './assemblyscript-worker.mjs';
-import { encodeWasm } from './encode-wasm.js';
 
 const SOURCE = fileURLToPath(new URL('../src/backends/cpu/wasm', import.meta.url));
 const OUTPUT = fileURLToPath(new URL('../src/backends/cpu/generated', import.meta.url));
 const ENTRY = 'entry.ts';
 /** A change to one of these makes every library stale. */
-const TOOLS = [
-  'build-wasm.ts',
-  'assemblyscript-worker.mjs',
-  'encode-wasm.ts',
-  '../src/backends/cpu/wasm-text.ts',
-];
+const TOOLS = ['build-wasm.ts', 'assemblyscript-worker.mjs'];
 
 const sources = new Map(
   readdirSync(SOURCE)
@@ -42,7 +36,8 @@ function exportsOf(kernel: string): string {
 
 let compiler: Worker | undefined;
 
-async function compile(entry: string, features: string): Promise<Uint8Array> {
+/** The binary in hexadecimal, which gzips a quarter smaller than base64 because it keeps bytes aligned. */
+async function compile(entry: string, features: string): Promise<string> {
   compiler ??= new Worker(new URL('assemblyscript-worker.mjs', import.meta.url), { execArgv: [] });
   const options = '-O3 --noAssert --runtime stub --importMemory --noExportMemory --maximumMemory 65536';
   compiler.postMessage({
@@ -51,7 +46,7 @@ async function compile(entry: string, features: string): Promise<Uint8Array> {
   } satisfies Request);
   const [reply] = (await once(compiler, 'message')) as [Reply];
   if (!reply.binary) throw new Error(`The kernels do not compile:\n${reply.messages}`);
-  return reply.binary;
+  return Buffer.from(reply.binary).toString('hex');
 }
 
 /** A text, and the sources that it imports, directly or not. */
@@ -73,7 +68,7 @@ for (const [library, kernels] of Object.entries(LIBRARIES)) {
   const file = join(OUTPUT, `${library}.ts`);
   if (existsSync(file) && readFileSync(file, 'utf8').startsWith(heading)) continue;
   console.error(`Compiling the WebAssembly kernels (${library})…`);
-  const text = encodeWasm(await compile(entry, 'simd'), await compile(entry, 'simd,relaxed-simd'));
-  writeFileSync(file, `${heading}export default ${JSON.stringify(text)} as string;\n`);
+  const builds = { plain: await compile(entry, 'simd'), relaxed: await compile(entry, 'simd,relaxed-simd') };
+  writeFileSync(file, `${heading}export default ${JSON.stringify(builds)};\n`);
 }
 await compiler?.terminate();

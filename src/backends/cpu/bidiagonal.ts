@@ -3,7 +3,6 @@ import { type BidiagonalKernels, allocatePanel } from '../bidiagonal.js';
 import { type Kernels, NEGLIGIBLE_SQUARE } from '../kernels.js';
 import { type View, costOf, forEachPiece, roundUp } from '../view.js';
 import type { CpuKernels } from './kernels.js';
-import { provideLibrary } from './module.js';
 import { addressOf, gapsOf, located, strideOf } from './store.js';
 
 /** A pass over the matrix is cut by its size alone, so that the number of threads changes no sum. */
@@ -16,7 +15,6 @@ function withGap(view: View): number[] {
 }
 
 export function cpuBidiagonalKernels(k: Kernels): BidiagonalKernels {
-  provideLibrary('bidiagonal', () => import('./generated/bidiagonal.js'));
   const queue = k.real as CpuKernels;
   const negligibleSquare = NEGLIGIBLE_SQUARE[precisionOf(k)];
   return {

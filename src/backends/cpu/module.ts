@@ -1,50 +1,41 @@
 import { BackendError, messageOf } from '../../matrix/errors.js';
 import core from './generated/core.js';
 import type { LibraryName } from './kernel-names.js';
-import { decodeWasm } from './wasm-text.js';
+
+/** A library's builds with and without relaxed SIMD, in hexadecimal. */
+type Builds = Record<'plain' | 'relaxed', string>;
 
 /** A module with one function that uses `i8x16.relaxed_swizzle`. */
-const RELAXED_SIMD_PROBE = 'AGFzbQEAAAABBgFgAXsBewMCAQAKCwEJACAAIAD9gAIL';
+const RELAXED_SIMD_PROBE = '0061736d0100000001060160017b017b030201000a0b01090020002000fd80020b';
 
 /** In a module's imports: the name "memory" and the kind 2. The next byte holds the memory's flags. */
-const MEMORY_IMPORT = '\x06memory\x02';
-const SHARED_WITH_MAXIMUM = 3;
-
-type Import = () => Promise<{ default: string }>;
+const MEMORY_IMPORT = '066d656d6f727902';
+const [UNSHARED_WITH_MAXIMUM, SHARED_WITH_MAXIMUM] = ['01', '03'];
 
 /** The core comes with this file, so that a first call waits for no download. */
-const SOURCES: Partial<Record<LibraryName, Import>> = {
+const SOURCES: Record<LibraryName, () => Promise<{ default: Builds }>> = {
   core: async () => ({ default: core }),
   orthogonal: () => import('./generated/orthogonal.js'),
+  bidiagonal: () => import('./generated/bidiagonal.js'),
   complex: () => import('./generated/complex.js'),
 };
 
 const compiled = new Map<string, Promise<WebAssembly.Module>>();
 
-/** A library with a single caller is named by that caller, so that a bundler can drop the two together. */
-export function provideLibrary(library: LibraryName, source: Import): void {
-  SOURCES[library] = source;
-}
-
-function toBytes(binary: string): Uint8Array<ArrayBuffer> {
-  return Uint8Array.from(binary, (character) => character.charCodeAt(0));
-}
-
-function markMemoryShared(bytes: Uint8Array): void {
-  const wanted = toBytes(MEMORY_IMPORT);
-  const start = bytes.findIndex((_, at) => wanted.every((byte, offset) => bytes[at + offset] === byte));
-  bytes[start + wanted.length] = SHARED_WITH_MAXIMUM;
+function fromHex(hex: string): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(hex.length / 2).map((_, at) => parseInt(hex.slice(2 * at, 2 * at + 2), 16));
 }
 
 async function compile(library: LibraryName, shared: boolean): Promise<WebAssembly.Module> {
-  const { default: text } = await (SOURCES[library] as Import)().catch((cause: unknown) => {
+  const { default: builds } = await SOURCES[library]().catch((cause: unknown) => {
     throw new BackendError(`the ${library} kernels did not load (${messageOf(cause)})`, { cause });
   });
   try {
-    const bytes = decodeWasm(text, WebAssembly.validate(toBytes(atob(RELAXED_SIMD_PROBE))));
+    const hex = WebAssembly.validate(fromHex(RELAXED_SIMD_PROBE)) ? builds.relaxed : builds.plain;
     // The kernels use no atomics, so this flag is all that tells a threaded build from a plain one.
-    if (shared) markMemoryShared(bytes);
-    return await WebAssembly.compile(bytes);
+    const flags = shared ? SHARED_WITH_MAXIMUM : UNSHARED_WITH_MAXIMUM;
+    const patched = hex.replace(MEMORY_IMPORT + UNSHARED_WITH_MAXIMUM, MEMORY_IMPORT + flags);
+    return await WebAssembly.compile(fromHex(patched));
   } catch (cause) {
     throw new BackendError(`WebAssembly SIMD is not available here (${messageOf(cause)})`, { cause });
   }
