@@ -1,5 +1,7 @@
 import { inspect } from 'node:util';
+import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
+import { type Rolldown, build } from 'vite';
 import { expect, test } from 'vitest';
 import { type DType, Matrix, type MatrixData } from 'webgpu-linalg';
 import { readMatrix, writeMatrix } from 'webgpu-linalg/io';
@@ -8,6 +10,19 @@ test('console.log shows the entries, and only the heading deep inside an object'
   const A = Matrix.identity(2);
   expect(inspect(A)).toBe('Matrix 2 × 2 (f64)\n  1  0\n  0  1');
   expect(inspect({ A }, { depth: 0 })).toBe('{ A: [Matrix 2 × 2 (f64)] }');
+});
+
+test('classes keep their names in a minified build', async () => {
+  const [{ output }] = (await build({
+    configFile: false,
+    logLevel: 'silent',
+    build: { write: false, lib: { entry: 'src/matrix/matrix.ts', formats: ['iife'], name: 'built' } },
+  })) as Rolldown.RolldownOutput[];
+  const { code } = output[0];
+  expect(code).not.toContain('class Matrix');
+  const printed =
+    'try { built.Matrix.from(1) } catch (error) { [built.Matrix.name, error.constructor.name] }';
+  expect(runInNewContext(`${code};${printed}`)).toEqual(['Matrix', 'ShapeError']);
 });
 
 test.each<DType>(['f32', 'f64', 'c64', 'c128'])(

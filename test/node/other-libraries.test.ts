@@ -1,4 +1,5 @@
 import { numpy as jax } from '@jax-js/jax';
+import stdlibArray from '@stdlib/ndarray-base-ctor';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import * as arrow from 'apache-arrow';
@@ -166,8 +167,23 @@ describe('jax-js', () => {
   });
 });
 
-// The real packages depend on a git repository, so they do not install from the registry alone.
-test('an ndarray that, like those of stdlib, wants one index for each dimension', async () => {
+test.each([
+  ['float32', Float32Array, 'f32'],
+  ['float64', Float64Array, 'f64'],
+  ['int16', Int16Array, 'f64'],
+] as const)("stdlib's %s arrays, views and vectors", async (theirs, Type, dtype) => {
+  const property = fc.asyncProperty(anyRows, async (rows) => {
+    const [A, data] = [Matrix.from(rows, { dtype }), new Type(rows.flat())];
+    const turned = stdlibArray(theirs, data, [A.cols, A.rows], [1, A.cols], 0, 'column-major');
+    const backwards = stdlibArray(theirs, data, [A.cols], [-1], A.cols - 1, 'row-major');
+    expect(Matrix.from(turned)).toEqual(A.transpose());
+    expect(await read(backwards, A.cols)).toEqual(A.data.slice(0, A.cols).reverse());
+  });
+  await fc.assert(property, RUNS);
+});
+
+// The packages that check the indices depend on a git repository, so a stand-in plays them.
+test("stdlib's checked ndarrays want one index for each dimension, and may be complex", async () => {
   const strided = (dtype: string, data: ArrayLike<unknown>, shape: number[], strides: number[]) => ({
     dtype: { toString: () => dtype },
     data,
