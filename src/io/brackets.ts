@@ -1,9 +1,11 @@
 /** Matrices in square brackets: MATLAB's [1 2; 3 4], NumPy's printed form, and JSON's arrays of rows. */
 import type { DType } from '../matrix/dtype.js';
+import { checkEntryCount } from './census.js';
 import { Entries } from './entries.js';
 import { type LineReader, errorAt, isComment, quote } from './line-reader.js';
 import { Notation } from './notation.js';
 import type { Reading } from './options.js';
+import { pushCapped } from './size-limit.js';
 
 /** An assignment or IPython's prompt, and a constructor, may come first. R's "[1,]" and a heading's "[kg]" are not this. */
 export const BRACKET_START =
@@ -15,12 +17,15 @@ const TOKEN = /\([^()]*\)|[[\],;]|[^\s[\],;]+/g;
 /** MATLAB reads "1 + 2i" as one number and "1 +2i" as two. NumPy pads one number to "1. +2.j". */
 const SPACED_COMPLEX = /([\d.])(?: +([+-]) +(?=[\d.][^\s,;[\]]{0,40}?(?:[ij]|im)\b))/g;
 const PADDED_COMPLEX = /(\.\d{0,40}(?:e[+-]\d+)?) +(?=[+-] *\d+\.\d*(?:e[+-]\d+)?j)/g;
+/** Part of a line, up to the end of a complex number. Millions of replacements at once would fill the heap. */
+const STRETCH = /.{1,16384}[^ij]*\w*/gs;
 /** As in 1,5 2,5 and 1,000 2,000. */
 const COMMA_INSIDE_NUMBER = /\d,\d+\s+[-−]?\d|\d\s+[-−]?\d+,\d/;
 const NUMPY_LINE_WIDTH = 75;
 
 export function joinComplex(line: string): string {
-  return /[ij]/.test(line) ? line.replace(PADDED_COMPLEX, '$1').replace(SPACED_COMPLEX, '$1$2') : line;
+  if (!/[ij]/.test(line)) return line;
+  return line.replace(STRETCH, (text) => text.replace(PADDED_COMPLEX, '$1').replace(SPACED_COMPLEX, '$1$2'));
 }
 
 /** Collects entries into rows of one length. */
@@ -76,9 +81,10 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
   const skipped = { lines: lines.passedOver };
   let start: RegExpExecArray | null = null;
   while (line !== undefined && (isComment(line) || !(start = BRACKET_START.exec(line.trim())))) {
-    skipped.lines.push(line.trim());
+    pushCapped(skipped.lines, line.trim());
     line = lines.nextUntrimmed();
   }
+  checkEntryCount(lines, ' ,;[]');
   const isList = isJson || start?.[1] !== undefined;
   const rows = new Rows(new Entries(new Notation('.'), dtype));
   const flat: Flat = { hasSemicolon: false, hasComma: false, wrappedAt: undefined };
@@ -115,7 +121,7 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
 
   for (; line !== undefined; line = lines.nextUntrimmed()) {
     if (isComment(line)) {
-      skipped.lines.push(line.trim());
+      pushCapped(skipped.lines, line.trim());
       continue;
     }
     let code = joinComplex(line.replace(/(?<=[\s,;[\]])[%#].*/, ''));
@@ -149,8 +155,6 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
 
   if (!flat.hasSemicolon && rows.count > 1 && rows.width > 1) checkNotWrapped(flat);
   const isColumn = !isNested && !flat.hasSemicolon && rows.count === 1 && (isList || flat.hasComma);
-  const matrix = isColumn
-    ? rows.entries.toMatrix(rows.width, 1)
-    : rows.entries.toMatrix(rows.count, rows.width);
-  return { matrix, skipped };
+  const [height, width] = isColumn ? [rows.width, 1] : [rows.count, rows.width];
+  return { matrix: rows.entries.toMatrix(height, width, true), skipped };
 }

@@ -1,12 +1,14 @@
 import { type DType, type Dense, isComplex, isSingle, zeros } from '../matrix/dtype.js';
-import { type ParseError, TooLargeError } from '../matrix/errors.js';
+import type { ParseError } from '../matrix/errors.js';
 import { errorAt, quote } from './line-reader.js';
-import { type Notation, complexParts } from './notation.js';
-import { NON_FINITE } from './numbers.js';
-import { MOST_ENTRIES } from './size-limit.js';
+import { type Notation, complexParts, pairParts } from './notation.js';
+import { DECIMAL, NON_FINITE, respell } from './numbers.js';
+import { MOST_ENTRIES, tooManyEntries } from './size-limit.js';
 import { complexRefusal, overflowOf } from './target-type.js';
 
 const FIRST_CAPACITY = 256;
+/** Accounts write −1234 as (1,234). */
+const NEGATIVE_AMOUNT = /^\([1-9]\d{0,2},\d{3}(?:\.\d+)?\)$/;
 
 function notANumber(cell: string, line: number, column: number): ParseError {
   const subject = `${quote(cell)} in column ${column}`;
@@ -33,6 +35,11 @@ export class Entries {
   #count = 0;
   #re: Float64Array = new Float64Array(FIRST_CAPACITY);
   #im: Float64Array | undefined;
+  /** The entries written as (re,im): how many, whether any is unlike a negative amount, and the first. */
+  readonly #pairs: { count: number; isClear: boolean; first?: { cell: string; line: number } } = {
+    count: 0,
+    isClear: false,
+  };
   readonly #notation: Notation;
   readonly #dtype: DType | undefined;
   readonly #isSingle: boolean;
@@ -54,7 +61,19 @@ export class Entries {
     this.#push(this.#checked(value, String(value), line, column));
   }
 
-  toMatrix(rows: number, cols: number): Dense {
+  /** `hasTuples`: in Python's brackets, (1, 2) is a row. */
+  toMatrix(rows: number, cols: number, hasTuples = false): Dense {
+    const { count, isClear, first } = this.#pairs;
+    // A program that prints one complex number as a pair prints them all so.
+    if (first && !this.#dtype && (hasTuples || !isClear || count < this.#count)) {
+      const other = hasTuples
+        ? 'a row, which needs square brackets'
+        : 'a negative amount, which needs a minus sign';
+      throw errorAt(
+        first.line,
+        `${quote(first.cell)} is ambiguous: it may be ${other}, or a complex number. For that, pass dtype 'c128'.`,
+      );
+    }
     const dtype = this.#dtype ?? (this.#im ? 'c128' : 'f64');
     const matrix = zeros(rows, cols, dtype);
     const { data } = matrix;
@@ -69,7 +88,16 @@ export class Entries {
   }
 
   #addComplex(cell: string, line: number, column: number): void {
-    const [re, im] = complexParts(cell)?.map((part) => this.#notation.read(part, line)) ?? [NaN, NaN];
+    // The comma of a pair leaves only the point to mark decimals.
+    const pair = pairParts(cell)
+      ?.map(respell)
+      .map((part) => (DECIMAL.test(part) ? Number(part) : NaN));
+    const [re, im] = pair ?? complexParts(cell)?.map((part) => this.#notation.read(part, line)) ?? [NaN, NaN];
+    if (pair) {
+      this.#pairs.count++;
+      this.#pairs.isClear ||= !NEGATIVE_AMOUNT.test(cell);
+      this.#pairs.first ??= { cell, line };
+    }
     if (Number.isNaN(re) || Number.isNaN(im)) throw notANumber(cell, line, column);
     if (this.#dtype && !isComplex({ dtype: this.#dtype })) {
       throw errorAt(line, `${quote(cell)} in column ${column} ${complexRefusal(this.#dtype)}`);
@@ -87,11 +115,7 @@ export class Entries {
 
   #push(value: number): void {
     if (this.#count === this.#re.length) {
-      if (this.#count >= MOST_ENTRIES) {
-        throw new TooLargeError(
-          `The file has more than ${MOST_ENTRIES} entries, which is the most that is read.`,
-        );
-      }
+      if (this.#count >= MOST_ENTRIES) throw tooManyEntries();
       this.#re = resized(this.#re, 2 * this.#count);
       this.#im &&= resized(this.#im, 2 * this.#count);
     }

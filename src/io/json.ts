@@ -1,14 +1,20 @@
 import { type DType, type Dense, isComplex, partsOf } from '../matrix/dtype.js';
 import { ParseError, TooLargeError, describeValue, messageOf } from '../matrix/errors.js';
+import { readBrackets } from './brackets.js';
+import { checkStringLength } from './census.js';
 import { Entries } from './entries.js';
-import { type LineReader, errorAt, isComment } from './line-reader.js';
+import { LineReader, errorAt, isComment } from './line-reader.js';
 import { Notation } from './notation.js';
 import { formatComplex, formatReal } from './numbers.js';
 import type { Reading, Skipped } from './options.js';
-import { checkDeclaredSize } from './size-limit.js';
+import { checkDeclaredSize, pushCapped } from './size-limit.js';
 import { complexRefusal } from './target-type.js';
 
 const DTYPES: readonly unknown[] = ['f32', 'f64', 'c64', 'c128'];
+const LAYOUTS: readonly unknown[] = ['row-major', 'column-major'];
+const STATED_SIZE = /^\s*\{\s*"rows"\s*:\s*(\d+)\s*,\s*"cols"\s*:\s*(\d+)\s*,/;
+const LINES_IN_A_BATCH = 4096;
+const MANY_ARRAYS = 2 ** 19;
 const SHAPES = 'an array of rows, or an object with "rows", "cols" and a flat "data"';
 
 type Fields = Record<string, unknown>;
@@ -17,17 +23,53 @@ function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-function parse(lines: LineReader, skipped: Skipped): unknown {
-  const parts: string[] = [];
+/** The text without its comments, each line at its own number. Lines are joined in batches to spare the heap. */
+function textOfFile(lines: LineReader, skipped: Skipped): string {
+  checkStringLength(lines.content, true);
+  let text = '';
+  let batch: string[] = [];
+  let lineNumber = 1;
   for (let line = lines.next(); line !== undefined; line = lines.next()) {
-    if (isComment(line)) skipped.lines.push(line);
-    else parts[lines.lineNumber - 1] = line;
+    if (isComment(line)) pushCapped(skipped.lines, line);
+    else {
+      batch.push('\n'.repeat(lines.lineNumber - lineNumber), line);
+      lineNumber = lines.lineNumber;
+      // A size that is past the limit shows in the first lines.
+      const size =
+        text === '' && batch.length <= 8 && STATED_SIZE.exec(batch.map((part) => part.slice(0, 99)).join(''));
+      if (size) checkDeclaredSize(Number(size[1]), Number(size[2]));
+    }
+    if (batch.length >= 2 * LINES_IN_A_BATCH) [text, batch] = [text + batch.join(''), []];
   }
-  let text: string;
-  try {
-    text = parts.join('\n');
-  } catch (cause) {
-    throw new TooLargeError('The JSON is longer than a string can be. Save the matrix as .npy.', { cause });
+  return text + batch.join('');
+}
+
+function opensMoreThan(most: number, text: string): boolean {
+  const opening = /[[{]/g;
+  for (let count = 0; count <= most; count++) if (!opening.test(text)) return false;
+  return true;
+}
+
+/**
+ * Where "data" is a very long array of rows of numbers. `JSON.parse` would take some 60 bytes of heap for
+ * each row, so these are cut out and read as bracketed text.
+ */
+function findLongData(text: string): { start: number; end: number } | undefined {
+  const key = /"data"\s*:\s*(?=\[\s*\[)/.exec(text);
+  if (!key) return undefined;
+  const start = key.index + key[0].length;
+  const end = text.lastIndexOf(']', start + text.slice(start).search(/[^\d\s[\],.eE+-]|$/)) + 1;
+  if (!opensMoreThan(MANY_ARRAYS, text.slice(start, end))) return undefined;
+  // It must be the outer object's own "data".
+  return text.lastIndexOf('{', start) === text.indexOf('{') ? { start, end } : undefined;
+}
+
+function parse(text: string, lines: LineReader): unknown {
+  // The shortest { re, im } takes 16 characters. Tinier items would take twenty times their length in heap.
+  if (opensMoreThan(Math.max(4 * MANY_ARRAYS, text.length / 15), text)) {
+    throw new TooLargeError(
+      'The JSON has millions of tiny arrays or objects. Save its numbers without quotes, or as .npy.',
+    );
   }
   try {
     return JSON.parse(text);
@@ -101,7 +143,7 @@ function isCount(value: unknown): value is number {
 }
 
 function fromFlat(
-  { rows, cols }: Fields,
+  { rows, cols, layout }: Fields,
   data: unknown[],
   stored: DType | undefined,
   dtype: DType | undefined,
@@ -118,13 +160,19 @@ function fromFlat(
       `The matrix is ${rows} × ${cols}, so "data" must have ${rows * cols * parts} numbers, but it has ${data.length}.`,
     );
   }
-  if (parts === 1) return collect(rows, cols, dtype, (i, j) => data[i * cols + j]);
+  const place = (i: number, j: number): number => (layout === 'column-major' ? j * rows + i : i * cols + j);
+  if (parts === 1) return collect(rows, cols, dtype, (i, j) => data[place(i, j)]);
   if (dtype && !isComplex({ dtype })) throw new ParseError(`The matrix ${complexRefusal(dtype)}`);
-  const pairs = collect(rows, 2 * cols, dtype === 'c64' ? 'f32' : 'f64', (i, j) => data[2 * i * cols + j]);
+  const pairs = collect(
+    rows,
+    2 * cols,
+    dtype === 'c64' ? 'f32' : 'f64',
+    (i, j) => data[2 * place(i, j >> 1) + (j % 2)],
+  );
   return { rows, cols, data: pairs.data, dtype: dtype ?? 'c128' };
 }
 
-function fromObject(fields: Fields, asked: DType | undefined, skipped: Skipped): Dense {
+function fromObject(fields: Fields, asked: DType | undefined, skipped: Skipped, longData?: string): Dense {
   // JSON.stringify writes a typed array as an object with the keys 0, 1, …
   const isTyped = isObject(fields.data) && Object.keys(fields.data).every((key, i) => key === String(i));
   const data = isTyped ? Object.values(fields.data as Fields) : fields.data;
@@ -132,15 +180,21 @@ function fromObject(fields: Fields, asked: DType | undefined, skipped: Skipped):
   if (!Array.isArray(data) || !(isNested || 'cols' in fields)) {
     throw new ParseError(`The JSON must be ${SHAPES}. From pandas, save it with orient="split".`);
   }
-  if (fields.dtype !== undefined && !DTYPES.includes(fields.dtype)) {
+  for (const [name, choices] of Object.entries({ dtype: DTYPES, layout: LAYOUTS })) {
+    if (fields[name] === undefined || choices.includes(fields[name])) continue;
     throw new ParseError(
-      `"dtype" must be one of ${DTYPES.join(', ')}, but is ${describeValue(fields.dtype)}.`,
+      `"${name}" must be one of ${choices.join(', ')}, but is ${describeValue(fields[name])}.`,
     );
   }
   const stored = fields.dtype as DType | undefined;
   if (!isNested) return fromFlat(fields, data, stored, asked ?? stored);
 
-  const matrix = fromArray(data, asked ?? stored);
+  if (fields.layout === 'column-major') {
+    throw new ParseError('A column-major "layout" needs a flat "data"; an array of arrays is read as rows.');
+  }
+  const matrix = longData
+    ? readBrackets(new LineReader(longData), asked ?? stored, true).matrix
+    : fromArray(data, asked ?? stored);
   if ((fields.rows ?? matrix.rows) !== matrix.rows || (fields.cols ?? matrix.cols) !== matrix.cols) {
     throw new ParseError(
       `"data" is ${matrix.rows} × ${matrix.cols}, which is not what "rows" and "cols" say.`,
@@ -153,9 +207,19 @@ function fromObject(fields: Fields, asked: DType | undefined, skipped: Skipped):
 
 export function readJson(lines: LineReader, dtype: DType | undefined): Reading {
   const skipped = { lines: lines.passedOver };
-  const value = parse(lines, skipped);
+  const text = textOfFile(lines, skipped);
+  const long = text.trimStart().startsWith('{') ? findLongData(text) : undefined;
+  const value = parse(long ? `${text.slice(0, long.start)}[[]]${text.slice(long.end)}` : text, lines);
   if (Array.isArray(value)) return { matrix: fromArray(value, dtype), skipped };
-  return { matrix: fromObject(isObject(value) ? value : {}, dtype, skipped), skipped };
+  return {
+    matrix: fromObject(
+      isObject(value) ? value : {},
+      dtype,
+      skipped,
+      long && text.slice(long.start, long.end),
+    ),
+    skipped,
+  };
 }
 
 /** The fields of a matrix without their braces, a row to a line. */

@@ -1,5 +1,6 @@
 import { ParseError } from '../matrix/errors.js';
 import { decodeInPieces } from './decode.js';
+import { pushCapped } from './size-limit.js';
 
 /** CR CR LF is what Windows makes of a CR LF written in text mode. */
 const LINE_END = /\r\r\n|\r\n|\r|\n/;
@@ -37,7 +38,10 @@ export class LineReader {
   #linesRead = 0;
   #lineNumber = 1;
 
-  constructor(content: string | Uint8Array, skipLines = 0) {
+  constructor(
+    readonly content: string | Uint8Array,
+    skipLines = 0,
+  ) {
     this.length = content.length;
     this.#lines = splitLines(decodeInPieces(content));
     this.#skipLines = skipLines;
@@ -53,19 +57,20 @@ export class LineReader {
     return this.nextUntrimmed()?.trim();
   }
 
-  /** The same with its outer white space, in which a tab stands for an empty cell. */
-  nextUntrimmed(): string | undefined {
+  /** The same with its outer white space. `hasCells`: a tab may stand for an empty cell, so is not blank. */
+  nextUntrimmed(hasCells = false): string | undefined {
     for (let step = this.#lines.next(); !step.done; step = this.#lines.next()) {
       let line = step.value.replace(BYTE_ORDER_MARKS, '');
       if (line.includes('\x1b')) line = line.replace(COLOUR_CODES, '');
       const trimmed = line.trim();
       this.#linesRead++;
-      if (trimmed === '' || trimmed === DOS_END_OF_FILE || CODE_FENCE.test(trimmed)) continue;
+      const isBlank = trimmed === '' && !(hasCells && line.includes('\t'));
+      if (isBlank || trimmed === DOS_END_OF_FILE || CODE_FENCE.test(trimmed)) continue;
       if (this.#linesRead > this.#skipLines) {
         this.#lineNumber = this.#linesRead;
         return line;
       }
-      this.passedOver.push(trimmed);
+      if (trimmed !== '') pushCapped(this.passedOver, trimmed);
     }
     return undefined;
   }

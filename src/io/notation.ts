@@ -21,18 +21,24 @@ function valueWith(mark: DecimalMark, text: string): number {
   return WITH_POINT.test(text) ? Number(text.replace(/[^\d.-]/g, '')) : NaN;
 }
 
-/** The real and imaginary parts of 1+2j, 1 - 2i, (1+2j), 2j or Julia's 1 + 2im, as text. */
+/** The real and imaginary parts of (1,2), as C++, Fortran and Octave write a complex number. */
+export function pairParts(cell: string): [re: string, im: string] | undefined {
+  const parts = /^\(([^(),]+),([^(),]+)\)$/.exec(cell);
+  return parts ? [parts[1].trim(), parts[2].trim()] : undefined;
+}
+
+/** The same of 1+2j, 1 - 2i, 2j, Julia's 1 + 2im, or NumPy's (1+2j), which it may pad to (  1+  -2j). */
 export function complexParts(cell: string): [re: string, im: string] | undefined {
-  const unit = /(?:\*?[ij]|im)\)?$/i.exec(cell);
+  const unit = /(?:\*?[ij]|im)(?: *\))?$/i.exec(cell);
   if (!unit || cell.startsWith('(') !== cell.endsWith(')')) return undefined;
   const text = cell
     .slice(cell.startsWith('(') ? 1 : 0, unit.index)
     .trim()
     .replaceAll('−', '-');
-  const signs = /([\d.])\s*(\+-|[+-])\s*/.exec(text);
+  const signs = /([\d.])\s*(?:\+\s*(?=[+-]))?([+-])\s*/.exec(text);
   if (!signs) return ['0', text];
   const size = text.slice(signs.index + signs[0].length) || '1';
-  return [text.slice(0, signs.index + 1), signs[2].slice(-1) + size];
+  return [text.slice(0, signs.index + 1), signs[2] + size];
 }
 
 function isReal(cell: string): boolean {
@@ -43,7 +49,7 @@ function isReal(cell: string): boolean {
 
 /** Whether the cell is a number with one decimal mark or the other. */
 export function isNumber(cell: string): boolean {
-  return isReal(cell) || (complexParts(cell)?.every(isReal) ?? false);
+  return isReal(cell) || ((pairParts(cell) ?? complexParts(cell))?.every(isReal) ?? false);
 }
 
 interface Witness {

@@ -45,3 +45,10 @@ export function parseWholeNumber(token: string, meaning: string, lines: LineRead
     `${meaning} must be a whole number without a sign or separators, but is ${quote(token)}.`,
   );
 }
+
+/** The file's index, from 1, as an index from 0. */
+export function parseIndex(token: string, meaning: string, count: number, lines: LineReader): number {
+  const index = parseWholeNumber(token, meaning, lines);
+  if (index >= 1 && index <= count) return index - 1;
+  throw lines.error(`${meaning} ${index} is out of range; it must be from 1 to ${count}.`);
+}

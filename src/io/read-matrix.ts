@@ -3,6 +3,7 @@ import type { ComplexDType } from '../matrix/dtype.js';
 import { ArgumentError, ParseError, describeValue } from '../matrix/errors.js';
 import { type Matrix, wrap } from '../matrix/matrix.js';
 import { readBrackets } from './brackets.js';
+import { checkStringLength } from './census.js';
 import { detectText } from './detect.js';
 import { gunzip, isGzip } from './gzip.js';
 import { readJson } from './json.js';
@@ -10,6 +11,8 @@ import { LineReader } from './line-reader.js';
 import { readMatrixMarket } from './matrix-market/read.js';
 import { isNpy } from './npy/header.js';
 import { readNpy } from './npy/read.js';
+import { readOctave } from './octave/read.js';
+import { isOctave } from './octave/variables.js';
 import { type ReadMatrixOptions, type Reading, checkReadOptions } from './options.js';
 import { refuseBinary } from './signatures.js';
 import { readTable } from './table/read.js';
@@ -46,9 +49,13 @@ function readContent(content: string | Uint8Array, options: ReadMatrixOptions): 
     return { matrix: readNpy(content, dtype) };
   } else refuseBinary(content);
 
+  checkStringLength(content, false);
   const open = (): LineReader => new LineReader(content, skipLines);
   const found = detectText(open());
-  if (format === 'csv' || format === 'tsv') return readTable(open, options);
+  const isTable = format === 'csv' || format === 'tsv';
+  // Taken for a table, Octave's sparse and integer matrices would be misread.
+  if ((isTable || !format) && found !== 'mtx' && isOctave(open())) return readOctave(open, options);
+  if (isTable) return readTable(open, options);
   if (format === 'json' && found === 'brackets') return readBrackets(open(), dtype, true);
   switch (format ?? found) {
     case 'mtx':
@@ -68,9 +75,9 @@ export function readMatrix(
   options: ReadMatrixOptions & { dtype: ComplexDType },
 ): Promise<Matrix<Complex>>;
 /**
- * Reads Matrix Market, a table (CSV, TSV, pasted cells), NumPy's .npy, JSON, or a matrix as MATLAB or NumPy
- * writes it, gzipped or not. The format is told from the content. So is whether the matrix is complex, which
- * the result's `dtype` tells.
+ * Reads Matrix Market, a table (CSV, TSV, pasted cells), NumPy's .npy, JSON, Octave's text format, or a
+ * matrix as MATLAB or NumPy prints it, gzipped or not. The format is told from the content. So is whether the
+ * matrix is complex, which the result's `dtype` tells.
  *
  * @throws ParseError naming the cause and the line, for a broken or ambiguous file.
  * @throws TooLargeError before allocating, for more than 2²⁸ entries (16384 × 16384) or `maxUnpackedBytes`.

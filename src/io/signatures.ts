@@ -17,6 +17,7 @@ const SIGNATURES: readonly (readonly [start: string, advice: string, offset?: nu
   ['\xfd7zXZ', packedWith('xz')],
   ['\x28\xb5\x2f\xfd', packedWith('Zstandard')],
   [' MAT-file', `is a MATLAB .mat file. ${SAVE_IT}`, 10],
+  ['Octave-1-', "is in Octave's binary format. Save it with save -text"],
   ['\x89HDF', `is an HDF5 file. ${SAVE_IT}`],
   ['PAR1\x15', `is a Parquet file. ${SAVE_IT}`],
   ['%PDF-', `is a PDF document. ${SAVE_IT}`],

@@ -1,12 +1,14 @@
 /** The banner and the size line of a Matrix Market file. */
 import { type LineReader, errorAt, quote } from '../line-reader.js';
 import { parseWholeNumber } from '../numbers.js';
-import { checkDeclaredSize } from '../size-limit.js';
+import { checkDeclaredSize, pushCapped } from '../size-limit.js';
 
 const LAYOUTS = ['coordinate', 'array'] as const;
 const FIELDS = ['real', 'double', 'integer', 'unsigned-integer', 'complex', 'pattern'] as const;
 const SYMMETRIES = ['general', 'symmetric', 'skew-symmetric', 'hermitian'] as const;
 
+/** More than any line should have, and than a message shows. */
+const MOST_WORDS = 32;
 const BANNER_START = /^%%?\s*MatrixMarket\s/i;
 const EXAMPLE_BANNER = '"%%MatrixMarket matrix coordinate real general"';
 
@@ -27,7 +29,7 @@ export interface Header extends Banner {
 export function nextWords(lines: LineReader): string[] | undefined {
   let line = lines.next();
   while (line?.startsWith('%')) line = lines.next();
-  return line?.split(/\s+/);
+  return line?.split(/\s+/, MOST_WORDS);
 }
 
 function findBanner(lines: LineReader, titles: string[]): string {
@@ -36,7 +38,7 @@ function findBanner(lines: LineReader, titles: string[]): string {
     if (BANNER_START.test(line)) return line;
     if (!line.startsWith('%')) fault ??= { text: line, line: lines.lineNumber };
     if (/^[\d\s.,;+-]+$/.test(line)) break;
-    titles.push(line);
+    pushCapped(titles, line);
   }
   throw errorAt(
     fault?.line ?? lines.lineNumber,
@@ -45,7 +47,11 @@ function findBanner(lines: LineReader, titles: string[]): string {
 }
 
 function readBanner(lines: LineReader, titles: string[]): Banner {
-  const words = findBanner(lines, titles).replace(BANNER_START, '').trim().toLowerCase().split(/\s+/);
+  const words = findBanner(lines, titles)
+    .replace(BANNER_START, '')
+    .trim()
+    .toLowerCase()
+    .split(/\s+/, MOST_WORDS);
   const choose = <Word extends string>(position: number, meaning: string, known: readonly Word[]): Word => {
     const word = known.find((candidate) => candidate === words[position]);
     if (word) return word;

@@ -1,7 +1,7 @@
 import { type DType, type Dense, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
 import { ParseError } from '../../matrix/errors.js';
 import { type LineReader, quote } from '../line-reader.js';
-import { parseFiniteNumber, parseWholeNumber } from '../numbers.js';
+import { parseFiniteNumber, parseIndex } from '../numbers.js';
 import type { Reading } from '../options.js';
 import { complexRefusal, overflowOf } from '../target-type.js';
 import { type Header, nextWords, readHeader } from './header.js';
@@ -32,13 +32,6 @@ function parseValue(token: string, { field }: Header, lines: LineReader): number
   const value = parseFiniteNumber(token, lines);
   if (Number.isInteger(value) || !field.endsWith('integer')) return value;
   throw lines.error(`${quote(token)} is not an integer, but the banner says ${field}. Change that to real.`);
-}
-
-/** The file's index, from 1, as an index from 0. */
-function parseIndex(token: string, meaning: string, count: number, lines: LineReader): number {
-  const index = parseWholeNumber(token, meaning, lines);
-  if (index >= 1 && index <= count) return index - 1;
-  throw lines.error(`${meaning} ${index} is out of range; it must be from 1 to ${count}.`);
 }
 
 /** The signs that the real and imaginary parts take across the diagonal. */

@@ -2,7 +2,7 @@
 import { errorAt, quote } from '../line-reader.js';
 import type { ReadMatrixOptions } from '../options.js';
 import { isLabel, kindOf } from './cells.js';
-import { type Line, SPACES, splitLine } from './rows.js';
+import { ENCLOSED, type Line, SPACES, splitLine } from './rows.js';
 
 /** On a tie the earlier wins, because the cells between those may hold the later ones. */
 const CANDIDATES = ['\t', ';', '|', ',', SPACES];
@@ -13,7 +13,7 @@ const BAD_COMMA_ADVICE = "Pass { delimiter: ',' } if the commas separate cells."
 const ONE_NUMBER_WITH_COMMA = /^-?(?:[1-9]\d?,\d{3}(?:\.\d+)?|\d+,0\d+)$/;
 
 function unquoted({ text }: Line): string {
-  return text.replace(/"[^"]*"/g, '""');
+  return text.replace(/"[^"]*"/g, '""').replace(ENCLOSED, '""');
 }
 
 /** Whether the delimiter cuts the line into numbers, after a label at most. */
@@ -75,7 +75,11 @@ export function findDelimiter(
   sample: readonly Line[],
   { delimiter, format, decimal }: ReadMatrixOptions,
 ): string {
-  const given = delimiter ?? (format === 'tsv' ? '\t' : EXCEL_DECLARATION.exec(sample[0].text)?.[1]);
+  const given =
+    delimiter ??
+    (format === 'tsv'
+      ? '\t'
+      : EXCEL_DECLARATION.exec(sample.find(({ text }) => text.trim())?.text ?? '')?.[1]);
   if (given !== undefined) return given;
   const commaMaySeparate = decimal !== ',' || sample.some(({ text }) => /",|,"/.test(text));
   const candidates = CANDIDATES.filter((candidate) => candidate !== ',' || commaMaySeparate);

@@ -1,5 +1,7 @@
 /** Tells the titles, the header and the row labels from the numbers, by the first rows of a table. */
 import { errorAt, quote } from '../line-reader.js';
+import { isNumber } from '../notation.js';
+import { formatReal } from '../numbers.js';
 import type { ReadMatrixOptions } from '../options.js';
 import { countsFrom, isLabel, isYear, kindOf, mayNameColumns } from './cells.js';
 import { type Row, SPACES, splitLine } from './rows.js';
@@ -94,6 +96,24 @@ function isHeaderOfNumbers(first: Row, below: readonly Row[]): boolean {
   return isMirrored || (isIndex(index) && (isRun || index.length > 2));
 }
 
+/** Programs that quote text and not numbers show in that way that "400","450" are names. */
+function isQuotedHeader(first: Row, below: readonly Row[], delimiter: string): boolean {
+  const hasBareNumber = (row: Row): boolean =>
+    hasNumber(splitLine({ ...row, text: row.text.replace(/"[^"]*"|(?<!\w)'[^']*'/g, '""') }, delimiter));
+  // A number such as "1,5" needs its quotes, so they say nothing. Nor do those of a row's label.
+  const hasNeedlessQuotes = ({ text, width, cells }: Row): boolean =>
+    [...text.matchAll(/(?<!\w)(["'])\s*([^"',\s]+)\s*\1/g)].some(
+      ({ 2: cell, index }) =>
+        isNumber(cell) && (width === 1 || cells.some(isLabel) || text.slice(0, index).trim() !== ''),
+    );
+  return (
+    hasNeedlessQuotes(first) &&
+    !hasBareNumber(first) &&
+    below.some(hasBareNumber) &&
+    !below.some(hasNeedlessQuotes)
+  );
+}
+
 /** The last row of words above the numbers. pandas puts the name of its index on a row below the header. */
 function findHeaderOfWords(above: readonly Row[]): Row | undefined {
   const [last, before] = above.filter((row) => !RULE.test(row.text)).reverse();
@@ -139,9 +159,11 @@ export function findLayout(rows: readonly Row[], delimiter: string, options: Rea
   const keepsEmptyCells = options.fill !== undefined;
   const words = options.header === false ? undefined : findHeaderOfWords(rows.slice(0, titles));
   const isNamedByWords = words && words.width > first.width - 2 && (words.width > 1 || first.width === 1);
+  const isRightBelowWords = words?.width === first.width && words.number === first.number - 1;
   const isFirstHeader = options.header
     ? !isNamedByWords || mayNameColumns(filled(first))
-    : options.header === undefined && isHeaderOfNumbers(first, below);
+    : options.header === undefined &&
+      (isHeaderOfNumbers(first, below) || (!isRightBelowWords && isQuotedHeader(first, below, delimiter)));
   if (isFirstHeader && below.length === 0)
     throw errorAt(first.number, 'there are no rows below this header.');
 
@@ -197,5 +219,27 @@ export function checkFirstRowIsData({ body, header, rowLabels }: Layout, rows: n
   throw errorAt(
     body[0].number,
     `${quote(body[0].text.trim())} is ambiguous: it may be a header that numbers the columns, or the first row of the matrix. Pass { header: true } or { header: false }.`,
+  );
+}
+
+/**
+ * Refuses a first row that states the size of the decimal numbers below it, as "3 2" or a lone "3" may. Above
+ * wider rows it is ragged anyway. What `writeMatrix` could have written is a matrix.
+ */
+export function checkNoSizeLine({ body, header, rowLabels }: Layout, rows: number, delimiter: string): void {
+  if (rowLabels !== 'none' || rows < 3 || body[0].width > 2) return;
+  const [size, ...below] = body.map(filled);
+  const cells = below.flat();
+  const isDecimal = (cell: string): boolean => /[.,e]/i.test(cell);
+  const isSpaced = delimiter === SPACES && size.length === 2;
+  const isAsWritten = !isSpaced && cells.every((cell) => formatReal(Number(cell)) === cell);
+  const stated = size.join(' ');
+  // A header makes it less likely, but may itself be a title of two words.
+  const isLikely = isSpaced && !header && stated === `${rows - 1} 2` && cells.some(isDecimal);
+  const isSize = [`${rows - 1}`, `${rows - 1} 2`, `2 ${rows - 1}`].includes(stated);
+  if (!isLikely && !(isSize && cells.every(isDecimal) && !isAsWritten)) return;
+  throw errorAt(
+    body[0].number,
+    `${quote(body[0].text.trim())} is ambiguous: it may be a size line, or the first row of the matrix. Pass { skipLines: ${body[0].number} } to drop it, or { header: false } to keep it.`,
   );
 }

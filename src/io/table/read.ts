@@ -1,22 +1,33 @@
 /** Delimited text: CSV, TSV, cells pasted from a spreadsheet, and columns aligned with spaces. */
 import { zeros } from '../../matrix/dtype.js';
 import type { ParseError } from '../../matrix/errors.js';
+import { checkEntryCount } from '../census.js';
 import { Entries } from '../entries.js';
 import { type LineReader, errorAt, quote } from '../line-reader.js';
 import { Notation, isNumber } from '../notation.js';
 import type { ReadMatrixOptions, Reading, Skipped } from '../options.js';
-import { checkDeclaredSize } from '../size-limit.js';
+import { checkDeclaredSize, pushCapped } from '../size-limit.js';
 import { isLabel } from './cells.js';
 import { findDelimiter } from './delimiter.js';
-import { type Layout, checkFirstRowIsData, findLayout } from './layout.js';
-import { type Line, type Row, SPACES, splitLine, tableLines } from './rows.js';
+import { type Layout, checkFirstRowIsData, checkNoSizeLine, findLayout } from './layout.js';
+import { type Line, type Row, SPACES, markProse, splitLine, tableLines } from './rows.js';
+import { isWide, readWide, tooWide } from './wide.js';
 import { EMPTY_SHAPE } from './write.js';
 
 /** The layout is judged by the lines up to so many rows of numbers; fewer, if they are long. */
-const SAMPLE = { lines: 1000, numberRows: 32, fewestNumberRows: 4, characters: 1 << 17 };
+const SAMPLE = {
+  lines: 1000,
+  numberRows: 32,
+  fewestNumberRows: 4,
+  characters: 1 << 17,
+  mostCharacters: 1 << 23,
+};
 const NUMBER_ROW = /\d["']?[\s,;|]{1,40}["'(]?[-+−]?\.?\d/;
+/** pandas writes a missing value in a lone column so, lest it be taken for a blank row. */
+const MISSING_ALONE = /^\s*" *"\s*$/;
 
-function takeSample(source: Iterator<Line, void>): Line[] {
+/** A wide line ends the sample. */
+function takeSample(source: Iterator<Line, void>, delimiter: string | undefined): Line[] {
   const sample: Line[] = [];
   let numberRows = 0;
   let characters = 0;
@@ -25,7 +36,8 @@ function takeSample(source: Iterator<Line, void>): Line[] {
     characters += step.value.text.length;
     if (NUMBER_ROW.test(step.value.text)) numberRows++;
     const enough = characters > SAMPLE.characters ? SAMPLE.fewestNumberRows : SAMPLE.numberRows;
-    if (numberRows >= enough || sample.length >= SAMPLE.lines) break;
+    if (numberRows >= enough || sample.length >= SAMPLE.lines || isWide(step.value, delimiter)) break;
+    if (characters > SAMPLE.mostCharacters && sample.length > 2 * SAMPLE.fewestNumberRows) break;
   }
   return sample;
 }
@@ -86,6 +98,7 @@ function checkNotCoordinates({ body, width }: Layout, rows: number, hasPreamble:
 /** Among labelled rows, one whose label begins with # or % would be lost as a comment. */
 function checkNoRowIsComment(comments: readonly Line[], { width }: Layout, delimiter: string): void {
   const lost = comments.find((line) => {
+    if (isWide(line, delimiter)) return false;
     const row = splitLine(line, delimiter);
     return row.width === width && row.cells.slice(1, width).every(isNumber);
   });
@@ -98,7 +111,7 @@ function checkNoRowIsComment(comments: readonly Line[], { width }: Layout, delim
 
 function addCells(row: Row, layout: Layout, entries: Entries, { fill }: ReadMatrixOptions): void {
   const { cells, number } = row;
-  const isFirst = number === layout.body[0].number && !layout.header;
+  const isFirst = number <= layout.body[0].number && !layout.header;
   for (let j = layout.rowLabels === 'none' ? 0 : 1; j < layout.width; j++) {
     if (cells[j] === '' && fill !== undefined) entries.addValue(fill, number, j + 1);
     else if (cells[j] === '') {
@@ -131,26 +144,68 @@ function addCells(row: Row, layout: Layout, entries: Entries, { fill }: ReadMatr
 function readWith(notation: Notation, lines: LineReader, options: ReadMatrixOptions): Reading | undefined {
   const comments: Line[] = [];
   const source = tableLines(lines, comments);
-  const sample = takeSample(source);
-  if (sample.length === 0) return readEmpty(comments, lines, options);
+  let sample: readonly Line[] = takeSample(source, options.delimiter);
+  if (sample.every(({ text }) => text.trim() === '')) return readEmpty(comments, lines, options);
+  const skippedLines = (others: readonly Line[]): string[] => [
+    ...lines.passedOver,
+    ...[...others, ...comments].sort((a, b) => a.number - b.number).map(({ text }) => text.trim()),
+  ];
+  const last = sample[sample.length - 1];
+  if (isWide(last, options.delimiter)) {
+    if (sample.length > 1) throw tooWide(last);
+    const matrix = readWide(last, source, lines, notation, options);
+    return notation.hasMisread ? undefined : { matrix, skipped: { lines: skippedLines([]) } };
+  }
+  sample = markProse(sample);
   const delimiter = findDelimiter(sample, options);
   const split = sample.map((line) => splitLine(line, delimiter)).filter((row) => row.width > 0);
   if (split.length === 0) return readEmpty([], lines, options);
+  if (
+    options.header &&
+    MISSING_ALONE.test(sample[0].text) &&
+    split[0].width === 1 &&
+    isNumber(split[0].cells[0])
+  ) {
+    split.unshift({ ...sample[0], cells: [''], width: 1 });
+  }
   const margin = options.fill === undefined ? marginOf(split) : 0;
   const top = split.map((row) => withoutMargin(row, margin));
   const layout = findLayout(top, delimiter, options);
   const { body, header, width } = layout;
+  const above = top.filter((row) => row.number < body[0].number);
+  const cols = layout.rowLabels === 'none' ? width : width - 1;
+  checkEntryCount(
+    lines,
+    delimiter,
+    width - cols,
+    above.reduce((sum, row) => sum + row.width, 0),
+  );
+  // Empty cells below the header are part of the data; those below a title only set it apart.
+  const start = header?.number ?? (above.length > 0 ? body[0].number - 1 : 0);
 
   const entries = new Entries(notation, options.dtype);
   const rowLabels: string[] = [];
   let rows = 0;
+  let lastRow = Infinity;
+  /** Rows of empty cells, which may be spacing or missing values, and whether each is as wide as the matrix. */
+  const empty: (Line & { isFull: boolean })[] = [];
   const addLine = (line: Line): void => {
+    if (isWide(line, delimiter)) throw tooWide(line);
+    if (delimiter !== '\t' && line.text.trim() === '') return;
     const whole = splitLine(line, delimiter);
-    // pandas writes a missing value in a lone column as "", so that it is not taken for a blank row.
-    const isMissing = whole.width === 0 && line.text.trim() === '""' && width === 1;
-    if (whole.width === 0 && !isMissing && (options.fill === undefined || whole.cells.length < width)) return;
-    const row = isMissing ? { ...whole, cells: [''] } : withoutMargin(whole, margin);
-    if (margin > 0 && row === whole) {
+    if (whole.width === 0) {
+      const isFilled = options.fill !== undefined && whole.cells.length >= width;
+      const isRow = line.number > start && (isFilled || (width === 1 && MISSING_ALONE.test(line.text)));
+      const isFull = whole.cells.length === width && line.number > (header?.number ?? 0);
+      if (!isRow) return pushCapped(empty, { ...line, isFull });
+    } else if (line.number < body[0].number) return;
+    // In a lone column, a blank line is how a spreadsheet writes an empty cell.
+    for (let number = lastRow + 1; width === 1 && number < line.number; number++) {
+      pushCapped(empty, { text: '', number, isFull: true });
+    }
+    lastRow = line.number;
+    const row = whole.width === 0 ? whole : withoutMargin(whole, margin);
+    if (margin > 0 && whole.width > 0 && row === whole) {
       throw errorAt(
         body[0].number,
         `the cell in column 1 is empty, but line ${row.number} has an entry there.`,
@@ -167,7 +222,7 @@ function readWith(notation: Notation, lines: LineReader, options: ReadMatrixOpti
     addCells(row, layout, entries, options);
     rows++;
   };
-  for (const line of sample) if (line.number >= body[0].number) addLine(line);
+  sample.forEach(addLine);
   for (const line of source) {
     if (notation.hasMisread) break;
     addLine(line);
@@ -175,16 +230,23 @@ function readWith(notation: Notation, lines: LineReader, options: ReadMatrixOpti
   if (notation.hasMisread) return undefined;
 
   notation.checkSettled(delimiter === ';');
-  if (options.header === undefined) checkFirstRowIsData(layout, rows);
+  if (options.header === undefined) {
+    checkFirstRowIsData(layout, rows);
+    checkNoSizeLine(layout, rows, delimiter);
+  }
   if (layout.rowLabels !== 'none') checkNoRowIsComment(comments, layout, delimiter);
   else if (delimiter === SPACES && !options.delimiter)
     checkNotCoordinates(layout, rows, comments.length > 0 || top[0] !== body[0]);
 
-  const cols = layout.rowLabels === 'none' ? width : width - 1;
-  const titles = top.filter((row) => row.number < body[0].number && row !== header);
-  const others = [...titles, ...comments].sort((a, b) => a.number - b.number);
-  const skipped: Skipped = { lines: [...lines.passedOver, ...others.map(({ text }) => text.trim())] };
-  if (header) skipped.columnLabels = header.cells.slice(header.width - cols, header.width);
+  // A comment in a lone column leaves a gap too, and no line is listed twice.
+  const listed = new Set(comments.map(({ number }) => number));
+  const lost = empty.filter(({ number, isFull }) => {
+    const isInside = isFull || (number > (header ?? body[0]).number && number < lastRow);
+    return isInside && !listed.has(number) && listed.add(number);
+  });
+  const skipped: Skipped = { lines: skippedLines([...above.filter((row) => row !== header), ...lost]) };
+  if (header)
+    skipped.columnLabels = header.cells.slice(header.width - cols, header.width).map((cell) => cell.trim());
   if (layout.rowLabels !== 'none') skipped.rowLabels = rowLabels;
   return { matrix: entries.toMatrix(rows, cols), skipped };
 }

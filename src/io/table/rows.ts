@@ -2,6 +2,8 @@
 import Papa from 'papaparse';
 import { joinComplex } from '../brackets.js';
 import { type LineReader, errorAt, isComment } from '../line-reader.js';
+import { pairParts } from '../notation.js';
+import { pushCapped } from '../size-limit.js';
 
 /** The delimiter that stands for any run of white space. */
 export const SPACES = ' ';
@@ -10,10 +12,19 @@ export const SPACES = ' ';
 const MOST_LINES_IN_A_CELL = 16;
 /** A no-break space before exactly three digits groups thousands. */
 const GAP = /(?:[^\S\u00a0\u2009\u202f]|(?<!\d)\s|\s(?!\d{3}(?!\d)))+/;
+/** A complex number in parentheses, whose comma and spaces separate nothing. */
+export const ENCLOSED = /\([\d .+\-−adefin]+(?:,[\d .+\-−adefin]+|[ij] *)\)/gi;
+/** Unicode keeps these two for a program's own use, so they can stand in for that comma and those spaces. */
+const [HIDDEN_COMMA, HIDDEN_SPACE] = ['\ufdd0', '\ufdd1'];
+/** Without parentheses, padding beside a plus shows that a field width has spread out each complex number. */
+const PADDED_PLUS = /[\d.](?:\+ +[+-]?| +\+(?: +-)?)[\d.]+(?:e[+-]?\d+)? *j/i;
+const SPREAD_IMAGINARY = /(?<=[\d.]) *(?:\+ *)?([+-]) *([\d.]+(?:e[+-]?\d+)?) *j/gi;
 
 export interface Line {
   readonly text: string;
   readonly number: number;
+  /** Its parentheses hold no complex number, as in the title "Size (3,2)". */
+  readonly isProse?: boolean;
 }
 
 export interface Row extends Line {
@@ -24,15 +35,17 @@ export interface Row extends Line {
 }
 
 function hasOpenQuote(text: string): boolean {
-  return text.includes('"') && /(?:^|[,;\t])"[^"]*$/.test(text.replace(/"[^"]*"/g, '_'));
+  let [count, last] = [0, -1];
+  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) [count, last] = [count + 1, at];
+  return count % 2 === 1 && (last === 0 || ',;\t'.includes(text[last - 1]));
 }
 
 /** The lines that may hold cells. The comments go to `comments`. */
 export function* tableLines(lines: LineReader, comments: Line[]): Generator<Line, void> {
-  for (let text = lines.nextUntrimmed(); text !== undefined; text = lines.nextUntrimmed()) {
+  for (let text = lines.nextUntrimmed(true); text !== undefined; text = lines.nextUntrimmed(true)) {
     const number = lines.lineNumber;
     if (isComment(text)) {
-      comments.push({ text, number });
+      pushCapped(comments, { text, number });
       continue;
     }
     for (let count = 1; hasOpenQuote(text); count++) {
@@ -48,24 +61,47 @@ export function* tableLines(lines: LineReader, comments: Line[]): Generator<Line
 function splitQuoted(text: string, delimiter: string): string[] | undefined {
   const tidied =
     delimiter === SPACES
-      ? text.trim().replaceAll('\t', ' ')
+      ? text.trim().replace(/("[^"]*")|[ \t]+/g, (_, quoted?: string) => quoted ?? ' ')
       : text.replaceAll(`${delimiter} "`, `${delimiter}"`).trimEnd();
   const { data, errors } = Papa.parse<string[]>(tidied, { delimiter, newline: '\r' });
   if (errors.length > 0) return undefined;
-  const cells = data[0].map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
-  return delimiter === SPACES ? cells.filter((cell) => cell !== '') : cells;
+  return data[0].map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
 }
 
 function splitPlain(text: string, delimiter: string): string[] {
-  if (delimiter === SPACES) return joinComplex(text.trim()).split(GAP);
+  if (delimiter === SPACES) {
+    const joined =
+      text.includes('j') && PADDED_PLUS.test(text) ? text.replace(SPREAD_IMAGINARY, '$1$2j') : text;
+    return joinComplex(joined.trim()).split(GAP);
+  }
   const cells = text.split(delimiter);
   for (let j = 0; j < cells.length; j++) cells[j] = cells[j].trim();
   return cells;
 }
 
-export function splitLine({ text, number }: Line, delimiter: string): Row {
+/** Where the table's last row has no (re,im), one among words is not taken for a number. */
+export function markProse(sample: readonly Line[]): readonly Line[] {
+  const hasPair = ({ text }: Line): boolean => text.match(ENCLOSED)?.some(pairParts) ?? false;
+  if (hasPair(sample.findLast(({ text }) => /\d/.test(text)) ?? sample[0])) return sample;
+  return sample.map((line) => ({ ...line, isProse: hasPair(line) && /\p{L}/u.test(line.text) }));
+}
+
+function hideEnclosed(text: string, delimiter: string): string {
+  return text.replace(ENCLOSED, (number, at: number) => {
+    // Fortran's fixed formats may leave no space between two numbers.
+    const gap = delimiter === SPACES && text[at - 1] === ')' ? ' ' : '';
+    return gap + number.replace(',', HIDDEN_COMMA).replaceAll(' ', HIDDEN_SPACE);
+  });
+}
+
+export function splitLine({ text, number, isProse }: Line, delimiter: string): Row {
+  const hidden = text.includes('(') && !isProse ? hideEnclosed(text, delimiter) : text;
   // Quotes that break the rules stay in their cells, which suits a title and makes a number an error.
-  let cells = (text.includes('"') && splitQuoted(text, delimiter)) || splitPlain(text, delimiter);
+  let cells = (text.includes('"') && splitQuoted(hidden, delimiter)) || splitPlain(hidden, delimiter);
+  if (hidden !== text)
+    cells = cells.map((cell) => cell.replaceAll(HIDDEN_COMMA, ',').replaceAll(HIDDEN_SPACE, ' '));
+  // With a space after it, (3,2) is no number.
+  if (isProse) cells = cells.map((cell) => (pairParts(cell) ? `${cell} ` : cell));
   // A spreadsheet marks a number that it holds as text with a leading apostrophe.
   if (text.includes("'")) cells = cells.map((cell) => cell.replace(/^'([^']+)'?$/, '$1'));
   return { text, number, cells, width: cells.findLastIndex((cell) => cell !== '') + 1 };

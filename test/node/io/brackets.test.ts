@@ -25,6 +25,8 @@ test.each([
   ),
   '[[1,-2],[3.5,"4"]]',
   '{"rows":2,"cols":2,"data":[1,-2,3.5,4]}',
+  '{"rows":2,"cols":2,"layout":"row-major","data":[1,-2,3.5,4]}',
+  '{"rows":2,"cols":2,"layout":"column-major","data":[1,3.5,-2,4]}',
   '// saved\n{"rows":2,"cols":2,"data":[1,-2,3.5,4]}',
   JSON.stringify(Matrix.from(A)),
   '\ufeff{\r\n"mathjs":"DenseMatrix","data":[[1,-2],[3.5,4]],"size":[2,2]}',
@@ -81,6 +83,13 @@ test.each<[string, number | undefined, RegExp]>([
   ['{"rows":1,"cols":1,"data":[1e999]}', undefined, /overflows f64/],
   ['{"rows":1,"cols":1,"data":["1,234"]}', undefined, /no commas/],
   ['{"rows":1,"cols":1,"dtype":"int8","data":[1]}', undefined, /"dtype" must be/],
+  [
+    '{"rows":1,"cols":1,"layout":"F","data":[1]}',
+    undefined,
+    /"layout" must be one of row-major, column-major/,
+  ],
+  ['{"layout":"column-major","data":[[1,2]]}', undefined, /needs a flat "data"/],
+  ['[(1,2), (3,4)]', 1, /may be a row, which needs square brackets/],
   ['{"rows":3,"data":[[1],[2]]}', undefined, /not what "rows"/],
   ['{"data":[[1],[2,3]]}', undefined, /ragged: row 2/],
   ['{"data":[[[1]]]}', undefined, /3 or more dimensions/],
@@ -99,3 +108,10 @@ test.each(['[1,5 2,5; 3,5 4,5]', '[1 -2,5]', '[[1,000 2,000]]'])(
   '%s may have commas inside numbers',
   (text) => expectRefusal(text, 1, /ambiguous/),
 );
+
+test('column-major JSON may be oblong and complex', async () => {
+  const text =
+    '{"rows":2,"cols":3,"dtype":"c128","layout":"column-major","data":[1,-1,4,-4,2,-2,5,-5,3,-3,6,-6]}';
+  const expected = [1, 4].map((first) => [0, 1, 2].map((j) => ({ re: first + j, im: -first - j })));
+  expect((await read(text)).entries).toEqual(expected);
+});

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { type ReadMatrixOptions, readMatrix, writeMatrix } from 'webgpu-linalg/io';
 import { hasSharedData, readShared } from '../../support/shared-data.js';
@@ -12,6 +13,16 @@ const FILES: (string | Uint8Array)[] = [
   '1+2i;3\n-4i;0,5-0,25i',
   ' (1.0e+00+2.0e+00j)  (3.0e+00+0.0e+00j)\n (0.0e+00-4.0e+00j)  (5.0e-01+-2.5e-01j)',
   '   1.0000 + 2.0000i   3.0000 + 0.0000i\n   0.0000 - 4.0000i   0.5000 - 0.2500i',
+  '(1,2) (3,0)\n(0,-4) (0.5,-0.25)',
+  '(1,2),(3,0)\n(0,-4),(0.5,-0.25)',
+  'x;y\n(1,2);(3,0)\n(0,-4);(0.5,-0.25)',
+  '"(1,2)","(3,0)"\n"(0,-4)","(0.5,-0.25)"',
+  '(  1.00,  2.00)(  3.00,  0.00)\n(  0.00, -4.00)(  0.50, -0.25)',
+  '   (1.00000000,2.00000000)   (3.0D+00,0.0D+00)\n   (0.,-4.)   (.5,-2.50000000E-01)',
+  ' (    1.00+    2.00j)  (    3.00+    0.00j)\n (    0.00+   -4.00j)  (    0.50+   -0.25j)',
+  '   1+   2j    3+   0j\n   0+  -4j  0.5+-0.25j',
+  '   1   +2j    3   +0j\n 0.0 -4.0j  0.5-0.25j',
+  '1   +2   j 3   +0   j\n0 +   -4j 0.5   -0.25j',
   '[1+2i 3; -4i 0.5 - 0.25i]',
   '[1+2i 3; 0-4*i 0.5-0.25im]',
   '[[1. +2.j   3. +0.j  ]\n [0. -4.j   0.5-0.25j]]',
@@ -70,8 +81,61 @@ test('i and j alone are labels', async () => {
   expect(await partsOf('i,j\n1,2')).toEqual({ dtype: 'f64', cols: 2, parts: [1, 2] });
 });
 
-test.each(['1+2', '1+2k', '2j+1', '(1+2j', '1+2+3j', '1+nanj'])('%s is not a number', (cell) =>
-  expectRefusal(`1,2\n3,${cell}`, 2, /not a number/),
+test.each(['1+2', '1+2k', '2j+1', '(1+2j', '1+2+3j', '1+nanj', '(1 2j)', '(1,nan)'])(
+  '%s is not a number',
+  (cell) => expectRefusal(`1,2\n3,${cell}`, 2, /not a number/),
+);
+
+test('pairs and NumPy’s parentheses are read in any field width, between any delimiters', () => {
+  const part = fc.integer({ min: -99999, max: 99999 }).map((n) => n / 8);
+  const style = fc.record({
+    cols: fc.integer({ min: 1, max: 3 }),
+    width: fc.nat(30),
+    pad: fc.constantFrom('padStart', 'padEnd'),
+    digits: fc.constantFrom(
+      String,
+      (x: number) => x.toFixed(4),
+      (x: number) => x.toExponential(9),
+    ),
+    isPair: fc.boolean(),
+    delimiter: fc.constantFrom(' ', '   ', ',', ', ', ';', '\t'),
+  });
+  const property = fc.asyncProperty(
+    fc.array(part, { minLength: 12, maxLength: 12 }),
+    style,
+    async (parts, style) => {
+      const { cols, width, pad, digits, isPair, delimiter } = style;
+      const fields = parts.map((value) => digits(value)[pad](width));
+      let text = '';
+      for (let k = 0; k < 6; k++) {
+        const [re, im] = fields.slice(2 * k);
+        text += isPair ? `(${re},${im})` : ` (${re}+${im}j)`.replace('+-', '-');
+        text += (k + 1) % cols === 0 ? '\n' : delimiter;
+      }
+      expect(await partsOf(text)).toEqual({ dtype: 'c128', cols, parts });
+    },
+  );
+  return fc.assert(property, { seed: 13, numRuns: 300 });
+});
+
+test.each([
+  ['5\t(1,234)', [5, 0, 1, 234]],
+  ['2,5;(1,5)', [2.5, 0, 1, 5]],
+  ['(1,234)\n(5,678)', [1, 234, 5, 678]],
+])('%j may hold negative amounts, until a complex type is asked for', async (text, parts) => {
+  await expectRefusal(text, 1, /may be a negative amount.*dtype 'c128'/);
+  expect((await partsOf(text, { dtype: 'c128' })).parts).toEqual(parts);
+});
+
+test.each(['Size (2,2)', 'shape: (2, 2)', 'Gain (1, 2) of run'])(
+  'the title %j holds no complex number',
+  async (title) => {
+    expect(await partsOf(`${title}\na\t1\t2\nb\t3\t4`)).toEqual({
+      dtype: 'f64',
+      cols: 2,
+      parts: [1, 2, 3, 4],
+    });
+  },
 );
 
 test.skipIf(!hasSharedData).each(['young1c.mtx', 'mhd1280b.mtx'])(

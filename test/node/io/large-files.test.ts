@@ -34,3 +34,12 @@ test.each<[string, string, number | 'ParseError']>([
   expect(outcome).toBe(expected);
   expect(performance.now() - start).toBeLessThan(10_000);
 });
+
+test('rows of over a million cells come back as they were written, and must be alike', async () => {
+  const A = Matrix.zeros(2, 2 ** 20 + 9);
+  for (let at = 0; at < A.data.length; at++) A.data[at] = at % 13;
+  const file = writeMatrix(A, 'tsv');
+  const B = await readMatrix(file);
+  expect([B.rows, bytesOf(B.data).equals(bytesOf(A.data))]).toEqual([2, true]);
+  await expect(readMatrix(file.subarray(0, -99))).rejects.toThrow(/^Line 2: the table is ragged/);
+});
