@@ -8,6 +8,8 @@ export type CellKind = 'empty' | 'number' | 'label' | 'broken';
 const MISSING = /^(?:na|n\/a|<na>|null|none|missing|true|false|[-–—?…]|\.+|#(?:N\/A|[A-Z/0]+[!?]))$/i;
 /** As in 1.O, l.5, 5%, $3 and (2). */
 const STARTS_AS_NUMBER = /^[\s\p{Sc}(["+\-−–.,<>~]*\d|^[lIOo][.,]\d/u;
+/** The digits and punctuation of an East Asian keyboard. */
+const FULL_WIDTH = /[\uff08-\uff19]/;
 /** Dates, times, ordinals, quarters, ranges, R's [1,] and [,1], and anything with a word in it. */
 const LABEL_WITH_DIGITS =
   /^\d{1,4}([-/.])\d\d?\1\d|^\d{4}-\d\d$|^\d\d?:\d\d|^\d+(?:st|nd|rd|th|Q\d)$|^\d\d?[- ]\p{L}{3}[- ]\d|^\[(?:\d+,|,\d+)\]$|\p{L}{4}/u;
@@ -16,6 +18,7 @@ export function kindOf(cell: string): CellKind {
   if (cell === '') return 'empty';
   if (isNumber(cell)) return 'number';
   if (MISSING.test(cell) || NON_FINITE.test(cell)) return 'broken';
+  if (FULL_WIDTH.test(cell) && isNumber(cell.normalize('NFKC'))) return 'broken';
   return STARTS_AS_NUMBER.test(cell) && !LABEL_WITH_DIGITS.test(cell) ? 'broken' : 'label';
 }
 

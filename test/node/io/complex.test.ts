@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { type ReadMatrixOptions, readMatrix, writeMatrix } from 'webgpu-linalg/io';
-import { hasSharedData, readShared } from '../../support/shared-data.js';
+import { hasSharedFile, readShared } from '../../support/shared-data.js';
 import { bytesOf, expectRefusal, npy } from './reading.js';
 
 /** [[1 + 2i, 3], [−4i, 0.5 − 0.25i]] */
@@ -138,7 +138,7 @@ test.each(['Size (2,2)', 'shape: (2, 2)', 'Gain (1, 2) of run'])(
   },
 );
 
-test.skipIf(!hasSharedData).each(['young1c.mtx', 'mhd1280b.mtx'])(
+test.skipIf(!hasSharedFile('matrices/expected.json')).each(['young1c.mtx', 'mhd1280b.mtx'])(
   '%s has the 1-norm that SciPy reads',
   async (name) => {
     type Facts = Record<string, { rows: number; norm1: number }>;

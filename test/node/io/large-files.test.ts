@@ -1,9 +1,9 @@
-import { expect, inject, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { Matrix } from 'webgpu-linalg';
 import { readMatrix, writeMatrix } from 'webgpu-linalg/io';
 import { bytesOf } from './reading.js';
 
-test.runIf(inject('isSlowRun'))('a 4096 × 4096 CSV with all its digits is written and read', async () => {
+test('a 4096 × 4096 CSV with all its digits is written and read', { tags: 'slow' }, async () => {
   const A = Matrix.zeros(4096);
   for (let at = 0; at < A.data.length; at++) A.data[at] = Math.sin(at);
   const B = await readMatrix(writeMatrix(A, 'csv'));

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { ArgumentError, Matrix, ParseError, TooLargeError } from 'webgpu-linalg';
 import { readMatrix } from 'webgpu-linalg/io';
-import { hasSharedData, readShared } from '../../support/shared-data.js';
+import { hasSharedFile, readShared } from '../../support/shared-data.js';
 
 /** A file from the end of its banner and its lines, which are separated by " | ". */
 function file(kind: string, lines: string): string {
@@ -133,7 +133,7 @@ test('a wrong argument is an ArgumentError', async () => {
   await expect(readMatrix(text, { dtype: 'f16' as never })).rejects.toBeInstanceOf(ArgumentError);
 });
 
-test.skipIf(!hasSharedData)(
+test.skipIf(!hasSharedFile('matrices/expected.json'))(
   'the collected real matrices have the shapes and norms that SciPy reads',
   async () => {
     type Facts = Record<string, { rows: number; cols: number; complex: boolean; norm1: number }>;

@@ -161,6 +161,7 @@ test.each<[string, number, RegExp]>([
   ['1,2,x3\n4,5,6', 1, /"x3" in column 3 is not a number/],
   ['x1,2,3\n4,5,6\n7,8,9', 1, /"x1" in column 1 is not a number/],
   ['x1 2\n\n4 5', 1, /"x1" in column 1 is not a number/],
+  ['x\n１.５\n2', 2, /"１.５" in column 1 is not a number/],
   ['1.O\n2\n3', 1, /"1.O" in column 1 is not a number/],
   ['a\tx\t0,5\nb\t0\t1,5', 1, /"x" in column 2/],
   ['a x 0,5\nb 0 1,5', 2, /commas or the spaces/],
