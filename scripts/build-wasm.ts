@@ -11,6 +11,7 @@ import type { Reply, Request } from './assemblyscript-worker.mjs';
 const SOURCE = fileURLToPath(new URL('../src/backends/cpu/wasm', import.meta.url));
 const OUTPUT = fileURLToPath(new URL('../src/backends/cpu/generated', import.meta.url));
 const ENTRY = 'entry.ts';
+const PIECE_LENGTH = 8192;
 /** A change to one of these makes every library stale. */
 const TOOLS = ['build-wasm.ts', 'assemblyscript-worker.mjs'];
 
@@ -49,6 +50,14 @@ async function compile(entry: string, features: string): Promise<string> {
   return Buffer.from(reply.binary).toString('hex');
 }
 
+/** The builds are nearly the same, but gzip sees a repeat only within 32 kB. So they are stored in short pieces. */
+function sideBySide(plain: string, relaxed: string): { plain: string; relaxed: string }[] {
+  const pieces = [];
+  for (let at = 0; at < Math.max(plain.length, relaxed.length); at += PIECE_LENGTH)
+    pieces.push({ plain: plain.slice(at, at + PIECE_LENGTH), relaxed: relaxed.slice(at, at + PIECE_LENGTH) });
+  return pieces;
+}
+
 /** A text, and the sources that it imports, directly or not. */
 function withImports(text: string, found = new Set<string>()): Set<string> {
   found.add(text);
@@ -68,7 +77,7 @@ for (const [library, kernels] of Object.entries(LIBRARIES)) {
   const file = join(OUTPUT, `${library}.ts`);
   if (existsSync(file) && readFileSync(file, 'utf8').startsWith(heading)) continue;
   console.error(`Compiling the WebAssembly kernels (${library})…`);
-  const builds = { plain: await compile(entry, 'simd'), relaxed: await compile(entry, 'simd,relaxed-simd') };
-  writeFileSync(file, `${heading}export default ${JSON.stringify(builds)};\n`);
+  const pieces = sideBySide(await compile(entry, 'simd'), await compile(entry, 'simd,relaxed-simd'));
+  writeFileSync(file, `${heading}export default ${JSON.stringify(pieces)};\n`);
 }
 await compiler?.terminate();

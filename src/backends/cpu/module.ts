@@ -2,8 +2,8 @@ import { BackendError, messageOf } from '../../matrix/errors.js';
 import core from './generated/core.js';
 import type { LibraryName } from './kernel-names.js';
 
-/** A library's builds with and without relaxed SIMD, in hexadecimal. */
-type Builds = Record<'plain' | 'relaxed', string>;
+/** A library's builds without and with relaxed SIMD, as pieces of hexadecimal text. */
+type Pieces = Record<'plain' | 'relaxed', string>[];
 
 /** A module with one function that uses `i8x16.relaxed_swizzle`. */
 const RELAXED_SIMD_PROBE = '0061736d0100000001060160017b017b030201000a0b01090020002000fd80020b';
@@ -13,7 +13,7 @@ const MEMORY_IMPORT = '066d656d6f727902';
 const [UNSHARED_WITH_MAXIMUM, SHARED_WITH_MAXIMUM] = ['01', '03'];
 
 /** The core comes with this file, so that a first call waits for no download. */
-const SOURCES: Record<LibraryName, () => Promise<{ default: Builds }>> = {
+const SOURCES: Record<LibraryName, () => Promise<{ default: Pieces }>> = {
   core: async () => ({ default: core }),
   orthogonal: () => import('./generated/orthogonal.js'),
   bidiagonal: () => import('./generated/bidiagonal.js'),
@@ -27,11 +27,12 @@ function fromHex(hex: string): Uint8Array<ArrayBuffer> {
 }
 
 async function compile(library: LibraryName, shared: boolean): Promise<WebAssembly.Module> {
-  const { default: builds } = await SOURCES[library]().catch((cause: unknown) => {
+  const { default: pieces } = await SOURCES[library]().catch((cause: unknown) => {
     throw new BackendError(`the ${library} kernels did not load (${messageOf(cause)})`, { cause });
   });
   try {
-    const hex = WebAssembly.validate(fromHex(RELAXED_SIMD_PROBE)) ? builds.relaxed : builds.plain;
+    const build = WebAssembly.validate(fromHex(RELAXED_SIMD_PROBE)) ? 'relaxed' : 'plain';
+    const hex = pieces.map((piece) => piece[build]).join('');
     // The kernels use no atomics, so this flag is all that tells a threaded build from a plain one.
     const flags = shared ? SHARED_WITH_MAXIMUM : UNSHARED_WITH_MAXIMUM;
     const patched = hex.replace(MEMORY_IMPORT + UNSHARED_WITH_MAXIMUM, MEMORY_IMPORT + flags);
