@@ -1,6 +1,6 @@
 import type { Browser } from 'puppeteer';
 import { createServer } from 'vite';
-import { afterAll, afterEach, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { readMatrix } from 'webgpu-linalg/io';
 import type { BenchmarkRecord } from '../../demo/worker/benchmark/types.js';
 import { launchChromium, launchFirefox } from '../../scripts/browser.js';
@@ -8,7 +8,6 @@ import { type DemoSite, serveDemo } from '../../scripts/demo-site.js';
 import { fromRoot } from '../../scripts/paths.js';
 import { DemoPage } from '../support/demo-page.js';
 
-const slowTest = test.runIf(inject('isSlowRun'));
 const INVERSE = { operation: 'inverse', precision: 'f64', backend: 'auto' };
 const FILE = '#own-A [type=file]';
 const X = 'X, the inverse';
@@ -260,7 +259,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     await demo.page.setViewport({ width: 1280, height: 800 });
   });
 
-  slowTest('Cancel stops the reading of a large file', async () => {
+  test('Cancel stops the reading of a large file', { tags: 'slow' }, async () => {
     await demo.choose(INVERSE);
     await demo.drop('large.csv', `${Array<string>(8192).fill('0.123456789').join()}\n`, 4096);
     await demo.page.waitForSelector('#matrix .activity ::-p-text(Reading)');
@@ -271,7 +270,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     expect((await demo.table(X))[0]).toEqual(['0.6', '−0.7']);
   });
 
-  slowTest('order 4096 runs to its end, with a sampled residual', async () => {
+  test('order 4096 runs to its end, with a sampled residual', { tags: 'slow' }, async () => {
     await demo.press('16 million entries');
     expect(await demo.text('.stats')).toContain('in 256 of its 4096 rows');
     expect((await demo.figures())[2]).toBeLessThan(1e-5);
@@ -298,7 +297,7 @@ describe('with a software adapter and cross-origin isolation', () => {
     expect(await demo.text('h3')).toBe('The GPU cannot do an SVD in f64');
   });
 
-  slowTest('the benchmark times the shaders, and marks them as software', async () => {
+  test('the benchmark times the shaders, and marks them as software', { tags: 'slow' }, async () => {
     const { device, warning, timings } = await benchmark();
     expect(device.adapter?.isSoftware).toBe(true);
     expect(warning).toContain('software');
@@ -307,7 +306,7 @@ describe('with a software adapter and cross-origin isolation', () => {
   });
 });
 
-slowTest('it runs its shaders in Firefox', async () => {
+test('it runs its shaders in Firefox', { tags: 'slow' }, async () => {
   const firefox = await launchFirefox();
   onTestFinished(() => firefox.close());
   demo = await DemoPage.open(firefox, site.isolatedUrl);
@@ -315,7 +314,7 @@ slowTest('it runs its shaders in Firefox', async () => {
   expect(await demo.text('h3')).toMatch(/^40 × 40 matrix inverted .* on a software adapter$/);
 });
 
-slowTest('it runs from the development server, as under npm run demo', async () => {
+test('it runs from the development server, as under npm run demo', { tags: 'slow' }, async () => {
   const server = await createServer({
     configFile: fromRoot('demo/vite.config.ts'),
     server: { host: '127.0.0.1', port: 0, watch: null },

@@ -1,3 +1,4 @@
+// @module-tag grows
 import { describe, expect, test } from 'vitest';
 import { ArgumentError, Matrix, NonFiniteError, ShapeError, SingularMatrixError } from 'webgpu-linalg';
 import { relativeError } from '../support/arithmetic.js';

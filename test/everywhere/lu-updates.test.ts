@@ -1,3 +1,4 @@
+// @module-tag grows
 import { describe, expect, inject, test } from 'vitest';
 import { type Matrix, SingularMatrixError } from 'webgpu-linalg';
 import { mapParts, partOf, precisionOf, randomOfType } from '../support/complex.js';

@@ -1,3 +1,4 @@
+// @module-tag grows
 import { describe, expect, test } from 'vitest';
 import {
   ArgumentError,

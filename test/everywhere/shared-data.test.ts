@@ -1,3 +1,4 @@
+// @module-tag grows
 import { describe, expect, inject, test } from 'vitest';
 import {
   ArgumentError,
@@ -11,8 +12,15 @@ import { readMatrix } from 'webgpu-linalg/io';
 import { column, relativeError, rounded, tabulate } from '../support/arithmetic.js';
 import { bandOf } from '../support/band.js';
 import { UNIT_ROUNDOFF, randomMatrix } from '../support/matrices.js';
-import { LINEAR_LIMIT, inverseRatio, rcondRatio, solveRatio } from '../support/ratios.js';
-import { hasSharedData, readShared } from '../support/shared-data.js';
+import {
+  LINEAR_LIMIT,
+  SVD_LIMIT,
+  inverseRatio,
+  rcondRatio,
+  solveRatio,
+  svdRatio,
+} from '../support/ratios.js';
+import { hasSharedData, hasSharedFile, readShared } from '../support/shared-data.js';
 import { TARGETS, suiteContext } from '../support/targets.js';
 
 interface Expected {
@@ -40,7 +48,7 @@ interface SmallCase {
 
 const readText = async (path: string) => new TextDecoder().decode(await readShared(path));
 const readJson = async <T>(path: string, absent: T) =>
-  hasSharedData ? (JSON.parse(await readText(path)) as T) : absent;
+  hasSharedFile(path) ? (JSON.parse(await readText(path)) as T) : absent;
 const ALL_FILES = Object.entries(await readJson<Record<string, Expected>>('matrices/expected.json', {}));
 const FILES = ALL_FILES.filter(([, { complex }]) => !complex);
 const COMPLEX_FILES = ALL_FILES.filter(([, { complex }]) => complex);
@@ -62,7 +70,7 @@ const LARGEST_SVD = {
   reference: 100,
 };
 
-describe.skipIf(!hasSharedData).each(TARGETS)(
+describe.skipIf(FILES.length + SMALL_CASES.length === 0).each(TARGETS)(
   'published matrices on $label',
   ({ backend, dtype, options }) => {
     const u = UNIT_ROUNDOFF[dtype];
@@ -133,64 +141,80 @@ describe.skipIf(!hasSharedData).each(TARGETS)(
   },
 );
 
-describe.skipIf(!hasSharedData || !inNode)('published matrices in double precision on the CPU', () => {
-  const [options, u] = [{ backend: 'cpu' } as const, UNIT_ROUNDOFF.f64];
+describe.skipIf(ALL_FILES.length === 0 || !inNode)(
+  'published matrices in double precision on the CPU',
+  () => {
+    const [options, u] = [{ backend: 'cpu' } as const, UNIT_ROUNDOFF.f64];
 
-  async function expectScalars(f: Pick<Cholesky, 'slogdet' | 'rcond'>, expected: Expected): Promise<void> {
-    const { logAbs } = await f.slogdet();
-    expect(Math.abs(logAbs - expected.logAbsDet)).toBeLessThan(
-      u * logDetTolerance(expected) + 1e-14 * Math.abs(logAbs),
+    async function expectScalars(f: Pick<Cholesky, 'slogdet' | 'rcond'>, expected: Expected): Promise<void> {
+      const { logAbs } = await f.slogdet();
+      expect(Math.abs(logAbs - expected.logAbsDet)).toBeLessThan(
+        u * logDetTolerance(expected) + 1e-14 * Math.abs(logAbs),
+      );
+      expect(rcondRatio(await f.rcond(), expected.rcond1)).toBeLessThan(2);
+    }
+
+    test.each(ALL_FILES.filter(([, { rows, cols }]) => rows === cols))(
+      'Cholesky of %s',
+      async (file, expected) => {
+        const A = await readFile(file);
+        expect([A.dtype, A.rows]).toEqual([expected.complex ? 'c128' : 'f64', expected.rows]);
+        if (expected.complex)
+          expect(Math.abs((await context.norm(A, 1, options)) / expected.norm1 - 1)).toBeLessThan(16 * u);
+        const f = await context.cholesky(A, options).catch((error: unknown) => {
+          if (!(error instanceof ArgumentError && error.message.includes('symmetric'))) throw error;
+        });
+        expect(f?.isPositiveDefinite ?? false).toBe(expected.positiveDefinite);
+        if (f?.isPositiveDefinite) await expectScalars(f, expected);
+        f?.dispose();
+      },
     );
-    expect(rcondRatio(await f.rcond(), expected.rcond1)).toBeLessThan(2);
-  }
 
-  test.each(ALL_FILES.filter(([, { rows, cols }]) => rows === cols))(
-    'Cholesky of %s',
-    async (file, expected) => {
-      const A = await readFile(file);
-      expect([A.dtype, A.rows]).toEqual([expected.complex ? 'c128' : 'f64', expected.rows]);
-      if (expected.complex)
-        expect(Math.abs((await context.norm(A, 1, options)) / expected.norm1 - 1)).toBeLessThan(16 * u);
-      const f = await context.cholesky(A, options).catch((error: unknown) => {
-        if (!(error instanceof ArgumentError && error.message.includes('symmetric'))) throw error;
-      });
-      expect(f?.isPositiveDefinite ?? false).toBe(expected.positiveDefinite);
-      if (f?.isPositiveDefinite) await expectScalars(f, expected);
-      f?.dispose();
-    },
-  );
+    test.each([
+      ['bcsstk01.mtx', 35],
+      ['mhd1280b.mtx', 43],
+    ])('%s as a band of width %i', async (file, bandwidth) => {
+      const f = await context.choleskyBanded(bandOf(await readFile(file), bandwidth));
+      await expectScalars(f, Object.fromEntries(ALL_FILES)[file]);
+    });
 
-  test.each([
-    ['bcsstk01.mtx', 35],
-    ['mhd1280b.mtx', 43],
-  ])('%s as a band of width %i', async (file, bandwidth) => {
-    const f = await context.choleskyBanded(bandOf(await readFile(file), bandwidth));
-    await expectScalars(f, Object.fromEntries(ALL_FILES)[file]);
-  });
+    // The larger one is positive definite, so the quick run has its determinant and condition above.
+    test.each(COMPLEX_FILES.filter(([, { rows }]) => rows < 1000 || inject('isSlowRun')))(
+      'LU of %s',
+      async (file, expected) => {
+        const A = await readFile(file);
+        const f = await context.lu(A, options);
+        expect(f.isSingular).toBe(false);
+        await expectScalars(f, expected);
+        f.dispose();
+      },
+    );
 
-  // The larger one is positive definite, so the quick run has its determinant and condition above.
-  test.each(COMPLEX_FILES.filter(([, { rows }]) => rows < 1000 || inject('isSlowRun')))(
-    'LU of %s',
-    async (file, expected) => {
-      const A = await readFile(file);
-      const f = await context.lu(A, options);
-      expect(f.isSingular).toBe(false);
-      await expectScalars(f, expected);
-      f.dispose();
-    },
-  );
-
-  test.runIf(inject('isSlowRun')).each(COMPLEX_FILES)(
-    'SVD of %s',
-    { timeout: 600_000 },
-    async (file, expected) => {
+    test.each(COMPLEX_FILES)('SVD of %s', { tags: 'slow' }, async (file, expected) => {
       const { S, rank } = await context.svd(await readFile(file), { ...options, left: 0, right: 0 });
       expect(Math.abs(S[0] / expected.sigmaMax - 1)).toBeLessThan(4 * expected.rows * u);
       expect(Math.abs(S[S.length - 1] - expected.sigmaMin)).toBeLessThan(16 * u * expected.sigmaMax);
       expect(rank).toBe(expected.rank);
-    },
-  );
-});
+    });
+  },
+);
+
+// A fetched folder has no reference values, but a factorization can be checked against its own matrix.
+describe.runIf(hasSharedData && ALL_FILES.length === 0).each(TARGETS)(
+  'published matrices without reference values, on $label',
+  ({ backend, dtype, options }) => {
+    test.for(inject('sharedFiles').filter((path) => path.endsWith('.mtx')))('%s', async (path, { skip }) => {
+      const read = await readMatrix(await readShared(path));
+      skip(read.dtype !== 'f64' || Math.max(read.rows, read.cols) > LARGEST_LU[backend], 'complex or large');
+      const A = rounded(read, dtype);
+      const f = A.rows === A.cols ? await context.lu(A, options) : undefined;
+      const b = randomMatrix(A.rows, 1, 1, dtype);
+      if (f && !f.isSingular) expect(solveRatio(A, await f.solve(b), b)).toBeLessThan(LINEAR_LIMIT);
+      else expect(svdRatio(A, await context.svd(A, options))).toBeLessThan(SVD_LIMIT);
+      f?.dispose();
+    });
+  },
+);
 
 /** NIST's files give the certified coefficients as "B0 value …" lines, and the data from line 61 on. */
 async function readRegression(name: string) {

@@ -1,3 +1,4 @@
+// @module-tag grows
 import fc from 'fast-check';
 import { describe, expect, inject, test } from 'vitest';
 import { type Context, ConvergenceError, Matrix, type SVD, type SvdOptions } from 'webgpu-linalg';
@@ -110,7 +111,7 @@ describe.each(CASES)('$method on $label', ({ backend, dtype, method }) => {
     },
   );
 
-  test.runIf(isSlowRun)('hundreds of structured matrices have the values that Jacobi finds', async () => {
+  test('hundreds of structured matrices have the values that Jacobi finds', { tags: 'slow' }, async () => {
     for (const [name, make] of Object.entries(STRUCTURES)) {
       const count = backend === 'reference' ? 6 : isComplex(dtype) ? 12 : 30;
       for (let seed = 0; seed < count; seed++) {
@@ -157,8 +158,9 @@ test('threads change no bit of the values or the vectors', async () => {
   expect([S, relativeError(U, expected.U), relativeError(V, expected.V)]).toEqual([expected.S, 0, 0]);
 });
 
-test.runIf(isSlowRun)(
+test(
   'a wide matrix that is transposed in several steps gives the factors of its adjoint',
+  { tags: 'slow' },
   async () => {
     const A = randomOfType(6, 66_000, 1, 'c64');
     const wide = await usual.svd(A, { backend: 'cpu', right: 0 });

@@ -1,5 +1,5 @@
 /** The variants of the shaders that other devices choose, and the limits that other devices have. */
-import { expect, inject, test } from 'vitest';
+import { expect, test } from 'vitest';
 import type { Context } from 'webgpu-linalg';
 import { product, relativeError } from '../support/arithmetic.js';
 import { embedded, randomOfType } from '../support/complex.js';
@@ -54,7 +54,7 @@ test('the kernels for a large device: workgroup-tiled GEMM and teams of 16', asy
   expect(relativeError(await whole.reconstruct(37, GPU), small)).toBeLessThan(1e-5);
 });
 
-test.runIf(inject('isSlowRun'))('the complex kernels for a large device', async () => {
+test('the complex kernels for a large device', { tags: 'slow' }, async () => {
   const { context } = watchedContext({ gpuSpeed: LARGE_DEVICE });
   const [C, B] = [randomOfType(70, 70, 6, 'c64'), randomOfType(70, 10, 7, 'c64')];
   const X = await context.solve(C, B, { ...GPU, transpose: 'conjugate' });

@@ -93,7 +93,7 @@ describe('diagnose', () => {
     expect((await diagnose(A, { minCorrelation: 0 })).correlatedPairCount).toBe(3);
   });
 
-  test('the output stays short for a large matrix of rank 1', async () => {
+  test('the output stays short for a large matrix of rank 1', { tags: 'grows' }, async () => {
     const n = inject('isSlowRun') ? 2000 : 270;
     const found = await diagnose(tabulate(n, n, (i, j) => Math.sin(i + 1) * (j + 1)));
     expect([found.rank, found.correlatedPairCount]).toEqual([1, (n * (n - 1)) / 2]);
@@ -153,24 +153,28 @@ describe('diagnose', () => {
     await expect(diagnose(A, { signal: controller.signal, onProgress })).rejects.toThrow('enough');
   });
 
-  test('on small integer matrices in any units, it agrees with exact elimination', async () => {
-    const matrices = fc
-      .tuple(fc.integer({ min: 1, max: 7 }), fc.integer({ min: 1, max: 7 }))
-      .chain(([m, n]) => {
-        const row = fc.array(fc.constantFrom(0, 0, 0, 1, 1, -1, 2), { minLength: n, maxLength: n });
-        return fc.array(row, { minLength: m, maxLength: m });
-      });
-    const property = fc.asyncProperty(
-      matrices,
-      fc.constantFrom(0, 100),
-      fc.nat(),
-      async (rows, span, seed) => {
-        const found = await diagnose(inUnits(Matrix.from(rows), span, seed));
-        expect(supports(found)).toEqual(exactSupports(rows));
-      },
-    );
-    await fc.assert(property, { seed: 1, numRuns: inject('isSlowRun') ? 5000 : 80 });
-  });
+  test(
+    'on small integer matrices in any units, it agrees with exact elimination',
+    { tags: 'grows' },
+    async () => {
+      const matrices = fc
+        .tuple(fc.integer({ min: 1, max: 7 }), fc.integer({ min: 1, max: 7 }))
+        .chain(([m, n]) => {
+          const row = fc.array(fc.constantFrom(0, 0, 0, 1, 1, -1, 2), { minLength: n, maxLength: n });
+          return fc.array(row, { minLength: m, maxLength: m });
+        });
+      const property = fc.asyncProperty(
+        matrices,
+        fc.constantFrom(0, 100),
+        fc.nat(),
+        async (rows, span, seed) => {
+          const found = await diagnose(inUnits(Matrix.from(rows), span, seed));
+          expect(supports(found)).toEqual(exactSupports(rows));
+        },
+      );
+      await fc.assert(property, { seed: 1, numRuns: inject('isSlowRun') ? 5000 : 80 });
+    },
+  );
 });
 
 /** The free columns of the reduced echelon form, each with the pivot columns that it needs. */

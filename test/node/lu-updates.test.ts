@@ -61,7 +61,7 @@ describe.each(['f32', 'f64'] as const)('updates in %s', (dtype) => {
     await expectSolves(f, withColumn(W, 20, A));
   });
 
-  test('small integer matrices get the exact verdict and determinant', () => {
+  test('small integer matrices get the exact verdict and determinant', { tags: 'grows' }, () => {
     const entries = (length: number) =>
       fc.array(fc.integer({ min: -2, max: 2 }), { minLength: length, maxLength: length });
     const cases = fc

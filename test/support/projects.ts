@@ -1,5 +1,4 @@
 /** Which test folders run where. */
-import { readFileSync, readdirSync } from 'node:fs';
 import type { Browser } from 'puppeteer';
 import type { TestProjectInlineConfiguration } from 'vitest/config';
 import { launchChromium, launchFirefox } from '../../scripts/browser.js';
@@ -8,7 +7,7 @@ import { ISOLATION_HEADERS } from '../../scripts/isolation-headers.js';
 import { fromRoot, projectRoot, sourceAliases } from '../../scripts/paths.js';
 import type { Provided } from './provided.js';
 import { puppeteerProvider } from './puppeteer-provider.js';
-import { sharedDataFolder } from './shared-data-folder.js';
+import { sharedDataFolder, sharedFiles } from './shared-data-folder.js';
 
 interface Project {
   readonly name: string;
@@ -67,25 +66,12 @@ export const CONNECT_TIMEOUT_MS = 15 * 60_000;
 /** Every package that a browser test imports. Discovering one late would reload the page in mid-test. */
 const BROWSER_DEPENDENCIES = ['fast-check', 'ml-matrix', 'papaparse'];
 
-const script = process.env.npm_lifecycle_event;
-const isSlowRun = script === 'test:slow';
-const installSource = script === 'test:package' ? 'git' : 'tarball';
-
-/** A slow sweep on a software adapter takes minutes, as does an install from git, which compiles everything. */
-const TIMEOUT_MS = isSlowRun || installSource === 'git' ? 20 * 60_000 : 120_000;
-
-/** The slow run takes the files that ask whether it is one. */
-function testsIn(folder: string): string[] {
-  if (!isSlowRun) return [`test/${folder}/**/*.test.ts`];
-  return readdirSync(fromRoot(`test/${folder}`), { recursive: true, encoding: 'utf8' })
-    .map((name) => `test/${folder}/${name.replaceAll('\\', '/')}`)
-    .filter(
-      (file) => file.endsWith('.test.ts') && readFileSync(fromRoot(file), 'utf8').includes('isSlowRun'),
-    );
-}
-
-function configure(project: Project): TestProjectInlineConfiguration {
+function configure(project: Project, mode: string): TestProjectInlineConfiguration {
   const { name, folders, backends, browser, stage } = project;
+  const isSlowRun = mode === 'slow' || mode === 'git';
+  const installSource = mode === 'git' ? 'git' : 'tarball';
+  // A slow sweep on a software adapter takes minutes, as does an install from git, which compiles everything.
+  const timeout = isSlowRun ? 20 * 60_000 : 120_000;
   return {
     plugins: project.hasCompactShaders ? [compactShaders()] : [],
     resolve: { alias: sourceAliases },
@@ -97,10 +83,14 @@ function configure(project: Project): TestProjectInlineConfiguration {
     test: {
       // A browser project goes by the name of its instance, which may not repeat this one.
       name: browser ? `${name} host` : name,
-      include: folders.flatMap(testsIn),
-      provide: { backends, sharedDataFolder, isSlowRun, installSource },
-      testTimeout: TIMEOUT_MS,
-      hookTimeout: TIMEOUT_MS,
+      include: folders.map((folder) => `test/${folder}/**/*.test.ts`),
+      provide: { backends, sharedDataFolder, sharedFiles, isSlowRun, installSource },
+      tags: [
+        { name: 'slow', description: 'Skipped by the quick suite.', skip: !isSlowRun },
+        { name: 'grows', description: "Has more or larger cases where inject('isSlowRun') is true." },
+      ],
+      testTimeout: timeout,
+      hookTimeout: timeout,
       fileParallelism: false,
       // Test files share their contexts, and with them the compiled shaders.
       isolate: false,
@@ -117,4 +107,7 @@ function configure(project: Project): TestProjectInlineConfiguration {
   };
 }
 
-export const projects: TestProjectInlineConfiguration[] = PROJECTS.map(configure);
+/** Vitest's `--mode slow` runs the slow tests too. So does `--mode git`, on a package installed from git. */
+export function projectsFor(mode: string): TestProjectInlineConfiguration[] {
+  return PROJECTS.map((project) => configure(project, mode));
+}

@@ -2,12 +2,14 @@
 export interface Provided {
   /** The back ends that the current project tests. */
   backends: ('gpu' | 'cpu' | 'reference')[];
-  /** Under `npm run test:slow`. */
+  /** Whether to use the full sizes. Tag a test that reads this `grows`, so that `npm run test:slow` takes it. */
   isSlowRun: boolean;
   /** From git under `npm run test:package`. */
   installSource: 'tarball' | 'git';
   /** Null where the folder is absent. */
   sharedDataFolder: string | null;
+  /** The files in that folder, as paths like `strd/Filip.dat`. */
+  sharedFiles: string[];
 }
 
 declare module 'vitest' {

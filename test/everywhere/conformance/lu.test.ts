@@ -1,4 +1,4 @@
-import { describe, expect, inject, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { type Context, type Matrix, SingularMatrixError } from 'webgpu-linalg';
 import { largestEntry, map, oneNorm, product, rounded } from '../../support/arithmetic.js';
 import { KINDS, type Kind, randomMatrix } from '../../support/matrices.js';
@@ -105,7 +105,7 @@ describe.each(TARGETS)('LU on $label', ({ backend, dtype, options: onBackend }) 
     await checkFactors(usual, randomMatrix(1500, 37, 1, dtype));
   });
 
-  test.runIf(backend !== 'reference' || inject('isSlowRun'))('order 1027', async () => {
+  test('order 1027', { tags: backend === 'reference' ? ['slow'] : [] }, async () => {
     const [A, B] = [randomMatrix(1027, 1027, 5, dtype), randomMatrix(1027, 2, 6, dtype)];
     const f = await usual.lu(A, onBackend);
     const X = await f.inverse();

@@ -1,3 +1,4 @@
+// @module-tag grows
 import { describe, expect, inject, test } from 'vitest';
 import { type Context, ConvergenceError, Matrix, type SVD, type SvdOptions } from 'webgpu-linalg';
 import {
