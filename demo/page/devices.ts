@@ -19,7 +19,7 @@ export const SOFTWARE_CAVEAT = "It runs the shaders on the CPU, so its times say
 export function explainChoice({ backend, reason, threads = 1, adapter }: Report): string {
   const means = {
     gpu: 'WebGPU shaders',
-    cpu: `WebAssembly SIMD with ${threads > 1 ? 'up to ' : ''}${countOf(threads, 'thread')}`,
+    cpu: `WebAssembly SIMD with ${countOf(threads, 'thread')}`,
     reference: 'plain JavaScript',
   }[backend];
   const why = reason.replace(/^backend '\w+' was asked for/, 'you chose it').replace(/\.$/, '');

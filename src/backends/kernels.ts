@@ -9,6 +9,8 @@ export type Profiler = (kernel: string, ms: number, flops: number) => void;
 /** The scheduler's hold on a running job. */
 export interface Pacer {
   readonly profile?: Profiler;
+  /** The CPU back end adds the index of each worker that has run one of the job's tasks. */
+  readonly workersUsed?: Set<number>;
   /** Counts finished work. Throws if the job has been cancelled. */
   advance(flops: number): void;
   /** Whether the thread has been held long enough. */

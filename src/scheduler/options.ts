@@ -17,7 +17,7 @@ export interface Report {
   method?: 'qr' | 'jacobi' | 'divide-and-conquer' | 'custom';
   refinementSteps?: number;
   sweeps?: number;
-  /** The threads that the CPU back end could use. */
+  /** On the CPU: the threads that did some of the work, the caller's included. */
   threads?: number;
   adapter?: AdapterDescription;
   gpu?: GpuCounts;

@@ -21,7 +21,9 @@ export function isSliceOver(): boolean {
 /** A new task of the event loop. Unlike a timer, it is not slowed down in a background tab. */
 function nextTask(): Promise<void> {
   return new Promise((resolve) => {
-    if (IS_NODE) return void setImmediate(resolve);
+    if (IS_NODE && typeof setImmediate === 'function') return void setImmediate(resolve);
+    // jsdom has neither; and in Node an open port would keep the process alive.
+    if (IS_NODE || typeof MessageChannel !== 'function') return void setTimeout(resolve);
     if (!channel) {
       channel = new MessageChannel();
       channel.port1.onmessage = (): void => waiting.shift()?.();
@@ -49,6 +51,7 @@ function cancelOf(signal: AbortSignal): Interrupt {
 
 /** One call's progress and cancellation. */
 export class JobPacer implements Pacer {
+  readonly workersUsed = new Set<number>();
   private expectedFlops = 1;
   private doneFlops = 0;
   /** The fraction that earlier attempts at the job had reached. */
@@ -64,6 +67,7 @@ export class JobPacer implements Pacer {
   beginAttempt(expectedFlops: number): void {
     this.expectedFlops = Math.max(1, expectedFlops);
     this.doneFlops = 0;
+    this.workersUsed.clear();
     this.base = this.reported;
   }
 

@@ -168,7 +168,7 @@ export class Scheduler {
       pacer.throwIfCancelled();
       kept = wanted;
       const report: Outcome<T>['report'] = { backend: backend.name, ...job.findings };
-      if (backend.threads) report.threads = backend.threads;
+      if (backend.threads) report.threads = 1 + pacer.workersUsed.size;
       if (backend.adapter) report.adapter = backend.adapter;
       if (kernels.counts) report.gpu = { ...kernels.counts };
       return { value, report, kept };

@@ -1,19 +1,20 @@
 /** The built package where users run it: plain Node, pages with a policy, and a Web Worker. */
-import { dirname, join } from 'node:path';
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type { Browser } from 'puppeteer';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { findChromium, launchChromium } from '../../scripts/browser.js';
+import { launchChromium } from '../../scripts/browser.js';
 import { fromRoot } from '../../scripts/paths.js';
-import { runCommand, temporaryFolder } from '../support/commands.js';
+import { findSwiftShader, runCommand, temporaryFolder } from '../support/commands.js';
 import { type Site, pageWith, visit } from '../support/site.js';
 
-/** Defines `invert(n, options)`, on a context with two threads. */
+/** Defines `invert(n, options)` and `invertOnThreads(n)`, on a context with two threads. */
 const invertSource = (library: string): string => `
   import { createContext } from '${library}';
   import * as checked from './invert.mjs';
-  const invert = checked.invert.bind(undefined, createContext({ threads: 2 }).inverse);`;
+  const { inverse } = createContext({ threads: 2 });
+  const invert = (n, options) => checked.invert(inverse, n, options);
+  const invertOnThreads = (n) => checked.invertOnThreads(inverse, n);`;
 const HELPER = { 'invert.mjs': readFileSync(fromRoot('test/end-to-end/package/consumer/invert.js'), 'utf8') };
 
 beforeAll(() => expect(runCommand('npm run --silent build -- --no-declarations').status).toBe(0));
@@ -31,7 +32,7 @@ describe('Node', () => {
 
   test('idle workers use no time, and do not keep it from exiting', () => {
     const outcome = runScript(`
-      const report = await invert(1200, {});
+      const report = await invertOnThreads(600);
       await new Promise((resolve) => setTimeout(resolve, 1000));
       const before = process.cpuUsage();
       await new Promise((resolve) => setTimeout(resolve, 1000));
@@ -40,8 +41,7 @@ describe('Node', () => {
   });
 
   test('runs the shaders through the webgpu package, and still exits', () => {
-    const folders = [dirname(realpathSync(findChromium())), '/usr/lib/chromium'];
-    const driver = folders.map((folder) => join(folder, 'vk_swiftshader_icd.json')).find(existsSync);
+    const driver = findSwiftShader();
     const outcome = runScript(
       `console.log(JSON.stringify(await invert(70, { backend: 'gpu', dtype: 'f32' })));`,
       driver && `VK_ICD_FILENAMES="${driver}"`,
@@ -73,7 +73,7 @@ describe('a page', () => {
 
   test('whose policy forbids workers gets its answer from one thread', async () => {
     const main = `${INVERT}\nwindow.outcome = [await invert(900, { backend: 'cpu' }), await invert(900, {})];`;
-    const right = { backend: 'cpu', isRight: true };
+    const right = { backend: 'cpu', threads: 1, isRight: true };
     expect(
       await outcomeOf(
         { 'main.js': main },
@@ -102,7 +102,7 @@ describe('a page', () => {
   });
 
   test('runs every back end inside a Web Worker', async () => {
-    const worker = `${INVERT}\npostMessage([await invert(900, {}), await invert(40, { backend: 'gpu' }), await invert(40, { backend: 'reference' })]);`;
+    const worker = `${INVERT}\npostMessage([await invertOnThreads(600), await invert(40, { backend: 'gpu' }), await invert(40, { backend: 'reference' })]);`;
     const main = `new Worker('/worker.js', { type: 'module' }).onmessage = ({ data }) => (window.outcome = data);`;
     const expected = [{ backend: 'cpu', threads: 2 }, { backend: 'gpu' }, { backend: 'reference' }].map(
       (report) => ({ ...report, isRight: true }),

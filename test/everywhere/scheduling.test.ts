@@ -81,10 +81,14 @@ test('threads change no bit of a result', async () => {
   const A = randomMatrix(500, 500, 1);
   const tall = randomMatrix(300, 200, 2);
   const CPU = { backend: 'cpu' } as const;
-  for (let round = 0; round < 2; round++) {
+  // The first calls can end before a worker has started.
+  for (let round = 0, helped = 0; helped < 2; round++) {
+    expect(round).toBeLessThan(100);
     const { result, report } = await reported((options) => context.inverse(A, { ...CPU, ...options }));
     const expected = await alone.inverse(A, CPU);
-    expect([report.threads, result.data.every((value, i) => value === expected.data[i])]).toEqual([3, true]);
+    expect(result.data.every((value, i) => value === expected.data[i])).toBe(true);
+    if (report.threads === 1) continue;
+    helped++;
     expect((await context.svd(tall, CPU)).S).toEqual((await alone.svd(tall, CPU)).S);
   }
 });

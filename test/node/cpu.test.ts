@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
-import { SingularMatrixError, estimateMemory } from 'webgpu-linalg';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { type Context, Matrix, SingularMatrixError, estimateMemory } from 'webgpu-linalg';
 import { Heap } from '../../src/backends/cpu/heap.js';
 import * as spawning from '../../src/backends/cpu/spawn.js';
 import { CLAIMED, PUBLISHED } from '../../src/backends/cpu/worker-loop.js';
@@ -38,7 +38,7 @@ test('the inverse takes 2n³ flops, nearly all in GEMM', async () => {
   expect(flops.gemm / flops.all).toBeGreaterThan(0.95);
 });
 
-test.runIf(inject('isSlowRun'))('a random f32 matrix of order 4096 is not singular', async () => {
+test('a random f32 matrix of order 4096 is not singular', { tags: 'slow' }, async () => {
   const { context } = await openCpu({});
   expect((await context.lu(randomMatrix(4096, 4096, 1, 'f32'), CPU)).isSingular).toBe(false);
 });
@@ -167,6 +167,26 @@ describe('a worker that dies holding a task', () => {
     const { context } = await openCpu({ threads: 2 });
     await expect(context.inverse(A, CPU)).rejects.toMatchObject({ name: 'BackendError' });
     expect(inverseRatio(A, await context.inverse(A, CPU))).toBeLessThan(LINEAR_LIMIT);
+  });
+});
+
+describe('the report counts the threads that ran', () => {
+  async function threadsOf(context: Context, n: number): Promise<number | undefined> {
+    return (await reported((options) => context.inverse(Matrix.identity(n), options))).report.threads;
+  }
+
+  test('workers count once they help, and only in the calls that they help with', async () => {
+    const { context } = await openCpu({ threads: 2 });
+    await expect.poll(() => threadsOf(context, 600), { timeout: 60_000 }).toBe(2);
+    const { report } = await reported((options) => context.lu(Matrix.identity(8), options));
+    expect([report.threads, await threadsOf(context, 4)]).toEqual([1, 1]);
+  });
+
+  test('workers that never start do not count', async () => {
+    const spy = vi.spyOn(spawning, 'spawnWorker').mockRejectedValue(new Error('forbidden'));
+    onTestFinished(() => spy.mockRestore());
+    const { context } = await openCpu({ threads: 2 });
+    expect([await threadsOf(context, 600), spy.mock.calls.length]).toEqual([1, 1]);
   });
 });
 

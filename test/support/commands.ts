@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { findChromium } from '../../scripts/browser.js';
 import { projectRoot } from '../../scripts/paths.js';
 
 const PATIENCE_MS = 100_000;
@@ -24,4 +25,10 @@ export function temporaryFolder(files: Record<string, string>): string {
   onTestFinished(() => rmSync(folder, { recursive: true }));
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
   return folder;
+}
+
+/** The software Vulkan driver that comes with Chromium, for VK_ICD_FILENAMES. */
+export function findSwiftShader(): string | undefined {
+  const folders = [dirname(realpathSync(findChromium())), '/usr/lib/chromium'];
+  return folders.map((folder) => join(folder, 'vk_swiftshader_icd.json')).find(existsSync);
 }

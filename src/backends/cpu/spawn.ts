@@ -2,7 +2,7 @@
 import type * as NodeOs from 'node:os';
 import type * as NodeThreads from 'node:worker_threads';
 import { IS_NODE, delay, importInNode } from '../platform.js';
-import { CLAIMED, DONE, PAGES, PUBLISHED, type WorkerSetup, workerLoop } from './worker-loop.js';
+import { WORKER_LOOP, type WorkerSetup } from './worker-loop.js';
 
 export interface WorkerHandle {
   /** Resolves once the worker can no longer touch the memory. */
@@ -25,18 +25,16 @@ export async function spawnWorker(
   setup: WorkerSetup,
   onDeath: (cause: unknown) => void,
 ): Promise<WorkerHandle> {
-  const run = (data: string): string =>
-    `(${workerLoop.toString()})(${data},${[PUBLISHED, CLAIMED, DONE, PAGES].join()})`;
   if (IS_NODE) {
     const threads = await importInNode<typeof NodeThreads>('node:worker_threads');
-    const source = `import('node:worker_threads').then((threads) => ${run('threads.workerData')})`;
+    const source = `import('node:worker_threads').then((threads) => (${WORKER_LOOP})(threads.workerData))`;
     const worker = new threads.Worker(source, { eval: true, workerData: setup, execArgv: [] });
     worker.on('error', onDeath).on('exit', () => onDeath('it exited'));
     worker.unref();
     return worker;
   }
   const url = URL.createObjectURL(
-    new Blob([`onmessage = (event) => ${run('event.data')}`], { type: 'text/javascript' }),
+    new Blob([`onmessage = (event) => (${WORKER_LOOP})(event.data)`], { type: 'text/javascript' }),
   );
   try {
     const worker = new Worker(url);

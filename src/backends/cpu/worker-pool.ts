@@ -2,7 +2,7 @@ import { BackendError, messageOf } from '../../matrix/errors.js';
 import type { Pacer } from '../kernels.js';
 import { delay } from '../platform.js';
 import { type WorkerHandle, spawnWorker } from './spawn.js';
-import { CLAIMED, DONE, PAGES, PUBLISHED, type WorkerSetup } from './worker-loop.js';
+import { CLAIMED, DONE, HAS_WORKED, PAGES, PUBLISHED, type WorkerSetup } from './worker-loop.js';
 
 export const SLOTS = 256;
 const SLOT_LENGTH = 16;
@@ -27,15 +27,16 @@ export class WorkerPool {
   /** One batch runs at a time; another job works alone meanwhile. */
   isBusy = false;
   private hasStopped = false;
-  private readonly counters = new Int32Array(new SharedArrayBuffer(256));
+  private readonly counters: Int32Array;
   private readonly ring = new Float64Array(new SharedArrayBuffer(SLOTS * SLOT_LENGTH * 8));
   private readonly workers: Promise<WorkerHandle | undefined>[];
   private death: unknown;
 
   constructor(setup: Pick<WorkerSetup, 'modules' | 'memory' | 'names'>, scratches: readonly number[]) {
+    this.counters = new Int32Array(new SharedArrayBuffer(4 * (HAS_WORKED + scratches.length)));
     const shared = { ...setup, counters: this.counters, tasks: this.ring, slots: SLOTS };
-    this.workers = scratches.map((scratch) =>
-      spawnWorker({ ...shared, scratch }, (cause) => (this.death ??= cause)).catch(() => undefined),
+    this.workers = scratches.map((scratch, index) =>
+      spawnWorker({ ...shared, scratch, index }, (cause) => (this.death ??= cause)).catch(() => undefined),
     );
   }
 
@@ -56,6 +57,7 @@ export class WorkerPool {
     });
     this.isBusy = true;
     counters[PAGES] = pages;
+    counters.fill(0, HAS_WORKED);
     Atomics.store(counters, PUBLISHED, end);
     Atomics.notify(counters, PUBLISHED);
 
@@ -80,6 +82,7 @@ export class WorkerPool {
       this.isBusy = false;
     }
     countProgress();
+    this.workers.forEach((_, index) => counters[HAS_WORKED + index] && pacer.workersUsed?.add(index));
   }
 
   private async waitUntilDone(end: number): Promise<void> {

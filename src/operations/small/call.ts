@@ -90,8 +90,7 @@ export function conclude(
   scheduler.throwIfDisposed();
   if (options.signal?.aborted) throw options.signal.reason;
   options.onProgress?.(1);
-  const threads = scheduler.cpuAccess.current?.threads;
-  options.onReport?.({ backend: 'cpu', ...findings, threads, reason, ms: performance.now() - startedAt });
+  options.onReport?.({ backend: 'cpu', ...findings, threads: 1, reason, ms: performance.now() - startedAt });
 }
 
 export async function callSmall<O extends Options, T>(

@@ -24,3 +24,10 @@ export async function invert(inverse, n, options) {
     return { error: `${error.name}: ${error.message}` };
   }
 }
+
+/** Inverts until a worker has helped: the first calls can end before one has started. */
+export async function invertOnThreads(inverse, n) {
+  let report;
+  for (let tries = 0; tries < 50 && !(report?.threads > 1); tries++) report = await invert(inverse, n);
+  return report;
+}
