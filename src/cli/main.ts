@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { quietDrivers } from './quiet-drivers.js';
 import { run } from './run.js';
 
 /** `npm start` moves to the package's folder, and keeps the one where it was typed in INIT_CWD. */
@@ -8,7 +7,6 @@ function usersFolder(): string {
   return (scriptOwner === 'webgpu-linalg' && script === 'start' && INIT_CWD) || process.cwd();
 }
 
-quietDrivers();
 process.exitCode = await run(process.argv.slice(2), {
   get stdin() {
     return process.stdin;

@@ -10,6 +10,7 @@ import { trial } from './commands/trial.js';
 import { deliver } from './deliver.js';
 import { planDestinations } from './destinations.js';
 import { type Input, describeSkipped, loadInput } from './inputs.js';
+import { quietGpu } from './quiet-drivers.js';
 import { type Result, type Work, outputsOf } from './result.js';
 import { type Terminal, withProgress } from './terminal.js';
 import { USAGE } from './usage.js';
@@ -37,7 +38,7 @@ async function carryOut(request: Request, terminal: Terminal, note: Work['note']
 
   let report: Report | undefined;
   const onReport = (latest: Report): void => void (report = latest);
-  const library = createContext();
+  const library = createContext({ gpu: quietGpu });
   const result = await withProgress(terminal, command === 'trial' ? 'inverse' : command, (onProgress) =>
     COMMANDS[command]({
       request,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { projectRoot } from '../../scripts/paths.js';
-import { type Outcome, runCommand, temporaryFolder } from '../support/commands.js';
+import { type Outcome, findSwiftShader, runCommand, temporaryFolder } from '../support/commands.js';
 
 const BANNER = '%%MatrixMarket matrix array real general\n';
 const FILES = {
@@ -9,8 +9,11 @@ const FILES = {
 };
 
 /** Typed in another folder than the project's, where the files are. */
-function start(args: string): Outcome {
-  return runCommand(`npm start --silent --prefix "${projectRoot}" -- ${args}`, temporaryFolder(FILES));
+function start(args: string, environment = ''): Outcome {
+  return runCommand(
+    `${environment} npm start --silent --prefix "${projectRoot}" -- ${args}`,
+    temporaryFolder(FILES),
+  );
 }
 
 function figure(output: string, label: string): number {
@@ -18,13 +21,28 @@ function figure(output: string, label: string): number {
 }
 
 test('without a file it inverts a matrix of order 1024, reports and exits', () => {
-  const { status, stdout } = start('');
-  expect(status).toBe(0);
+  const { status, stdout, stderr } = start('');
+  expect([status, stderr]).toEqual([0, '']);
   expect(stdout).toMatch(/1024 × 1024, f32\nBack end +(cpu|gpu)\nWhy +\S/);
   expect((figure(stdout, 'GFLOPS') * figure(stdout, 'Time') * 1e6) / (2 * 1024 ** 3)).toBeCloseTo(1, 1);
   expect(figure(stdout, 'rcond')).toBeGreaterThan(1e-5);
   expect(figure(stdout, 'Residual')).toBeLessThan(1e-3);
 });
+
+test.runIf(process.platform === 'linux')(
+  'no driver prints a warning, whichever drivers there are',
+  { tags: 'slow' },
+  () => {
+    const swiftShader = findSwiftShader();
+    const system = '/usr/share/vulkan/icd.d';
+    const args = 'det good.mtx --backend gpu --dtype f32';
+    const withNone = start(args, 'VK_ICD_FILENAMES=/dev/null');
+    expect(withNone.stderr).toMatch(/^error: .*there is no GPU adapter.*\n$/);
+    const withSeveral = start(args, `VK_ICD_FILENAMES="${system}:${swiftShader}"`);
+    expect(withSeveral).toMatchObject({ status: 0, stderr: '' });
+    expect(Number(withSeveral.stdout)).toBeCloseTo(10, 4);
+  },
+);
 
 test('it finds a file relative to where it was typed', () => {
   const { status, stdout } = start('good.mtx --backend reference');

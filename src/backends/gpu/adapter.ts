@@ -16,7 +16,7 @@ export async function findGpu(): Promise<GPU> {
       dawn.create([]),
     ));
   } catch (cause) {
-    const isMissing = (cause as { code?: string }).code === 'ERR_MODULE_NOT_FOUND';
+    const isMissing = /MODULE_NOT_FOUND$/.test(String((cause as { code?: unknown }).code));
     const why = isMissing ? 'is not installed' : `does not load (${messageOf(cause)})`;
     throw new BackendError(`there is no navigator.gpu, and the optional "webgpu" package ${why}`, { cause });
   }
@@ -30,6 +30,7 @@ export async function requestAdapter(gpu: GPU): Promise<GPUAdapter | null> {
       (await gpu.requestAdapter({ featureLevel: 'compatibility' }))
     );
   } catch (cause) {
+    if (cause instanceof BackendError) throw cause;
     throw new BackendError(`requestAdapter failed (${messageOf(cause)})`, { cause });
   }
 }
