@@ -7,6 +7,13 @@ function fail(diagnostics: readonly ts.Diagnostic[]): never {
   throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));
 }
 
+/** Typed arrays are generic only from TypeScript 5.7 on. What `slice` returns is the same type, in any version. */
+function withoutGenericArrays(text: string): string {
+  return text
+    .replaceAll(/\b(\w+\d\w*Array)<ArrayBuffer>/g, "ReturnType<$1['slice']>")
+    .replaceAll(/\b(\w+\d\w*Array)<ArrayBufferLike>/g, '$1');
+}
+
 /** Each output path with its text. A module comes after those that it leads to, and the first entry last. */
 export function declarations(): Map<string, string> {
   const { fileNames, options } = ts.getParsedCommandLineOfConfigFile(
@@ -29,7 +36,7 @@ export function declarations(): Map<string, string> {
     for (const { fileName } of ts.preProcessFile(text).importedFiles) {
       if (fileName.startsWith('.')) visit(resolve(dirname(source), fileName.replace(/\.js$/, '.ts')));
     }
-    outputs.set(path, text);
+    outputs.set(path, withoutGenericArrays(text));
   }
 
   for (const entry of fileNames.toReversed()) visit(resolve(entry));

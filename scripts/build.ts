@@ -1,6 +1,6 @@
-/** Brings dist/ up to date. `--no-declarations` leaves out the slow step, which running the code does not need. */
+/** Brings dist/ up to date. `--no-declarations` makes only the ES modules, which is all that running the code needs. */
 import { mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { parseArgs } from 'node:util';
 import { fromRoot, projectRoot } from './paths.js';
 
@@ -27,19 +27,26 @@ function isStale(output: string): boolean {
   return INPUTS.some((input) => lastChange(fromRoot(input)) > builtAt);
 }
 
-async function bundle(): Promise<void> {
+async function bundle(mode: 'production' | 'commonjs'): Promise<void> {
   const { build } = await import('vite');
-  await build({ root: projectRoot, logLevel: 'warn' });
+  await build({ root: projectRoot, logLevel: 'warn', mode });
 }
 
+/** TypeScript takes declarations for those of CommonJS if the nearest package.json says so. */
 async function emitDeclarations(): Promise<void> {
   const { declarations } = await import('./build-declarations.js');
+  writeFileSync(fromRoot('dist/cjs/package.json'), '{ "type": "commonjs" }\n');
   for (const [path, text] of declarations()) {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text);
+    for (const copy of [join(fromRoot('dist/cjs'), relative(fromRoot('dist'), path)), path]) {
+      mkdirSync(dirname(copy), { recursive: true });
+      writeFileSync(copy, text);
+    }
   }
 }
 
 const { values } = parseArgs({ options: { 'no-declarations': { type: 'boolean' } } });
-if (isStale('dist/index.js')) await bundle();
-if (!values['no-declarations'] && isStale('dist/index.d.ts')) await emitDeclarations();
+if (isStale('dist/index.js')) await bundle('production');
+if (!values['no-declarations'] && isStale('dist/index.d.ts')) {
+  await bundle('commonjs');
+  await emitDeclarations();
+}

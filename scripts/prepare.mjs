@@ -1,4 +1,4 @@
-// npm runs this before it packs the package, which it also does to install it from git.
+// Builds the package when npm packs it, or installs it from git or from a folder.
 import { spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';

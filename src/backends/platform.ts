@@ -3,7 +3,9 @@
 export const IS_NODE: boolean = typeof process === 'object' && typeof process?.versions?.node === 'string';
 
 /** Imports a module that only Node has, out of the sight of bundlers. */
-export function importInNode<T>(name: string): Promise<T> {
+export async function importInNode<T>(name: string): Promise<T> {
+  // Jest refuses import(), so Node's own modules are taken without it where that can be done.
+  if (name.startsWith('node:') && process.getBuiltinModule) return process.getBuiltinModule(name) as T;
   return import(/* @vite-ignore */ /* webpackIgnore: true */ name) as Promise<T>;
 }
 

@@ -82,6 +82,38 @@ export class ParseError extends LinalgError {
   }
 }
 
+/**
+ * Gives public classes their names back after minifying, and makes `instanceof` accept what another copy of
+ * the library made. A program that both imports and requires it has two, unless it can require an ES module.
+ */
+export function identifyClasses(types: Record<string, { prototype: object }>): void {
+  for (const [name, type] of Object.entries(types)) {
+    const brand = Symbol.for(`webgpu-linalg.${name}`);
+    Object.defineProperty(type, 'name', { value: name });
+    Object.defineProperty(type.prototype, brand, { value: true });
+    Object.defineProperty(type, Symbol.hasInstance, {
+      value(this: unknown, value: unknown): boolean {
+        // A user's subclass inherits this method, and gets the usual test.
+        return this === type ? brand in Object(value) : Function[Symbol.hasInstance].call(this, value);
+      },
+    });
+  }
+}
+
+identifyClasses({
+  LinalgError,
+  ShapeError,
+  ArgumentError,
+  NonFiniteError,
+  SingularMatrixError,
+  NotPositiveDefiniteError,
+  ConvergenceError,
+  BackendError,
+  DisposedError,
+  TooLargeError,
+  ParseError,
+});
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

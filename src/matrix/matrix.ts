@@ -14,8 +14,7 @@ import {
   shapeOf,
   zeros,
 } from './dtype.js';
-import { ArgumentError, NonFiniteError, ShapeError, describeValue } from './errors.js';
-import * as errors from './errors.js';
+import { ArgumentError, NonFiniteError, ShapeError, describeValue, identifyClasses } from './errors.js';
 import { formatMatrix, headingOf } from './format.js';
 import { type ComplexMatrixLike, type MatrixLike, checkDimensions, matrixSource, snapshot } from './input.js';
 import type { IfComplex, WithDType } from './complex-types.js';
@@ -137,10 +136,7 @@ export class Matrix<T extends Scalar = number> {
     return depth < 0 ? `[${headingOf(this)}]` : formatMatrix(this);
   }
 }
-
-// A minifier renames classes, and `console.log` would show a ShapeError as `t [ShapeError]`.
-for (const [name, type] of Object.entries({ Matrix, ...errors }))
-  Object.defineProperty(type, 'name', { value: name });
+identifyClasses({ Matrix });
 
 function entryOf(matrix: Dense, offset: number): Scalar {
   return isComplex(matrix) ? complexAt(matrix.data, offset, matrix) : matrix.data[offset];

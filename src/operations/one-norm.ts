@@ -17,7 +17,7 @@ import { checkFlag } from '../scheduler/options.js';
 import type { Call, Scheduler } from '../scheduler/scheduler.js';
 import type { Job } from '../scheduler/task.js';
 import { begin, resultType } from './call.js';
-import { LuParts } from './lu-parts.js';
+import type { LuParts } from './lu-parts.js';
 import { luWorkload } from './lu.js';
 import { checkMemory } from './memory.js';
 import { norm } from './norms.js';
@@ -104,7 +104,9 @@ export async function estimateOneNorm(
   const { inverse } = options;
   checkFlag('inverse', inverse);
   scheduler.throwIfDisposed();
-  if (input instanceof LuParts) return LuParts.oneNorm(input as LuParts<never>, options);
+  // Unlike `instanceof`, this knows an LU from another copy of the library, required and not imported.
+  const type = (input as object | undefined)?.constructor as typeof LuParts;
+  if (hasMethods(type, 'oneNorm')) return type.oneNorm(input as LuParts<never>, options);
   if (hasMethods(input, 'solve', 'rcond')) {
     if (inverse)
       return ofOperator(scheduler, inverseOperator(input as SquareFactorization, call), {

@@ -5,6 +5,7 @@ import { ArgumentError, NonFiniteError, ShapeError, describeValue } from '../mat
 import { Matrix } from '../matrix/matrix.js';
 import { holdsNumbers } from './columns.js';
 import type { Field } from './dialect.js';
+import { isBytes } from './literals.js';
 import { type Table, expressionOf } from './table.js';
 
 type Entry = number | bigint | null;
@@ -24,7 +25,7 @@ export function assignmentsOf(table: Table, values: unknown): Assignment[] {
     if (typeof value === 'function' || isExpression(value)) {
       return { name, field, expression: expressionOf(value, `The value for "${name}"`) };
     }
-    const isBlob = value instanceof Uint8Array && column.type === 'binary';
+    const isBlob = isBytes(value) && column.type === 'binary';
     const vector = isBlob ? undefined : vectorOf(value, name);
     if (vector) {
       if (!holdsNumbers(column)) {

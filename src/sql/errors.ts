@@ -1,9 +1,10 @@
-import { ArgumentError, LinalgError, describeValue } from '../matrix/errors.js';
+import { ArgumentError, LinalgError, describeValue, identifyClasses } from '../matrix/errors.js';
 
 /** The database or its driver failed. `cause` is the driver's own error. */
 export class DatabaseError extends LinalgError {
   override name = 'DatabaseError';
 }
+identifyClasses({ DatabaseError });
 
 /** A misspelt option is refused, because ignoring a `where` would widen a write. */
 export function checkOptions(options: unknown, known: readonly string[]): void {

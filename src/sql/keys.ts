@@ -1,6 +1,6 @@
 import { ArgumentError, describeValue } from '../matrix/errors.js';
 import type { Column } from './columns.js';
-import { hex } from './literals.js';
+import { hex, isBytes } from './literals.js';
 
 /** An integer is a number, or a bigint beyond 2⁵³. Times, UUIDs and Postgres's numerics are strings. */
 export type Key = number | bigint | string | Uint8Array;
@@ -11,7 +11,7 @@ export function integerKey(digits: string): number | bigint {
 }
 
 export function describeKey(key: Key): string {
-  if (key instanceof Uint8Array) return `x'${hex(key)}'`;
+  if (isBytes(key)) return `x'${hex(key)}'`;
   return typeof key === 'string' ? JSON.stringify(key) : String(key);
 }
 
@@ -21,7 +21,7 @@ export function copyKeys(keys: Iterable<Key>, column: Column): Key[] {
     throw new ArgumentError(`keys must be an array or another iterable, but is ${describeValue(keys)}.`);
   }
   return Array.from(keys, (key: unknown, i) => {
-    if (key instanceof Uint8Array) return new Uint8Array(key);
+    if (isBytes(key)) return new Uint8Array(key);
     if (typeof key === 'string' || typeof key === 'bigint') return key;
     if (typeof key !== 'number' || Number.isNaN(key)) {
       throw new ArgumentError(
@@ -52,7 +52,7 @@ export function firstOccurrences(keys: readonly Key[], column: Column): number[]
   return [...keys.keys()].filter((i) => {
     const key = keys[i];
     // Only a column with no type tells 1 from '1'.
-    const isCoerced = column.type !== 'any' && column.type !== 'binary' && !(key instanceof Uint8Array);
+    const isCoerced = column.type !== 'any' && column.type !== 'binary' && !isBytes(key);
     const identity = isCoerced ? spelling(key, column) : describeKey(key);
     return !seen.has(identity) && seen.add(identity);
   });

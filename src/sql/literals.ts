@@ -5,6 +5,15 @@ export function exactText(value: number | bigint | string | boolean): string {
   return Object.is(value, -0) ? '-0.0' : String(value);
 }
 
+/** Unlike `instanceof`, this knows a driver's values inside Jest, which has its own Uint8Array and Date. */
+function hasTag(value: unknown, tag: string): boolean {
+  return Object.prototype.toString.call(value) === `[object ${tag}]`;
+}
+
+export function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && hasTag(value, 'Uint8Array');
+}
+
 export function hex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 }
@@ -20,7 +29,7 @@ export function inlining(
 ): QueryCompiler {
   return new (class extends Compiler {
     protected override appendValue(value: unknown): void {
-      this.append(value instanceof Uint8Array ? blob(value) : literal(value));
+      this.append(isBytes(value) ? blob(value) : literal(value));
     }
   })();
 }
@@ -34,6 +43,6 @@ function literal(value: unknown): string {
     // After a minus sign, another would start a comment.
     return text.startsWith('-') ? `(${text})` : text;
   }
-  if (value instanceof Date) return quote(String(value.toJSON()));
+  if (hasTag(value, 'Date')) return quote(String((value as Date).toJSON()));
   return quote(JSON.stringify(value, (_, part: unknown) => (typeof part === 'bigint' ? String(part) : part)));
 }

@@ -1,7 +1,7 @@
 import { CompiledQuery, type IsolationLevel, PostgresQueryCompiler, sql } from 'kysely';
 import type { Dialect } from './dialect.js';
 import { integerKey } from './keys.js';
-import { exactText, hex, inlining, quote } from './literals.js';
+import { exactText, hex, inlining, isBytes, quote } from './literals.js';
 import type { Run } from './session.js';
 
 const CURSOR = 'webgpu_linalg_read';
@@ -61,7 +61,7 @@ export const postgres: Dialect = {
   // As text, because drivers drop the sign of −0, and a cast from float8 to numeric keeps only 15 digits.
   bind(value, { column, castType }) {
     const exact = column.type === 'integer' && Number.isInteger(value) ? BigInt(value as number) : value;
-    const text = exact instanceof Uint8Array ? `\\x${hex(exact)}` : exact === null ? null : exactText(exact);
+    const text = isBytes(exact) ? `\\x${hex(exact)}` : exact === null ? null : exactText(exact);
     // A real is rounded from the double itself: its shortest decimal may lie on the other side of a tie.
     return sql`${text}::text::${sql.raw(castType === 'real' ? 'float8::real' : castType)}`;
   },

@@ -6,6 +6,7 @@ import { holdsNumbers } from './columns.js';
 import type { Field, Select } from './dialect.js';
 import { checkOptions } from './errors.js';
 import { type Key, describeKey } from './keys.js';
+import { isBytes } from './literals.js';
 import { type Connection, atomically, withTypedErrors } from './session.js';
 import { type Table, type Where, conditionsOf, restricted } from './table.js';
 
@@ -116,7 +117,7 @@ function unusable(
   col: number,
 ): NonFiniteError {
   const row = keys.length - 1;
-  const what = value === null ? 'NULL' : value instanceof Uint8Array ? 'a blob' : describeValue(value);
+  const what = value === null ? 'NULL' : isBytes(value) ? 'a blob' : describeValue(value);
   const remedy = Number.isFinite(value)
     ? 'That overflows f32; read it as f64.'
     : 'Leave the row out with where.';

@@ -25,7 +25,7 @@ export const INSTALLED = 'node_modules/webgpu-linalg';
 
 interface Manifest {
   readonly bin: Record<string, string>;
-  readonly exports: Record<string, string | { types: string; default: string }>;
+  readonly exports: Record<string, string | { default: string }>;
 }
 
 export const manifest = JSON.parse(readFileSync(fromRoot('package.json'), 'utf8')) as Manifest;
@@ -53,34 +53,53 @@ export function lend(project: string, name: string): void {
   if (!existsSync(link)) symlinkSync(fromRoot(`node_modules/${name}`), link, 'junction');
 }
 
-async function installTarball(project: string): Promise<void> {
+/** Gives what npm printed. */
+export async function installTarball(project: string): Promise<string> {
   const { stdout } = await run(`npm pack --json --pack-destination "${project}"`, projectRoot);
   const [{ filename }] = JSON.parse(stdout) as { filename: string }[];
-  await run(`npm install --offline --no-audit --no-fund ./${filename}`, project);
+  const output = await run(
+    `npm install --offline --no-audit --no-fund --loglevel=warn ./${filename}`,
+    project,
+  );
+  return output.stdout + output.stderr;
 }
 
 /** This takes the last commit, not the working files. */
-async function installFromGit(project: string): Promise<void> {
+export async function installFromGit(project: string): Promise<void> {
   const commit = (await run('git rev-parse HEAD', projectRoot)).stdout.trim();
   const url = `git+${pathToFileURL(projectRoot).href}#${commit}`;
   await run(`npm install --prefer-offline --no-audit --no-fund "${url}"`, project);
 }
 
+/** Makes a project with the files of consumer/ and no dependencies, and removes it afterwards. */
+export async function withEmptyProject(use: (project: string) => Promise<void>): Promise<void> {
+  const project = realpathSync(mkdtempSync(join(tmpdir(), 'webgpu-linalg-user-')));
+  try {
+    cpSync(fromRoot('test/end-to-end/package/consumer'), project, { recursive: true });
+    writeFileSync(join(project, 'package.json'), JSON.stringify({ private: true, type: 'module' }));
+    await use(project);
+  } finally {
+    rmSync(project, { recursive: true });
+  }
+}
+
+/** Runs consumer/entries.cjs with a function that loads a module. Gives the outcome, then the right one. */
+export async function tryEntries(project: string, load: string, nodeFlags = ''): Promise<[object, object]> {
+  const main = `const { expected, useEntries } = require('./entries.cjs');
+    useEntries(${load}).then((outcome) => console.log(JSON.stringify([outcome, expected])));`;
+  writeFileSync(join(project, 'try-entries.cjs'), main);
+  return JSON.parse((await run(`node ${nodeFlags} try-entries.cjs`, project)).stdout) as [object, object];
+}
+
 /* eslint-disable no-empty-pattern -- Vitest reads what a fixture needs from this pattern. */
 export const test = base.extend<{ project: string; browser: Browser }>({
   project: [
-    async ({}, use) => {
-      const project = realpathSync(mkdtempSync(join(tmpdir(), 'webgpu-linalg-user-')));
-      try {
-        cpSync(fromRoot('test/end-to-end/package/consumer'), project, { recursive: true });
-        writeFileSync(join(project, 'package.json'), JSON.stringify({ private: true, type: 'module' }));
+    ({}, use) =>
+      withEmptyProject(async (project) => {
         await (inject('installSource') === 'git' ? installFromGit : installTarball)(project);
-        lend(project, 'kysely');
+        for (const name of ['kysely', 'sql.js']) lend(project, name);
         await use(project);
-      } finally {
-        rmSync(project, { recursive: true });
-      }
-    },
+      }),
     { scope: 'worker' },
   ],
   browser: [

@@ -16,13 +16,15 @@ test('it holds the files that its entry points lead to, and no others', ({ proje
   const needed = new Set(JSON.stringify([manifest.exports, manifest.bin]).match(/dist\/[^"]+/g));
   for (const file of needed) {
     for (const [, path] of readFileSync(join(folder, file), 'utf8').matchAll(
-      /(?:from |import ?\(?)["'](\.\.?\/[\w./-]+)/g,
+      /(?:from |import ?\(?|require\()["'`](\.\.?\/[\w./-]+)/g,
     )) {
       const imported = posix.join(posix.dirname(file), path);
       needed.add(file.endsWith('.d.ts') ? imported.replace(/\.js$/, '.d.ts') : imported);
     }
   }
-  expect(filesIn(folder).sort()).toEqual([...needed, 'LICENSE', 'README.md', 'package.json'].sort());
+  expect(filesIn(folder).sort()).toEqual(
+    [...needed, 'LICENSE', 'README.md', 'package.json', 'dist/cjs/package.json'].sort(),
+  );
   expect([...needed].filter((file) => file.includes('generated'))).toEqual([]);
 });
 

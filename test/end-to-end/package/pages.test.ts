@@ -1,17 +1,38 @@
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { expect, inject } from 'vitest';
+import { expect } from 'vitest';
 import { fromRoot } from '../../../scripts/paths.js';
 import { IMPORT_MAP, INSTALLED, run, test } from '../../support/installed-package.js';
 import { pageWith, visit } from '../../support/site.js';
 import { CPU_TOUR, GPU_TOUR } from './tour-outcome.js';
 
 const MOST_GZIPPED_BYTES = 80_000;
-/** The tour's shaders take a software GPU many seconds to compile, so only the install from git runs them. */
-const isWholeTour = inject('installSource') === 'git';
-const TOUR = { newGlobals: [], cpu: CPU_TOUR, gpu: isWholeTour && GPU_TOUR };
-const TOUR_SCRIPT = `import { tour } from './tour-page.js'; window.outcome = await tour(${isWholeTour});`;
+const tourScript = (withGpu: boolean): string =>
+  `import { tour } from './tour-page.js'; window.outcome = await tour(${withGpu});`;
+
+/** A software GPU takes many seconds to compile the tour's shaders. */
+const SLOW = { tags: 'slow' };
+
+const inHex = (text: string): string => Buffer.from(text).toString('hex');
+
+/** Text that shows some code to be in a file, whatever the file is called. Kernels are known by their exports. */
+const MARKS = {
+  svdKernels: inHex('reducePanel_f64'),
+  qrKernels: inHex('makeReflector_f64'),
+  complexKernels: inHex('substituteComplex_f64'),
+  deviceMatrices: 'plain-export',
+  bandMatrices: 'bandwidth',
+};
+
+function marksIn(texts: Iterable<string>): string[] {
+  const all = [...texts].join();
+  return Object.entries(MARKS).flatMap(([name, mark]) => (all.includes(mark) ? [name] : []));
+}
+
+function textsIn(folder: string): string[] {
+  return readdirSync(folder).map((name) => readFileSync(join(folder, name), 'utf8'));
+}
 
 /** Builds a page with no configuration, and gives the folder that it is in. */
 async function buildWithVite(project: string, script: string): Promise<string> {
@@ -28,12 +49,21 @@ function gzipped(texts: Iterable<string>): number {
 }
 
 test('a plain module script runs the WebAssembly and the workers', async ({ project, browser }) => {
-  const files = { 'index.html': pageWith('plain.js', IMPORT_MAP), 'plain.js': TOUR_SCRIPT };
+  const files = { 'index.html': pageWith('plain.js', IMPORT_MAP), 'plain.js': tourScript(false) };
+  const { outcome } = await visit(browser, { folder: project, files });
+  expect(outcome).toMatchObject({ newGlobals: [], cpu: CPU_TOUR });
+});
+
+test('it runs the shaders too, and so loads every chunk', SLOW, async ({ project, browser }) => {
+  const files = { 'index.html': pageWith('plain.js', IMPORT_MAP), 'plain.js': tourScript(true) };
   const { outcome, fetched } = await visit(browser, { folder: project, files });
-  expect(outcome).toMatchObject(TOUR);
-  if (!isWholeTour) return;
+  expect(outcome).toMatchObject({ gpu: GPU_TOUR });
   const chunks = `${INSTALLED}/dist/chunks`;
-  expect(readdirSync(join(project, chunks)).filter((name) => !fetched.has(`${chunks}/${name}`))).toEqual([]);
+  expect([...fetched.keys()].filter((path) => path.startsWith(chunks)).sort()).toEqual(
+    readdirSync(join(project, chunks))
+      .map((name) => `${chunks}/${name}`)
+      .sort(),
+  );
 });
 
 test('with no bundler a first inverse needs only index.js and what that names', async ({
@@ -45,14 +75,24 @@ test('with no bundler a first inverse needs only index.js and what that names', 
   const files = { 'index.html': pageWith('first.js', IMPORT_MAP), 'first.js': main };
   const { outcome, fetched } = await visit(browser, { folder: project, files });
   expect(outcome).toMatchObject({ backend: 'cpu', isRight: true });
-  const chunksIn = (text = ''): Set<string> => new Set(text.match(/chunks\/[\w-]+\.js/g));
-  expect(chunksIn([...fetched.keys()].join())).toEqual(chunksIn(fetched.get(`${INSTALLED}/dist/index.js`)));
+  const entry = `${INSTALLED}/dist/index.js`;
+  const named = fetched.get(entry)!.matchAll(/(?:from|import) ?"\.\/([^"]+)"/g);
+  expect(new Set([...fetched.keys()].filter((path) => path.startsWith(INSTALLED)))).toEqual(
+    new Set([entry, ...Array.from(named, ([, path]) => `${INSTALLED}/dist/${path}`)]),
+  );
 });
 
-test('a Vite build runs them too', async ({ project, browser }) => {
-  writeFileSync(join(project, 'bundled.js'), TOUR_SCRIPT);
+test('a Vite build runs the WebAssembly and the workers', async ({ project, browser }) => {
+  writeFileSync(join(project, 'bundled.js'), tourScript(false));
   const folder = await buildWithVite(project, 'bundled.js');
-  expect((await visit(browser, { folder })).outcome).toMatchObject(TOUR);
+  expect((await visit(browser, { folder })).outcome).toMatchObject({ newGlobals: [], cpu: CPU_TOUR });
+});
+
+test('a Vite build runs the shaders', SLOW, async ({ project, browser }) => {
+  const script = `import { tourOfTheGpu } from './tour.js'; window.outcome = await tourOfTheGpu();`;
+  writeFileSync(join(project, 'shaders.js'), script);
+  const folder = await buildWithVite(project, 'shaders.js');
+  expect((await visit(browser, { folder })).outcome).toMatchObject(GPU_TOUR);
 });
 
 test('a page that imports only inverse downloads at most 80 kB', async ({ project, browser, annotate }) => {
@@ -64,13 +104,14 @@ test('a page that imports only inverse downloads at most 80 kB', async ({ projec
     cpu: { backend: 'cpu', isRight: true },
     gpu: { backend: 'gpu', isRight: true },
   });
-  const assets = readdirSync(join(folder, 'assets'));
-  const emitted = assets.map((name) => readFileSync(join(folder, 'assets', name), 'utf8'));
+  const emitted = textsIn(join(folder, 'assets'));
   const downloaded = gzipped(fetched.values());
   await annotate(
     `Gzipped, it downloads ${downloaded} bytes of the ${gzipped(emitted)} that the build emits.`,
   );
   expect(downloaded).toBeLessThanOrEqual(MOST_GZIPPED_BYTES);
-  // No file is made for the SVD's kernels or for matrices on the device.
-  expect(assets.filter((name) => /^(bidiagonal|operations)-/.test(name))).toEqual([]);
+  // The package has every mark, so that a page without one is without that code.
+  expect(marksIn(textsIn(join(project, INSTALLED, 'dist/chunks')))).toEqual(Object.keys(MARKS));
+  expect(marksIn(fetched.values())).toEqual([]);
+  expect(marksIn(emitted)).not.toContain('deviceMatrices');
 });

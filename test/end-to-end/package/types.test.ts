@@ -1,7 +1,9 @@
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect } from 'vitest';
-import { test } from '../../support/installed-package.js';
+import { fromRoot } from '../../../scripts/paths.js';
+import { run, test } from '../../support/installed-package.js';
 
 const STRICT = {
   strict: true,
@@ -42,3 +44,28 @@ test.for([
   ];
   expect(ts.formatDiagnostics(diagnostics, host)).toBe('');
 });
+
+test.for([
+  { type: 'module', module: 'nodenext', moduleResolution: 'nodenext' },
+  { type: 'module', module: 'esnext', moduleResolution: 'bundler' },
+  { type: 'commonjs', module: 'node16', moduleResolution: 'node16' },
+  { type: 'commonjs', module: 'commonjs', moduleResolution: 'node10' },
+])(
+  'they hold in TypeScript 5.4, in a $type project with $moduleResolution resolution',
+  { tags: 'slow' },
+  async ({ type, ...resolution }, { project }) => {
+    const folder = join(project, `typescript-${resolution.moduleResolution}`);
+    for (const file of ['released.ts', 'typed.ts', 'exactly.ts'])
+      cpSync(join(project, file), join(folder, file));
+    const compilerOptions = {
+      ...STRICT,
+      ...resolution,
+      verbatimModuleSyntax: type === 'module',
+      noEmit: true,
+    };
+    writeFileSync(join(folder, 'package.json'), JSON.stringify({ type }));
+    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+    const tsc = `node "${fromRoot('node_modules/typescript-5.4/bin/tsc')}"`;
+    expect(await run(tsc, folder).catch((error: unknown) => error)).toEqual({ stdout: '', stderr: '' });
+  },
+);
