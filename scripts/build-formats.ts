@@ -15,6 +15,8 @@ const output = {
   entryFileNames: '[name].js',
   chunkFileNames: 'chunks/[name]-[hash].js',
   postBanner: licenceNotices,
+  // Short names shadow one another, and Babel's preset-env can then mix them up. A user's bundler shortens them.
+  minify: { mangle: false, compress: true, codegen: false },
 };
 
 export const ES_MODULES: BuildEnvironmentOptions = {
