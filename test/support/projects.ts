@@ -4,7 +4,7 @@ import type { TestProjectInlineConfiguration } from 'vitest/config';
 import { launchChromium, launchFirefox } from '../../scripts/browser.js';
 import { compactShaders } from '../../scripts/compact-shaders.js';
 import { ISOLATION_HEADERS } from '../../scripts/isolation-headers.js';
-import { fromRoot, projectRoot, sourceAliases } from '../../scripts/paths.js';
+import { projectRoot, sourceAliases } from '../../scripts/paths.js';
 import type { Provided } from './provided.js';
 import { puppeteerProvider } from './puppeteer-provider.js';
 import { sharedDataFolder, sharedFiles } from './shared-data-folder.js';
