@@ -10,6 +10,8 @@ const LANES = vec4u(0u, 1u, 2u, 3u);
 const SMALLEST_NORMAL = 0x1p-126f;
 // Sums of squares at or below this count as zero.
 const NEGLIGIBLE_SQUARE = 0x1p-100f;
+// A long sum is taken in runs of this many terms, so that its error grows far more slowly than its length.
+const RUN = 512u;
 
 struct Invocation {
   @builtin(local_invocation_index) local: u32,

@@ -49,14 +49,18 @@ fn main(@builtin(local_invocation_index) local: u32) {
   let p = searchPivot(0u, best, j);
 
   var square = 0.0;
-  for (var row = local; row < params.rows; row += SIZE) {
-    let chosen = loadA(row, p);
-    storeA(row, p, loadA(row, j));
-    storeA(row, j, chosen);
-    square += select(0.0, squareOf(chosen), row > j);
-    if row == j {
-      head = chosen;
+  for (var top = local; top < params.rows; top += RUN * SIZE) {
+    var run = 0.0;
+    for (var row = top; row < min(params.rows, top + RUN * SIZE); row += SIZE) {
+      let chosen = loadA(row, p);
+      storeA(row, p, loadA(row, j));
+      storeA(row, j, chosen);
+      run += select(0.0, squareOf(chosen), row > j);
+      if row == j {
+        head = chosen;
+      }
     }
+    square += run;
   }
   squares[local] = square;
   workgroupBarrier();

@@ -31,8 +31,12 @@ fn main(id: Invocation) {
   let endRow = select(0u, params.rows, strip < params.strips);
 
   var share = Strip();
-  for (var row = firstRow; row < endRow; row += TEAM) {
-    share += times(conjugate(entryOfV(row, j)), loadStrip(at(params.a, row, strip)));
+  for (var top = firstRow; top < endRow; top += RUN * TEAM) {
+    var run = Strip();
+    for (var row = top; row < min(endRow, top + RUN * TEAM); row += TEAM) {
+      run += times(conjugate(entryOfV(row, j)), loadStrip(at(params.a, row, strip)));
+    }
+    share += run;
   }
   products[id.local] = share;
   workgroupBarrier();

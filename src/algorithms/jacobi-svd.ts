@@ -59,7 +59,7 @@ async function orthonormalize(k: Kernels, Y: View, count: number): Promise<Dense
   const summary = k.summarize(Y);
   k.release(Y);
   const basis = formQ(k, [reflectors], count);
-  k.release(reflectors.V, reflectors.S);
+  k.release(...viewsOf([reflectors]));
   const [Q, sizes] = await k.read(basis, summary);
   k.release(basis, summary);
   return multiplyColumns(Q, phases(rowRange(sizes, 0, 1).data, k));

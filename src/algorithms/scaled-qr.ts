@@ -1,15 +1,15 @@
-/** QR of a matrix whose columns are scaled to equal length, and the rank that it reveals. */
+/** QR of a matrix whose columns are scaled to equal length. */
 import type { Kernels } from '../backends/kernels.js';
 import type { View } from '../backends/view.js';
 import { moduli } from '../matrix/complex.js';
 import { euclideanNorm, indices, sizeAt, submatrix } from '../matrix/dense.js';
-import { type DType, type Dense, FLOAT, partsOf } from '../matrix/dtype.js';
+import { type Dense, partsOf } from '../matrix/dtype.js';
 import { exponentOf } from '../matrix/exponent.js';
 import { triangularSolver } from './factors.js';
 import { indexOfLargest } from './norm-estimate.js';
 import { createPivoting, permutationOf } from './pivoting.js';
 import { foldRows, probeVector, rowsOf } from './products.js';
-import { type Reflectors, decomposeQr, viewsOf } from './qr.js';
+import { type Reflectors, decomposeQr } from './qr.js';
 import { type Scaling, columnExponents, negated, sizesOf, upload } from './scaling.js';
 import { vectorSolver } from './solve.js';
 import { UPPER } from './triangular.js';
@@ -63,11 +63,6 @@ export function uploadLeadingTriangle(k: Kernels, { R }: ScaledQr, rank: number)
   return upload(k, submatrix(R, rank, rank));
 }
 
-/** Above the rounding errors of QR on unit columns, which grow with the square root of their length. */
-export function defaultRankCutoff({ rows, cols }: Dense, dtype: DType): number {
-  return 2 * FLOAT[dtype].unitRoundoff * Math.max(Math.min(rows, cols), 4 * Math.sqrt(Math.max(rows, cols)));
-}
-
 /** The smallest singular value of the leading triangle, from above, and the column most to blame for it. */
 export async function weakestDirection(
   k: Kernels,
@@ -88,34 +83,4 @@ export async function weakestDirection(
   }
   k.release(triangle);
   return { value: norm < Infinity ? 1 / norm : 0, column: qr.order[indexOfLargest(moduli(z, k))] };
-}
-
-/** Enough to send a column behind all that are not negligible. */
-const DEMOTION = 60;
-
-/** A QR whose first `rank` columns are independent, and hold the others to within `cutoff`. */
-export async function rankRevealingQr(
-  k: Kernels,
-  A: Dense,
-  cutoff: number,
-): Promise<ScaledQr & { rank: number }> {
-  const scaling = await columnScaling(k, A);
-  if (A.rows >= A.cols) {
-    const plain = await scaledQr(k, A, scaling);
-    if ((await weakestDirection(k, plain, A.cols)).value > cutoff) return { ...plain, rank: A.cols };
-    k.release(...viewsOf(plain.stages));
-  }
-  const handicaps = new Int32Array(A.cols);
-  for (;;) {
-    const qr = await scaledQr(k, A, scaling, { handicaps });
-    const pivot = (j: number): number => sizeAt(qr.R, j, j);
-    let rank = 0;
-    while (rank < qr.R.rows && pivot(rank) > cutoff) rank++;
-    // Pivoting can miss a dependence altogether, as in Kahan's matrix. Then its chief column goes last.
-    const { value, column } = await weakestDirection(k, qr, rank);
-    const wasMissed = value <= cutoff && value < pivot(rank - 1) / (10 * Math.sqrt(rank));
-    if (!wasMissed || handicaps[column] > 0) return { ...qr, rank };
-    handicaps[column] = DEMOTION;
-    k.release(...viewsOf(qr.stages));
-  }
 }

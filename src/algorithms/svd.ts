@@ -3,19 +3,12 @@ import type { Kernels, Pacer } from '../backends/kernels.js';
 import { copyRows, forEachRow, rowsPerStep } from '../backends/rows.js';
 import { transpose } from '../backends/view.js';
 import { adjoint, identity, maxAbs, partAt, rowRange, submatrix, tabulate } from '../matrix/dense.js';
-import {
-  type DType,
-  type Dense,
-  FLOAT,
-  type RealDType,
-  partsOf,
-  precisionOf,
-  zeros,
-} from '../matrix/dtype.js';
+import { type Dense, FLOAT, type RealDType, partsOf, precisionOf, zeros } from '../matrix/dtype.js';
 import { exponentOf, ldexp } from '../matrix/exponent.js';
 import { largestInRow } from '../matrix/row-loops.js';
-import { type BidiagonalMethod, bidiagonalSvd } from './bidiagonal/svd.js';
+import { type BidiagonalMethod, bidiagonalSvd, isTall } from './bidiagonal/svd.js';
 import { jacobiSvd } from './jacobi-svd.js';
+import { factorizationNoise, valueCutoff } from './rank-rule.js';
 import { rescale, uniformScaling, upload } from './scaling.js';
 
 /** How many left and right singular vectors are wanted. */
@@ -27,6 +20,8 @@ export interface VectorCounts {
 export interface SvdRequest extends VectorCounts {
   readonly method: 'jacobi' | BidiagonalMethod;
   readonly maxSweeps: number;
+  /** Where the values will be cut, if a rank is to be read off them. */
+  readonly cutoff?: Cutoff;
 }
 
 export interface TallSvd {
@@ -65,15 +60,8 @@ async function largestPart(pacer: Pacer, A: Dense): Promise<number> {
   return largest;
 }
 
-export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): Promise<ScaledSvd> {
-  if (A.rows < A.cols) {
-    const { U, V, ...rest } = await decomposeSvd(k, await pacedAdjoint(k.pacer, A), {
-      ...request,
-      left: request.right,
-      right: request.left,
-    });
-    return { U: V, V: U, ...rest };
-  }
+/** For rows ≥ cols. */
+async function decomposeTall(k: Kernels, A: Dense, request: SvdRequest): Promise<ScaledSvd> {
   const largest = await largestPart(k.pacer, A);
   if (largest === 0) {
     return {
@@ -93,21 +81,56 @@ export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): P
   return { ...(await decomposition), exponent };
 }
 
+/** 2^exponent·X·Y */
+export async function scaledProduct(k: Kernels, X: Dense, Y: Dense, exponent = 0): Promise<Dense> {
+  const views = [k.allocate(X.rows, Y.cols), upload(k, X, uniformScaling(X, exponent)), upload(k, Y)];
+  k.gemm(views[0], 'add', views[1], views[2]);
+  const [product] = await k.read(views[0]);
+  k.release(...views);
+  return product;
+}
+
+/**
+ * The SVD from that of A·V, if it shows that a doubtful value was rounding error (see rank-rule.ts). The
+ * columns of A·V are nearly orthogonal, so the QR that starts the SVD of a tall matrix gets even the shortest right.
+ */
+async function confirmed(k: Kernels, A: Dense, request: SvdRequest, first: ScaledSvd): Promise<ScaledSvd> {
+  const { values, exponent } = first;
+  const limit = request.cutoff ? cutoffOf(first, request.cutoff) : 0;
+  const noise = factorizationNoise(k, A) * values[0];
+  const isDoubtful = limit > 0 && values.some((value) => value > limit && value <= noise);
+  if (!isDoubtful || !isTall(A.rows, A.cols)) return first;
+
+  const { V } =
+    request.right === A.cols ? first : await decomposeTall(k, A, { ...request, left: 0, right: A.cols });
+  const rotated = await decomposeTall(k, await scaledProduct(k, A, V, -exponent), request);
+  const second = { ...rotated, exponent: exponent + rotated.exponent, sweeps: first.sweeps + rotated.sweeps };
+  if (rankOf(second, request.cutoff) >= rankOf(first, request.cutoff)) return first;
+  return { ...second, V: await scaledProduct(k, V, second.V) };
+}
+
+export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): Promise<ScaledSvd> {
+  if (A.rows >= A.cols) return confirmed(k, A, request, await decomposeTall(k, A, request));
+  const flipped = { ...request, left: request.right, right: request.left };
+  const { U, V, ...rest } = await decomposeSvd(k, await pacedAdjoint(k.pacer, A), flipped);
+  return { U: V, V: U, ...rest };
+}
+
 export interface Cutoff {
   /** Singular values at or below this count as zero. */
   tolerance?: number;
-  /** The same, as a fraction of the largest. With neither, it is max(rows, cols)·2u, as in NumPy. */
+  /** The same, as a fraction of the largest. With neither, it is `valueCutoff`. */
   rtol?: number;
 }
 
 /** On the scale of `values`. */
-function cutoffOf({ U, V, values, exponent }: ScaledSvd, dtype: DType, { tolerance, rtol }: Cutoff): number {
-  const usual = tolerance === undefined ? Math.max(U.rows, V.rows) * 2 * FLOAT[dtype].unitRoundoff : 0;
+function cutoffOf({ U, V, values, exponent }: ScaledSvd, { tolerance, rtol }: Cutoff): number {
+  const usual = tolerance === undefined ? valueCutoff({ rows: U.rows, cols: V.rows, dtype: U.dtype }) : 0;
   return Math.max(ldexp(tolerance ?? 0, -exponent), (rtol ?? usual) * values[0]);
 }
 
-export function rankOf(decomposition: ScaledSvd, dtype: DType, cutoff: Cutoff = {}): number {
-  const limit = cutoffOf(decomposition, dtype, cutoff);
+export function rankOf(decomposition: ScaledSvd, cutoff: Cutoff = {}): number {
+  const limit = cutoffOf(decomposition, cutoff);
   return decomposition.values.filter((value) => value > limit).length;
 }
 
@@ -115,10 +138,10 @@ export function rankOf(decomposition: ScaledSvd, dtype: DType, cutoff: Cutoff = 
 const NOISE = 8;
 
 /** Whether the cutoff asks about values that are too small for a bidiagonal method to tell from zero. */
-export function cutsThroughNoise(decomposition: ScaledSvd, dtype: DType, cutoff: Cutoff): boolean {
+export function cutsThroughNoise(decomposition: ScaledSvd, cutoff: Cutoff): boolean {
   const { values } = decomposition;
-  const noise = NOISE * FLOAT[dtype].unitRoundoff * values[0];
-  return values[values.length - 1] < noise && cutoffOf(decomposition, dtype, cutoff) < noise;
+  const noise = NOISE * FLOAT[decomposition.U.dtype].unitRoundoff * values[0];
+  return values[values.length - 1] < noise && cutoffOf(decomposition, cutoff) < noise;
 }
 
 /** 2^exponent·X·diag(weights)·Yᴴ over the first `weights.length` columns of X and Y. */

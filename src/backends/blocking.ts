@@ -10,6 +10,8 @@ export interface Blocking {
   readonly qrPanel: number;
   /** Reflectors that are applied together. */
   readonly qrBlock: number;
+  /** The fewest rows in each block of a tall-skinny QR. */
+  readonly qrLeafRows: number;
   /** Rows in one block of a Jacobi sweep. The GPU's shaders fix theirs at 16. */
   readonly jacobiBlock: number;
   /** Columns that are bidiagonalized between two updates of the rest. Not on the GPU, like the next. */
@@ -29,6 +31,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     triangularProduct: 128,
     qrPanel: 32,
     qrBlock: 64,
+    qrLeafRows: 2048,
     jacobiBlock: 16,
     bidiagonalPanel: 16,
     bidiagonalLeaf: 32,
@@ -40,6 +43,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     triangularProduct: 64,
     qrPanel: 16,
     qrBlock: 32,
+    qrLeafRows: 2048,
     jacobiBlock: 32,
     bidiagonalPanel: 16,
     bidiagonalLeaf: 32,
@@ -51,6 +55,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     triangularProduct: 64,
     qrPanel: 8,
     qrBlock: 32,
+    qrLeafRows: 2048,
     jacobiBlock: 16,
     bidiagonalPanel: 8,
     bidiagonalLeaf: 32,

@@ -14,7 +14,7 @@ import { findRank } from '../algorithms/diagnosis/rank.js';
 import { zeroLines } from '../algorithms/diagnosis/units.js';
 import { equilibrate } from '../algorithms/equilibrate.js';
 import { invert, unscaleInverse } from '../algorithms/inverse.js';
-import { defaultRankCutoff } from '../algorithms/scaled-qr.js';
+import { columnCutoff } from '../algorithms/rank-rule.js';
 import { isSingular } from '../algorithms/system.js';
 import type { Scalar } from '../matrix/complex.js';
 import { findNonFinite } from '../matrix/dense.js';
@@ -62,7 +62,7 @@ async function examine(job: Job, A: Dense, options: DiagnoseOptions): Promise<Di
   const zeros = await zeroLines(k.pacer, A);
   const verdict = rows === cols ? await judgeSquare(job, A) : undefined;
 
-  const cutoff = Math.max(rtol, defaultRankCutoff(A, dtype));
+  const cutoff = Math.max(rtol, columnCutoff(A));
   const most = Math.min(rows - zeros.rows.length, cols - zeros.cols.length);
   const isSettled = entriesOf(A) === 0 || (verdict && !verdict.singularUnder && rtol === 0);
   const search = { cutoff, limit: maxListed, most, singularUnder: verdict?.singularUnder };

@@ -1,12 +1,16 @@
 import { type LeastSquares, solveLeastSquares } from '../algorithms/least-squares.js';
-import { defaultRankCutoff, rankRevealingQr } from '../algorithms/scaled-qr.js';
+import { rankRevealingQr } from '../algorithms/rank-revealing-qr.js';
+import { columnCutoff } from '../algorithms/rank-rule.js';
+import { rankOf } from '../algorithms/svd.js';
+import { solveTruncated } from '../algorithms/truncated-least-squares.js';
 import { euclideanNorm } from '../matrix/dense.js';
 import { type DType, type Dense, entriesOf } from '../matrix/dtype.js';
 import { checkFlag, checkTolerance } from '../scheduler/options.js';
-import type { Scheduler } from '../scheduler/scheduler.js';
+import type { Call, Scheduler } from '../scheduler/scheduler.js';
 import type { Task } from '../scheduler/task.js';
 import { begin, factoring, readOperands, workload } from './call.js';
 import { checkFinite, deliveryTo } from './result.js';
+import { withSvd } from './svd.js';
 import type { LstsqOptions, LstsqResult } from './types.js';
 
 export function lstsqTask(
@@ -25,7 +29,7 @@ export function lstsqTask(
       workload(4 * entriesOf(A) * B.cols, entriesOf(A) + 2 * entriesOf(B), A.cols / 2, 12),
     ),
     async run({ kernels: k, findings }) {
-      const qr = await rankRevealingQr(k, A, options.rtol ?? defaultRankCutoff(A, dtype));
+      const qr = await rankRevealingQr(k, A, options.rtol ?? columnCutoff(A));
       checkRank?.(qr.rank);
       const solution = await solveLeastSquares(k, qr, qr.rank, B, options.refine);
       checkFinite(solution.X, 'The solution');
@@ -33,6 +37,23 @@ export function lstsqTask(
       return { ...solution, rank: qr.rank };
     },
   };
+}
+
+function lstsqBySvd(
+  scheduler: Scheduler,
+  A: Dense,
+  B: Dense,
+  call: Call,
+): Promise<LeastSquares & { rank: number }> {
+  const { rtol, refine }: LstsqOptions = call.options;
+  const plan = { right: Math.min(A.rows, A.cols), cutoff: { rtol } };
+  return withSvd(scheduler, 'lstsq', { A, dtype: A.dtype }, plan, call, async (decomposition, job) => {
+    const rank = rankOf(decomposition, plan.cutoff);
+    const solution = await solveTruncated(job.kernels, A, decomposition, rank, B, refine);
+    checkFinite(solution.X, 'The solution');
+    job.findings.refinementSteps = solution.refinementSteps;
+    return { ...solution, rank };
+  });
 }
 
 export async function lstsq<X>(
@@ -44,8 +65,11 @@ export async function lstsq<X>(
   const call = begin(options);
   checkTolerance('rtol', options.rtol);
   checkFlag('refine', options.refine);
+  checkFlag('scaleColumns', options.scaleColumns);
   const { A, B, dtype, isVector } = readOperands('lstsq', left, right, options);
   const deliver = deliveryTo<X>(options.out, { rows: A.cols, cols: B.cols, dtype, isVector });
-  const { X, rank, residualNorms } = await scheduler.run(lstsqTask(A, B, dtype, call.options), call);
+  const { X, rank, residualNorms } = await (options.scaleColumns === false
+    ? lstsqBySvd(scheduler, A, B, call)
+    : scheduler.run(lstsqTask(A, B, dtype, call.options), call));
   return { x: deliver(X), rank, residualNorm: euclideanNorm(residualNorms), residualNorms };
 }

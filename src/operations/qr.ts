@@ -1,13 +1,10 @@
 import { solveLeastSquares } from '../algorithms/least-squares.js';
 import { formQ, viewsOf } from '../algorithms/qr.js';
-import {
-  type ScaledQr,
-  columnScaling,
-  defaultRankCutoff,
-  scaledQr,
-  weakestDirection,
-} from '../algorithms/scaled-qr.js';
+import { rankRevealingQr } from '../algorithms/rank-revealing-qr.js';
+import { columnCutoff, factorizationNoise } from '../algorithms/rank-rule.js';
+import { type ScaledQr, columnScaling, scaledQr, weakestDirection } from '../algorithms/scaled-qr.js';
 import { negated, permuted, scaledRows } from '../algorithms/scaling.js';
+import type { Kernels } from '../backends/kernels.js';
 import { forEachRow } from '../backends/rows.js';
 import { complexAt, conjugate, phases, putComplex, times } from '../matrix/complex.js';
 import { multiplyColumns, partAt, sizeAt, tabulate } from '../matrix/dense.js';
@@ -34,6 +31,14 @@ import { checkEntries } from './memory.js';
 import { checkFinite } from './result.js';
 import type { QR, QrFactorOptions, QrOptions, RefineOptions, RightHandSide, Solution } from './types.js';
 
+/** The verdict of `lstsq`, which is asked only if the smallest singular value leaves a doubt. */
+async function hasFullRank(k: Kernels, A: Dense, smallestValue: number): Promise<boolean> {
+  if (smallestValue > Math.max(columnCutoff(A), factorizationNoise(k, A))) return true;
+  const { rank, stages } = await rankRevealingQr(k, A, columnCutoff(A));
+  k.release(...viewsOf(stages));
+  return rank === A.cols;
+}
+
 class QrFactorization {
   readonly rows: number;
   readonly cols: number;
@@ -41,6 +46,7 @@ class QrFactorization {
   readonly perm: Int32Array;
   /** Of the scaled matrix; found at the first solve. */
   private smallestValue: number | undefined;
+  private hasFullRank: boolean | undefined;
 
   constructor(
     private readonly held: HeldFactors,
@@ -107,8 +113,10 @@ class QrFactorization {
     }
     const run = async ({ kernels: k, findings }: Job): Promise<Dense> => {
       this.smallestValue ??= (await weakestDirection(k, this.factors, this.cols)).value;
-      if (this.smallestValue <= (allowIllConditioned ? 0 : defaultRankCutoff(A, this.dtype)))
-        throw this.rankDeficient(this.smallestValue);
+      const isUsable = allowIllConditioned
+        ? this.smallestValue > 0
+        : (this.hasFullRank ??= await hasFullRank(k, A, this.smallestValue));
+      if (!isUsable) throw this.rankDeficient(this.smallestValue);
       const { X, refinementSteps } = await solveLeastSquares(k, this.factors, this.cols, B, refine);
       findings.refinementSteps = refinementSteps;
       return checkFinite(converted(X, dtype), 'The solution');

@@ -1,7 +1,6 @@
 /** The SVD, and the operations that are read off it. */
 import { bidiagonalFlops, fastestMethod } from '../algorithms/bidiagonal/svd.js';
 import {
-  type Cutoff,
   type ScaledSvd,
   type SvdRequest,
   cutsThroughNoise,
@@ -28,11 +27,6 @@ const MAX_SWEEPS = 60;
 const TYPICAL_SWEEPS = 10;
 const METHODS = ['divide-and-conquer', 'qr', 'jacobi'] as const;
 
-interface SvdPlan extends Partial<SvdRequest> {
-  /** Where the operation will divide the values. If that is among rounding errors, Jacobi's method decides. */
-  readonly cutoff?: Cutoff;
-}
-
 /** The work of Jacobi's method, which is the GPU's, and of the method that the CPU would run. */
 function workloadOf(A: Dense, dtype: DType, { left, right, method }: SvdRequest): Workload {
   const isWide = A.rows < A.cols;
@@ -49,16 +43,16 @@ export function withSvd<T>(
   scheduler: Scheduler,
   name: string,
   { A, dtype }: { A: Dense; dtype: DType },
-  { left = 0, right = 0, method, maxSweeps = MAX_SWEEPS, cutoff }: SvdPlan,
+  { left = 0, right = 0, method, maxSweeps = MAX_SWEEPS, cutoff }: Partial<SvdRequest>,
   call: Call,
   finish: (decomposition: ScaledSvd, job: Job) => T | Promise<T>,
 ): Promise<T> {
-  const onHost: SvdRequest = { left, right, maxSweeps, method: method ?? fastestMethod(A) };
+  const onHost: SvdRequest = { left, right, maxSweeps, cutoff, method: method ?? fastestMethod(A) };
   const byJacobi: SvdRequest = { ...onHost, method: 'jacobi' };
   const run = async (job: Job): Promise<T> => {
     let request = job.backend.name === 'gpu' ? byJacobi : onHost;
     let decomposition = await decomposeSvd(job.kernels, A, request);
-    if (request.method !== 'jacobi' && cutoff && cutsThroughNoise(decomposition, dtype, cutoff))
+    if (!method && request.method !== 'jacobi' && cutoff && cutsThroughNoise(decomposition, cutoff))
       decomposition = await decomposeSvd(job.kernels, A, (request = byJacobi));
     job.findings.method = request.method;
     job.findings.sweeps = decomposition.sweeps;
@@ -111,14 +105,14 @@ export async function svd(scheduler: Scheduler, input: unknown, options: SvdOpti
       wrap(checkFinite(U, 'U')),
       S,
       wrap(checkFinite(V, 'V')),
-      rankOf(decomposition, dtype),
+      rankOf(decomposition),
       sweeps,
     );
     return tolerance === undefined ? result : result.truncate(tolerance);
   };
   return typeof method === 'function'
     ? withCustomSvd(scheduler, method, A, counts, call, finish)
-    : withSvd(scheduler, 'svd', matrix, { ...counts, method, maxSweeps }, call, finish);
+    : withSvd(scheduler, 'svd', matrix, { ...counts, method, maxSweeps, cutoff: {} }, call, finish);
 }
 
 function beginWithCutoff(options: CutoffOptions): Call & { options: CutoffOptions } {
@@ -143,9 +137,7 @@ export async function pinv(scheduler: Scheduler, input: unknown, options: PinvOp
       call,
       async (decomposition, { kernels }) => {
         const { U, V, values, exponent } = decomposition;
-        const reciprocals = values
-          .subarray(0, rankOf(decomposition, dtype, call.options))
-          .map((value) => 1 / value);
+        const reciprocals = values.subarray(0, rankOf(decomposition, call.options)).map((value) => 1 / value);
         return checkFinite(await weightedProduct(kernels, V, reciprocals, U, -exponent), 'The pseudoinverse');
       },
     ),
@@ -160,7 +152,7 @@ export async function rank(
   const call = beginWithCutoff(options);
   const matrix = readMatrix('rank', input, options);
   return withSvd(scheduler, 'rank', matrix, { cutoff: call.options }, call, (decomposition) =>
-    rankOf(decomposition, matrix.dtype, call.options),
+    rankOf(decomposition, call.options),
   );
 }
 
@@ -179,7 +171,7 @@ export async function nullSpace(
     { right: n, cutoff: call.options },
     call,
     (decomposition) => {
-      const first = rankOf(decomposition, matrix.dtype, call.options);
+      const first = rankOf(decomposition, call.options);
       const { V } = decomposition;
       return wrap(submatrix(V, n, n - first, 0, first));
     },

@@ -171,6 +171,11 @@ export interface QR<T extends Scalar = number> extends Factorization {
 export interface LstsqOptions extends RefineOptions {
   /** With the columns scaled to unit length, one within this distance of the others' span is dependent. */
   rtol?: number;
+  /**
+   * If false, the rank is that of `rank(A, { rtol })`, as in NumPy: a column that is tiny beside the others
+   * counts as rounding noise, and not as data in small units.
+   */
+  scaleColumns?: boolean;
 }
 
 export interface LstsqResult<X = FloatArray | Matrix> {
@@ -216,7 +221,7 @@ export interface SVD<T extends Scalar = number> {
   /** Descending. */
   readonly S: FloatArray;
   readonly V: Matrix<T>;
-  /** The values that a tolerance has left; if none was given, those above max(rows, cols)·2u·S[0]. */
+  /** The values that a tolerance has left; if none was given, those above the default cutoff of `rank`. */
   readonly rank: number;
   /** Jacobi sweeps; 0 for the other methods. */
   readonly sweeps: number;
@@ -231,7 +236,7 @@ export interface SVD<T extends Scalar = number> {
 export interface CutoffOptions extends Options {
   /** Singular values at or below this count as zero. */
   tolerance?: number;
-  /** The same, as a fraction of the largest. With neither it is max(rows, cols)·2u, as in NumPy. */
+  /** The same, as a fraction of the largest. With neither it is NumPy's max(rows, cols)·2u, capped for long matrices. */
   rtol?: number;
 }
 

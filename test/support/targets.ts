@@ -30,6 +30,7 @@ export const TINY_BLOCKS: Blocking = {
   triangularProduct: 4,
   qrPanel: 4,
   qrBlock: 8,
+  qrLeafRows: 4,
   jacobiBlock: 4,
   bidiagonalPanel: 4,
   bidiagonalLeaf: 4,
@@ -62,6 +63,9 @@ export const LAPACK_SIZES = [0, 1, 2, 3, 5, 10, 50];
 
 /** Each block size of a back end, and the orders on either side of it. */
 export function sizesAroundBlocks(backend: BackendName): number[] {
-  const blocks = new Set([4, ...Object.values<number>({ ...BLOCKING[backend], smallOrder: 4 })]);
+  const blocks = new Set([
+    4,
+    ...Object.values<number>({ ...BLOCKING[backend], smallOrder: 4, qrLeafRows: 4 }),
+  ]);
   return [...blocks].flatMap((size) => [size - 1, size, size + 1]).sort((a, b) => a - b);
 }

@@ -3,7 +3,7 @@ import type { Kernels, RowWriter } from '../../backends/kernels.js';
 import type { View } from '../../backends/view.js';
 import { type Dense, type FloatArray, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
 import { descendingOrder } from '../jacobi-svd.js';
-import { type Reflectors, applyQ, decomposeQr, productOf } from '../qr.js';
+import { type Reflectors, applyQ, decomposeQr, productOf, viewsOf } from '../qr.js';
 import { type Scaling, plainRows, upload } from '../scaling.js';
 import type { TallSvd, VectorCounts } from '../svd.js';
 import { SECULAR_FLOPS } from './merge.js';
@@ -23,7 +23,7 @@ export function fastestMethod({ rows, cols }: Dense): BidiagonalMethod {
 }
 
 /** From this shape on it pays to cut A down to a triangle first, which is nearly all GEMM. */
-function isTall(rows: number, cols: number): boolean {
+export function isTall(rows: number, cols: number): boolean {
   return rows >= 2 * cols;
 }
 
@@ -37,7 +37,7 @@ async function transform(k: Kernels, Q: Reflectors, writeRow: RowWriter, count: 
     else if (i < count) target[offset + i * parts] = 1;
   });
   applyQ(k, Q, 'plain', C);
-  k.release(Q.V, Q.S);
+  k.release(...viewsOf([Q]));
   const [result] = await k.read(C);
   k.release(C);
   return result;
@@ -105,7 +105,7 @@ export async function bidiagonalSvd(
   if (!isTall(A.rows, A.cols)) return decompose(k, scaled, method, { left, right });
   const { stages, R } = decomposeQr(k, scaled);
   const [Q] = stages;
-  if (left === 0) k.release(Q.V, Q.S);
+  if (left === 0) k.release(...viewsOf([Q]));
   const inner = await decompose(k, R, method, { left: Math.min(left, A.cols), right });
   return {
     ...inner,

@@ -3,7 +3,8 @@ import type { Kernels } from '../../backends/kernels.js';
 import { indices } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { viewsOf } from '../qr.js';
-import { type ScaledQr, rankRevealingQr, scaledQr, weakestDirection } from '../scaled-qr.js';
+import { rankRevealingQr } from '../rank-revealing-qr.js';
+import { type ScaledQr, scaledQr, weakestDirection } from '../scaled-qr.js';
 import { uniformScaling } from '../scaling.js';
 import { type Unitless, pickColumns } from './units.js';
 

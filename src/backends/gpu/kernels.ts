@@ -29,6 +29,8 @@ const NARROW_COLS = 8;
 const LONGEST_PRODUCT_MS = 160;
 /** From this inner dimension on, a small C is worth a reduction. */
 const SPLIT_DEPTH = 1024;
+/** A longer sum is taken in parts, which bounds both its rounding error and the loop of an invocation. */
+const MOST_DEPTH = 8192;
 
 /** The vectors that small-problems.wgsl keeps beside each matrix. */
 const SMALL_TABLES = 5;
@@ -135,7 +137,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     // The product is cut where an operand enters another slab, then in halves until it is short enough.
     let rows = colsInSlab(transpose(A));
     let cols = Math.min(colsInSlab(C), colsInSlab(B));
-    let depth = Math.min(colsInSlab(A), colsInSlab(transpose(B)));
+    let depth = Math.min(colsInSlab(A), colsInSlab(transpose(B)), MOST_DEPTH);
     const longest = Math.max(m, n, k);
     const mostFlops = (this.gpu.speed.flopsPerMs * LONGEST_PRODUCT_MS) / Math.max(1, this.gpu.slowness / 2);
     const isTooLong = 2 * m * n * k > mostFlops && longest > GEMM_BLOCK;

@@ -1,6 +1,6 @@
 import { jacobiThreshold } from '../../algorithms/jacobi-svd.js';
+import { valueCutoff } from '../../algorithms/rank-rule.js';
 import { NEGLIGIBLE_SQUARE } from '../../backends/kernels.js';
-import { FLOAT } from '../../matrix/dtype.js';
 import { wrap } from '../../matrix/matrix.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { SvdResult } from '../svd-result.js';
@@ -43,7 +43,7 @@ const DECOMPOSE: SmallOperation<SvdOptions, SVD> = {
     if (!bench.isSettled) return undefined;
     const S = bench.take(s, thin);
     let rank = thin;
-    while (S[rank - 1] <= Math.max(m, n) * 2 * FLOAT[dtype].unitRoundoff * S[0]) rank--;
+    while (S[rank - 1] <= valueCutoff({ rows: m, cols: n, dtype }) * S[0]) rank--;
     const sweeps = bench.finding(1);
     if (findings) Object.assign(findings, { method: 'jacobi', sweeps } satisfies Findings);
     const U = wrap({ rows: m, cols: thin, dtype, data: bench.take(u, m * thin) });

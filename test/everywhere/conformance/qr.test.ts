@@ -67,6 +67,13 @@ describe.each(CASES)('QR on $label, pivoting $pivoting', ({ backend, dtype, pivo
     for (const n of sizesAroundBlocks(backend)) await check(usual, randomMatrix(n + (n % 3), n, n, dtype));
   });
 
+  test('a tall matrix, cut into blocks of rows one or two levels deep', async () => {
+    await check(tiny, randomMatrix(131, 3, 1, dtype), true);
+    await check(tiny, randomMatrix(2301, 1, 2, dtype));
+    await check(tiny, randomMatrix(707, 13, 3, dtype));
+    await check(usual, randomMatrix(6301, 35, 4, dtype));
+  });
+
   test('over 1,000 rows or columns', async () => {
     await check(usual, randomMatrix(1203, 70, 1, dtype));
     await check(usual, randomMatrix(37, 1101, 2, dtype));
