@@ -1,6 +1,6 @@
 /** What an f32 inverse would cost on hardware, from the algorithm's own counts and the rates below. */
-import { factorLu } from '../src/algorithms/lu.js';
-import { UNIT_UPPER, invertLower, solveTriangular } from '../src/algorithms/triangular.js';
+import { factorLu } from '../src/algorithms/lu/factor.js';
+import { UNIT_UPPER, invertLower, solveTriangular } from '../src/algorithms/blas/triangular.js';
 import { BLOCKING } from '../src/backends/blocking.js';
 import type { Kernels } from '../src/backends/kernels.js';
 import { type View, transpose, whole } from '../src/backends/view.js';

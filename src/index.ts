@@ -23,7 +23,12 @@ export type {
   VectorLike,
 } from './matrix/input.js';
 export { Matrix, type MatrixOptions } from './matrix/matrix.js';
-export type { BandCholesky, BandFactor, BandMatrix, ComplexBandMatrix } from './operations/band-types.js';
+export type {
+  BandCholesky,
+  BandFactor,
+  BandMatrix,
+  ComplexBandMatrix,
+} from './operations/cholesky/band-types.js';
 export { createContext } from './operations/context.js';
 export * from './operations/default-context.js';
 export type {
@@ -32,13 +37,13 @@ export type {
   DiagnoseOptions,
   Diagnosis,
   RowDependency,
-} from './operations/diagnosis-types.js';
+} from './operations/diagnose/types.js';
 export {
   type MemoryEstimate,
   type OperationName,
   type ProblemSize,
   estimateMemory,
-} from './operations/memory.js';
-export type { Destination } from './operations/result.js';
-export type * from './operations/types.js';
+} from './operations/common/memory.js';
+export type { Destination } from './operations/common/result.js';
+export type * from './operations/common/types.js';
 export type { BackendChoice, Options, Report } from './scheduler/options.js';

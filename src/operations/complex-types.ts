@@ -27,7 +27,7 @@ import type {
   SolveOptions,
   SvdOptions,
   TriangularOptions,
-} from './types.js';
+} from './common/types.js';
 
 type AnyMatrix = MatrixLike | ComplexMatrixLike;
 type AnyRightHand = RightHandSide | ComplexRightHandSide;

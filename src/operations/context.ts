@@ -2,7 +2,7 @@ import { ArgumentError } from '../matrix/errors.js';
 import { checkCount } from '../scheduler/options.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import { bindOperations } from './bind.js';
-import type { Context, ContextOptions } from './types.js';
+import type { Context, ContextOptions } from './common/types.js';
 
 /** A context with its own device, memory and workers. Nothing starts until a call needs it. */
 export function createContext(options: ContextOptions = {}): Context {

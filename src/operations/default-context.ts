@@ -1,21 +1,21 @@
 /** The top-level functions. Each stands alone, so that a bundler can drop those that are not used. */
 import { Scheduler } from '../scheduler/scheduler.js';
-import * as bandOperations from './band.js';
-import * as batchOperations from './batch.js';
+import * as bandOperations from './cholesky/band.js';
+import * as batchOperations from './systems/batch.js';
 import * as choleskyOperations from './small/cholesky.js';
 import * as deviceOperations from './device/handle.js';
-import * as diagnoseOperations from './diagnose.js';
-import * as leastSquaresOperations from './least-squares.js';
-import * as fromFactorsOperations from './lu-from-factors.js';
-import * as luOperations from './lu.js';
-import * as normsOperations from './norms.js';
-import * as oneNormOperations from './one-norm.js';
-import * as productsOperations from './products.js';
+import * as diagnoseOperations from './diagnose/diagnose.js';
+import * as leastSquaresOperations from './qr/lstsq.js';
+import * as fromFactorsOperations from './lu/lu-from-factors.js';
+import * as luOperations from './lu/lu.js';
+import * as normsOperations from './norms/norm.js';
+import * as oneNormOperations from './norms/estimate-one-norm.js';
+import * as productsOperations from './blas/matmul.js';
 import * as qrOperations from './small/qr.js';
-import * as squareOperations from './small/square.js';
-import * as smallSvdOperations from './small/svd.js';
-import * as svdOperations from './svd.js';
-import type { Operations } from './types.js';
+import * as squareOperations from './systems/fast-path.js';
+import * as smallSvdOperations from './svd/fast-path.js';
+import * as svdOperations from './svd/svd.js';
+import type { Operations } from './common/types.js';
 
 let scheduler: Scheduler | undefined;
 

@@ -2,10 +2,10 @@
 import type { Kernels } from '../../backends/kernels.js';
 import { indices } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
-import { viewsOf } from '../qr.js';
-import { rankRevealingQr } from '../rank-revealing-qr.js';
-import { type ScaledQr, scaledQr, weakestDirection } from '../scaled-qr.js';
-import { uniformScaling } from '../scaling.js';
+import { viewsOf } from '../qr/factor.js';
+import { rankRevealingQr } from '../qr/rank-revealing.js';
+import { type ScaledQr, scaledQr, weakestDirection } from '../qr/scaled.js';
+import { uniformScaling } from '../scaling/scaling.js';
 import { type Unitless, pickColumns } from './units.js';
 
 /** The first `rank` columns of `qr` are independent, and span the others. Q is not kept. */

@@ -4,14 +4,14 @@ import { transpose } from '../../backends/view.js';
 import { adjoint, maxAbs, sizeAt } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
-import { type Inversion, toScaled } from '../inverse.js';
-import { descendingOrder } from '../jacobi-svd.js';
-import { mapRows, rowsOf } from '../products.js';
-import { viewsOf } from '../qr.js';
-import { columnScaling, scaledQr, uploadLeadingTriangle } from '../scaled-qr.js';
-import { type Scaling, extremes, permuted, uniformScaling } from '../scaling.js';
-import { invertLower } from '../triangular.js';
-import { estimateTwoNorm } from '../two-norm.js';
+import { type Inversion, toScaled } from '../systems/inverse.js';
+import { descendingOrder } from '../svd/jacobi.js';
+import { mapRows, rowsOf } from '../blas/matrix-vector.js';
+import { viewsOf } from '../qr/factor.js';
+import { columnScaling, scaledQr, uploadLeadingTriangle } from '../qr/scaled.js';
+import { type Scaling, extremes, permuted, uniformScaling } from '../scaling/scaling.js';
+import { invertLower } from '../blas/triangular.js';
+import { estimateTwoNorm } from '../svd/two-norm.js';
 import { type Unitless, unitlessForms } from './units.js';
 
 /** Below this, no better scaling is looked for. */

@@ -6,8 +6,8 @@ import { moduli } from '../../matrix/complex.js';
 import { indices } from '../../matrix/dense.js';
 import { type Dense, FLOAT, isSingle, partsOf } from '../../matrix/dtype.js';
 import { exponentOf } from '../../matrix/exponent.js';
-import { type RowSource, rowsOf, visitRows } from '../products.js';
-import { columnExponents, negated, sizesOf } from '../scaling.js';
+import { type RowSource, rowsOf, visitRows } from '../blas/matrix-vector.js';
+import { columnExponents, negated, sizesOf } from '../scaling/scaling.js';
 
 /** A column is constant if its entries differ by no more than this many u. */
 const CONSTANT_WITHIN = 4;

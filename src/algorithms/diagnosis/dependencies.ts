@@ -5,12 +5,12 @@ import { type Complex, complexAt, modulus, putComplex, quotient } from '../../ma
 import { columnOf, euclideanNorm, indices, maxAbs, transposed } from '../../matrix/dense.js';
 import { type Dense, FLOAT, type Typed, isComplex, partsOf } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
-import { solveLeastSquares } from '../least-squares.js';
-import { addMultiple } from '../products.js';
-import { viewsOf } from '../qr.js';
-import { type ScaledQr, scaledQr, uploadLeadingTriangle, weakestDirection } from '../scaled-qr.js';
-import { uniformScaling, upload } from '../scaling.js';
-import { UPPER, invertLower, solveTriangular } from '../triangular.js';
+import { solveLeastSquares } from '../qr/least-squares.js';
+import { addMultiple } from '../blas/matrix-vector.js';
+import { viewsOf } from '../qr/factor.js';
+import { type ScaledQr, scaledQr, uploadLeadingTriangle, weakestDirection } from '../qr/scaled.js';
+import { uniformScaling, upload } from '../scaling/scaling.js';
+import { UPPER, invertLower, solveTriangular } from '../blas/triangular.js';
 import { type Basis, basisOf, triangleOfColumns } from './basis.js';
 import { pickColumns, withUnitColumns } from './units.js';
 

@@ -6,8 +6,8 @@ import type { Pacer } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { exponentOf } from '../../matrix/exponent.js';
-import { addMultiple, dot } from '../products.js';
-import { sizesOf } from '../scaling.js';
+import { addMultiple, dot } from '../blas/matrix-vector.js';
+import { sizesOf } from '../scaling/scaling.js';
 
 /** Small enough to leave under a binade of error along a chain of some thousand entries. */
 const SETTLED = 1e-8;

@@ -2,7 +2,7 @@
 import type { Kernels, Pacer } from '../../backends/kernels.js';
 import { modulus } from '../../matrix/complex.js';
 import { type Dense, isComplex } from '../../matrix/dtype.js';
-import { rowsOf, visitRows } from '../products.js';
+import { rowsOf, visitRows } from '../blas/matrix-vector.js';
 import { type Basis, basisOf, deficientBasisOf } from './basis.js';
 import { type Relation, columnRelations } from './dependencies.js';
 import { unitlessForms, withUnitColumns } from './units.js';

@@ -3,9 +3,9 @@ import type { Kernels, Pacer } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import { indices } from '../../matrix/dense.js';
 import { type Dense, partsOf, zeros } from '../../matrix/dtype.js';
-import { equilibrate } from '../equilibrate.js';
-import { columnScaling } from '../scaled-qr.js';
-import { type Scaling, columnExponents, extremes, negated, rescale } from '../scaling.js';
+import { equilibrate } from '../scaling/equilibrate.js';
+import { columnScaling } from '../qr/scaled.js';
+import { type Scaling, columnExponents, extremes, negated, rescale } from '../scaling/scaling.js';
 import { geometricRowExponents } from './geometric-scaling.js';
 
 /** Row scalings that differ by fewer binades than this tell the same story. */

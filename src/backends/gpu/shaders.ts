@@ -1,27 +1,27 @@
 /** Each kernel's WGSL, and how it uses its storage bindings. */
-import choleskyLeaf from '../../../shaders/cholesky-leaf.wgsl?raw';
-import common from '../../../shaders/common.wgsl?raw';
-import copy from '../../../shaders/copy.wgsl?raw';
-import firstMatrix from '../../../shaders/first-matrix.wgsl?raw';
-import gemmNarrow from '../../../shaders/gemm-narrow.wgsl?raw';
-import gemmOperands from '../../../shaders/gemm-operands.wgsl?raw';
-import gemmRegister from '../../../shaders/gemm-register.wgsl?raw';
-import gemmSplit from '../../../shaders/gemm-split.wgsl?raw';
-import gemmWorkgroup from '../../../shaders/gemm-workgroup.wgsl?raw';
-import luPanel from '../../../shaders/lu-panel.wgsl?raw';
-import negate from '../../../shaders/negate.wgsl?raw';
-import noSubgroups from '../../../shaders/no-subgroups.wgsl?raw';
-import pivotSearch from '../../../shaders/pivot-search.wgsl?raw';
-import real from '../../../shaders/real.wgsl?raw';
-import scale from '../../../shaders/scale.wgsl?raw';
-import subgroupMax from '../../../shaders/subgroup-max.wgsl?raw';
-import summarize from '../../../shaders/summarize.wgsl?raw';
-import swapRows from '../../../shaders/swap-rows.wgsl?raw';
-import triangularTiles from '../../../shaders/triangular-tiles.wgsl?raw';
-import triangularOperands from '../../../shaders/triangular-operands.wgsl?raw';
-import triangularSolve from '../../../shaders/triangular-solve.wgsl?raw';
-import unitDiagonal from '../../../shaders/unit-diagonal.wgsl?raw';
-import type * as rareParts from './rare-parts.js';
+import choleskyLeaf from '../../../shaders/cholesky/cholesky-leaf.wgsl?raw';
+import common from '../../../shaders/common/common.wgsl?raw';
+import copy from '../../../shaders/common/copy.wgsl?raw';
+import firstMatrix from '../../../shaders/common/first-matrix.wgsl?raw';
+import gemmNarrow from '../../../shaders/blas/gemm-narrow.wgsl?raw';
+import gemmOperands from '../../../shaders/blas/gemm-operands.wgsl?raw';
+import gemmRegister from '../../../shaders/blas/gemm-register.wgsl?raw';
+import gemmSplit from '../../../shaders/blas/gemm-split.wgsl?raw';
+import gemmWorkgroup from '../../../shaders/blas/gemm-workgroup.wgsl?raw';
+import luPanel from '../../../shaders/lu/lu-panel.wgsl?raw';
+import negate from '../../../shaders/common/negate.wgsl?raw';
+import noSubgroups from '../../../shaders/common/no-subgroups.wgsl?raw';
+import pivotSearch from '../../../shaders/common/pivot-search.wgsl?raw';
+import real from '../../../shaders/common/real.wgsl?raw';
+import scale from '../../../shaders/common/scale.wgsl?raw';
+import subgroupMax from '../../../shaders/common/subgroup-max.wgsl?raw';
+import summarize from '../../../shaders/common/summarize.wgsl?raw';
+import swapRows from '../../../shaders/lu/swap-rows.wgsl?raw';
+import triangularTiles from '../../../shaders/blas/triangular-tiles.wgsl?raw';
+import triangularOperands from '../../../shaders/blas/triangular-operands.wgsl?raw';
+import triangularSolve from '../../../shaders/blas/triangular-solve.wgsl?raw';
+import unitDiagonal from '../../../shaders/common/unit-diagonal.wgsl?raw';
+import type * as rareParts from './lazy-shaders.js';
 
 /** WGSL, or the name that it has in rare-parts.ts. */
 type Part = string | { readonly rare: keyof typeof rareParts };
@@ -64,7 +64,7 @@ export const SHADERS = {
 export type ShaderName = keyof typeof SHADERS;
 
 async function textOf(part: Part): Promise<string> {
-  return typeof part === 'string' ? part : (await import('./rare-parts.js'))[part.rare];
+  return typeof part === 'string' ? part : (await import('./lazy-shaders.js'))[part.rare];
 }
 
 export async function sourceOf(

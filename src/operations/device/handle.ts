@@ -4,9 +4,9 @@ import { ArgumentError, BackendError, messageOf } from '../../matrix/errors.js';
 import { ON_DEVICE, checkRowMajor, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
-import { begin } from '../call.js';
-import { checkEntries } from '../memory.js';
-import type { BufferLayout, DeviceMatrix } from '../types.js';
+import { begin } from '../common/call.js';
+import { checkEntries } from '../common/memory.js';
+import type { BufferLayout, DeviceMatrix } from '../common/types.js';
 import type * as operations from './operations.js';
 
 export type DeviceOperations = typeof operations;

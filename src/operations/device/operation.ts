@@ -1,14 +1,14 @@
 import { COPY_DST } from '../../backends/gpu/flags.js';
 import type { GpuKernels } from '../../backends/gpu/kernels.js';
-import type { Plain } from '../../backends/gpu/plain.js';
+import type { Plain } from '../../backends/gpu/device-buffers.js';
 import { isComplex, shapeOf } from '../../matrix/dtype.js';
 import { ArgumentError, ShapeError } from '../../matrix/errors.js';
 import { type Source, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
 import type { Call, Scheduler } from '../../scheduler/scheduler.js';
 import type { Job, Task } from '../../scheduler/task.js';
-import { begin, workload } from '../call.js';
-import type { HeldFactors } from '../held-factors.js';
-import type { DeviceMatrix, DeviceOptions } from '../types.js';
+import { begin, workload } from '../common/call.js';
+import type { HeldFactors } from '../common/resident-factors.js';
+import type { DeviceMatrix, DeviceOptions } from '../common/types.js';
 import { BufferMatrix, DeviceCall, HELD_THERE, type Home } from './device-matrix.js';
 
 /** One call: it copies its operands before it first yields, and destroys the copies when it ends. */

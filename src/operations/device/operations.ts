@@ -1,18 +1,18 @@
 /** The operations on matrices that stay on the device. This module loads with the first such matrix. */
-import { type Determinant, determinantOf } from '../../algorithms/determinant.js';
-import { type ScaledMatrix, hasUnevenRows } from '../../algorithms/equilibrate.js';
-import { type LuSettings, type LuState, luStateWith } from '../../algorithms/lu-state.js';
+import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
+import { type ScaledMatrix, hasUnevenRows } from '../../algorithms/scaling/equilibrate.js';
+import { type LuSettings, type LuState, luStateWith } from '../../algorithms/lu/state.js';
 import {
   checkPlain,
   equilibratePlain,
   invertPlain,
   preparePlainSystem,
   solvePlain,
-} from '../../algorithms/on-device.js';
-import { type System, requireRegular } from '../../algorithms/system.js';
+} from '../../algorithms/systems/on-device.js';
+import { type System, requireRegular } from '../../algorithms/systems/system.js';
 import { COPY_SRC } from '../../backends/gpu/flags.js';
 import type { GpuKernels } from '../../backends/gpu/kernels.js';
-import { type Plain, exportPlain, importPlain } from '../../backends/gpu/plain.js';
+import { type Plain, exportPlain, importPlain } from '../../backends/gpu/device-buffers.js';
 import { whole } from '../../backends/view.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ArgumentError, BackendError, ShapeError, messageOf } from '../../matrix/errors.js';
@@ -20,10 +20,10 @@ import { checkConformable, checkDimensions, checkSquare } from '../../matrix/inp
 import { checkCount } from '../../scheduler/options.js';
 import type { Call, Scheduler } from '../../scheduler/scheduler.js';
 import type { Job } from '../../scheduler/task.js';
-import { checkTranspose, luFlops } from '../call.js';
-import { HeldFactors } from '../held-factors.js';
-import { LuParts, settingsOf } from '../lu-parts.js';
-import { noteSystem } from '../square.js';
+import { checkTranspose, luFlops } from '../common/call.js';
+import { HeldFactors } from '../common/resident-factors.js';
+import { LuParts, settingsOf } from '../lu/base-factorization.js';
+import { noteSystem } from '../systems/square.js';
 import type {
   BufferLayout,
   DeviceLU,
@@ -31,7 +31,7 @@ import type {
   DeviceOptions,
   DeviceSolveOptions,
   LuOptions,
-} from '../types.js';
+} from '../common/types.js';
 import { BufferMatrix, DeviceCall, type Home } from './device-matrix.js';
 import { Operation } from './operation.js';
 import * as operations from './operations.js';

@@ -1,11 +1,16 @@
-import { type Determinant, determinantOf, toScalar, toSignAndLog } from '../../algorithms/determinant.js';
-import { uniformScaling } from '../../algorithms/scaling.js';
+import {
+  type Determinant,
+  determinantOf,
+  toScalar,
+  toSignAndLog,
+} from '../../algorithms/systems/determinant.js';
+import { uniformScaling } from '../../algorithms/scaling/scaling.js';
 import { type DType, type Dense, FLOAT, isComplex } from '../../matrix/dtype.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
-import * as general from '../cholesky.js';
-import { lu } from '../lu.js';
+import * as general from '../cholesky/cholesky.js';
+import { lu } from '../lu/lu.js';
 import type {
   Cholesky,
   CholeskyOptions,
@@ -13,10 +18,10 @@ import type {
   SignedLog,
   SolveOptions,
   TransposeOptions,
-} from '../types.js';
-import { type SmallOperation, callSmall, padded } from './call.js';
+} from '../common/types.js';
+import { type SmallOperation, callSmall, padded } from '../common/fast-path.js';
 import { SmallFactors } from './factors.js';
-import { SOLVE } from './square.js';
+import { SOLVE } from '../systems/fast-path.js';
 
 /** A pivot of up to this many u times its entry is left to the general way to judge. */
 const CLEAR_PIVOT = 2 ** 10;

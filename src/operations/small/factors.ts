@@ -1,13 +1,13 @@
-import { giveBack } from '../../backends/cpu/workbench.js';
+import { giveBack } from '../../backends/cpu/scratch-arena.js';
 import { type DType, type Dense, type RealDType, converted } from '../../matrix/dtype.js';
 import { Detached, matrixOrVectorSource } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkOptions } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
-import { DISPOSE, disposedError, narrowType } from '../held-factors.js';
-import { checkFinite, deliveryTo } from '../result.js';
-import type { Factorization, QrFactorOptions } from '../types.js';
-import { conclude, isWatched } from './call.js';
+import { DISPOSE, disposedError, narrowType } from '../common/resident-factors.js';
+import { checkFinite, deliveryTo } from '../common/result.js';
+import type { Factorization, QrFactorOptions } from '../common/types.js';
+import { conclude, isWatched } from '../common/fast-path.js';
 
 const UNWATCHED: Options = { signal: undefined, onProgress: undefined, onReport: undefined };
 

@@ -4,9 +4,9 @@ import type { Dense } from '../../matrix/dtype.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
-import * as general from '../qr.js';
-import type { QR, QrFactorOptions, QrOptions, RefineOptions } from '../types.js';
-import { type SmallOperation, callSmall, padded } from './call.js';
+import * as general from '../qr/qr.js';
+import type { QR, QrFactorOptions, QrOptions, RefineOptions } from '../common/types.js';
+import { type SmallOperation, callSmall, padded } from '../common/fast-path.js';
 import { SmallFactors } from './factors.js';
 
 /** The kernel is unblocked, and is overtaken at about this many multiplications. */

@@ -1,0 +1,113 @@
+/** LU factors in one matrix, U with L below its diagonal, on their way between the host and a back end. */
+import type { Kernels } from '../../backends/kernels.js';
+import { forEachRow } from '../../backends/rows.js';
+import { block, forEachPiece } from '../../backends/view.js';
+import { type Dense, partsOf, zeros } from '../../matrix/dtype.js';
+import { type LuFactors, packedFactors } from '../systems/factors.js';
+import type { ShownFactors } from './state.js';
+import type { ScaledMatrix } from '../scaling/equilibrate.js';
+import type { Permutation } from './pivoting.js';
+import type { RowSource } from '../blas/matrix-vector.js';
+import {
+  type Scaling,
+  negated,
+  permuted,
+  plainRows,
+  rescale,
+  scaledRows,
+  uniformScaling,
+} from '../scaling/scaling.js';
+
+export type Part = 'L' | 'U' | 'L\\U';
+
+function undoing({ rows, cols }: Scaling): Scaling {
+  return { rows: negated(rows), cols: negated(cols) };
+}
+
+/**
+ * The rows of a part, with its zeros and ones. `scaling`, by the rows of P·A, takes the factors of P·A to
+ * those of R·P·A·C, which are R·L·R⁻¹ and R·U·C.
+ */
+export function partOf(packed: Dense, part: Part, scaling: Scaling = uniformScaling(packed)): RowSource {
+  const inner = Math.min(packed.rows, packed.cols);
+  const [rows, cols] = [part === 'U' ? inner : packed.rows, part === 'L' ? inner : packed.cols];
+  const writeL = scaledRows(packed, { rows: scaling.rows, cols: negated(scaling.rows.subarray(0, inner)) });
+  const writeU = scaledRows(packed, scaling);
+  const parts = partsOf(packed);
+  return {
+    rows,
+    cols,
+    dtype: packed.dtype,
+    writeRow(i, target, start) {
+      const diagonal = Math.min(i, cols);
+      if (part === 'U') target.fill(0, start, start + diagonal * parts);
+      else writeL(i, target, start, 0, diagonal);
+      if (part !== 'L') writeU(i, target, start, diagonal, cols);
+      else if (i < cols) target.fill(0, start + i * parts, start + cols * parts)[start + i * parts] = 1;
+    },
+  };
+}
+
+/** A scaling of A as one of P·A. */
+export function inPivotOrder({ rows, cols }: Scaling, order: Int32Array): Scaling {
+  return { rows: permuted(rows, order), cols };
+}
+
+/** A part of the factors of A itself. */
+export async function readPart(
+  k: Kernels,
+  { matrix, factors }: ShownFactors<ScaledMatrix>,
+  part: Part,
+): Promise<Dense> {
+  const [packed] = await k.read(factors.views[0]);
+  const { rows, cols, writeRow } = partOf(
+    packed,
+    part,
+    undoing(inPivotOrder(matrix.scaling, factors.rowOrder)),
+  );
+  const result = rows === packed.rows && cols === packed.cols ? packed : zeros(rows, cols, k.dtype);
+  await forEachRow(k.pacer, result, (i) => writeRow(i, result.data, i * cols * partsOf(k)));
+  return result;
+}
+
+/** Puts packed factors on the back end, scaled as `partOf` does it if a scaling is given. */
+export async function uploadPacked(
+  k: Kernels,
+  packed: Dense,
+  permutation: Permutation,
+  scaling?: Scaling,
+): Promise<LuFactors> {
+  const LU = k.upload(
+    packed.rows,
+    packed.cols,
+    scaling ? partOf(packed, 'L\\U', scaling).writeRow : plainRows(packed),
+  );
+  const summaryView = k.summarize(LU);
+  const [summary] = await k.read(summaryView);
+  k.release(summaryView);
+  return packedFactors(LU, summary, permutation);
+}
+
+/** L·U for a lower and an upper trapezoid. Skipping their zeros makes it as cheap as the factorization. */
+export async function multiplyTrapezoids(k: Kernels, lower: RowSource, upper: RowSource): Promise<Dense> {
+  const [L, U] = [lower, upper].map(({ rows, cols, writeRow }) => k.upload(rows, cols, writeRow));
+  const product = k.allocate(L.rows, U.cols);
+  forEachPiece(L.cols, k.blocking.triangularProduct, (j, depth) =>
+    k.gemm(block(product, j, j), 'add', block(L, j, j, L.rows - j, depth), block(U, j, j, depth)),
+  );
+  k.release(L, U);
+  const [result] = await k.read(product);
+  k.release(product);
+  return result;
+}
+
+/** Pᵀ·L·U. The scaled factors are multiplied, so that nothing overflows or is flushed on the way. */
+export async function reconstruct(
+  k: Kernels,
+  { matrix, factors }: ShownFactors<ScaledMatrix>,
+): Promise<Dense> {
+  const [packed] = await k.read(factors.views[0]);
+  const product = await multiplyTrapezoids(k, partOf(packed, 'L'), partOf(packed, 'U'));
+  const order = factors.rowOrder;
+  return rescale(k.pacer, product, undoing(inPivotOrder(matrix.scaling, order)), k.dtype, order);
+}

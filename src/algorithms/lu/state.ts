@@ -1,0 +1,66 @@
+/** All that an LU factorization holds. */
+import type { Kernels } from '../../backends/kernels.js';
+import type { View } from '../../backends/view.js';
+import type { Determinant } from '../systems/determinant.js';
+import type { Equilibrated, ScaledMatrix } from '../scaling/equilibrate.js';
+import { type Factors, type LuFactors, isStable, luFactors } from '../systems/factors.js';
+import type { Updates } from './update/update.js';
+import { type System, prepareSystem } from '../systems/system.js';
+import { unpivotedFactors } from './unpivoted.js';
+
+export interface LuSettings {
+  readonly pivoting: boolean;
+  readonly estimateCondition: boolean;
+}
+
+export interface ShownFactors<M extends ScaledMatrix = Equilibrated> {
+  readonly matrix: M;
+  readonly factors: LuFactors;
+}
+
+export interface LuState<M extends ScaledMatrix = Equilibrated> {
+  /** The factors that the caller sees. */
+  readonly shown: ShownFactors<M>;
+  /** What solves go through: the same factors, or where those are unstable, a second factorization. */
+  readonly system: System<M>;
+  readonly views: readonly View[];
+  /** Where it is known better than `system` gives it. */
+  readonly determinant?: Determinant;
+  /** Present if the factors come from an update. */
+  readonly updates?: Updates;
+}
+
+/** Without pivoting, many multipliers can be large at once, which the growth alone understates. */
+const LARGEST_SAFE_MULTIPLIER = 4;
+
+/** `isStable`, for factors whose pivots were not searched for. */
+export function isStableAsItStands(factors: LuFactors): boolean {
+  return isStable(factors) && factors.largestMultiplier <= LARGEST_SAFE_MULTIPLIER;
+}
+
+/** Without a system, the matrix is one that nothing is solved with. */
+export function stateOf<M extends ScaledMatrix>(
+  shown: ShownFactors<M>,
+  system: System<M> = shown,
+): LuState<M> {
+  return { shown, system, views: [...shown.factors.views, ...system.factors.views] };
+}
+
+/** `prepare` makes the system of a square matrix, and is given the shown factors if they are stable. */
+export async function luStateWith<M extends ScaledMatrix>(
+  k: Kernels,
+  matrix: M,
+  pivoting: boolean,
+  prepare: (known?: Factors) => Promise<System<M>>,
+): Promise<LuState<M>> {
+  const factors = await (pivoting ? luFactors(k, matrix, true) : unpivotedFactors(k, matrix));
+  if (matrix.rows !== matrix.cols) return stateOf({ matrix, factors });
+  const isSound = pivoting ? isStable(factors) : isStableAsItStands(factors);
+  return stateOf({ matrix, factors }, await prepare(isSound ? factors : undefined));
+}
+
+export function luState(k: Kernels, matrix: Equilibrated, settings: LuSettings): Promise<LuState> {
+  return luStateWith(k, matrix, settings.pivoting, (known) =>
+    prepareSystem(k, matrix, settings.estimateCondition, known),
+  );
+}

@@ -1,0 +1,113 @@
+/** The O(n²) tests that updated factors must pass, or else give way to new ones. */
+import type { Kernels, Pacer } from '../../../backends/kernels.js';
+import { moduli } from '../../../matrix/complex.js';
+import { euclideanNorm, maxAbs, sumAbs } from '../../../matrix/dense.js';
+import { type Dense, FLOAT, partsOf } from '../../../matrix/dtype.js';
+import { exponentOf, ldexp } from '../../../matrix/exponent.js';
+import { doubtfulBand } from '../../condition/condition.js';
+import type { Equilibrated } from '../../scaling/equilibrate.js';
+import { type LuFactors, hasZeroPivot } from '../../systems/factors.js';
+import { indexOfLargest } from '../../condition/norm-estimate.js';
+import { PackedProducts } from './packed-products.js';
+import { inverseOf } from '../permutations.js';
+import { probeVector, reordered } from '../../blas/matrix-vector.js';
+import { extremes } from '../../scaling/scaling.js';
+import { vectorSolver } from '../../systems/solve.js';
+import { type System, estimateCondition } from '../../systems/system.js';
+import { type Ledger, inOriginalUnits, scaledColumn } from './ledger.js';
+
+/** A third of LAPACK's limit on ‖P·A − L·U‖₁ / (n·‖A‖₁·u), because ours is an estimate from below. */
+const ERROR_LIMIT = 10;
+const PROBES = 4;
+/** All the probes fall short of the inverse's norm by this factor less than once in 10⁹ times. */
+const BAD_LUCK = 256;
+/** A step of refinement must leave no more than this of the error. */
+const SLOWEST_CONTRACTION = 1 / 8;
+
+const difference = (x: Float64Array, y: Float64Array): Float64Array => x.map((value, e) => value - y[e]);
+
+/**
+ * Whether P·A − L·U is small, both in A's units and in Ã's. As in Hager's estimator, a product from the
+ * left points to the worst column, and that column is then measured.
+ */
+export async function reproducesMatrix(
+  pacer: Pacer,
+  ledger: Ledger,
+  packed: Dense,
+  order: Int32Array,
+): Promise<boolean> {
+  const { matrix, probes } = ledger;
+  const products = new PackedProducts(pacer, packed, matrix);
+  const signals: Float64Array[] = [];
+  for (const { vector, image } of probes)
+    signals.push(moduli(difference(await products.adjointTimes(reordered(vector, order)), image), matrix));
+  if (!signals.every((signal) => maxAbs(signal) < Infinity)) return false;
+
+  // What turns a column of Ã that is `inOriginalUnits` into one of A / ‖A‖₁.
+  const { value, exponent } = matrix.originalNorm;
+  const shift = -extremes(matrix.scaling.rows)[0] - exponent - exponentOf(value);
+  const shares = Float64Array.from(
+    matrix.scaling.cols,
+    (e) => ldexp(1, shift - e) / ldexp(value, -exponentOf(value)),
+  );
+  const suspects = [signals[0], signals[signals.length - 1].map((signal, j) => signal * shares[j])].map(
+    indexOfLargest,
+  );
+
+  const limit = ERROR_LIMIT * matrix.rows * FLOAT[matrix.dtype].unitRoundoff;
+  const places = inverseOf(order);
+  for (const j of new Set(suspects)) {
+    const error = difference(reordered(await products.column(j), places), scaledColumn(matrix, j));
+    const [scaled, unscaled] = [error, inOriginalUnits(matrix, error)].map((e) => sumAbs(moduli(e, matrix)));
+    if (!(scaled <= limit * matrix.columnNorms[j] && unscaled * shares[j] <= limit)) return false;
+  }
+  return true;
+}
+
+/** Whether L and U are sure to stay finite when the scaling is undone. */
+function fitsItsType({ scaling, dtype }: Equilibrated, { growth, largestMultiplier }: LuFactors): boolean {
+  const [[least, most], [leastOfColumns]] = [extremes(scaling.rows), extremes(scaling.cols)];
+  const largestInU = growth / Math.max(1, largestMultiplier);
+  const largest = Math.max(
+    ldexp(largestMultiplier, most - least),
+    ldexp(largestInU, -least - leastOfColumns),
+  );
+  return largest < 2 ** FLOAT[dtype].maxExponent;
+}
+
+/**
+ * The system, if the matrix is regular by a margin that the errors of these factors cannot account for.
+ * Then refinement converges too. Any doubt is left to a new factorization.
+ */
+export async function regularSystem(
+  k: Kernels,
+  matrix: Equilibrated,
+  factors: LuFactors,
+  estimates: boolean,
+): Promise<System | undefined> {
+  if (hasZeroPivot(factors) || !fitsItsType(matrix, factors)) return undefined;
+  const solve = vectorSolver(k, factors);
+  const length = matrix.rows * partsOf(k);
+  const random = probeVector(PROBES * length);
+  const solutions = await solve(
+    Array.from({ length: PROBES }, (_, index) => random.subarray(index * length, (index + 1) * length)),
+    false,
+  );
+  const sizes = solutions.map(sumAbs);
+  const mostError = ERROR_LIMIT * matrix.rows * FLOAT[k.dtype].unitRoundoff;
+  const leastRcond = 1 / (BAD_LUCK * maxAbs(sizes) * maxAbs(matrix.columnNorms));
+  if (leastRcond > mostError) return { matrix, factors };
+  if (!(leastRcond > 0)) return undefined;
+
+  // The longest solution is the likeliest null vector, and so what refinement finds hardest.
+  const longest = solutions[indexOfLargest(sizes)];
+  const norm = euclideanNorm(longest);
+  const z = longest.map((value) => value / norm);
+  const [back] = await solve([await matrix.multiply(k, z)], false);
+  if (!(euclideanNorm(difference(z, back)) <= SLOWEST_CONTRACTION)) return undefined;
+  // With no null vector, only an rcond below the band of doubt makes a matrix singular.
+  if (!estimates || leastRcond >= doubtfulBand(k.dtype, matrix.rows).singularBelow)
+    return { matrix, factors };
+  const condition = await estimateCondition(k, matrix, factors);
+  return condition.isSingular ? undefined : { matrix, factors, condition };
+}

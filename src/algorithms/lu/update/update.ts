@@ -1,0 +1,76 @@
+/** Replacing a column of a factored matrix. */
+import type { Kernels } from '../../../backends/kernels.js';
+import { type Dense, converted, doubleOf, partsOf } from '../../../matrix/dtype.js';
+import { equilibrate } from '../../scaling/equilibrate.js';
+import type { LuFactors } from '../../systems/factors.js';
+import { type LuSettings, type LuState, type ShownFactors, luState, stateOf } from '../state.js';
+import { LuSweeps } from './sweeps.js';
+import { uploadPacked } from '../packed.js';
+import { regularSystem, reproducesMatrix } from './checks.js';
+import { type Ledger, amendLedger, hasShrunkenRow, openLedger, scaledColumn } from './ledger.js';
+
+/** What one update hands on to the next. */
+export interface Updates {
+  readonly ledger: Ledger;
+  /**
+   * The factors on the host, in doubles, so that single precision's errors do not add up. An update takes
+   * them and overwrites them. If it fails, the next one reads them from the back end.
+   */
+  packed?: Dense;
+}
+
+export function putColumn(A: Dense, j: number, column: ArrayLike<number>): void {
+  const parts = partsOf(A);
+  for (let i = 0; i < A.rows; i++)
+    for (let part = 0; part < parts; part++)
+      A.data[(i * A.cols + j) * parts + part] = column[i * parts + part];
+}
+
+/** Of two LU factorizations the stable one is updated, unless its rows may not move. */
+function startingFactors({ shown, system }: LuState, { pivoting }: LuSettings): ShownFactors {
+  return pivoting && system.factors.method === 'lu'
+    ? { matrix: system.matrix, factors: system.factors as LuFactors }
+    : shown;
+}
+
+/**
+ * The state once column j is replaced: by updating the factors if the result passes its tests, and if
+ * not, by factoring again. The column is written into the original matrix; `state`'s factors stay.
+ */
+export async function withColumn(
+  k: Kernels,
+  state: LuState,
+  settings: LuSettings,
+  j: number,
+  column: ArrayLike<number>,
+): Promise<LuState> {
+  const { pacer } = k;
+  const start = startingFactors(state, settings);
+  const { original } = start.matrix;
+  const earlier = state.updates?.ledger ?? (await openLedger(pacer, start.matrix));
+  const old = scaledColumn(start.matrix, j);
+  putColumn(original, j, column);
+  const ledger = await amendLedger(pacer, earlier, j, old);
+
+  const update = async (): Promise<LuState | undefined> => {
+    if (hasShrunkenRow(ledger)) return undefined;
+    const { matrix } = ledger;
+    const packed = state.updates?.packed ?? converted((await k.read(start.factors.views[0]))[0], doubleOf(k));
+    if (state.updates) state.updates.packed = undefined;
+    const sweeps = new LuSweeps(pacer, packed, { order: start.factors.rowOrder, parity: start.factors.sign });
+    const scaled = scaledColumn(matrix, j);
+    if (settings.pivoting) await sweeps.replace(j, scaled);
+    else
+      await sweeps.addInPlace(
+        j,
+        scaled.map((value, e) => value - old[e]),
+      );
+
+    if (!(await reproducesMatrix(pacer, ledger, packed, sweeps.order))) return undefined;
+    const factors = await uploadPacked(k, packed, sweeps);
+    const system = await regularSystem(k, matrix, factors, settings.estimateCondition);
+    if (!system) return void k.release(...factors.views);
+    return { ...stateOf({ matrix, factors }, system), updates: { ledger, packed } };
+  };
+  return (await update()) ?? luState(k, await equilibrate(pacer, original), settings);
+}

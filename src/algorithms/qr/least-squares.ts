@@ -1,0 +1,141 @@
+/** Least squares from a QR factorization, with the minimum-norm solution where there are many. */
+import type { Kernels } from '../../backends/kernels.js';
+import { type View, transpose } from '../../backends/view.js';
+import {
+  columnOf,
+  euclideanNorm,
+  maxAbs,
+  partAt,
+  rowRange,
+  submatrix,
+  tabulate,
+} from '../../matrix/dense.js';
+import { type Dense, FLOAT, doubleOf, partsOf, zeros } from '../../matrix/dtype.js';
+import { ldexp } from '../../matrix/exponent.js';
+import { triangularSolver } from '../systems/factors.js';
+import { descendingOrder } from '../svd/jacobi.js';
+import { refineLeastSquares } from './least-squares-refinement.js';
+import { mapRows, rowsOf } from '../blas/matrix-vector.js';
+import { applyQ } from './factor.js';
+import { type ScaledQr, scaledQr, uploadLeadingTriangle } from './scaled.js';
+import {
+  type Scaling,
+  columnExponents,
+  negated,
+  permuted,
+  rescale,
+  scaledRows,
+  upload,
+} from '../scaling/scaling.js';
+import { solveWith } from '../systems/solve.js';
+import { UPPER } from '../blas/triangular.js';
+
+export interface LeastSquares {
+  readonly X: Dense;
+  /** ‖b − A·x‖₂ for each column. */
+  readonly residualNorms: Float64Array;
+  readonly refinementSteps: number;
+}
+
+/** Refinement is scalar work on the host, so by default it is left out where it would dwarf the rest. */
+function isWorthRefining(A: Dense, count: number): boolean {
+  return count <= 8 || A.data.length * count <= 1e6;
+}
+
+/**
+ * Among the solutions of [I K]·Pᵀ·x̃ = G, the one that is shortest in the caller's units, which are not
+ * those in which the rank was judged. G's columns are scaled by `rightScaling`.
+ */
+async function shortestSolution(
+  k: Kernels,
+  qr: ScaledQr,
+  K: Dense,
+  G: Dense,
+  rightScaling: Int32Array,
+): Promise<Dense> {
+  const { pacer } = k;
+  const [rank, n] = [K.rows, qr.order.length];
+  // A coefficient of rounding size is no dependence, and a difference of units would magnify it.
+  const noise = 8 * FLOAT[k.dtype].unitRoundoff;
+  const M = tabulate(n, rank, K, (i, j, part) => {
+    const entry = i < rank ? +(i === j && !part) : partAt(K, j, i - rank, part) * (part ? -1 : 1);
+    return Math.abs(entry) > noise ? entry : 0;
+  });
+  const units = negated(permuted(qr.scaling.cols, qr.order));
+  const scaling: Scaling = { rows: units, cols: negated((await columnExponents(pacer, M, units)).top) };
+  const rowOrder = descendingOrder(
+    await mapRows(pacer, rowsOf(M), (row, i) => Math.log2(maxAbs(row)) + units[i]),
+  );
+  const second = await scaledQr(k, M, scaling, { rowOrder, handicaps: scaling.cols });
+
+  // Mᴴ·x = G and M·P = Q·R give x = Q·R⁻ᴴ·Pᵀ·G.
+  const solver = triangularSolver(uploadLeadingTriangle(k, second, rank), UPPER);
+  const shortest = async (right: Dense): Promise<View> => {
+    const reordered = tabulate(rank, G.cols, right, (i, j, part) => partAt(right, second.order[i], j, part));
+    const Y = await solveWith(k, solver, reordered, true);
+    const view = upload(
+      k,
+      tabulate(n, G.cols, Y, (i, j, part) => (i < rank ? partAt(Y, i, j, part) : 0)),
+    );
+    applyQ(k, second.stages[0], 'plain', view);
+    return view;
+  };
+  // An unknown that no dependence touches is known already. Kept apart, it cannot pollute the others.
+  const isCoupled = Array.from({ length: rank }, (_, j) => maxAbs(rowRange(K, j, 1).data) > noise);
+  const coupled = tabulate(rank, G.cols, G, (i, j, part) => (isCoupled[i] ? partAt(G, i, j, part) : 0));
+  const shifts = negated((await columnExponents(pacer, coupled, scaling.cols)).top);
+  const scaled = await rescale(pacer, coupled, { rows: scaling.cols, cols: shifts }, doubleOf(k));
+  const [first, residual] = [await shortest(scaled), upload(k, scaled)];
+
+  // Q spreads the rounding errors of x's large entries to its small ones. One correction repairs the fit.
+  k.gemm(residual, 'subtract', transpose(upload(k, M, scaling, rowOrder)), first);
+  const [X, misfit] = await k.read(first, residual);
+  const [correction] = await k.read(await shortest(misfit));
+  for (let i = 0; i < X.data.length; i++) X.data[i] += correction.data[i];
+  const output = { rows: new Int32Array(n), cols: shifts.map((shift, j) => -shift - rightScaling[j]) };
+  const result = await rescale(pacer, X, output, k.dtype, permuted(qr.order, rowOrder));
+  const writeKnown = scaledRows(G, { rows: negated(units.subarray(0, rank)), cols: negated(rightScaling) });
+  for (let i = 0; i < rank; i++)
+    if (!isCoupled[i]) writeKnown(i, result.data, qr.order[i] * G.cols * partsOf(k));
+  return result;
+}
+
+/** Minimizes ‖B − A·X‖ with the first `rank` columns of the factorization taken as independent. */
+export async function solveLeastSquares(
+  k: Kernels,
+  qr: ScaledQr,
+  rank: number,
+  B: Dense,
+  refine?: boolean,
+): Promise<LeastSquares> {
+  const { pacer } = k;
+  const { R, order } = qr;
+  const n = order.length;
+  const input = { rows: qr.scaling.rows, cols: negated((await columnExponents(pacer, B)).top) };
+  const view = upload(k, B, input);
+  for (const Q of qr.stages) applyQ(k, Q, 'transposed', view);
+  const [rotated] = await k.read(view);
+  k.release(view);
+  const residualNorms = Float64Array.from(input.cols, (e, j) =>
+    ldexp(euclideanNorm(columnOf(rotated, j).subarray(rank * partsOf(k))), -e),
+  );
+  if (rank === 0 || B.cols === 0) return { X: zeros(n, B.cols, k.dtype), residualNorms, refinementSteps: 0 };
+
+  const solver = triangularSolver(uploadLeadingTriangle(k, qr, rank), UPPER);
+  const G = await solveWith(k, solver, rowRange(rotated, 0, rank));
+  const refines = refine ?? isWorthRefining(qr.original, B.cols);
+  const refinementSteps = refines ? await refineLeastSquares(k, qr, solver, rowsOf(B, input), G) : 0;
+  if (rank < n) {
+    const K = await solveWith(k, solver, submatrix(R, rank, n - rank, 0, rank));
+    // K says how the other columns depend on these. Refining it brings what should be zeros down to noise.
+    if (refine !== false && isWorthRefining(qr.original, K.cols)) {
+      const A = qr.original;
+      const dependent = tabulate(A.rows, K.cols, A, (i, j, part) => partAt(A, i, order[rank + j], part));
+      const scaling = { rows: input.rows, cols: permuted(qr.scaling.cols, order).subarray(rank) };
+      await refineLeastSquares(k, qr, solver, rowsOf(dependent, scaling), K);
+    }
+    return { X: await shortestSolution(k, qr, K, G, input.cols), residualNorms, refinementSteps };
+  }
+  const output = { rows: permuted(qr.scaling.cols, order), cols: negated(input.cols) };
+  return { X: await rescale(pacer, G, output, k.dtype, order), residualNorms, refinementSteps };
+}

@@ -1,0 +1,90 @@
+/** The QR factorization that puts a set of independent columns first. */
+import type { Kernels } from '../../backends/kernels.js';
+import { transpose } from '../../backends/view.js';
+import { euclideanNorm, partAt, sizeAt, tabulate } from '../../matrix/dense.js';
+import type { Dense } from '../../matrix/dtype.js';
+import { inverseOf } from '../lu/permutations.js';
+import { mapRows, rowsOf } from '../blas/matrix-vector.js';
+import { factorQr, viewsOf } from './factor.js';
+import { factorizationNoise } from './rank-rule.js';
+import { type ScaledQr, columnScaling, scaledQr, uploadLeadingTriangle, weakestDirection } from './scaled.js';
+import { upload } from '../scaling/scaling.js';
+import { invertLower } from '../blas/triangular.js';
+
+export interface RankedQr extends ScaledQr {
+  readonly rank: number;
+}
+
+/** A handicap that sends a column behind all that are not negligible. */
+const DEMOTION = 60;
+
+/**
+ * The first `rank` columns, less those that turn out to depend on earlier ones. Column j of R⁻¹ is the
+ * combination z that leaves least of column j. The products Ã·z are nearly orthogonal, and QR's errors are
+ * relative to each column, so a second QR measures even the shortest accurately.
+ */
+async function confirmedColumns(k: Kernels, qr: RankedQr, cutoff: number): Promise<Int32Array> {
+  const { original, scaling, order, rank } = qr;
+  const triangle = uploadLeadingTriangle(k, qr, rank);
+  const inverse = invertLower(k, transpose(triangle));
+  const [adjoint] = await k.read(inverse);
+  const [lengths, places] = [await mapRows(k.pacer, rowsOf(adjoint), euclideanNorm), inverseOf(order)];
+  const directions = tabulate(rank, original.cols, k, (j, i, part) =>
+    places[i] < rank ? partAt(adjoint, j, places[i], part) / lengths[j] : 0,
+  );
+  const [A, Z, images] = [
+    upload(k, original, scaling),
+    upload(k, directions),
+    k.allocate(original.rows, rank),
+  ];
+  k.gemm(images, 'set', A, transpose(Z));
+  k.release(triangle, inverse, A, Z);
+  k.release(...viewsOf([factorQr(k, images)]));
+  const summary = k.summarize(images);
+  const [sizes] = await k.read(summary);
+  k.release(images, summary);
+  return order.subarray(0, rank).filter((_, j) => !(sizeAt(sizes, 0, j) <= cutoff));
+}
+
+/** Pivoted QR, cut at the first pivot within `cutoff`, with the smallest singular value of what is left. */
+async function pivotedQr(
+  k: Kernels,
+  { original, scaling }: Pick<ScaledQr, 'original' | 'scaling'>,
+  cutoff: number,
+): Promise<{ qr: RankedQr; weakest: number }> {
+  const handicaps = new Int32Array(original.cols);
+  for (;;) {
+    const qr = await scaledQr(k, original, scaling, { handicaps });
+    const pivot = (j: number): number => sizeAt(qr.R, j, j);
+    let rank = 0;
+    while (rank < qr.R.rows && pivot(rank) > cutoff) rank++;
+    // Pivoting can miss a dependence altogether, as in Kahan's matrix. Then its chief column goes last.
+    const { value, column } = await weakestDirection(k, qr, rank);
+    const wasMissed = value <= cutoff && value < pivot(rank - 1) / (10 * Math.sqrt(rank));
+    if (!wasMissed || handicaps[column] > 0) return { qr: { ...qr, rank }, weakest: value };
+    handicaps[column] = DEMOTION;
+    k.release(...viewsOf(qr.stages));
+  }
+}
+
+/** A QR whose first `rank` columns are independent, and hold the others to within `cutoff`. */
+export async function rankRevealingQr(k: Kernels, A: Dense, cutoff: number): Promise<RankedQr> {
+  const scaling = await columnScaling(k, A);
+  const noise = cutoff > 0 ? factorizationNoise(k, A) : 0;
+  if (A.rows >= A.cols) {
+    const plain = await scaledQr(k, A, scaling);
+    const { value } = await weakestDirection(k, plain, A.cols);
+    if (value > Math.max(cutoff, noise)) return { ...plain, rank: A.cols };
+    k.release(...viewsOf(plain.stages));
+  }
+  const { qr, weakest } = await pivotedQr(k, { original: A, scaling }, cutoff);
+  if (weakest > noise) return qr;
+
+  const independent = await confirmedColumns(k, qr, cutoff);
+  const rank = independent.length;
+  if (independent.every((column, j) => column === qr.order[j])) return { ...qr, rank };
+  k.release(...viewsOf(qr.stages));
+  const handicaps = new Int32Array(A.cols).fill(DEMOTION);
+  for (const column of independent) handicaps[column] = 0;
+  return { ...(await scaledQr(k, A, scaling, { handicaps })), rank };
+}

@@ -1,0 +1,134 @@
+/** The SVD by way of a bidiagonal matrix (LAPACK's gesdd and gesvd), on the host back ends. */
+import type { Kernels, RowWriter } from '../../../backends/kernels.js';
+import type { View } from '../../../backends/view.js';
+import { type Dense, type FloatArray, isComplex, partsOf, zeros } from '../../../matrix/dtype.js';
+import { descendingOrder } from '../jacobi.js';
+import { type Reflectors, applyQ, decomposeQr, productOf, viewsOf } from '../../qr/factor.js';
+import { type Scaling, plainRows, upload } from '../../scaling/scaling.js';
+import type { TallSvd, VectorCounts } from '../svd.js';
+import { SECULAR_FLOPS } from './merge.js';
+import { type Basis, bidiagonalize } from './reduce.js';
+import { QR_STEP_FLOPS, solveByDivideAndConquer, solveByQrIteration } from './solvers.js';
+
+const SOLVERS = { 'divide-and-conquer': solveByDivideAndConquer, qr: solveByQrIteration };
+
+export type BidiagonalMethod = keyof typeof SOLVERS;
+
+/** Up to this order, merging costs more than the rotations that it saves. */
+const LARGEST_FOR_QR = 80;
+
+/** It goes by the order alone, so that the values are the same whichever vectors are wanted. */
+export function fastestMethod({ rows, cols }: Dense): BidiagonalMethod {
+  return Math.min(rows, cols) <= LARGEST_FOR_QR ? 'qr' : 'divide-and-conquer';
+}
+
+/** From this shape on it pays to cut A down to a triangle first, which is nearly all GEMM. */
+export function isTall(rows: number, cols: number): boolean {
+  return rows >= 2 * cols;
+}
+
+/** The first `count` columns of Q·[[X, 0], [0, I]], where `writeRow` gives X's rows. Q is used up. */
+async function transform(k: Kernels, Q: Reflectors, writeRow: RowWriter, count: number): Promise<Dense> {
+  const { rows, cols: n } = Q.V;
+  const parts = partsOf(k);
+  const C = k.upload(rows, count, (i, target, offset) => {
+    if (i >= n || count > n) target.fill(0, offset, offset + count * parts);
+    if (i < n) writeRow(i, target, offset);
+    else if (i < count) target[offset + i * parts] = 1;
+  });
+  applyQ(k, Q, 'plain', C);
+  k.release(...viewsOf([Q]));
+  const [result] = await k.read(C);
+  k.release(C);
+  return result;
+}
+
+/** Writes `factor` times column j of X, with its rows in the given order, to every `step`th place of `target`. */
+function writeColumn(
+  { data, cols }: Dense,
+  j: number,
+  order: Int32Array,
+  factor: number,
+  target: FloatArray,
+  offset: number,
+  step: number,
+): void {
+  for (let i = 0; i < order.length; i++) target[offset + i * step] = factor * data[order[i] * cols + j] + 0;
+}
+
+/** Takes the bidiagonal matrix's vectors, which are the rows of X, back to A's. */
+function backTransform(
+  k: Kernels,
+  basis: Required<Basis>,
+  X: Dense,
+  order: Int32Array,
+  count: number,
+): Promise<Dense> {
+  const [parts, leading] = [partsOf(k), order.subarray(0, count)];
+  const writeRow: RowWriter = (i, target, offset) => {
+    for (let part = 0; part < parts; part++)
+      writeColumn(X, i, leading, basis.phases[i * parts + part], target, offset + part, parts);
+  };
+  return transform(k, productOf(k, basis.reflectors), writeRow, count);
+}
+
+/** A is used up. */
+async function decompose(
+  k: Kernels,
+  A: View,
+  method: BidiagonalMethod,
+  counts: VectorCounts,
+): Promise<TallSvd> {
+  const { B, ...bases } = await bidiagonalize(k, A, counts.left > 0, counts.right > 0);
+  const solution = await SOLVERS[method](k.real, B, counts);
+  const order = descendingOrder(solution.values);
+  const vectors = (side: keyof VectorCounts, length: number): Promise<Dense> | Dense => {
+    const [{ reflectors, phases }, X] = [bases[side], solution[side]];
+    return reflectors && X
+      ? backTransform(k, { reflectors, phases }, X, order, counts[side])
+      : zeros(length, 0, k.dtype);
+  };
+  const values = solution.values.map((_, j) => solution.values[order[j]]);
+  const V = await vectors('right', A.cols);
+  return { U: await vectors('left', A.rows), values, V, sweeps: 0 };
+}
+
+/** The SVD of A·2^scaling, for rows ≥ cols ≥ 1. */
+export async function bidiagonalSvd(
+  k: Kernels,
+  A: Dense,
+  scaling: Scaling,
+  method: BidiagonalMethod,
+  { left, right }: VectorCounts,
+): Promise<TallSvd> {
+  const scaled = upload(k, A, scaling);
+  if (!isTall(A.rows, A.cols)) return decompose(k, scaled, method, { left, right });
+  const { stages, R } = decomposeQr(k, scaled);
+  const [Q] = stages;
+  if (left === 0) k.release(...viewsOf([Q]));
+  const inner = await decompose(k, R, method, { left: Math.min(left, A.cols), right });
+  return {
+    ...inner,
+    U: left === 0 ? zeros(A.rows, 0, k.dtype) : await transform(k, Q, plainRows(inner.U), left),
+  };
+}
+
+/** About what `bidiagonalSvd` takes for an m × n matrix, in flops on entries of its own kind. */
+export function bidiagonalFlops(
+  A: Pick<Dense, 'rows' | 'cols' | 'dtype'>,
+  method: BidiagonalMethod,
+  { left, right }: VectorCounts,
+): number {
+  const { rows: m, cols: n } = A;
+  const reflecting = (rows: number, count: number): number => count * n * (4 * rows - 2 * n);
+  const reducing = (rows: number): number => 4 * n * n * (rows - n / 3);
+  const transforms = isTall(m, n)
+    ? reducing(m) / 2 + reducing(n) + reflecting(n, Math.min(left, n))
+    : reducing(m);
+  const solvingFor = (count: number): number =>
+    count === 0 ? 0 : method === 'qr' ? 6 * n ** 3 : n * n * (n / 3 + Math.min(count, n));
+  const scalar = n * n * (method === 'qr' ? QR_STEP_FLOPS : 2 * SECULAR_FLOPS);
+  // The bidiagonal matrix is real, and a complex flop counts as four.
+  const solving = (scalar + solvingFor(left) + solvingFor(right)) / (isComplex(A) ? 4 : 1);
+  return transforms + solving + reflecting(m, left) + reflecting(n, right);
+}

@@ -1,0 +1,108 @@
+/**
+ * One-sided Jacobi SVD, preconditioned by QR with column pivoting (after Drmač and Veselić).
+ *
+ * With A·P = Q·R, rotations make the rows of R orthogonal. Their lengths are then the singular values,
+ * to high relative accuracy, and their conjugates' directions the right singular vectors. No rotation is
+ * accumulated: the left vectors come from a QR factorization of A·V, which also completes them.
+ */
+import { type Kernels, NEGLIGIBLE_SQUARE } from '../../backends/kernels.js';
+import type { View } from '../../backends/view.js';
+import { phases } from '../../matrix/complex.js';
+import {
+  euclideanNorm,
+  indices,
+  maxAbs,
+  multiplyColumns,
+  partAt,
+  rowRange,
+  submatrix,
+  tabulate,
+} from '../../matrix/dense.js';
+import { type DType, type Dense, FLOAT, partsOf, precisionOf } from '../../matrix/dtype.js';
+import { ConvergenceError } from '../../matrix/errors.js';
+import { createPivoting, permutationOf } from '../lu/pivoting.js';
+import { mapRows, rowsOf } from '../blas/matrix-vector.js';
+import { decomposeQr, factorQr, formQ, viewsOf } from '../qr/factor.js';
+import { type Scaling, extremes, upload } from '../scaling/scaling.js';
+import type { SvdRequest, TallSvd } from './svd.js';
+
+/** Rows that differ in size by more than this are a grading that the preconditioner must respect. */
+const GRADED_ROWS = 2 ** 10;
+
+export function descendingOrder(sizes: ArrayLike<number>): Int32Array {
+  return indices(sizes.length).sort((i, j) => sizes[j] - sizes[i] || i - j);
+}
+
+/** The cosine that rounding alone gives two orthogonal rows of so many numbers. */
+export function jacobiThreshold(length: number, dtype: DType): number {
+  return Math.max(4, Math.sqrt(length)) * FLOAT[dtype].unitRoundoff;
+}
+
+async function sweepUntilOrthogonal(k: Kernels, X: View, maxSweeps: number): Promise<number> {
+  const threshold = jacobiThreshold(X.cols * partsOf(k), k.dtype);
+  let cosine = Infinity;
+  for (let sweeps = 1; sweeps <= maxSweeps; sweeps++) {
+    const cosines = k.jacobiSweep(X, threshold);
+    cosine = maxAbs((await k.read(cosines))[0].data);
+    k.release(cosines);
+    // Twice the threshold, so that rounding alone cannot keep a pair alive.
+    if (cosine <= 2 * threshold) return sweeps;
+  }
+  throw new ConvergenceError(
+    `The Jacobi SVD did not converge in ${maxSweeps} sweeps: the largest cosine was still ${cosine.toExponential(1)}. Raise maxSweeps.`,
+  );
+}
+
+/** `count` orthonormal columns that follow Y's, as Gram–Schmidt would, and go on where Y's run out. */
+async function orthonormalize(k: Kernels, Y: View, count: number): Promise<Dense> {
+  const reflectors = factorQr(k, Y);
+  const summary = k.summarize(Y);
+  k.release(Y);
+  const basis = formQ(k, [reflectors], count);
+  k.release(...viewsOf([reflectors]));
+  const [Q, sizes] = await k.read(basis, summary);
+  k.release(basis, summary);
+  return multiplyColumns(Q, phases(rowRange(sizes, 0, 1).data, k));
+}
+
+/** The SVD of A·2^scaling, for rows ≥ cols ≥ 1. */
+export async function jacobiSvd(
+  k: Kernels,
+  A: Dense,
+  scaling: Scaling,
+  { left, right, maxSweeps }: SvdRequest,
+): Promise<TallSvd> {
+  const n = A.cols;
+  // Largest row first: pivoted QR then errs little in every row (Cox and Higham).
+  const rowSizes = await mapRows(k.pacer, rowsOf(A), maxAbs);
+  const [smallest, largest] = extremes(rowSizes.filter((size) => size > 0));
+  const pivoting = createPivoting(k, n);
+  const sorted = upload(k, A, scaling, descendingOrder(rowSizes));
+  const { stages, R } = decomposeQr(k, sorted, pivoting, largest > GRADED_ROWS * smallest);
+  k.release(...viewsOf(stages));
+  const sweeps = await sweepUntilOrthogonal(k, R, maxSweeps);
+  const [X, swaps] = await k.read(R, pivoting.swaps);
+  k.release(R, pivoting.weights, pivoting.swaps);
+
+  const lengths = await mapRows(k.pacer, rowsOf(X), euclideanNorm);
+  const ranked = descendingOrder(lengths);
+  const values = lengths.map((_, j) => lengths[ranked[j]]);
+  const positions = new Int32Array(n);
+  permutationOf(swaps.data, n).order.forEach((column, position) => (positions[column] = position));
+
+  // A negligible row was never rotated, so it has no direction.
+  const hasDirection = (j: number): boolean => values[j] > 2 * Math.sqrt(NEGLIGIBLE_SQUARE[precisionOf(k)]);
+  const needed = Math.min(n, Math.max(left, right));
+  let V = tabulate(n, needed, X, (i, j, part) =>
+    hasDirection(j) ? partAt(X, ranked[j], positions[i], part) / (part ? -values[j] : values[j]) : 0,
+  );
+  if (needed > 0 && !hasDirection(needed - 1)) V = await orthonormalize(k, upload(k, V), needed);
+
+  const leading = (count: number): Dense => submatrix(V, n, count);
+  if (left === 0) return { values, sweeps, U: tabulate(A.rows, 0, X, () => 0), V: leading(right) };
+  const operands = [upload(k, A, scaling), upload(k, leading(Math.min(left, n)))];
+  const images = k.allocate(A.rows, operands[1].cols);
+  k.gemm(images, 'set', operands[0], operands[1]);
+  k.release(...operands);
+  return { values, sweeps, U: await orthonormalize(k, images, left), V: leading(right) };
+}

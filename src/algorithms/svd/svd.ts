@@ -1,0 +1,166 @@
+/** What every SVD method shares: shapes, range, and the matrices that are built from the result. */
+import type { Kernels, Pacer } from '../../backends/kernels.js';
+import { copyRows, forEachRow, rowsPerStep } from '../../backends/rows.js';
+import { transpose } from '../../backends/view.js';
+import { adjoint, identity, maxAbs, partAt, rowRange, submatrix, tabulate } from '../../matrix/dense.js';
+import { type Dense, FLOAT, type RealDType, partsOf, precisionOf, zeros } from '../../matrix/dtype.js';
+import { exponentOf, ldexp } from '../../matrix/exponent.js';
+import { largestInRow } from '../../matrix/row-loops.js';
+import { type BidiagonalMethod, bidiagonalSvd, isTall } from './bidiagonal/svd.js';
+import { jacobiSvd } from './jacobi.js';
+import { factorizationNoise, valueCutoff } from '../qr/rank-rule.js';
+import { rescale, uniformScaling, upload } from '../scaling/scaling.js';
+
+/** How many left and right singular vectors are wanted. */
+export interface VectorCounts {
+  readonly left: number;
+  readonly right: number;
+}
+
+export interface SvdRequest extends VectorCounts {
+  readonly method: 'jacobi' | BidiagonalMethod;
+  readonly maxSweeps: number;
+  /** Where the values will be cut, if a rank is to be read off them. */
+  readonly cutoff?: Cutoff;
+}
+
+export interface TallSvd {
+  readonly U: Dense;
+  /** Descending. */
+  readonly values: Float64Array;
+  readonly V: Dense;
+  readonly sweeps: number;
+}
+
+/** A = 2^exponent·U·diag(values)·Vᴴ */
+export interface ScaledSvd extends TallSvd {
+  readonly exponent: number;
+}
+
+/** The exponent of ‖A‖ after scaling: as high as sums of squares allow, to leave most room below. */
+const NORM_EXPONENT: Record<RealDType, number> = { f32: 60, f64: 500 };
+
+async function pacedAdjoint(pacer: Pacer, A: Dense): Promise<Dense> {
+  const step = rowsPerStep(A.cols);
+  if (A.rows <= step) return adjoint(A);
+  const [result, parts] = [zeros(A.cols, A.rows, A.dtype), partsOf(A)];
+  for (let start = 0; start < A.rows; start += step) {
+    const band = adjoint(rowRange(A, start, Math.min(step, A.rows - start)));
+    const width = band.cols * parts;
+    copyRows(result.data, start * parts, A.rows * parts, band.data, 0, width, band.rows, width);
+    if (pacer.isDue()) await pacer.pause();
+  }
+  return result;
+}
+
+async function largestPart(pacer: Pacer, A: Dense): Promise<number> {
+  const width = A.cols * partsOf(A);
+  let largest = 0;
+  await forEachRow(pacer, A, (i) => (largest = Math.max(largest, largestInRow(A.data, i * width, width))));
+  return largest;
+}
+
+/** For rows ≥ cols. */
+async function decomposeTall(k: Kernels, A: Dense, request: SvdRequest): Promise<ScaledSvd> {
+  const largest = await largestPart(k.pacer, A);
+  if (largest === 0) {
+    return {
+      U: identity(A.rows, request.left, A),
+      V: identity(A.cols, request.right, A),
+      values: new Float64Array(A.cols),
+      sweeps: 0,
+      exponent: 0,
+    };
+  }
+  const exponent =
+    exponentOf(largest) + exponentOf(Math.sqrt(A.data.length)) + 2 - NORM_EXPONENT[precisionOf(k)];
+  const scaling = uniformScaling(A, -exponent);
+  const { method } = request;
+  const decomposition =
+    method === 'jacobi' ? jacobiSvd(k, A, scaling, request) : bidiagonalSvd(k, A, scaling, method, request);
+  return { ...(await decomposition), exponent };
+}
+
+/** 2^exponent·X·Y */
+export async function scaledProduct(k: Kernels, X: Dense, Y: Dense, exponent = 0): Promise<Dense> {
+  const views = [k.allocate(X.rows, Y.cols), upload(k, X, uniformScaling(X, exponent)), upload(k, Y)];
+  k.gemm(views[0], 'add', views[1], views[2]);
+  const [product] = await k.read(views[0]);
+  k.release(...views);
+  return product;
+}
+
+/**
+ * The SVD from that of A·V, if it shows that a doubtful value was rounding error (see rank-rule.ts). The
+ * columns of A·V are nearly orthogonal, so the QR that starts the SVD of a tall matrix gets even the shortest right.
+ */
+async function confirmed(k: Kernels, A: Dense, request: SvdRequest, first: ScaledSvd): Promise<ScaledSvd> {
+  const { values, exponent } = first;
+  const limit = request.cutoff ? cutoffOf(first, request.cutoff) : 0;
+  const noise = factorizationNoise(k, A) * values[0];
+  const isDoubtful = limit > 0 && values.some((value) => value > limit && value <= noise);
+  if (!isDoubtful || !isTall(A.rows, A.cols)) return first;
+
+  const { V } =
+    request.right === A.cols ? first : await decomposeTall(k, A, { ...request, left: 0, right: A.cols });
+  const rotated = await decomposeTall(k, await scaledProduct(k, A, V, -exponent), request);
+  const second = { ...rotated, exponent: exponent + rotated.exponent, sweeps: first.sweeps + rotated.sweeps };
+  if (rankOf(second, request.cutoff) >= rankOf(first, request.cutoff)) return first;
+  return { ...second, V: await scaledProduct(k, V, second.V) };
+}
+
+export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): Promise<ScaledSvd> {
+  if (A.rows >= A.cols) return confirmed(k, A, request, await decomposeTall(k, A, request));
+  const flipped = { ...request, left: request.right, right: request.left };
+  const { U, V, ...rest } = await decomposeSvd(k, await pacedAdjoint(k.pacer, A), flipped);
+  return { U: V, V: U, ...rest };
+}
+
+export interface Cutoff {
+  /** Singular values at or below this count as zero. */
+  tolerance?: number;
+  /** The same, as a fraction of the largest. With neither, it is `valueCutoff`. */
+  rtol?: number;
+}
+
+/** On the scale of `values`. */
+function cutoffOf({ U, V, values, exponent }: ScaledSvd, { tolerance, rtol }: Cutoff): number {
+  const usual = tolerance === undefined ? valueCutoff({ rows: U.rows, cols: V.rows, dtype: U.dtype }) : 0;
+  return Math.max(ldexp(tolerance ?? 0, -exponent), (rtol ?? usual) * values[0]);
+}
+
+export function rankOf(decomposition: ScaledSvd, cutoff: Cutoff = {}): number {
+  const limit = cutoffOf(decomposition, cutoff);
+  return decomposition.values.filter((value) => value > limit).length;
+}
+
+/** After bidiagonalization, a value below this many times u·σ₁ may be rounding error and nothing else. */
+const NOISE = 8;
+
+/** Whether the cutoff asks about values that are too small for a bidiagonal method to tell from zero. */
+export function cutsThroughNoise(decomposition: ScaledSvd, cutoff: Cutoff): boolean {
+  const { values } = decomposition;
+  const noise = NOISE * FLOAT[decomposition.U.dtype].unitRoundoff * values[0];
+  return values[values.length - 1] < noise && cutoffOf(decomposition, cutoff) < noise;
+}
+
+/** 2^exponent·X·diag(weights)·Yᴴ over the first `weights.length` columns of X and Y. */
+export async function weightedProduct(
+  k: Kernels,
+  X: Dense,
+  weights: Float64Array,
+  Y: Dense,
+  exponent: number,
+): Promise<Dense> {
+  const top = weights.some(Boolean) ? exponentOf(maxAbs(weights)) : 0;
+  const relative = weights.map((weight) => ldexp(weight, -top));
+  const left = upload(
+    k,
+    tabulate(X.rows, weights.length, X, (i, j, part) => partAt(X, i, j, part) * relative[j]),
+  );
+  const right = upload(k, submatrix(Y, Y.rows, weights.length));
+  const product = k.allocate(X.rows, Y.rows);
+  k.gemm(product, 'add', left, transpose(right));
+  const [result] = await k.read(product);
+  return rescale(k.pacer, result, uniformScaling(result, exponent + top), k.dtype);
+}

@@ -1,0 +1,125 @@
+/** A square matrix made ready for solves: scaled, factored stably, and judged. */
+import type { Kernels } from '../../backends/kernels.js';
+import { findNonFinite } from '../../matrix/dense.js';
+import { type DType, type Dense, doubleOf, isSingle } from '../../matrix/dtype.js';
+import { SingularMatrixError } from '../../matrix/errors.js';
+import {
+  type Condition,
+  EXACTLY_SINGULAR,
+  PERFECTLY_CONDITIONED,
+  estimateInverseNorms,
+  judge,
+} from '../condition/condition.js';
+import { type Equilibrated, type ScaledMatrix, otherScalings } from '../scaling/equilibrate.js';
+import { type Factors, type Solver, firstZeroPivot, hasZeroPivot, stableFactors } from './factors.js';
+import { rowsOf } from '../blas/matrix-vector.js';
+import { type Scaling, columnExponents, negated, rescale } from '../scaling/scaling.js';
+import { lowestShifts, rightHandShifts, scalesAround, solveScaled, vectorSolver } from './solve.js';
+import { verifyFactors, verifySolution } from './verify.js';
+
+export interface System<M extends ScaledMatrix = Equilibrated> {
+  readonly matrix: M;
+  readonly factors: Factors;
+  /** Absent if the estimate was skipped. */
+  readonly condition?: Condition;
+}
+
+export async function estimateCondition(
+  k: Kernels,
+  matrix: ScaledMatrix,
+  factors: Factors,
+): Promise<Condition> {
+  if (matrix.rows === 0) return PERFECTLY_CONDITIONED;
+  if (hasZeroPivot(factors)) return EXACTLY_SINGULAR;
+  const solve = vectorSolver(k, factors);
+  return judge(k, matrix, await estimateInverseNorms(k, matrix, solve), solve);
+}
+
+export function isSingular({ factors, condition }: System<ScaledMatrix>): boolean {
+  return condition?.isSingular ?? hasZeroPivot(factors);
+}
+
+/** Gives a matrix that looks singular a second chance under other scalings. */
+export async function withSecondOpinion<T extends System>(
+  k: Kernels,
+  first: T,
+  attempt: (matrix: Equilibrated) => Promise<T>,
+): Promise<T> {
+  if (!isSingular(first)) return first;
+  for await (const matrix of otherScalings(k.pacer, first.matrix)) {
+    const second = await attempt(matrix);
+    if (!isSingular(second)) return second;
+    k.release(...second.factors.views);
+  }
+  return first;
+}
+
+/** `factors`, if given, are stable factors of `matrix` that the caller already has. */
+export async function prepareSystem(
+  k: Kernels,
+  matrix: Equilibrated,
+  estimates: boolean,
+  factors?: Factors,
+): Promise<System> {
+  const attempt = async (scaled: Equilibrated, judges: boolean, known?: Factors): Promise<System> => {
+    const made = known ?? (await stableFactors(k, scaled));
+    const system = {
+      matrix: scaled,
+      factors: made,
+      condition: judges ? await estimateCondition(k, scaled, made) : undefined,
+    };
+    if (isSingular(system)) await verifyFactors(k, scaled, made);
+    return system;
+  };
+  return withSecondOpinion(k, await attempt(matrix, estimates, factors), (scaled) => attempt(scaled, true));
+}
+
+const ADVICE = 'Use lstsq or pinv for a least-squares answer';
+
+export function requireRegular(
+  system: System<ScaledMatrix>,
+  dtype: DType,
+  allowIllConditioned = false,
+): void {
+  const { rows } = system.matrix;
+  const zero = firstZeroPivot(system.factors);
+  if (zero >= 0) {
+    throw new SingularMatrixError(
+      `The ${rows} × ${rows} matrix is singular: pivot ${zero} is exactly zero. ${ADVICE}.`,
+      0,
+    );
+  }
+  if (system.condition && !allowIllConditioned) requireWellConditioned(rows, system.condition, dtype);
+}
+
+export function requireWellConditioned(rows: number, condition: Condition, dtype: DType): void {
+  if (!condition.isSingular) return;
+  const { scaledRcond } = condition;
+  throw new SingularMatrixError(
+    `The ${rows} × ${rows} matrix is singular to ${dtype} precision: rcond is ${scaledRcond.toExponential(1)} after scaling, ` +
+      `so no digit of the result could be trusted. ${ADVICE}${isSingle({ dtype }) ? `, or try dtype '${doubleOf({ dtype })}'` : ''}.`,
+    scaledRcond,
+  );
+}
+
+/** X = A⁻¹·B or A⁻ᴴ·B to the precision of the factors. What a GPU computes is checked. */
+export async function solveSystem(
+  k: Kernels,
+  matrix: Equilibrated,
+  solver: Solver & { growth?: number },
+  B: Dense,
+  transposed: boolean,
+  dtype: DType,
+): Promise<Dense> {
+  const { before, after } = scalesAround(matrix.scaling, transposed);
+  const range = await columnExponents(k.pacer, B, before);
+  const attempt = async (shifts: Int32Array): Promise<{ input: Scaling; X: Dense }> => {
+    const input = { rows: before, cols: shifts };
+    return { input, X: await solveScaled(k, solver, B, input, transposed) };
+  };
+  let { input, X } = await attempt(rightHandShifts(range, k.dtype));
+  // A triangle may amplify b beyond any bound, and then b must start as low as it can.
+  if (findNonFinite(X.data) >= 0) ({ input, X } = await attempt(lowestShifts(range, k.dtype)));
+  await verifySolution(k, matrix, solver.growth ?? 1, X, rowsOf(B, input), transposed);
+  return rescale(k.pacer, X, { rows: after, cols: negated(input.cols) }, dtype);
+}

@@ -1,0 +1,12 @@
+/** The WGSL that a real LU or Cholesky factorization does not need. It loads when a shader first asks for it. */
+export { default as complex } from '../../../shaders/common/complex.wgsl?raw';
+export { default as householder } from '../../../shaders/qr/householder.wgsl?raw';
+export { default as jacobiApply } from '../../../shaders/svd/jacobi-apply.wgsl?raw';
+export { default as jacobiGram } from '../../../shaders/svd/jacobi-gram.wgsl?raw';
+export { default as jacobiPair } from '../../../shaders/svd/jacobi-pair.wgsl?raw';
+export { default as jacobiRotations } from '../../../shaders/svd/jacobi-rotations.wgsl?raw';
+export { default as jacobiRound } from '../../../shaders/svd/jacobi-round.wgsl?raw';
+export { default as qrPanel } from '../../../shaders/qr/qr-panel.wgsl?raw';
+export { default as qrPivot } from '../../../shaders/qr/qr-pivot.wgsl?raw';
+export { default as qrReflect } from '../../../shaders/qr/qr-reflect.wgsl?raw';
+export { default as smallProblems } from '../../../shaders/systems/small-problems.wgsl?raw';

@@ -1,0 +1,138 @@
+import {
+  type Conditioning,
+  rectangularConditioning,
+  squareConditioning,
+} from '../../algorithms/diagnosis/conditioning.js';
+import { findVariables } from '../../algorithms/diagnosis/correlation.js';
+import {
+  type Relation,
+  emptyRelations,
+  rowRelations,
+  unscaled,
+} from '../../algorithms/diagnosis/dependencies.js';
+import { findRank } from '../../algorithms/diagnosis/rank.js';
+import { zeroLines } from '../../algorithms/diagnosis/units.js';
+import { equilibrate } from '../../algorithms/scaling/equilibrate.js';
+import { invert, unscaleInverse } from '../../algorithms/systems/inverse.js';
+import { columnCutoff } from '../../algorithms/qr/rank-rule.js';
+import { isSingular } from '../../algorithms/systems/system.js';
+import type { Scalar } from '../../matrix/complex.js';
+import { findNonFinite } from '../../matrix/dense.js';
+import { type Dense, entriesOf, isComplex } from '../../matrix/dtype.js';
+import { ArgumentError, ShapeError, describeValue } from '../../matrix/errors.js';
+import { checkCount } from '../../scheduler/options.js';
+import type { Scheduler } from '../../scheduler/scheduler.js';
+import type { Job } from '../../scheduler/task.js';
+import { begin, factoring, luFlops, readMatrix, workload } from '../common/call.js';
+import { summarize } from './summary.js';
+import type { DiagnoseOptions, Diagnosis } from './types.js';
+import { noteSystem } from '../systems/square.js';
+
+const MIN_CORRELATION = 0.95;
+const MAX_LISTED = 100;
+
+const UNBOUNDED: Conditioning = { condition: Infinity, scaledCondition: Infinity };
+const PERFECT: Conditioning = { condition: 1, scaledCondition: 1 };
+
+/** What `inverse` makes of a square matrix. */
+interface Verdict {
+  readonly isInvertible: boolean;
+  readonly conditioning: Conditioning;
+  /** If it is singular, the row exponents under which it was judged. */
+  readonly singularUnder?: Int32Array;
+}
+
+async function judgeSquare(job: Job, A: Dense): Promise<Verdict> {
+  const k = job.kernels;
+  if (A.rows === 0) return { isInvertible: true, conditioning: PERFECT };
+  const inversion = await invert(k, await equilibrate(k.pacer, A));
+  k.release(...inversion.factors.views);
+  noteSystem(job, inversion);
+  const { computedInverse: X, matrix } = inversion;
+  if (!X || isSingular(inversion))
+    return { isInvertible: false, conditioning: UNBOUNDED, singularUnder: matrix.scaling.rows };
+  const conditioning = await squareConditioning(k, inversion, X);
+  return { isInvertible: findNonFinite((await unscaleInverse(k, inversion, X)).data) < 0, conditioning };
+}
+
+async function examine(job: Job, A: Dense, options: DiagnoseOptions): Promise<Diagnosis<Scalar>> {
+  const k = job.kernels;
+  const { rows, cols, dtype } = A;
+  const { rtol = 0, minCorrelation = MIN_CORRELATION, maxListed = MAX_LISTED } = options;
+  const zeros = await zeroLines(k.pacer, A);
+  const verdict = rows === cols ? await judgeSquare(job, A) : undefined;
+
+  const cutoff = Math.max(rtol, columnCutoff(A));
+  const most = Math.min(rows - zeros.rows.length, cols - zeros.cols.length);
+  const isSettled = entriesOf(A) === 0 || (verdict && !verdict.singularUnder && rtol === 0);
+  const search = { cutoff, limit: maxListed, most, singularUnder: verdict?.singularUnder };
+  const found = isSettled ? undefined : await findRank(k, A, search);
+  const rank = found?.basis.rank ?? most;
+  const isFullRank = rank === Math.min(rows, cols);
+  const ofColumns = found
+    ? unscaled(found.relations, found.basis.scaling.cols)
+    : emptyRelations(cols - rank, maxListed);
+  const ofRows = found && rows <= cols ? await rowRelations(k, found.basis, cutoff, maxListed) : [];
+  const conditioning =
+    verdict?.conditioning ??
+    (!isFullRank ? UNBOUNDED : rank === 0 ? PERFECT : await rectangularConditioning(k, A));
+  const { constants, pairs, pairCount } = await findVariables(k, A, minCorrelation, maxListed);
+
+  const termsOf = ({ on, coefficients }: Relation): { on: number[]; coefficients: Scalar[] } => ({
+    on,
+    coefficients: isComplex(A) ? coefficients : coefficients.map(({ re }) => re),
+  });
+  const findings = {
+    rows,
+    cols,
+    dtype,
+    rank,
+    isFullRank,
+    isInvertible: verdict?.isInvertible ?? false,
+    ...conditioning,
+    zeroColumns: zeros.cols,
+    zeroRows: zeros.rows,
+    constantColumns: constants,
+    correlatedPairs: pairs,
+    correlatedPairCount: pairCount,
+    dependencies: ofColumns.map((relation) => ({ column: relation.index, ...termsOf(relation) })),
+    rowDependencies: ofRows.map((relation) => ({ row: relation.index, ...termsOf(relation) })),
+  };
+  return { ...findings, summary: summarize(findings, options) };
+}
+
+function checkFraction(name: string, value: number | undefined): void {
+  if (value === undefined || (typeof value === 'number' && value >= 0 && value <= 1)) return;
+  throw new ArgumentError(`${name} must be a number from 0 to 1, but is ${describeValue(value)}.`);
+}
+
+function copyOfNames(names: unknown, cols: number): string[] | undefined {
+  if (names === undefined) return undefined;
+  if (!Array.isArray(names))
+    throw new ArgumentError(`columnNames must be an array of strings, but is ${describeValue(names)}.`);
+  if (names.length !== cols)
+    throw new ShapeError(`The matrix has ${cols} columns, but columnNames has ${names.length} names.`);
+  return Array.from(names, (name: unknown, j) => {
+    if (typeof name === 'string') return name;
+    throw new ArgumentError(`columnNames[${j}] must be a string, but is ${describeValue(name)}.`);
+  });
+}
+
+export async function diagnose(
+  scheduler: Scheduler,
+  input: unknown,
+  options: DiagnoseOptions = {},
+): Promise<Diagnosis<Scalar>> {
+  const call = begin(options);
+  checkFraction('minCorrelation', options.minCorrelation);
+  checkFraction('rtol', options.rtol);
+  checkCount('maxListed', options.maxListed, 0);
+  const { A, dtype } = readMatrix('diagnose', input, options);
+  const given = { ...call.options, columnNames: copyOfNames(options.columnNames, A.cols) };
+  // One QR, about two more or an inverse and a QR, and half of Zᴴ·Z.
+  const rest = workload(5 * luFlops(A) + entriesOf(A) * A.cols, 6 * entriesOf(A), 4 * A.cols, 30);
+  return scheduler.run(
+    { name: 'diagnose', dtype, workload: factoring('qr', A, rest), run: (job) => examine(job, A, given) },
+    call,
+  );
+}

@@ -1,0 +1,173 @@
+/** inverse, solve and det of many small matrices in one call. */
+import { BATCH_SLOWNESS, type SmallBatch, solveSmallBatch } from '../../algorithms/systems/batch.js';
+import {
+  type DType,
+  type Dense,
+  checkDType,
+  doubleOf,
+  partsOf,
+  shapeOf,
+  widest,
+  zeros,
+} from '../../matrix/dtype.js';
+import { NonFiniteError, ShapeError, describeValue } from '../../matrix/errors.js';
+import {
+  type Source,
+  checkRowMajor,
+  checkSquare,
+  holdsComplex,
+  isList,
+  matrixOrVectorSource,
+  matrixSource,
+  pairedUp,
+  snapshot,
+} from '../../matrix/input.js';
+import { checkCount } from '../../scheduler/options.js';
+import type { Scheduler } from '../../scheduler/scheduler.js';
+import type { Job } from '../../scheduler/task.js';
+import { begin, resultType, workload } from '../common/call.js';
+import { checkEntries } from '../common/memory.js';
+import { deliveryTo } from '../common/result.js';
+import type { BatchOptions, BatchResult, MatrixBatch } from '../common/types.js';
+
+interface BatchSource {
+  readonly count: number;
+  readonly order: number;
+  readonly dtype: DType;
+  /** One matrix to a row. */
+  read(dtype: DType): Dense;
+}
+
+function listSource(matrices: readonly unknown[]): BatchSource {
+  const sources = Array.from(matrices, (matrix, m) => matrixSource(matrix, `matrix ${m}`));
+  const order = sources[0]?.rows ?? 0;
+  for (const source of sources) {
+    checkSquare(source, 'A batch');
+    if (source.rows !== order) {
+      throw new ShapeError(
+        `The matrices of a batch have one order, but ${source.name} is ${shapeOf(source)} and matrix 0 is ${order} × ${order}.`,
+      );
+    }
+  }
+  const read = (dtype: DType): Dense => {
+    const all = zeros(sources.length, order ** 2, dtype);
+    sources.forEach((source, m) => all.data.set(snapshot(source, dtype).data, m * order ** 2 * partsOf(all)));
+    return all;
+  };
+  return {
+    count: sources.length,
+    order,
+    dtype: widest(sources),
+    read,
+  };
+}
+
+function batchSource(input: unknown): BatchSource {
+  if (Array.isArray(input)) return listSource(input);
+  const { order, data, dtype } = (input ?? {}) as Partial<MatrixBatch>;
+  if (order === undefined || !isList(data)) {
+    throw new ShapeError(
+      `A batch must be { order, data } or an array of matrices, but is ${describeValue(input)}.`,
+    );
+  }
+  checkRowMajor(input as object, 'a batch', 'Pass an array of { rows, cols, data, layout } instead.');
+  checkCount('order', order, 1);
+  const numbers = order ** 2 * (holdsComplex(data) ? 1 : partsOf({ dtype: checkDType(dtype ?? 'f64') }));
+  const count = data.length / numbers;
+  if (!Number.isInteger(count)) {
+    throw new ShapeError(
+      `Matrices of order ${order} have ${numbers} numbers each, but data has ${data.length} in all.`,
+    );
+  }
+  const source = matrixSource({ rows: count * order, cols: order, data, dtype }, 'The batch');
+  const read = (type: DType): Dense => {
+    try {
+      return { ...snapshot(source, type), rows: count, cols: order ** 2 };
+    } catch (error) {
+      if (!(error instanceof NonFiniteError)) throw error;
+      // Reading the one matrix again gives an error that names it, and the place within it.
+      const m = Math.floor(error.row / order);
+      const rows = Array.from({ length: order }, (_, i) => source.row(m * order + i));
+      return snapshot(matrixSource(rows, `matrix ${m}`), type);
+    }
+  };
+  return { count, order, dtype: source.dtype, read };
+}
+
+function rightHandSource(input: unknown, { count, order }: BatchSource, dtype: DType): Source {
+  const source = pairedUp(matrixOrVectorSource(input, 'b', dtype), count * order, { dtype });
+  if (source.isVector ? source.rows === count * order : source.rows === count && source.cols === order)
+    return source;
+  const found = source.isVector ? `has ${source.rows} entries` : `is ${shapeOf(source)}`;
+  throw new ShapeError(
+    `b must hold ${count} vectors of ${order} entries, one after another or one to a row, but it ${found}.`,
+  );
+}
+
+async function runBatch(
+  scheduler: Scheduler,
+  wanted: SmallBatch['wanted'],
+  input: unknown,
+  right: unknown,
+  options: BatchOptions,
+): Promise<BatchResult> {
+  const call = begin(options);
+  const source = batchSource(input);
+  const { count, order } = source;
+  const b = wanted === 'solution' ? rightHandSource(right, source, options.dtype ?? source.dtype) : undefined;
+  const dtype = resultType(options, source, b ?? source);
+  checkEntries('The batch', count, order ** 2, dtype);
+  const each = { inverse: order ** 2, solution: order, determinant: 1 }[wanted];
+  const resultShape = {
+    rows: count * each,
+    cols: 1,
+    dtype: wanted === 'determinant' ? doubleOf({ dtype }) : dtype,
+    isVector: true,
+  } as const;
+  const deliver = deliveryTo<BatchResult['data']>(options.out, resultShape);
+  const batch: SmallBatch = {
+    order,
+    wanted,
+    A: source.read(dtype),
+    B: b && { ...snapshot(b, dtype), rows: count, cols: order },
+    allowIllConditioned: options.allowIllConditioned ?? false,
+  };
+
+  const run = async (job: Job): Promise<BatchResult> => {
+    const { values, singular } = await solveSmallBatch(job.kernels, batch, (work) =>
+      job.withHost(dtype, work),
+    );
+    return { count, order, data: values.data, singular };
+  };
+  const load = {
+    ...workload(2 * count * order ** 3, count * (order ** 2 + each), 1, 2),
+    gpuSlowness: BATCH_SLOWNESS,
+  };
+  const result = await scheduler.run({ name: `a batched ${wanted}`, dtype, workload: load, run }, call);
+  return { ...result, data: deliver({ ...resultShape, data: result.data }) };
+}
+
+export function inverseBatch(
+  scheduler: Scheduler,
+  matrices: unknown,
+  options: BatchOptions = {},
+): Promise<BatchResult> {
+  return runBatch(scheduler, 'inverse', matrices, undefined, options);
+}
+
+export function solveBatch(
+  scheduler: Scheduler,
+  matrices: unknown,
+  b: unknown,
+  options: BatchOptions = {},
+): Promise<BatchResult> {
+  return runBatch(scheduler, 'solution', matrices, b, options);
+}
+
+export function detBatch(
+  scheduler: Scheduler,
+  matrices: unknown,
+  options: BatchOptions = {},
+): Promise<BatchResult> {
+  return runBatch(scheduler, 'determinant', matrices, undefined, options);
+}
