@@ -23,27 +23,16 @@ export type {
   VectorLike,
 } from './matrix/input.js';
 export { Matrix, type MatrixOptions } from './matrix/matrix.js';
-export type {
-  BandCholesky,
-  BandFactor,
-  BandMatrix,
-  ComplexBandMatrix,
-} from './operations/cholesky/band-types.js';
-export { createContext } from './operations/context.js';
-export * from './operations/default-context.js';
-export type {
-  ColumnDependency,
-  CorrelatedPair,
-  DiagnoseOptions,
-  Diagnosis,
-  RowDependency,
-} from './operations/diagnose/types.js';
-export {
-  type MemoryEstimate,
-  type OperationName,
-  type ProblemSize,
-  estimateMemory,
-} from './operations/common/memory.js';
-export type { Destination } from './operations/common/result.js';
+export * from './operations/index.js';
+export * from './operations/context.js';
+export * from './operations/estimate-memory.js';
 export type * from './operations/common/types.js';
+export type * from './operations/cholesky/types.js';
+export type * from './operations/device/types.js';
+export type * from './operations/diagnose/types.js';
+export type * from './operations/lu/types.js';
+export type * from './operations/norms/types.js';
+export type * from './operations/qr/types.js';
+export type * from './operations/svd/types.js';
+export type * from './operations/systems/types.js';
 export type { BackendChoice, Options, Report } from './scheduler/options.js';

@@ -1,4 +1,4 @@
-// Scales and reorders a working matrix into a plain one, an entry an invocation.
+// Scales and reorders a working matrix into a device buffer, an entry an invocation.
 
 @group(0) @binding(1) var<storage, read_write> destination: array<u32>;
 

@@ -1,4 +1,4 @@
-// Scales and reorders a plain matrix into a working one, a vec4 an invocation.
+// Scales and reorders a device buffer into a working one, a vec4 an invocation.
 
 @group(0) @binding(1) var<storage, read_write> destination: array<vec4u>;
 

@@ -1,7 +1,7 @@
 // Shared by the kernels that read or write a caller's matrix: f32, row-major, with no padding. Its
 // entries are handled as bits, since they may be anything and WGSL's arithmetic on Infinity is undefined.
 
-// How a plain matrix maps to a working one. Each table is a row of `tables`.
+// How a device buffer maps to a working one. Each table is a row of `tables`.
 struct Params {
   view: vec2u,
   rows: u32,
@@ -13,7 +13,7 @@ struct Params {
   transposed: u32,
 }
 
-// Row i of the working matrix is row ORDER[i] of the plain one. The exponents go by the plain indices.
+// Row i of the working matrix is row ORDER[i] of the buffer. The exponents go by the buffer's indices.
 const ORDER = 0u;
 const ROW_EXPONENTS = 1u;
 const COLUMN_EXPONENTS = 2u;
@@ -26,7 +26,7 @@ fn lookUp(table: u32, index: u32) -> i32 {
   return i32(tables[table * params.tableLength + index]);
 }
 
-// Where entry (i, j) of the working matrix lies in the plain one, and by what exponent it is scaled.
+// Where entry (i, j) of the working matrix lies in the buffer, and by what exponent it is scaled.
 struct Place {
   index: u32,
   exponent: i32,
@@ -34,9 +34,9 @@ struct Place {
 
 fn placeOf(i: u32, j: u32) -> Place {
   let ordered = vec2u(u32(lookUp(ORDER, i)), j);
-  let plain = select(ordered, ordered.yx, params.transposed != 0u);
+  let stored = select(ordered, ordered.yx, params.transposed != 0u);
   let stride = select(params.cols, params.rows, params.transposed != 0u);
-  return Place(plain.x * stride + plain.y, lookUp(ROW_EXPONENTS, plain.x) + lookUp(COLUMN_EXPONENTS, plain.y));
+  return Place(stored.x * stride + stored.y, lookUp(ROW_EXPONENTS, stored.x) + lookUp(COLUMN_EXPONENTS, stored.y));
 }
 
 fn biasedExponent(bits: u32) -> i32 {

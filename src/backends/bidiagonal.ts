@@ -1,10 +1,6 @@
-/**
- * The kernels that only the bidiagonal SVD needs, and only the two host back ends have. They stand apart
- * from `Kernels`, so that a page that takes no SVD does not download them.
- */
+/** The kernels that only the bidiagonal SVD needs. */
 import type { Rotations } from '../matrix/rotations.js';
-import type { Kernels } from './kernels.js';
-import { TILE, type View, block, roundUp } from './view.js';
+import { type Store, TILE, type View, block, roundUp, whole } from './view.js';
 
 /**
  * What the first steps of a bidiagonalization do to A: they turn it into A − leftᴴ·right. Step j applies
@@ -31,9 +27,15 @@ export interface BidiagonalKernels {
   rotateRows(X: View, rotations: Rotations): void;
 }
 
-export function allocatePanel(k: Kernels, A: View, steps: number, spareRows: number): Panel {
+export function allocatePanel(
+  real: { allocate(rows: number, cols: number): View },
+  A: View,
+  steps: number,
+  spareRows: number,
+): Panel {
   const half = roundUp(steps);
-  const all = k.allocate(4 * half + TILE + spareRows, A.rows);
+  const plane = (): Store => real.allocate(4 * half + TILE + spareRows, A.rows).store;
+  const all = whole(plane(), A.imaginary && plane());
   return {
     half,
     left: block(all, 0, 0, 2 * half),

@@ -2,6 +2,8 @@
 export interface Blocking {
   /** Columns that one LU panel kernel factors; at most 32 on the GPU. */
   readonly luPanel: number;
+  /** Order of the real matrices that one Cholesky kernel factors; at most 32 on the GPU. */
+  readonly choleskyLeaf: number;
   /** Order of the triangles that are solved by substitution; at most 64. */
   readonly triangularLeaf: number;
   /** Order below which a triangular factor of a product is multiplied as if it were full. */
@@ -18,7 +20,7 @@ export interface Blocking {
   readonly bidiagonalPanel: number;
   /** Order of the bidiagonal matrices that divide and conquer leaves to QR iteration. */
   readonly bidiagonalLeaf: number;
-  /** The most rows or columns of a problem that one kernel may settle whole. Only the CPU has such kernels. */
+  /** The most rows or columns of a problem that may take a fast path. Only the CPU has their kernels. */
   readonly smallOrder: number;
 }
 
@@ -27,6 +29,7 @@ export type BackendName = 'gpu' | 'cpu' | 'reference';
 export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
   gpu: {
     luPanel: 32,
+    choleskyLeaf: 32,
     triangularLeaf: 64,
     triangularProduct: 128,
     qrPanel: 32,
@@ -39,6 +42,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
   },
   cpu: {
     luPanel: 16,
+    choleskyLeaf: 256,
     triangularLeaf: 32,
     triangularProduct: 64,
     qrPanel: 16,
@@ -51,6 +55,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
   },
   reference: {
     luPanel: 16,
+    choleskyLeaf: 16,
     triangularLeaf: 32,
     triangularProduct: 64,
     qrPanel: 8,

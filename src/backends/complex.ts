@@ -20,14 +20,14 @@ function paired(make: (part: number) => View): View {
 }
 
 class ComplexKernels implements Kernels {
-  readonly backend: Kernels['backend'];
+  readonly capabilities: Kernels['capabilities'];
   readonly dtype: DType;
   readonly blocking: Kernels['blocking'];
   readonly pacer: Pacer;
   readonly counts: Kernels['counts'];
 
   constructor(readonly real: Kernels) {
-    this.backend = real.backend;
+    this.capabilities = real.capabilities;
     this.dtype = FLOAT[real.dtype].complex;
     this.blocking = real.blocking;
     this.pacer = real.pacer;
@@ -148,7 +148,7 @@ class ComplexKernels implements Kernels {
   }
 }
 
-/** Starts a job. On a GPU its kernels have single precision, whatever the type. */
+/** Starts a job. A back end that lacks the type's precision gives kernels of the one that it has. */
 export function openKernels(backend: Backend, dtype: DType, pacer: Pacer): Kernels {
   const real = backend.open(FLOAT[dtype].real, pacer);
   return isComplex({ dtype }) ? new ComplexKernels(real) : real;

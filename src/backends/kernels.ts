@@ -1,13 +1,18 @@
 /** The boundary between the blocked algorithms and the back ends. */
 import type { DType, Dense, FloatArray, RealDType } from '../matrix/dtype.js';
+import type { FastLoops } from '../matrix/row-loops.js';
+import type { BidiagonalKernels } from './bidiagonal.js';
 import type { BackendName, Blocking } from './blocking.js';
+import type { Capabilities } from './capabilities.js';
 import type { View } from './view.js';
 
 /** Hears of each kernel that has run. Only the benchmark listens. */
 export type Profiler = (kernel: string, ms: number, flops: number) => void;
 
-/** The scheduler's hold on a running job. */
+/** What a running job gets from its scheduler: progress, cancelling and turns of the event loop. */
 export interface Pacer {
+  /** For passes over host matrices, once the context has a CPU back end. */
+  readonly fastLoops?: FastLoops;
   readonly profile?: Profiler;
   /** The CPU back end adds the index of each worker that has run one of the job's tasks. */
   readonly workersUsed?: Set<number>;
@@ -89,13 +94,15 @@ export interface GpuCounts {
  * factor, solve or rotate need to know a complex view when they get one.
  */
 export interface Kernels {
-  readonly backend: BackendName;
+  readonly capabilities: Capabilities;
   readonly dtype: DType;
   /** Makes real matrices within the same job. */
   readonly real: Kernels;
   readonly blocking: Blocking;
   readonly pacer: Pacer;
   readonly counts?: GpuCounts;
+  /** Only the real kernels have it, and it takes complex views too. */
+  readonly bidiagonal?: BidiagonalKernels;
   /** Where a kernel call that the back end cannot cut up must stay short: the GEMM flops of that time. */
   readonly flopsPerStep?: number;
 
@@ -136,7 +143,7 @@ export interface Kernels {
   factorLuPanel(A: View, start: number, width: number, pivoting: Pivoting): void;
 
   /**
-   * A = Uᴴ·U in the upper triangle, for an order of `blocking.luPanel` at most. A pivot that is not
+   * A = Uᴴ·U in the upper triangle, for an order of `blocking.choleskyLeaf` at most, or `luPanel` if complex. A pivot that is not
    * positive leaves a row of zeros.
    */
   factorCholeskyLeaf(A: View): void;

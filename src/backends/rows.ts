@@ -1,5 +1,5 @@
 /** Moving rows between arrays, in pieces short enough to keep the thread responsive. */
-import type { FloatArray } from '../matrix/dtype.js';
+import type { FloatArray, Shape } from '../matrix/dtype.js';
 import type { Pacer } from './kernels.js';
 import { roundUp } from './view.js';
 
@@ -12,11 +12,7 @@ export function rowsPerStep(cols: number): number {
 }
 
 /** Calls `visit` on every row index, and lets the event loop run when it is due. */
-export async function forEachRow(
-  pacer: Pacer,
-  shape: { rows: number; cols: number },
-  visit: (i: number) => void,
-): Promise<void> {
+export async function forEachRow(pacer: Pacer, shape: Shape, visit: (i: number) => void): Promise<void> {
   const step = rowsPerStep(shape.cols);
   for (let i = 0; i < shape.rows; i++) {
     visit(i);

@@ -1,6 +1,6 @@
 /** How the type checker tells a complex call from a real one. */
 import type { ComplexDType, DType } from './dtype.js';
-import type { MatrixLike, VectorLike } from './input.js';
+import type { ComplexMatrixLike, ComplexVectorLike, MatrixLike, VectorLike } from './input.js';
 
 /** `any` and `never` count as real, as does a `dtype` that may be either. */
 type IsComplex<X> = 0 extends 1 & X
@@ -18,3 +18,8 @@ export type IfComplex<A, B, D> = true extends IsComplex<A> | IsComplex<B> | IsCo
 
 /** Options from which the type of `dtype` can be inferred. */
 export type WithDType<Options, D> = Omit<Options, 'dtype'> & { dtype?: D };
+
+/** Real or complex. */
+export type AnyMatrix = MatrixLike | ComplexMatrixLike;
+export type AnyVector = VectorLike | ComplexVectorLike;
+export type AnyRightHandSide = AnyMatrix | AnyVector;

@@ -1,7 +1,7 @@
 /** O(mn) helpers on host matrices. */
 import { conjugateInPlace, modulus } from './complex.js';
 import { type Dense, type FloatArray, type Typed, doubleOf, isComplex, partsOf, zeros } from './dtype.js';
-import { fast } from './row-loops.js';
+import type { FastLoops } from './row-loops.js';
 
 const TRANSPOSE_TILE = 32;
 const SHORT_SCAN = 256;
@@ -119,14 +119,14 @@ export function multiplyColumns(A: Dense, factors: Float64Array): Dense {
 }
 
 /** The place of the first entry that is not finite. */
-export function locateNonFinite(A: Dense): { row: number; col: number } | undefined {
-  const entry = Math.floor(findNonFinite(A.data) / partsOf(A));
+export function locateNonFinite(A: Dense, fast?: FastLoops): { row: number; col: number } | undefined {
+  const entry = Math.floor(findNonFinite(A.data, fast) / partsOf(A));
   return entry < 0 ? undefined : { row: Math.floor(entry / A.cols), col: entry % A.cols };
 }
 
 /** The index of the first NaN or infinity, or −1. */
-export function findNonFinite(data: FloatArray, start = 0, end = data.length): number {
-  if (end - start > SHORT_SCAN && fast.loops?.areFinite(data, start, end)) return -1;
+export function findNonFinite(data: FloatArray, fast?: FastLoops, start = 0, end = data.length): number {
+  if (end - start > SHORT_SCAN && fast?.areFinite(data, start, end)) return -1;
   for (let e = start; e < end; e++) if (!Number.isFinite(data[e])) return e;
   return -1;
 }
@@ -161,4 +161,8 @@ export function indices(length: number): Int32Array {
   const result = new Int32Array(length);
   for (let i = 0; i < length; i++) result[i] = i;
   return result;
+}
+
+export function descendingOrder(sizes: ArrayLike<number>): Int32Array {
+  return indices(sizes.length).sort((i, j) => sizes[j] - sizes[i] || i - j);
 }

@@ -12,10 +12,13 @@ export interface Typed {
   readonly dtype: DType;
 }
 
-/** Row-major entries in host memory. A complex entry is two numbers, the real part first. */
-export interface Dense extends Typed {
+export interface Shape {
   readonly rows: number;
   readonly cols: number;
+}
+
+/** Row-major entries in host memory. A complex entry is two numbers, the real part first. */
+export interface Dense extends Shape, Typed {
   readonly data: FloatArray;
 }
 
@@ -32,6 +35,11 @@ export function isComplex({ dtype }: Typed): boolean {
 
 export function isSingle({ dtype }: Typed): boolean {
   return dtype === 'f32' || dtype === 'c64';
+}
+
+/** The unit roundoff u. */
+export function roundoffOf({ dtype }: Typed): number {
+  return FLOAT[dtype].unitRoundoff;
 }
 
 /** The numbers in one entry. */
@@ -110,10 +118,10 @@ export function converted(matrix: Dense, dtype: DType): Dense {
   return matrix.dtype === dtype ? matrix : copied(matrix, dtype);
 }
 
-export function entriesOf({ rows, cols }: { rows: number; cols: number }): number {
+export function entriesOf({ rows, cols }: Shape): number {
   return rows * cols;
 }
 
-export function shapeOf(matrix: { rows: number; cols: number }): string {
+export function shapeOf(matrix: Shape): string {
   return `${matrix.rows} × ${matrix.cols}`;
 }

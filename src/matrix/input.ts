@@ -7,6 +7,7 @@ import {
   type Dense,
   FLOAT,
   type FloatArray,
+  type Shape,
   type Typed,
   checkDType,
   checkKind,
@@ -15,8 +16,10 @@ import {
   isComplex,
   partsOf,
   shapeOf,
+  zeros,
 } from './dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from './errors.js';
+import type { HostWorkspace } from './host-workspace.js';
 import {
   type ForeignArray,
   type ForeignVector,
@@ -24,7 +27,6 @@ import {
   checkedToArray,
   indexedOf,
 } from './other-libraries.js';
-import { uninitialized } from './spare-memory.js';
 
 export type NumberList = ArrayLike<number> | BigInt64Array | BigUint64Array;
 
@@ -108,6 +110,12 @@ export function isColumnMajor({ layout }: { layout?: unknown }, name: string): b
   throw new ArgumentError(
     `The layout of ${name} must be 'row-major' or 'column-major', but is ${describeValue(layout)}.`,
   );
+}
+
+/** Ignored among the options, it would leave the caller with the transpose. */
+export function checkNoLayout(options: object | undefined): void {
+  if ((options as { layout?: unknown } | undefined)?.layout === undefined) return;
+  throw new ArgumentError('layout is not an option. It goes with the data: { rows, cols, data, layout }.');
 }
 
 /** For the inputs that have only one layout. */
@@ -264,7 +272,7 @@ export function matrixSource(input: unknown, name: string, wanted?: DType): Sour
   );
 }
 
-export function checkSquare(matrix: { rows: number; cols: number }, operation: string): void {
+export function checkSquare(matrix: Shape, operation: string): void {
   if (matrix.rows === matrix.cols) return;
   throw new ShapeError(
     `${operation} needs a square matrix, but this one is ${shapeOf(matrix)}. For other shapes use lstsq, pinv or cond.`,
@@ -273,7 +281,7 @@ export function checkSquare(matrix: { rows: number; cols: number }, operation: s
 
 /** Checks that `right` has one row for each of `count` rows or columns of `left`. */
 export function checkConformable(
-  left: { rows: number; cols: number },
+  left: Shape,
   count: number,
   right: Pick<Source, 'name' | 'rows' | 'cols' | 'isVector'>,
 ): void {
@@ -317,17 +325,18 @@ function copyAsComplex(list: ArrayLike<unknown>, data: FloatArray, offset: numbe
 const PIECE = 2 ** 14;
 
 /** A private copy of the entries in the given type, all of them finite numbers. */
-export function snapshot(source: Source, dtype: DType): Dense {
+export function snapshot(source: Source, dtype: DType, host?: HostWorkspace): Dense {
   const { rows, cols, flat, isInterleaved } = source.transpose ?? source;
   checkKind(source.name, source, dtype);
-  const result = uninitialized(rows, cols, dtype);
+  const result = host?.uninitialized(rows, cols, dtype) ?? zeros(rows, cols, dtype);
+  const fast = host?.fastLoops;
   const copy = isComplex(result) && !isInterleaved ? copyAsComplex : copyNumbers;
   // Each piece is checked while it is still in the cache.
   let isFinite = true;
   const copyPiece = (list: ArrayLike<unknown>, offset: number): void => {
     const scale = copy === copyNumbers ? 1 : 2;
     copy(list, result.data, offset);
-    isFinite &&= findNonFinite(result.data, scale * offset, scale * (offset + list.length)) < 0;
+    isFinite &&= findNonFinite(result.data, fast, scale * offset, scale * (offset + list.length)) < 0;
   };
   if (!flat) for (let i = 0; i < rows; i++) copyPiece(source.row(i), i * cols);
   else if (flat.length <= PIECE || !ArrayBuffer.isView(flat)) copyPiece(flat, 0);

@@ -1,3 +1,4 @@
+import type { IfComplex, WithDType } from './complex-types.js';
 import { type Complex, type Scalar, complexAt, isComplexNumber, putComplex } from './complex.js';
 import { adjoint, identity, transposed } from './dense.js';
 import {
@@ -16,8 +17,14 @@ import {
 } from './dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue, identifyClasses } from './errors.js';
 import { formatMatrix, headingOf } from './format.js';
-import { type ComplexMatrixLike, type MatrixLike, checkDimensions, matrixSource, snapshot } from './input.js';
-import type { IfComplex, WithDType } from './complex-types.js';
+import {
+  type ComplexMatrixLike,
+  type MatrixLike,
+  checkDimensions,
+  checkNoLayout,
+  matrixSource,
+  snapshot,
+} from './input.js';
 
 export interface MatrixOptions {
   dtype?: DType;
@@ -64,10 +71,7 @@ export class Matrix<T extends Scalar = number> {
   static from(values: MatrixLike, options?: MatrixOptions): Matrix;
   static from(values: unknown, options?: MatrixOptions): Matrix<Scalar> {
     const dtype = options?.dtype === undefined ? undefined : checkDType(options.dtype);
-    if ((options as { layout?: unknown } | undefined)?.layout !== undefined)
-      throw new ArgumentError(
-        'layout is not an option. It goes with the data: { rows, cols, data, layout }.',
-      );
+    checkNoLayout(options);
     const source = matrixSource(values, 'values', dtype);
     return wrap(snapshot(source, dtype ?? source.dtype));
   }

@@ -22,9 +22,6 @@ export interface FastLoops {
   probeRows(data: FloatArray, start: number, end: number, probe: Probe): number;
 }
 
-/** Those of a CPU back end, while one is running. */
-export const fast: { loops?: FastLoops } = {};
-
 /** target[offset + j] ← source[start + j]·factor·factors[j], for j from `from` up to `to`. */
 export function scaleRow(
   target: FloatArray,
@@ -46,9 +43,14 @@ export interface Probe {
   readonly sums: Float64Array;
 }
 
-export function probeRows(data: FloatArray, start: number, end: number, probe: Probe): void {
-  for (let i = fast.loops?.probeRows(data, start, end, probe) ?? start; i < end; i++)
-    probeRow(data, i, probe);
+export function probeRows(
+  data: FloatArray,
+  start: number,
+  end: number,
+  probe: Probe,
+  fast?: FastLoops,
+): void {
+  for (let i = fast?.probeRows(data, start, end, probe) ?? start; i < end; i++) probeRow(data, i, probe);
 }
 
 /** Even and odd entries are summed apart, as the two lanes of a vector are. */
@@ -97,10 +99,16 @@ function addFourRows(data: FloatArray, i: number, { weights, plain, weighted }: 
 }
 
 /** Adds the rows from `start` up to `end`. */
-export function addSizes(data: FloatArray, start: number, end: number, sums: SizeSums): void {
+export function addSizes(
+  data: FloatArray,
+  start: number,
+  end: number,
+  sums: SizeSums,
+  fast?: FastLoops,
+): void {
   const { weights, plain, weighted } = sums;
   const n = plain.length;
-  let i = fast.loops?.addSizes(data, start, end, sums) ?? start;
+  let i = fast?.addSizes(data, start, end, sums) ?? start;
   for (let row = i; sums.findsWeights && row < end; row++)
     weights[row] = powerOfTwo(Math.min(1023, -exponentOf(largestInRow(data, row * n, n) || 1)));
   for (; i + 4 <= end; i += 4) addFourRows(data, i, sums);

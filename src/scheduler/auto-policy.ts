@@ -1,11 +1,12 @@
 import type { BackendName } from '../backends/blocking.js';
+import { CAPABILITIES, hasPrecision } from '../backends/capabilities.js';
 import type { Backend } from '../backends/kernels.js';
-import { isSingle, precisionOf } from '../matrix/dtype.js';
+import { precisionOf } from '../matrix/dtype.js';
 import { BackendError, TooLargeError } from '../matrix/errors.js';
 import { SMALLEST_GPU_FLOPS, measureHost, predictGpuMs, predictHostMs } from './cost-model.js';
 import type { GpuAccess } from './gpu-access.js';
 import type { JobPacer } from './pacer.js';
-import { type Task, realWorkload } from './task.js';
+import { type Task, obstacleTo, realWorkload } from './task.js';
 
 export interface Choice {
   readonly name: BackendName;
@@ -37,12 +38,13 @@ export class AutoPolicy {
   ) {}
 
   async first(task: Task<unknown>, pacer: JobPacer): Promise<Choice> {
-    if (task.whyNotOnGpu) return cpu(task.whyNotOnGpu);
     const { flops, hostFlops = flops, residualFlops = Infinity } = realWorkload(task);
     if (hostFlops < SMALLEST_GPU_FLOPS) return cpu(TOO_SMALL);
-    if (!isSingle(task) && RESIDUALS * residualFlops >= flops) {
+    if (!hasPrecision(CAPABILITIES.gpu, task) && RESIDUALS * residualFlops >= flops) {
       return cpu(`WebGPU has no f64, so an f64 ${task.name} is quickest on the CPU`);
     }
+    const obstacle = obstacleTo(task, CAPABILITIES.gpu);
+    if (obstacle) return cpu(obstacle);
     if (performance.now() < this.avoidGpuUntil) {
       return cpu(`the GPU failed ${MOST_GPU_FAILURES} times in a row, and is being rested`);
     }
@@ -67,8 +69,8 @@ export class AutoPolicy {
     // A CPU back end that did start has lost a worker, and deserves one more try.
     if (failed.name === 'cpu')
       return { name: hadStarted && !failed.isRetry ? 'cpu' : 'reference', reason, isRetry: true };
-    // An f64 task also fails when its matrix is too ill-conditioned to refine, which is not the GPU's fault.
-    if (isFault && isSingle(task) && ++this.gpuFailuresInARow >= MOST_GPU_FAILURES) {
+    // A refined task also fails when its matrix is too ill-conditioned to refine, which is not the GPU's fault.
+    if (isFault && hasPrecision(CAPABILITIES.gpu, task) && ++this.gpuFailuresInARow >= MOST_GPU_FAILURES) {
       this.avoidGpuUntil = performance.now() + AVOID_GPU_MS;
     }
     return cpu(reason);

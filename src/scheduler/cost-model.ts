@@ -1,4 +1,5 @@
 /** Predicts a call's time on each back end from short measurements of this machine. */
+import { CAPABILITIES, hasPrecision } from '../backends/capabilities.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import { type Backend, type Pacer, UNPACED } from '../backends/kernels.js';
 import type { RealDType } from '../matrix/dtype.js';
@@ -60,5 +61,5 @@ export function predictGpuMs(
     readbacks * speed.latencyMs +
     transferBytes / TRANSFER_BYTES_PER_MS;
   const step = residualFlops / hostFlopsPerMs + residualFlops / gpuFlopsPerMs + speed.latencyMs;
-  return dtype === 'f32' ? once : once + TYPICAL_REFINEMENT_STEPS * step;
+  return hasPrecision(CAPABILITIES.gpu, { dtype }) ? once : once + TYPICAL_REFINEMENT_STEPS * step;
 }

@@ -2,6 +2,7 @@ import type { BackendName } from '../backends/blocking.js';
 import type { AdapterDescription, GpuCounts } from '../backends/kernels.js';
 import { type DType, checkDType } from '../matrix/dtype.js';
 import { ArgumentError, describeValue } from '../matrix/errors.js';
+import { checkNoLayout } from '../matrix/input.js';
 
 export type BackendChoice = 'auto' | BackendName;
 
@@ -38,12 +39,15 @@ export interface Options {
   allowIllConditioned?: boolean;
 }
 
-export function checkChoice<T>(name: string, value: T | undefined, choices: readonly T[]): void {
-  if (value === undefined || choices.includes(value)) return;
+export function notAChoice(name: string, value: unknown, choices: readonly unknown[]): ArgumentError {
   const list = choices
     .map((choice) => (typeof choice === 'string' ? `'${choice}'` : String(choice)))
     .join(', ');
-  throw new ArgumentError(`${name} must be one of ${list}, but is ${describeValue(value)}.`);
+  return new ArgumentError(`${name} must be one of ${list}, but is ${describeValue(value)}.`);
+}
+
+export function checkChoice<T>(name: string, value: T | undefined, choices: readonly T[]): void {
+  if (value !== undefined && !choices.includes(value)) throw notAChoice(name, value, choices);
 }
 
 export function checkFlag(name: string, value: boolean | undefined): void {
@@ -74,6 +78,7 @@ export function checkOptions(options: Options): void {
   }
   checkChoice('backend', options.backend, BACKEND_CHOICES);
   if (options.dtype !== undefined) checkDType(options.dtype);
+  checkNoLayout(options);
   checkFlag('allowIllConditioned', options.allowIllConditioned);
   checkCallback('onProgress', options.onProgress);
   checkCallback('onReport', options.onReport);

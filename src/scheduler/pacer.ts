@@ -1,21 +1,32 @@
 import { Interrupt } from '../backends/interrupt.js';
 import type { Pacer, Profiler } from '../backends/kernels.js';
 import { IS_NODE } from '../backends/platform.js';
+import type { HostWorkspace } from '../matrix/host-workspace.js';
+import type { FastLoops } from '../matrix/row-loops.js';
 import type { Options } from './options.js';
 
 /** How long the thread is held before the event loop gets a turn. */
 const SLICE_MS = 12;
+const ENTRIES_PER_CHECK = 20_000;
 const PROGRESS_STEP = 0.005;
 /** Up to here progress is in proportion to the estimate; beyond, it only approaches 1. */
 const LINEAR_UP_TO = 0.9;
 
-/** One clock for all jobs, so that many small ones in a row give way just as one long one does. */
+/** All contexts share the thread, and so this clock: many small calls in a row yield just as one long one does. */
 let sliceStart = 0;
+let entriesSinceCheck = 0;
 let channel: MessageChannel | undefined;
 const waiting: (() => void)[] = [];
 
-export function isSliceOver(): boolean {
+function isSliceOver(): boolean {
   return performance.now() - sliceStart >= SLICE_MS;
+}
+
+/** The same for a call of so many entries. Reading the clock costs as much as the smallest calls, so most skip it. */
+export function mustYieldBefore(entries: number): boolean {
+  if ((entriesSinceCheck += entries) < ENTRIES_PER_CHECK) return false;
+  entriesSinceCheck = 0;
+  return isSliceOver();
 }
 
 /** A new task of the event loop. Unlike a timer, it is not slowed down in a background tab. */
@@ -61,8 +72,13 @@ export class JobPacer implements Pacer {
   constructor(
     private readonly options: Options,
     private readonly disposal: Interrupt,
+    private readonly host: HostWorkspace,
     readonly profile?: Profiler,
   ) {}
+
+  get fastLoops(): FastLoops | undefined {
+    return this.host.fastLoops;
+  }
 
   beginAttempt(expectedFlops: number): void {
     this.expectedFlops = Math.max(1, expectedFlops);

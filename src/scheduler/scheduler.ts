@@ -1,17 +1,18 @@
 import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
+import { CAPABILITIES } from '../backends/capabilities.js';
 import { openKernels } from '../backends/complex.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import { Interrupt } from '../backends/interrupt.js';
 import type { Backend, Profiler } from '../backends/kernels.js';
 import { type View, storesOf } from '../backends/view.js';
-import { isSingle, singleOf } from '../matrix/dtype.js';
 import { BackendError, DisposedError, messageOf } from '../matrix/errors.js';
+import { HostWorkspace } from '../matrix/host-workspace.js';
 import { AutoPolicy, type Choice } from './auto-policy.js';
 import { CpuAccess } from './cpu-access.js';
 import { GpuAccess } from './gpu-access.js';
 import type { Options, Report } from './options.js';
 import { JobPacer } from './pacer.js';
-import { type Job, type Task, realWorkload } from './task.js';
+import { type Job, type Task, obstacleTo, realWorkload } from './task.js';
 
 export interface SchedulerSettings {
   readonly device?: GPUDevice;
@@ -26,7 +27,7 @@ export interface SchedulerSettings {
 }
 
 /** A call in progress, from before its inputs were read. */
-export interface Call {
+export interface StartedCall {
   readonly options: Options;
   readonly startedAt: number;
 }
@@ -41,6 +42,7 @@ type Outcome<T> = {
 export class Scheduler {
   readonly gpuAccess: GpuAccess;
   readonly cpuAccess: CpuAccess;
+  readonly host = new HostWorkspace(() => this.cpuAccess.current?.fastLoops);
   private reference: Backend | undefined;
   private readonly auto: AutoPolicy;
   private readonly disposal = new Interrupt();
@@ -51,7 +53,7 @@ export class Scheduler {
     this.auto = new AutoPolicy(this.gpuAccess, () => this.openHost(), settings.hostFlopsPerMs);
   }
 
-  async run<T>(task: Task<T>, call: Call): Promise<T> {
+  async run<T>(task: Task<T>, call: StartedCall): Promise<T> {
     this.throwIfDisposed();
     const pacer = this.pacerFor(call);
     const { backend: wanted = 'auto' } = call.options;
@@ -84,7 +86,7 @@ export class Scheduler {
   }
 
   /** Runs a task on the back end that holds its operands. */
-  async runOn<T>(backend: Backend, reason: string, task: Task<T>, call: Call): Promise<T> {
+  async runOn<T>(backend: Backend, reason: string, task: Task<T>, call: StartedCall): Promise<T> {
     this.throwIfDisposed();
     const { backend: wanted = 'auto' } = call.options;
     if (wanted !== 'auto' && wanted !== backend.name) {
@@ -109,8 +111,8 @@ export class Scheduler {
     this.disposal.throwIfFired();
   }
 
-  pacerFor({ options }: Call): JobPacer {
-    return new JobPacer(options, this.disposal, this.settings.profile);
+  pacerFor({ options }: { options: Options }): JobPacer {
+    return new JobPacer(options, this.disposal, this.host, this.settings.profile);
   }
 
   /** Few pages ever need it, so it is not downloaded until one does. */
@@ -130,14 +132,10 @@ export class Scheduler {
 
   private open(name: BackendName, task: Task<unknown>, pacer: JobPacer): Promise<Backend> {
     this.throwIfDisposed();
+    const obstacle = obstacleTo(task, CAPABILITIES[name]);
+    if (obstacle) throw new BackendError(obstacle);
     if (name === 'cpu') return this.cpuAccess.open();
     if (name === 'reference') return pacer.unlessCancelled(this.openReference());
-    if (task.whyNotOnGpu) throw new BackendError(task.whyNotOnGpu);
-    if (!isSingle(task) && task.workload.residualFlops === undefined) {
-      throw new BackendError(
-        `WebGPU has no f64, and ${task.name} cannot reach f64 accuracy from f32; pass dtype '${singleOf(task)}' to run it there`,
-      );
-    }
     return pacer.unlessCancelled(this.gpuAccess.open());
   }
 
@@ -149,7 +147,8 @@ export class Scheduler {
   private async attempt<T>(backend: Backend, task: Task<T>, pacer: JobPacer): Promise<Outcome<T>> {
     if (pacer.isDue()) await pacer.pause();
     const { flops, hostFlops = flops } = realWorkload(task);
-    pacer.beginAttempt(backend.name === 'gpu' ? flops : hostFlops);
+    const { isHost } = CAPABILITIES[backend.name];
+    pacer.beginAttempt(isHost ? hostFlops : flops);
     const kernels = openKernels(backend, task.dtype, pacer);
     const wanted: View[] = [];
     let kept: View[] = [];
@@ -159,7 +158,7 @@ export class Scheduler {
       findings: {},
       keep: (views) => wanted.push(...views),
       withHost: async (dtype, run) => {
-        const host = openKernels(backend.name === 'gpu' ? await this.openHost() : backend, dtype, pacer);
+        const host = openKernels(isHost ? backend : await this.openHost(), dtype, pacer);
         return run(host).finally(() => host.close([]));
       },
     };
@@ -185,7 +184,11 @@ function explained(error: BackendError, operation: string, backend: BackendName)
   });
 }
 
-function conclude<T>({ value, report, kept }: Outcome<T>, reason: string, { options, startedAt }: Call): T {
+function conclude<T>(
+  { value, report, kept }: Outcome<T>,
+  reason: string,
+  { options, startedAt }: StartedCall,
+): T {
   try {
     options.onProgress?.(1);
     options.onReport?.({ ...report, reason, ms: performance.now() - startedAt });

@@ -1,9 +1,10 @@
+import { type Capabilities, hasPrecision } from '../backends/capabilities.js';
 import type { Backend, Kernels } from '../backends/kernels.js';
 import type { View } from '../backends/view.js';
-import { type DType, isComplex } from '../matrix/dtype.js';
+import { type DType, isComplex, singleOf } from '../matrix/dtype.js';
 import type { Report } from './options.js';
 
-/** What the scheduler needs to know of a call to choose a back end and follow its progress, were it real. */
+/** What the scheduler needs to know of a call to choose a back end and follow its progress, counted as for real entries. */
 export interface Workload {
   readonly flops: number;
   /** The flops on the CPU, if it runs another algorithm than the GPU does. */
@@ -22,11 +23,11 @@ export interface Workload {
 
 export interface Job {
   readonly backend: Backend;
-  /** On a GPU they have single precision, even if the task has double. */
+  /** They have less precision than the task if the back end lacks it, and the task then refines. */
   readonly kernels: Kernels;
   /** What the task adds to the report. */
   readonly findings: Pick<Report, 'rcond' | 'method' | 'refinementSteps' | 'sweeps'>;
-  /** Runs part of the job with kernels of its own: on the job's back end, or if that is a GPU, on the CPU. */
+  /** Runs part of the job with kernels of its own: on the job's back end if that is a host one, and else on the CPU. */
   withHost<T>(dtype: DType, run: (k: Kernels) => Promise<T>): Promise<T>;
   /** Lets matrices outlive the job, if it succeeds. */
   keep(views: readonly View[]): void;
@@ -36,8 +37,8 @@ export interface Task<T> {
   readonly name: string;
   readonly dtype: DType;
   readonly workload: Workload;
-  /** Why no GPU can run it, if none can. */
-  readonly whyNotOnGpu?: string;
+  /** What a back end must be able to do, and the reason to give where it cannot. */
+  readonly requires?: { readonly capability: keyof Capabilities; readonly reason: string };
   /** May be run again on another back end, so it must not change its inputs. */
   run(job: Job): Promise<T>;
 }
@@ -56,4 +57,12 @@ export function realWorkload(task: Task<unknown>): Workload {
     serialMs: 2 * serialMs,
     residualFlops: residualFlops && 4 * residualFlops,
   };
+}
+
+/** Why a back end cannot run the task, if it cannot. */
+export function obstacleTo(task: Task<unknown>, capabilities: Capabilities): string | undefined {
+  const { name, requires, workload } = task;
+  if (requires && !capabilities[requires.capability]) return requires.reason;
+  if (hasPrecision(capabilities, task) || workload.residualFlops !== undefined) return undefined;
+  return `WebGPU has no f64, and ${name} cannot reach f64 accuracy from f32; pass dtype '${singleOf(task)}' to run it there`;
 }

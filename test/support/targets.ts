@@ -26,6 +26,7 @@ export const TARGETS: Target[] = inject('backends').flatMap((backend) =>
 /** With these, a matrix of order 20 reaches every recursive branch. */
 export const TINY_BLOCKS: Blocking = {
   luPanel: 4,
+  choleskyLeaf: 4,
   triangularLeaf: 4,
   triangularProduct: 4,
   qrPanel: 4,
@@ -65,7 +66,7 @@ export const LAPACK_SIZES = [0, 1, 2, 3, 5, 10, 50];
 export function sizesAroundBlocks(backend: BackendName): number[] {
   const blocks = new Set([
     4,
-    ...Object.values<number>({ ...BLOCKING[backend], smallOrder: 4, qrLeafRows: 4 }),
+    ...Object.values<number>({ ...BLOCKING[backend], smallOrder: 4, qrLeafRows: 4, choleskyLeaf: 4 }),
   ]);
   return [...blocks].flatMap((size) => [size - 1, size, size + 1]).sort((a, b) => a - b);
 }

@@ -1,5 +1,4 @@
 /** The flops of a product, done by the bare kernel. */
-import { tileHeight } from '../../../src/backends/cpu/tile-height.js';
 import { UNPACED } from '../../../src/backends/kernels.js';
 import { Scheduler } from '../../../src/scheduler/scheduler.js';
 import { type Contender, isSingle } from '../../contenders.js';
@@ -24,7 +23,10 @@ async function microKernel(dtype: 'f32' | 'f64', flops: number): Promise<Prepare
   await machine.prepare('repeatMicroKernel');
   // With the tile that GEMM would choose, so that the ceiling is the faster of the two loops.
   const call = (): void =>
-    machine.call('repeatMicroKernel', dtype, [flops / FLOPS_PER_REPEAT, tileHeight(machine, 10 * flops)]);
+    machine.call('repeatMicroKernel', dtype, [
+      flops / FLOPS_PER_REPEAT,
+      machine.tileHeight.forNext(10 * flops),
+    ]);
   return {
     calls: { matmul: { call } },
     dispose: () => scheduler.dispose(),

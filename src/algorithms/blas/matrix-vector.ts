@@ -186,7 +186,8 @@ export async function probeScaled(
   const factors = x.map((_, j) => ldexp(1, scaling.cols[Math.floor(j / parts)]));
   const probes = partForms(x, A).map((y) => ({ factors, y, sums: new Float64Array(3 * A.rows) }));
   await forEachRow(pacer, A, (i) => {
-    if (i % step === 0) for (const probe of probes) probeRows(A.data, i, Math.min(A.rows, i + step), probe);
+    if (i % step === 0)
+      for (const probe of probes) probeRows(A.data, i, Math.min(A.rows, i + step), probe, pacer.fastLoops);
   });
   const perRow = (count: number, entry: (i: number, part: number) => number): Float64Array =>
     new Float64Array(A.rows * count).map((_, e) =>

@@ -2,7 +2,7 @@
 import type { Pacer } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import { sizeAt } from '../../matrix/dense.js';
-import { type Dense, FLOAT, type FloatArray, isComplex, partsOf } from '../../matrix/dtype.js';
+import { type Dense, type FloatArray, isComplex, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import { ArgumentError } from '../../matrix/errors.js';
 import { formatEntry } from '../../matrix/format.js';
 
@@ -64,7 +64,7 @@ function notHermitian(A: Dense, i: number, j: number, operation: string): Argume
 export async function makeHermitian(pacer: Pacer, A: Dense, operation: string): Promise<void> {
   const { cols: n, data } = A;
   const parts = partsOf(A);
-  const tolerance = Math.sqrt(FLOAT[A.dtype].unitRoundoff);
+  const tolerance = Math.sqrt(roundoffOf(A));
   const roots = Float64Array.from({ length: n }, (_, i) => Math.sqrt(sizeAt(A, i, i)));
   await forEachBand(pacer, A, (top, bottom, part, sign) => {
     for (let j = 0; (j = findDifference(data, n, parts, top, bottom, part, sign, j)) >= 0; j++) {

@@ -16,8 +16,9 @@ function subtractGram(k: Kernels, C: View, A: View): void {
 /** A = Uᴴ·U in place (LAPACK's potrf2). What is left below the diagonal means nothing. */
 export function factorCholesky(k: Kernels, A: View): void {
   if (A.rows === 0) return;
-  if (A.rows <= k.blocking.luPanel) return k.factorCholeskyLeaf(A);
-  const h = splitPoint(A.rows, k.blocking.luPanel);
+  const leaf = A.imaginary ? k.blocking.luPanel : k.blocking.choleskyLeaf;
+  if (A.rows <= leaf) return k.factorCholeskyLeaf(A);
+  const h = splitPoint(A.rows, leaf);
   const [A00, A01, A11] = [block(A, 0, 0, h, h), block(A, 0, h, h), block(A, h, h)];
   factorCholesky(k, A00);
   solveTriangular(k, transpose(A00), LOWER, A01);

@@ -1,20 +1,20 @@
 /** A Hermitian matrix made ready for solves by Cholesky's method: scaled, factored and judged. */
 import type { Kernels } from '../../backends/kernels.js';
-import { transpose } from '../../backends/view.js';
+import { type View, transpose } from '../../backends/view.js';
 import { partAt, submatrix, tabulate } from '../../matrix/dense.js';
-import { type Dense, FLOAT, doubleOf, partsOf } from '../../matrix/dtype.js';
+import { type Dense, doubleOf, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import { NotPositiveDefiniteError } from '../../matrix/errors.js';
 import { exponentOf, ldexp, powerOfTwo } from '../../matrix/exponent.js';
-import { readDiagonal, uploadUpper } from './transfers.js';
-import { factorCholesky, invertCholesky } from './factor.js';
-import { scaledBy, wideNorm } from '../scaling/equilibrate.js';
-import type { Factors } from '../systems/factors.js';
 import { multiply, probeVector, rowsOf, triangleOf } from '../blas/matrix-vector.js';
-import { type Scaling, sizesOf, sumSizes } from '../scaling/scaling.js';
 import { makeHermitian } from '../blas/symmetry.js';
-import { type System, estimateCondition, isSingular } from '../systems/system.js';
 import { LOWER, UPPER, solveTriangular } from '../blas/triangular.js';
-import { FailedCheck, needsChecking, verifyFactors } from '../systems/verify.js';
+import { scaledBy, wideNorm } from '../scaling/equilibrate.js';
+import { type Scaling, sizesOf, sumSizes } from '../scaling/scaling.js';
+import type { Factors } from '../systems/factors.js';
+import { type System, estimateCondition, isSingular } from '../systems/system.js';
+import { FailedCheck, verifyFactors } from '../systems/verify.js';
+import { factorCholesky, invertCholesky } from './factor.js';
+import { readDiagonal, uploadUpper } from './transfers.js';
 
 /**
  * A pivot of at most this many u times its diagonal entry is what rounding leaves of a zero. LAPACK takes
@@ -28,6 +28,7 @@ export interface CholeskyFactors {
   /** The same for rows and columns. It brings a positive diagonal to between 1 and 4. */
   readonly scaling: Scaling;
   readonly factors: Factors;
+  readonly views: readonly View[];
   /** The first pivot that is not positive, or −1. From there on the factors mean nothing. */
   readonly failedAt: number;
 }
@@ -56,10 +57,10 @@ async function verifyFailure(
   { original, scaling, factors, failedAt: j }: CholeskyFactors,
 ): Promise<void> {
   const entry = ldexp(partAt(original, j, j, 0), 2 * scaling.rows[j]);
-  if (!needsChecking(k) || entry <= 0) return;
+  if (!k.capabilities.needsChecking || entry <= 0) return;
   const leading = submatrix((await k.read(factors.views[0]))[0], j, j + 1);
   const [U, parts] = [triangleOf(leading, 'upper'), partsOf(k)];
-  const tolerance = (30 + 4 * j) * 4 * FLOAT.f32.unitRoundoff;
+  const tolerance = (30 + 4 * j) * 4 * roundoffOf(k);
   let above = 0;
   for (let i = 0; i < j; i++)
     for (let part = 0; part < parts; part++) above += partAt(leading, i, j, part) ** 2;
@@ -101,14 +102,9 @@ export async function choleskyFactors(k: Kernels, A: Dense, operation: string): 
     invertTransposed: (kernels) => invertCholesky(kernels, U),
   };
   const failedAt = exponents.findIndex(
-    (e, j) =>
-      !isPositivePivot(
-        partAt(pivots, 0, j, 0),
-        ldexp(partAt(A, j, j, 0), 2 * e),
-        FLOAT[k.dtype].unitRoundoff,
-      ),
+    (e, j) => !isPositivePivot(partAt(pivots, 0, j, 0), ldexp(partAt(A, j, j, 0), 2 * e), roundoffOf(k)),
   );
-  const result = { original: A, scaling, factors, failedAt };
+  const result = { original: A, scaling, factors, views: factors.views, failedAt };
   if (failedAt >= 0) await verifyFailure(k, result);
   return result;
 }

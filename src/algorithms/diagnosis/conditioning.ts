@@ -1,17 +1,16 @@
 /** 2-norm condition numbers as ‖A‖·‖A⁺‖. Unlike a ratio of singular values, that holds far beyond 1/u. */
 import type { Kernels } from '../../backends/kernels.js';
 import { transpose } from '../../backends/view.js';
-import { adjoint, maxAbs, sizeAt } from '../../matrix/dense.js';
+import { adjoint, descendingOrder, maxAbs, sizeAt } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
-import { type Inversion, toScaled } from '../systems/inverse.js';
-import { descendingOrder } from '../svd/jacobi.js';
 import { mapRows, rowsOf } from '../blas/matrix-vector.js';
+import { invertLower } from '../blas/triangular.js';
 import { viewsOf } from '../qr/factor.js';
 import { columnScaling, scaledQr, uploadLeadingTriangle } from '../qr/scaled.js';
 import { type Scaling, extremes, permuted, uniformScaling } from '../scaling/scaling.js';
-import { invertLower } from '../blas/triangular.js';
 import { estimateTwoNorm } from '../svd/two-norm.js';
+import { type Inversion, toScaled } from '../systems/inverse.js';
 import { type Unitless, unitlessForms } from './units.js';
 
 /** Below this, no better scaling is looked for. */

@@ -3,11 +3,8 @@ import type { Kernels } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import { block, forEachPiece } from '../../backends/view.js';
 import { type Dense, partsOf, zeros } from '../../matrix/dtype.js';
-import { type LuFactors, packedFactors } from '../systems/factors.js';
-import type { ShownFactors } from './state.js';
-import type { ScaledMatrix } from '../scaling/equilibrate.js';
-import type { Permutation } from './pivoting.js';
 import type { RowSource } from '../blas/matrix-vector.js';
+import type { ScaledMatrix } from '../scaling/equilibrate.js';
 import {
   type Scaling,
   negated,
@@ -17,6 +14,9 @@ import {
   scaledRows,
   uniformScaling,
 } from '../scaling/scaling.js';
+import { type LuFactors, packedFactors } from './factors.js';
+import type { Permutation } from './pivoting.js';
+import type { ShownFactors } from './state.js';
 
 export type Part = 'L' | 'U' | 'L\\U';
 

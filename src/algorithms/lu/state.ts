@@ -1,12 +1,12 @@
 /** All that an LU factorization holds. */
 import type { Kernels } from '../../backends/kernels.js';
 import type { View } from '../../backends/view.js';
-import type { Determinant } from '../systems/determinant.js';
 import type { Equilibrated, ScaledMatrix } from '../scaling/equilibrate.js';
-import { type Factors, type LuFactors, isStable, luFactors } from '../systems/factors.js';
-import type { Updates } from './update/update.js';
+import type { Determinant } from '../systems/determinant.js';
+import { type Factors, isStable } from '../systems/factors.js';
 import { type System, prepareSystem } from '../systems/system.js';
-import { unpivotedFactors } from './unpivoted.js';
+import { type LuFactors, luFactors, unpivotedFactors } from './factors.js';
+import type { Updates } from './update/ledger.js';
 
 export interface LuSettings {
   readonly pivoting: boolean;

@@ -5,8 +5,10 @@
  * A tall matrix is cut into blocks of rows, the leaves of a tree (TSQR). Each is factored alone, and then
  * the stack of their triangles is. No sum is longer than a leaf, so rounding errors do not grow with the height.
  */
+import type { Blocking } from '../../backends/blocking.js';
 import type { Kernels, Pivoting } from '../../backends/kernels.js';
 import { type View, block, forEachPiece, roundUp, transpose } from '../../backends/view.js';
+import type { Shape } from '../../matrix/dtype.js';
 import { UNIT_LOWER, UNIT_UPPER, solveTriangular } from '../blas/triangular.js';
 
 /** An orthogonal matrix as a product of reflectors. */
@@ -98,9 +100,19 @@ function factorInto(k: Kernels, A: View, Q: Reflectors, workspace: View): void {
   factorColumns(0, A.cols, qrBlock);
 }
 
+/** Whether a real matrix is so small that blocking would not pay. The fast path takes just these. */
+export function isOnePanel({ smallOrder }: Blocking, { rows, cols }: Shape): boolean {
+  return Math.max(rows, cols) <= smallOrder && rows * cols * Math.min(rows, cols) <= (smallOrder / 2) ** 3;
+}
+
 /** A = Q·R for any shape, with R left in A's leading rows (LAPACK's geqr). */
 export function factorQr(k: Kernels, A: View): Reflectors {
   const steps = Math.min(A.rows, A.cols);
+  if (steps > 0 && !A.imaginary && isOnePanel(k.blocking, A)) {
+    const V = k.allocate(A.rows, steps);
+    k.factorQrPanel(A, V);
+    return productOf(k, V);
+  }
   const count = steps === 0 ? 1 : Math.max(1, Math.floor(A.rows / leafHeight(k, A.cols)));
   const workspace = k.allocate(roundUp(Math.min(steps, k.blocking.qrBlock)), A.cols);
   const Q = { V: k.allocate(A.rows, steps), S: k.allocate(count * workspace.rows, steps) };

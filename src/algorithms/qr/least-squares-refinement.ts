@@ -5,8 +5,7 @@
  */
 import type { Kernels, Pacer } from '../../backends/kernels.js';
 import { columnOf, maxAbs } from '../../matrix/dense.js';
-import { type Dense, FLOAT, partsOf } from '../../matrix/dtype.js';
-import type { Solver } from '../systems/factors.js';
+import { type Dense, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import {
   type RowSource,
   adjointProductOf,
@@ -18,8 +17,9 @@ import {
   sumError,
   visitRows,
 } from '../blas/matrix-vector.js';
-import type { ScaledQr } from './scaled.js';
+import type { Solver } from '../systems/factors.js';
 import { vectorSolver } from '../systems/solve.js';
+import type { ScaledQr } from './scaled.js';
 
 const MOST_STEPS = 5;
 
@@ -83,7 +83,7 @@ export async function refineLeastSquares(
     const corrections = await solve(await solve(gradients, true), false);
     active = active.filter((column, index) => {
       const change = maxAbs(corrections[index]) / maxAbs(column.x);
-      const isSettled = change <= 4 * FLOAT[k.dtype].unitRoundoff;
+      const isSettled = change <= 4 * roundoffOf(k);
       // An iterate is kept only once its own correction has shown it to be better than the last.
       if (!isSettled && !(change < column.lastChange / 2)) return false;
       const next = column.x.map((value, i) => value + corrections[index][i]);

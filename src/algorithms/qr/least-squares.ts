@@ -3,6 +3,7 @@ import type { Kernels } from '../../backends/kernels.js';
 import { type View, transpose } from '../../backends/view.js';
 import {
   columnOf,
+  descendingOrder,
   euclideanNorm,
   maxAbs,
   partAt,
@@ -10,14 +11,10 @@ import {
   submatrix,
   tabulate,
 } from '../../matrix/dense.js';
-import { type Dense, FLOAT, doubleOf, partsOf, zeros } from '../../matrix/dtype.js';
+import { type Dense, doubleOf, partsOf, roundoffOf, zeros } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
-import { triangularSolver } from '../systems/factors.js';
-import { descendingOrder } from '../svd/jacobi.js';
-import { refineLeastSquares } from './least-squares-refinement.js';
 import { mapRows, rowsOf } from '../blas/matrix-vector.js';
-import { applyQ } from './factor.js';
-import { type ScaledQr, scaledQr, uploadLeadingTriangle } from './scaled.js';
+import { UPPER } from '../blas/triangular.js';
 import {
   type Scaling,
   columnExponents,
@@ -27,8 +24,11 @@ import {
   scaledRows,
   upload,
 } from '../scaling/scaling.js';
+import { triangularSolver } from '../systems/factors.js';
 import { solveWith } from '../systems/solve.js';
-import { UPPER } from '../blas/triangular.js';
+import { applyQ } from './factor.js';
+import { refineLeastSquares } from './least-squares-refinement.js';
+import { type ScaledQr, scaledQr, uploadLeadingTriangle } from './scaled.js';
 
 export interface LeastSquares {
   readonly X: Dense;
@@ -56,7 +56,7 @@ async function shortestSolution(
   const { pacer } = k;
   const [rank, n] = [K.rows, qr.order.length];
   // A coefficient of rounding size is no dependence, and a difference of units would magnify it.
-  const noise = 8 * FLOAT[k.dtype].unitRoundoff;
+  const noise = 8 * roundoffOf(k);
   const M = tabulate(n, rank, K, (i, j, part) => {
     const entry = i < rank ? +(i === j && !part) : partAt(K, j, i - rank, part) * (part ? -1 : 1);
     return Math.abs(entry) > noise ? entry : 0;

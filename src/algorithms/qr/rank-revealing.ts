@@ -3,13 +3,13 @@ import type { Kernels } from '../../backends/kernels.js';
 import { transpose } from '../../backends/view.js';
 import { euclideanNorm, partAt, sizeAt, tabulate } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
-import { inverseOf } from '../lu/permutations.js';
 import { mapRows, rowsOf } from '../blas/matrix-vector.js';
+import { invertLower } from '../blas/triangular.js';
+import { inverseOf } from '../lu/pivoting.js';
+import { upload } from '../scaling/scaling.js';
 import { factorQr, viewsOf } from './factor.js';
 import { factorizationNoise } from './rank-rule.js';
 import { type ScaledQr, columnScaling, scaledQr, uploadLeadingTriangle, weakestDirection } from './scaled.js';
-import { upload } from '../scaling/scaling.js';
-import { invertLower } from '../blas/triangular.js';
 
 export interface RankedQr extends ScaledQr {
   readonly rank: number;

@@ -76,7 +76,7 @@ export function scaledBy(A: Dense, balance: Balance): Equilibrated {
 }
 
 /** Rescales the columns, whose sums are given, to 1-norms from 1 to 2. */
-function withUnitColumns({ rows, cols }: Scaling, sums: Float64Array, originalNorm: Wide): Balance {
+export function withUnitColumnSums({ rows, cols }: Scaling, sums: Float64Array, originalNorm: Wide): Balance {
   const scaling = { rows, cols: cols.slice() };
   const columnNorms = new Float64Array(cols.length);
   for (let j = 0; j < cols.length; j++) {
@@ -104,7 +104,7 @@ export async function equilibrate(pacer: Pacer, original: Dense): Promise<Equili
     scaling.cols.set(negated((await columnExponents(pacer, A, scaling.rows)).top));
     sums = await columnSums(pacer, rowsOf(A, scaling));
   }
-  return scaledBy(original, withUnitColumns(scaling, sums, await wideNorm(pacer, original, originalSums)));
+  return scaledBy(original, withUnitColumnSums(scaling, sums, await wideNorm(pacer, original, originalSums)));
 }
 
 /** If the rows were scaled much alike, doing that first cannot have harmed the columns. */
@@ -132,7 +132,7 @@ async function rebalance(pacer: Pacer, A: Dense, first: Balance): Promise<Balanc
       for (let j = 0; j < row.length; j++) totals[j] += Math.abs(row[j]) * powerOfTwo(shifts[i]);
     });
     const next = { rows: scaling.rows.map((e, i) => e + shifts[i]), cols: scaling.cols };
-    balanced = withUnitColumns(next, sums, first.originalNorm);
+    balanced = withUnitColumnSums(next, sums, first.originalNorm);
     const [least, most] = extremes(shifts);
     if (most - least <= 1) break;
   }
@@ -150,7 +150,7 @@ export async function* otherScalings(pacer: Pacer, first: Equilibrated): AsyncGe
   const matched = await matchingScaling(pacer, A, first.scaling);
   if (!matched) return;
   const sums = await columnSums(pacer, rowsOf(A, matched));
-  yield scaledBy(first.original, withUnitColumns(matched, sums, first.originalNorm));
+  yield scaledBy(first.original, withUnitColumnSums(matched, sums, first.originalNorm));
 }
 
 /** A triangle's diagonal holds its pivots, so the scaling must not come near to flushing it. */

@@ -154,7 +154,11 @@ export async function sumSizes(pacer: Pacer, A: Dense, weights?: Float64Array): 
   const [plain, weighted] = [new Float64Array(A.cols), new Float64Array(A.cols)];
   const sums = { weights: weights ?? new Float64Array(A.rows), findsWeights: !weights, plain, weighted };
   const step = rowsPerStep(A.cols);
-  await forEachRow(pacer, A, (i) => i % step === 0 && addSizes(A.data, i, Math.min(A.rows, i + step), sums));
+  await forEachRow(
+    pacer,
+    A,
+    (i) => i % step === 0 && addSizes(A.data, i, Math.min(A.rows, i + step), sums, pacer.fastLoops),
+  );
   return sums;
 }
 

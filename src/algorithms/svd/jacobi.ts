@@ -9,8 +9,8 @@ import { type Kernels, NEGLIGIBLE_SQUARE } from '../../backends/kernels.js';
 import type { View } from '../../backends/view.js';
 import { phases } from '../../matrix/complex.js';
 import {
+  descendingOrder,
   euclideanNorm,
-  indices,
   maxAbs,
   multiplyColumns,
   partAt,
@@ -20,18 +20,14 @@ import {
 } from '../../matrix/dense.js';
 import { type DType, type Dense, FLOAT, partsOf, precisionOf } from '../../matrix/dtype.js';
 import { ConvergenceError } from '../../matrix/errors.js';
-import { createPivoting, permutationOf } from '../lu/pivoting.js';
 import { mapRows, rowsOf } from '../blas/matrix-vector.js';
+import { createPivoting, permutationOf } from '../lu/pivoting.js';
 import { decomposeQr, factorQr, formQ, viewsOf } from '../qr/factor.js';
 import { type Scaling, extremes, upload } from '../scaling/scaling.js';
-import type { SvdRequest, TallSvd } from './svd.js';
+import type { SvdRequest, TallSvd } from './types.js';
 
 /** Rows that differ in size by more than this are a grading that the preconditioner must respect. */
 const GRADED_ROWS = 2 ** 10;
-
-export function descendingOrder(sizes: ArrayLike<number>): Int32Array {
-  return indices(sizes.length).sort((i, j) => sizes[j] - sizes[i] || i - j);
-}
 
 /** The cosine that rounding alone gives two orthogonal rows of so many numbers. */
 export function jacobiThreshold(length: number, dtype: DType): number {

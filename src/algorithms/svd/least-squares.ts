@@ -6,7 +6,8 @@ import { exponentOf, ldexp } from '../../matrix/exponent.js';
 import { type LeastSquares, solveLeastSquares } from '../qr/least-squares.js';
 import { columnScaling, scaledQr } from '../qr/scaled.js';
 import { columnExponents, negated, rescale } from '../scaling/scaling.js';
-import { type ScaledSvd, scaledProduct } from './svd.js';
+import { scaledProduct } from './svd.js';
+import type { ScaledSvd } from './types.js';
 
 async function solveFullRank(k: Kernels, A: Dense, B: Dense, refine?: boolean): Promise<LeastSquares> {
   return solveLeastSquares(k, await scaledQr(k, A, await columnScaling(k, A)), A.cols, B, refine);

@@ -3,39 +3,14 @@ import type { Kernels, Pacer } from '../../backends/kernels.js';
 import { copyRows, forEachRow, rowsPerStep } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
 import { adjoint, identity, maxAbs, partAt, rowRange, submatrix, tabulate } from '../../matrix/dense.js';
-import { type Dense, FLOAT, type RealDType, partsOf, precisionOf, zeros } from '../../matrix/dtype.js';
+import { type Dense, type RealDType, partsOf, precisionOf, roundoffOf, zeros } from '../../matrix/dtype.js';
 import { exponentOf, ldexp } from '../../matrix/exponent.js';
 import { largestInRow } from '../../matrix/row-loops.js';
-import { type BidiagonalMethod, bidiagonalSvd, isTall } from './bidiagonal/svd.js';
-import { jacobiSvd } from './jacobi.js';
 import { factorizationNoise, valueCutoff } from '../qr/rank-rule.js';
 import { rescale, uniformScaling, upload } from '../scaling/scaling.js';
-
-/** How many left and right singular vectors are wanted. */
-export interface VectorCounts {
-  readonly left: number;
-  readonly right: number;
-}
-
-export interface SvdRequest extends VectorCounts {
-  readonly method: 'jacobi' | BidiagonalMethod;
-  readonly maxSweeps: number;
-  /** Where the values will be cut, if a rank is to be read off them. */
-  readonly cutoff?: Cutoff;
-}
-
-export interface TallSvd {
-  readonly U: Dense;
-  /** Descending. */
-  readonly values: Float64Array;
-  readonly V: Dense;
-  readonly sweeps: number;
-}
-
-/** A = 2^exponent·U·diag(values)·Vᴴ */
-export interface ScaledSvd extends TallSvd {
-  readonly exponent: number;
-}
+import { bidiagonalSvd, isTall } from './bidiagonal/svd.js';
+import { jacobiSvd } from './jacobi.js';
+import type { Cutoff, ScaledSvd, SvdRequest } from './types.js';
 
 /** The exponent of ‖A‖ after scaling: as high as sums of squares allow, to leave most room below. */
 const NORM_EXPONENT: Record<RealDType, number> = { f32: 60, f64: 500 };
@@ -116,13 +91,6 @@ export async function decomposeSvd(k: Kernels, A: Dense, request: SvdRequest): P
   return { U: V, V: U, ...rest };
 }
 
-export interface Cutoff {
-  /** Singular values at or below this count as zero. */
-  tolerance?: number;
-  /** The same, as a fraction of the largest. With neither, it is `valueCutoff`. */
-  rtol?: number;
-}
-
 /** On the scale of `values`. */
 function cutoffOf({ U, V, values, exponent }: ScaledSvd, { tolerance, rtol }: Cutoff): number {
   const usual = tolerance === undefined ? valueCutoff({ rows: U.rows, cols: V.rows, dtype: U.dtype }) : 0;
@@ -131,7 +99,9 @@ function cutoffOf({ U, V, values, exponent }: ScaledSvd, { tolerance, rtol }: Cu
 
 export function rankOf(decomposition: ScaledSvd, cutoff: Cutoff = {}): number {
   const limit = cutoffOf(decomposition, cutoff);
-  return decomposition.values.filter((value) => value > limit).length;
+  let rank = decomposition.values.length;
+  while (decomposition.values[rank - 1] <= limit) rank--;
+  return rank;
 }
 
 /** After bidiagonalization, a value below this many times u·σ₁ may be rounding error and nothing else. */
@@ -140,7 +110,7 @@ const NOISE = 8;
 /** Whether the cutoff asks about values that are too small for a bidiagonal method to tell from zero. */
 export function cutsThroughNoise(decomposition: ScaledSvd, cutoff: Cutoff): boolean {
   const { values } = decomposition;
-  const noise = NOISE * FLOAT[decomposition.U.dtype].unitRoundoff * values[0];
+  const noise = NOISE * roundoffOf(decomposition.U) * values[0];
   return values[values.length - 1] < noise && cutoffOf(decomposition, cutoff) < noise;
 }
 

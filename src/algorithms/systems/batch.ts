@@ -3,19 +3,19 @@ import { type Kernels, type Pacer, SMALL_STATUS, type SmallProblems } from '../.
 import { forEachRow } from '../../backends/rows.js';
 import type { Complex } from '../../matrix/complex.js';
 import { locateNonFinite, rowRange } from '../../matrix/dense.js';
-import { type Dense, FLOAT, type FloatArray, doubleOf, zeros } from '../../matrix/dtype.js';
+import { type Dense, type FloatArray, doubleOf, roundoffOf, zeros } from '../../matrix/dtype.js';
 import { NonFiniteError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { largestInRow } from '../../matrix/row-loops.js';
+import { probeVector } from '../blas/matrix-vector.js';
 import { doubtfulBand } from '../condition/condition.js';
-import { determinantOf, toScalar } from './determinant.js';
 import { equilibrate } from '../scaling/equilibrate.js';
+import { upload } from '../scaling/scaling.js';
+import { determinantOf, toScalar } from './determinant.js';
 import { growthLimit, hasZeroPivot } from './factors.js';
 import { invert, unscaleInverse } from './inverse.js';
-import { probeVector } from '../blas/matrix-vector.js';
-import { upload } from '../scaling/scaling.js';
 import { type System, isSingular, prepareSystem, solveSystem } from './system.js';
-import { FailedCheck, needsChecking } from './verify.js';
+import { FailedCheck } from './verify.js';
 
 /** Each row of A is a matrix, and each row of B its right-hand side. */
 export interface SmallBatch {
@@ -51,7 +51,7 @@ async function verifyPiece(
 ): Promise<void> {
   const z = probeVector(n);
   const [products, rowSizes] = [new Float64Array(n), new Float64Array(n)];
-  const tolerance = 30 * growthLimit(n) * FLOAT.f32.unitRoundoff;
+  const tolerance = 30 * growthLimit(n) * roundoffOf(X);
   await forEachRow(pacer, A, (m) => {
     if (!isRegular(m)) return;
     const x = B ? X.data.subarray(m * n, (m + 1) * n) : z;
@@ -141,7 +141,7 @@ async function runKernel(
   });
   const [{ data: info }, results] = await k.read(...outputs);
   k.release(...inputs, ...outputs);
-  if (results && needsChecking(k))
+  if (results && k.capabilities.needsChecking)
     await verifyPiece(k.pacer, order, A, B, results, (m) => info[4 * m] === SMALL_STATUS.regular);
   return { info, results };
 }

@@ -2,13 +2,8 @@
 import type { Kernels, Triangle } from '../../backends/kernels.js';
 import { type View, transpose } from '../../backends/view.js';
 import { moduli } from '../../matrix/complex.js';
-import { maxAbs, rowRange } from '../../matrix/dense.js';
 import { type Dense, partsOf } from '../../matrix/dtype.js';
-import type { ScaledMatrix } from '../scaling/equilibrate.js';
-import { factorLu } from '../lu/factor.js';
-import { type Permutation, createPivoting, permutationOf } from '../lu/pivoting.js';
-import { applyQ, factorQr } from '../qr/factor.js';
-import { LOWER, UNIT_LOWER, UNIT_UPPER, UPPER, invertLower, solveTriangular } from '../blas/triangular.js';
+import { LOWER, UPPER, invertLower, solveTriangular } from '../blas/triangular.js';
 
 /** Whatever can apply the inverse of a square matrix. */
 export interface Solver {
@@ -39,7 +34,7 @@ export function triangularSolver(T: View, triangle: Triangle): Solver {
 }
 
 /** The solves that follow from U and a way to apply F⁻¹ or F⁻ᴴ. */
-function solvesWith(
+export function solvesWith(
   U: View,
   undoF: Solver['solveInPlace'],
 ): Pick<Factors, 'solveInPlace' | 'invertTransposed'> {
@@ -67,64 +62,6 @@ export function diagonalOf(summary: Dense, count: number): Dense {
   };
 }
 
-export interface LuFactors extends Factors {
-  readonly rowOrder: Int32Array;
-  /** The size of L's largest entry below the diagonal. */
-  readonly largestMultiplier: number;
-}
-
-/** With `pivotsAsUnscaled`, the rows are chosen as LAPACK would choose them in the original matrix. */
-export async function luFactors(
-  k: Kernels,
-  matrix: ScaledMatrix,
-  pivotsAsUnscaled = false,
-): Promise<LuFactors> {
-  const { rows, cols } = matrix;
-  const LU = matrix.load(k);
-  const pivoting = createPivoting(k, rows, pivotsAsUnscaled ? matrix.scaling.rows : undefined);
-  factorLu(k, LU, pivoting);
-  const summaryView = k.summarize(LU);
-  const [swaps, summary] = await k.read(pivoting.swaps, summaryView);
-  k.release(pivoting.weights, pivoting.swaps, summaryView);
-  return packedFactors(LU, summary, permutationOf(swaps.data, Math.min(rows, cols)));
-}
-
-/** The factors in `LU`, which holds U with L below its diagonal, given what `summarize` found in it. */
-export function packedFactors(LU: View, summary: Dense, { order, parity }: Permutation): LuFactors {
-  const largestMultiplier = maxAbs(rowRange(summary, 2, 1).data);
-  return {
-    method: 'lu',
-    views: [LU],
-    rowOrder: order,
-    pivots: diagonalOf(summary, Math.min(LU.rows, LU.cols)),
-    sign: parity,
-    growth: maxAbs(rowRange(summary, 1, 1).data) * Math.max(1, largestMultiplier),
-    largestMultiplier,
-    ...solvesWith(LU, (kernels, B, transposed) =>
-      solveTriangular(kernels, transposed ? transpose(LU) : LU, transposed ? UNIT_UPPER : UNIT_LOWER, B),
-    ),
-  };
-}
-
-async function qrFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
-  const n = matrix.rows;
-  const R = matrix.load(k);
-  const Q = factorQr(k, R);
-  const summaries = [k.summarize(R), k.summarize(Q.V)];
-  const [pivots, heads] = (await k.read(...summaries)).map((summary) => diagonalOf(summary, n));
-  k.release(...summaries);
-  let reflections = 0;
-  for (const head of moduli(heads.data, heads)) if (head !== 0) reflections++;
-  return {
-    method: 'qr',
-    views: [R, Q.V, Q.S],
-    pivots,
-    sign: reflections % 2 === 0 ? 1 : -1,
-    growth: 1,
-    ...solvesWith(R, (kernels, B, transposed) => applyQ(kernels, Q, transposed ? 'plain' : 'transposed', B)),
-  };
-}
-
 /**
  * Ã's columns have 1-norms near 1, and then partial pivoting keeps the entries of U near 1 on all but
  * contrived matrices. Beyond this limit the residual would no longer pass LAPACK's tests.
@@ -135,14 +72,6 @@ export function growthLimit(order: number): number {
 
 export function isStable({ growth, pivots }: Factors): boolean {
   return growth <= growthLimit(pivots.cols);
-}
-
-/** LU where its growth is small, and QR, which has none, where it is not. */
-export async function stableFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
-  const lu = await luFactors(k, matrix);
-  if (isStable(lu)) return lu;
-  k.release(...lu.views);
-  return qrFactors(k, matrix);
 }
 
 /** −1 if there is none. */

@@ -2,6 +2,8 @@ import type { Kernels, Pacer } from '../../backends/kernels.js';
 import { indices, maxAbs } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
+import { multiplyScaled } from '../blas/matrix-vector.js';
+import { mirrorLowerTriangle } from '../blas/symmetry.js';
 import {
   EXACTLY_SINGULAR,
   type InverseNorms,
@@ -10,8 +12,6 @@ import {
   judge,
 } from '../condition/condition.js';
 import type { Equilibrated } from '../scaling/equilibrate.js';
-import { type Factors, hasZeroPivot, stableFactors } from './factors.js';
-import { multiplyScaled } from '../blas/matrix-vector.js';
 import {
   type Scaling,
   isModerate,
@@ -23,9 +23,9 @@ import {
   uniformScaling,
   uploadVector,
 } from '../scaling/scaling.js';
-import { mirrorLowerTriangle } from '../blas/symmetry.js';
-import { type System, isSingular, prepareSystem, withSecondOpinion } from './system.js';
-import { FailedCheck, needsChecking, verifyFactors, verifyInverse } from './verify.js';
+import { type Factors, hasZeroPivot } from './factors.js';
+import { type System, isSingular, prepareSystem, stableFactors, withSecondOpinion } from './system.js';
+import { FailedCheck, verifyFactors, verifyInverse } from './verify.js';
 
 /** A⁻¹ where the scaling is moderate, so that the back end can undo it; otherwise Ã⁻¹. */
 async function readInverse(
@@ -99,7 +99,7 @@ export async function invert(k: Kernels, equilibrated: Equilibrated): Promise<In
       Promise.all([multiplyScaled(k.pacer, X, toScaled(matrix), b)]);
     const norms = await measureInverse(k.pacer, matrix, X);
     if (norms.scaled < Infinity) await verifyInverse(k, matrix, factors.growth, X, toScaled(matrix));
-    else if (needsChecking(k) && !isSingular(await prepareSystem(k, matrix, true)))
+    else if (k.capabilities.needsChecking && !isSingular(await prepareSystem(k, matrix, true)))
       throw new FailedCheck('inverse');
     const condition = matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k, matrix, norms, solve);
     return { matrix, factors, condition, computedInverse: X };

@@ -1,24 +1,24 @@
 /** Systems whose matrices stay on the GPU. Only vectors and statistics pass through the host. */
-import type { GpuKernels } from '../../backends/gpu/kernels.js';
 import {
   type ColumnMeasures,
-  type Plain,
-  exportPlain,
-  importPlain,
-  measurePlain,
-  multiplyPlain,
+  type DeviceBuffer,
+  exportBuffer,
+  importBuffer,
+  measureBuffer,
+  multiplyBuffer,
 } from '../../backends/gpu/device-buffers.js';
+import type { GpuKernels } from '../../backends/gpu/kernels.js';
 import { type View, transpose } from '../../backends/view.js';
 import { columnOf, maxAbs, sumAbs } from '../../matrix/dense.js';
-import { FLOAT } from '../../matrix/dtype.js';
+import { roundoffOf } from '../../matrix/dtype.js';
 import { NonFiniteError } from '../../matrix/errors.js';
-import { exponentOf, ldexp } from '../../matrix/exponent.js';
-import { type ScaledMatrix, equilibrate } from '../scaling/equilibrate.js';
-import { type Factors, stableFactors } from './factors.js';
+import { ldexp } from '../../matrix/exponent.js';
 import { probeVector } from '../blas/matrix-vector.js';
+import { type ScaledMatrix, equilibrate, withUnitColumnSums } from '../scaling/equilibrate.js';
 import { negated } from '../scaling/scaling.js';
+import type { Factors } from './factors.js';
 import { rightHandShifts, scalesAround } from './solve.js';
-import { type System, estimateCondition, isSingular, prepareSystem } from './system.js';
+import { type System, estimateCondition, isSingular, prepareSystem, stableFactors } from './system.js';
 import { FailedCheck, residualLimit } from './verify.js';
 
 /** Throws for an entry of an input that is not finite, or for an entry of a result that has overflowed. */
@@ -31,36 +31,37 @@ function requireFinite({ nonFinite }: ColumnMeasures, name: string, isResult = f
   throw new NonFiniteError(message, nonFinite.row, nonFinite.col);
 }
 
-export async function checkPlain(k: GpuKernels, plain: Plain, name: string, isResult = false): Promise<void> {
-  requireFinite((await measurePlain(k, plain, {}))[0], name, isResult);
+export async function checkBuffer(
+  k: GpuKernels,
+  matrix: DeviceBuffer,
+  name: string,
+  isResult = false,
+): Promise<void> {
+  requireFinite((await measureBuffer(k, matrix, {}))[0], name, isResult);
 }
 
 /** The same scaling as `equilibrate`. */
-export async function equilibratePlain(k: GpuKernels, A: Plain): Promise<ScaledMatrix> {
-  const [ofColumns, ofRows] = await measurePlain(k, A, {}, { transposed: true });
+export async function equilibrateOnDevice(k: GpuKernels, A: DeviceBuffer): Promise<ScaledMatrix> {
+  const [ofColumns, ofRows] = await measureBuffer(k, A, {}, { transposed: true });
   requireFinite(ofColumns, 'A');
   const rows = negated(ofRows.top);
-  const [{ top, sums }] = await measurePlain(k, A, { scaling: { rows, cols: new Int32Array(A.cols) } });
-  const shifts = top.map((_, j) => (sums[j] > 0 ? exponentOf(sums[j]) : 0));
-  const scaling = { rows, cols: top.map((e, j) => -e - shifts[j]) };
+  const [{ top, sums }] = await measureBuffer(k, A, { scaling: { rows, cols: new Int32Array(A.cols) } });
+  const value = maxAbs(ofColumns.sums.map((sum, j) => ldexp(sum, ofColumns.top[j])));
+  const balance = withUnitColumnSums({ rows, cols: negated(top) }, sums, { value, exponent: 0 });
+  const { scaling } = balance;
   return {
+    ...balance,
     rows: A.rows,
     cols: A.cols,
-    scaling,
-    columnNorms: sums.map((sum, j) => ldexp(sum, -shifts[j])),
-    originalNorm: {
-      value: maxAbs(ofColumns.sums.map((sum, j) => ldexp(sum, ofColumns.top[j]))),
-      exponent: 0,
-    },
-    load: (kernels) => importPlain(kernels as GpuKernels, A, { scaling }),
-    multiply: (kernels, z) => multiplyPlain(kernels as GpuKernels, A, scaling, z),
+    load: (kernels) => importBuffer(kernels as GpuKernels, A, { scaling }),
+    multiply: (kernels, z) => multiplyBuffer(kernels as GpuKernels, A, scaling, z),
   };
 }
 
 /** A matrix that looks singular is read back after all, for the checks that such a verdict must pass. */
-export async function preparePlainSystem(
+export async function prepareOnDevice(
   k: GpuKernels,
-  A: Plain,
+  A: DeviceBuffer,
   matrix: ScaledMatrix,
   estimates: boolean,
   known?: Factors,
@@ -72,7 +73,7 @@ export async function preparePlainSystem(
     condition: estimates ? await estimateCondition(k, matrix, factors) : undefined,
   };
   if (!isSingular(system)) return system;
-  const [original] = await k.read(importPlain(k, A));
+  const [original] = await k.read(importBuffer(k, A));
   return prepareSystem(k, await equilibrate(k.pacer, original), estimates);
 }
 
@@ -101,50 +102,54 @@ async function verify(
   const [error, size] = (await k.read(residual, x)).map((M) =>
     maxAbs(Array.from({ length: PROBES }, (_, j) => norm(columnOf(M, j)))),
   );
-  const limit = residualLimit(X.rows, factors.growth) * FLOAT.f32.unitRoundoff * maxAbs(matrix.columnNorms);
+  const limit = residualLimit(X.rows, factors.growth) * roundoffOf(k) * maxAbs(matrix.columnNorms);
   if (!(error <= limit * size) || (size === 0 && !B)) throw new FailedCheck(B ? 'solution' : 'inverse');
 }
 
-export async function solvePlain(
+export async function solveOnDevice(
   k: GpuKernels,
   system: System<ScaledMatrix>,
-  B: Plain,
-  X: Plain,
+  B: DeviceBuffer,
+  X: DeviceBuffer,
   transposed: boolean,
 ): Promise<void> {
   const { before, after } = scalesAround(system.matrix.scaling, transposed);
-  const [measures] = await measurePlain(k, B, { scaling: { rows: before, cols: new Int32Array(B.cols) } });
+  const [measures] = await measureBuffer(k, B, { scaling: { rows: before, cols: new Int32Array(B.cols) } });
   requireFinite(measures, 'b');
-  const shifts = rightHandShifts(measures, 'f32');
+  const shifts = rightHandShifts(measures, k.dtype);
   const input = { rows: before, cols: shifts };
   const order = system.factors.rowOrder;
-  const view = importPlain(k, B, { scaling: input, order: transposed ? undefined : order });
+  const view = importBuffer(k, B, { scaling: input, order: transposed ? undefined : order });
   system.factors.solveInPlace(k, view, transposed);
-  exportPlain(k, X, view, {
+  exportBuffer(k, X, view, {
     scaling: { rows: after, cols: negated(shifts) },
     order: transposed ? order : undefined,
   });
   k.release(view);
-  await checkPlain(k, X, 'The solution', true);
-  const scaledX = importPlain(k, X, { scaling: { rows: negated(after), cols: shifts } });
-  await verify(k, system, transposed, scaledX, importPlain(k, B, { scaling: input }));
+  await checkBuffer(k, X, 'The solution', true);
+  const scaledX = importBuffer(k, X, { scaling: { rows: negated(after), cols: shifts } });
+  await verify(k, system, transposed, scaledX, importBuffer(k, B, { scaling: input }));
 }
 
-export async function invertPlain(k: GpuKernels, system: System<ScaledMatrix>, X: Plain): Promise<void> {
+export async function invertOnDevice(
+  k: GpuKernels,
+  system: System<ScaledMatrix>,
+  X: DeviceBuffer,
+): Promise<void> {
   const { rows, cols } = system.matrix.scaling;
   const view = system.factors.invertTransposed(k);
-  exportPlain(k, X, view, {
+  exportBuffer(k, X, view, {
     scaling: { rows: cols, cols: rows },
     transposed: true,
     order: system.factors.rowOrder,
   });
   k.release(view);
-  await checkPlain(k, X, 'The inverse', true);
+  await checkBuffer(k, X, 'The inverse', true);
   if (X.rows > 0)
     await verify(
       k,
       system,
       true,
-      importPlain(k, X, { scaling: { rows: negated(cols), cols: negated(rows) }, transposed: true }),
+      importBuffer(k, X, { scaling: { rows: negated(cols), cols: negated(rows) }, transposed: true }),
     );
 }

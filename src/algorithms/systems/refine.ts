@@ -3,7 +3,7 @@ import type { Kernels } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
 import { identity, indices, maxAbs, sumAbs } from '../../matrix/dense.js';
-import { type Dense, FLOAT, partsOf, zeros } from '../../matrix/dtype.js';
+import { type Dense, partsOf, roundoffOf, zeros } from '../../matrix/dtype.js';
 import { columnSums, mapRows, rowsOf } from '../blas/matrix-vector.js';
 import { negated, rescale, upload } from '../scaling/scaling.js';
 import { rightHandScaling, scalesAround, solveWith } from './solve.js';
@@ -49,7 +49,7 @@ export async function solveRefined(
     const sizes = await columnSums(pacer, rowsOf(X));
     const ratio = maxAbs(
       (await columnSums(pacer, rowsOf(residual))).map(
-        (sum, j) => sum && sum / (norm * sizes[j] * FLOAT.f64.unitRoundoff),
+        (sum, j) => sum && sum / (norm * sizes[j] * roundoffOf(high)),
       ),
     );
     const hasStalled = !(ratio < lastRatio / 2);

@@ -1,8 +1,11 @@
 /** A square matrix made ready for solves: scaled, factored stably, and judged. */
 import type { Kernels } from '../../backends/kernels.js';
+import { moduli } from '../../matrix/complex.js';
 import { findNonFinite } from '../../matrix/dense.js';
 import { type DType, type Dense, doubleOf, isSingle } from '../../matrix/dtype.js';
 import { SingularMatrixError } from '../../matrix/errors.js';
+import { ldexp } from '../../matrix/exponent.js';
+import { rowsOf } from '../blas/matrix-vector.js';
 import {
   type Condition,
   EXACTLY_SINGULAR,
@@ -10,10 +13,19 @@ import {
   estimateInverseNorms,
   judge,
 } from '../condition/condition.js';
+import { luFactors } from '../lu/factors.js';
+import { applyQ, factorQr } from '../qr/factor.js';
 import { type Equilibrated, type ScaledMatrix, otherScalings } from '../scaling/equilibrate.js';
-import { type Factors, type Solver, firstZeroPivot, hasZeroPivot, stableFactors } from './factors.js';
-import { rowsOf } from '../blas/matrix-vector.js';
 import { type Scaling, columnExponents, negated, rescale } from '../scaling/scaling.js';
+import {
+  type Factors,
+  type Solver,
+  diagonalOf,
+  firstZeroPivot,
+  hasZeroPivot,
+  isStable,
+  solvesWith,
+} from './factors.js';
 import { lowestShifts, rightHandShifts, scalesAround, solveScaled, vectorSolver } from './solve.js';
 import { verifyFactors, verifySolution } from './verify.js';
 
@@ -22,6 +34,44 @@ export interface System<M extends ScaledMatrix = Equilibrated> {
   readonly factors: Factors;
   /** Absent if the estimate was skipped. */
   readonly condition?: Condition;
+}
+
+async function qrFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
+  const n = matrix.rows;
+  const R = matrix.load(k);
+  const Q = factorQr(k, R);
+  const summaries = [k.summarize(R), k.summarize(Q.V)];
+  const [pivots, heads] = (await k.read(...summaries)).map((summary) => diagonalOf(summary, n));
+  k.release(...summaries);
+  let reflections = 0;
+  for (const head of moduli(heads.data, heads)) if (head !== 0) reflections++;
+  return {
+    method: 'qr',
+    views: [R, Q.V, Q.S],
+    pivots,
+    sign: reflections % 2 === 0 ? 1 : -1,
+    growth: 1,
+    ...solvesWith(R, (kernels, B, transposed) => applyQ(kernels, Q, transposed ? 'plain' : 'transposed', B)),
+  };
+}
+
+/** LU where its growth is small, and QR, which has none, where it is not. */
+export async function stableFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
+  const lu = await luFactors(k, matrix);
+  if (isStable(lu)) return lu;
+  k.release(...lu.views);
+  return qrFactors(k, matrix);
+}
+
+/** An estimate of ‖A⁻¹‖₁, or Infinity. It cannot be had from rcond, which may underflow where this is in range. */
+export async function estimateInverseNorm(
+  k: Kernels,
+  { matrix, factors }: System<ScaledMatrix>,
+): Promise<number> {
+  if (matrix.rows === 0) return 0;
+  if (hasZeroPivot(factors)) return Infinity;
+  const { weighted, exponent } = await estimateInverseNorms(k, matrix, vectorSolver(k, factors));
+  return weighted < Infinity ? ldexp(weighted, exponent) : Infinity;
 }
 
 export async function estimateCondition(
@@ -119,7 +169,8 @@ export async function solveSystem(
   };
   let { input, X } = await attempt(rightHandShifts(range, k.dtype));
   // A triangle may amplify b beyond any bound, and then b must start as low as it can.
-  if (findNonFinite(X.data) >= 0) ({ input, X } = await attempt(lowestShifts(range, k.dtype)));
+  if (findNonFinite(X.data, k.pacer.fastLoops) >= 0)
+    ({ input, X } = await attempt(lowestShifts(range, k.dtype)));
   await verifySolution(k, matrix, solver.growth ?? 1, X, rowsOf(B, input), transposed);
   return rescale(k.pacer, X, { rows: after, cols: negated(input.cols) }, dtype);
 }

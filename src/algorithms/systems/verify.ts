@@ -1,11 +1,9 @@
-/** O(n²) checks of what a GPU returns, with a random vector. Drivers do miscompile shaders. */
+/** O(n²) checks of a result, with a random vector. Each returns at once unless the back end `needsChecking`. */
 import type { Kernels } from '../../backends/kernels.js';
 import { complexAt, minus, putComplex, quotient, times } from '../../matrix/complex.js';
 import { columnOf, euclideanNorm, fromColumns, maxAbs, sizeAt, sumAbs } from '../../matrix/dense.js';
-import { type Dense, FLOAT, partsOf } from '../../matrix/dtype.js';
+import { type Dense, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import { BackendError } from '../../matrix/errors.js';
-import type { Equilibrated } from '../scaling/equilibrate.js';
-import { type Factors, hasZeroPivot } from './factors.js';
 import {
   type RowSource,
   columnSums,
@@ -19,15 +17,10 @@ import {
   rowsOf,
   triangleOf,
 } from '../blas/matrix-vector.js';
+import type { Equilibrated } from '../scaling/equilibrate.js';
 import type { Scaling } from '../scaling/scaling.js';
+import { type Factors, hasZeroPivot } from './factors.js';
 import { vectorSolver } from './solve.js';
-
-const u = FLOAT.f32.unitRoundoff;
-
-/** On the other back ends each check below returns at once. */
-export function needsChecking(k: Kernels): boolean {
-  return k.backend === 'gpu';
-}
 
 export class FailedCheck extends BackendError {
   constructor(what: string) {
@@ -49,7 +42,7 @@ export async function verifySolution(
   B: RowSource,
   transposed: boolean,
 ): Promise<void> {
-  if (!needsChecking(k)) return;
+  if (!k.capabilities.needsChecking) return;
   const { pacer } = k;
   const parts = partsOf(k);
   const sizes = await columnSums(pacer, rowsOf(X));
@@ -64,7 +57,7 @@ export async function verifySolution(
     await multiply(pacer, B, weights),
   ];
   const norm = transposed ? maxAbs(await mapRows(pacer, matrix, sumAbs)) : maxAbs(matrix.columnNorms);
-  const bound = residualLimit(X.rows, growth) * u * norm * Math.max(sumAbs(x), Math.sqrt(X.cols));
+  const bound = residualLimit(X.rows, growth) * roundoffOf(k) * norm * Math.max(sumAbs(x), Math.sqrt(X.cols));
   if (!(sumAbs(product.map((value, i) => value - b[i])) <= bound)) throw new FailedCheck('solution');
 }
 
@@ -76,11 +69,11 @@ export async function verifyInverse(
   X: Dense,
   scaling: Scaling,
 ): Promise<void> {
-  if (!needsChecking(k)) return;
+  if (!k.capabilities.needsChecking) return;
   const z = probeVector(matrix.rows * partsOf(k));
   const { product, rowSizes } = await probeScaled(k.pacer, matrix.original, matrix.scaling, z);
   // Each row of X is exact for Ã + E, and this is a generous bound on the entries of E·z.
-  const bound = u * (30 * maxAbs(rowSizes) + 4 * z.length * growth);
+  const bound = roundoffOf(k) * (30 * maxAbs(rowSizes) + 4 * z.length * growth);
   const back = await probeScaled(k.pacer, X, scaling, product);
   const ratios = z.map((value, e) => (back.product[e] - value) / back.rowLengths[Math.floor(e / partsOf(k))]);
   if (!(maxAbs(ratios) <= bound)) throw new FailedCheck('inverse');
@@ -118,7 +111,7 @@ function hasModerateSolution(U: Dense, z: Float64Array): boolean {
 
 /** A faulty device must not get a sound matrix called singular, so the factors behind that verdict are checked. */
 export async function verifyFactors(k: Kernels, matrix: Equilibrated, factors: Factors): Promise<void> {
-  if (!needsChecking(k)) return;
+  if (!k.capabilities.needsChecking) return;
   const { pacer } = k;
   const z = probeVector(matrix.rows * partsOf(k));
   const stored = await k.read(...factors.views.slice(0, 2));
@@ -130,7 +123,9 @@ export async function verifyFactors(k: Kernels, matrix: Equilibrated, factors: F
   const product = await applyLeftFactor(k, factors, stored, await multiply(pacer, triangleOf(U, 'upper'), z));
   const expected = reordered(await multiply(pacer, matrix, z), factors.rowOrder);
   const error = euclideanNorm(product.map((value, e) => value - expected[e]));
-  if (!(error <= (30 + 4 * z.length) * Math.max(1, factors.growth) * u * sumAbs(matrix.columnNorms)))
+  if (
+    !(error <= (30 + 4 * z.length) * Math.max(1, factors.growth) * roundoffOf(k) * sumAbs(matrix.columnNorms))
+  )
     throw new FailedCheck('factorization');
 
   // The solves are checked too, unless they may rightly have overflowed.

@@ -1,6 +1,6 @@
 import type { RealDType } from '../../matrix/dtype.js';
 import { BackendError, LinalgError, messageOf } from '../../matrix/errors.js';
-import { fast } from '../../matrix/row-loops.js';
+import type { FastLoops } from '../../matrix/row-loops.js';
 import type { Blocking } from '../blocking.js';
 import type { Backend, Kernels, Pacer } from '../kernels.js';
 import { IdleWatch } from '../platform.js';
@@ -16,7 +16,7 @@ const IDLE_HEAP_BYTES = 16 * 2 ** 20;
 /** WebAssembly SIMD, on several threads where memory can be shared. */
 export class CpuBackend implements Backend {
   readonly name = 'cpu';
-  private readonly loops: ScratchLoops;
+  readonly fastLoops: FastLoops;
   private readonly idle = new IdleWatch(() => this.rest());
 
   /** `retire` is called when the back end should be replaced by a new one. */
@@ -39,8 +39,7 @@ export class CpuBackend implements Backend {
     private readonly blocking: Blocking,
     private readonly retire: () => void,
   ) {
-    this.loops = new ScratchLoops(machine);
-    fast.loops = this.loops;
+    this.fastLoops = new ScratchLoops(machine);
   }
 
   get threads(): number {
@@ -49,25 +48,19 @@ export class CpuBackend implements Backend {
 
   open(dtype: RealDType, pacer: Pacer): Kernels {
     this.idle.enter();
-    fast.loops = this.loops;
     return new CpuKernels(this.machine, () => this.idle.leave(), dtype, this.blocking, pacer);
   }
 
   /** Returns true while factorizations keep a large heap alive. */
   private rest(): boolean {
     const { heap, holdsMatrices } = this.machine;
-    this.standDown();
+    this.machine.stopWorkers();
     if (heap.size > IDLE_HEAP_BYTES && !holdsMatrices) this.retire();
     return heap.size > IDLE_HEAP_BYTES && holdsMatrices;
   }
 
-  private standDown(): void {
-    this.machine.stopWorkers();
-    if (fast.loops === this.loops) fast.loops = undefined;
-  }
-
   dispose(): void {
     this.idle.stop();
-    this.standDown();
+    this.machine.stopWorkers();
   }
 }

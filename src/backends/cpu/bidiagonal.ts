@@ -1,9 +1,8 @@
-import { precisionOf } from '../../matrix/dtype.js';
 import { type BidiagonalKernels, allocatePanel } from '../bidiagonal.js';
-import { type Kernels, NEGLIGIBLE_SQUARE } from '../kernels.js';
+import { NEGLIGIBLE_SQUARE } from '../kernels.js';
 import { type View, costOf, forEachPiece, roundUp } from '../view.js';
-import type { CpuKernels } from './kernels.js';
 import { addressOf, gapsOf, located, strideOf } from './store.js';
+import type { CpuTasks } from './tasks.js';
 
 /** A pass over the matrix is cut by its size alone, so that the number of threads changes no sum. */
 const ENTRIES_PER_PIECE = 1 << 16;
@@ -14,16 +13,15 @@ function withGap(view: View): number[] {
   return [...located(view), gapsOf(view)[0] ?? 0];
 }
 
-export function cpuBidiagonalKernels(k: Kernels): BidiagonalKernels {
-  const queue = k.real as CpuKernels;
-  const negligibleSquare = NEGLIGIBLE_SQUARE[precisionOf(k)];
+export function cpuBidiagonalKernels(queue: CpuTasks): BidiagonalKernels {
+  const negligibleSquare = NEGLIGIBLE_SQUARE[queue.dtype];
   return {
     reducePanel(A, steps) {
       const { rows, cols } = A;
       const wanted = Math.min(MOST_PIECES, Math.ceil((costOf(A) * rows * cols) / ENTRIES_PER_PIECE));
       const height = roundUp(rows / wanted);
       const pieces = Math.ceil(rows / height);
-      const panel = allocatePanel(k, A, steps, roundUp(pieces));
+      const panel = allocatePanel(queue, A, steps, roundUp(pieces));
       const problem = (): number[] => [...withGap(A), ...withGap(panel.left), rows, cols, steps];
       const flopsOf = (j: number): number => costOf(A) * 4 * (rows - j) * (cols - j);
       if (pieces === 1) {

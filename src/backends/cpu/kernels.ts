@@ -1,6 +1,8 @@
 /** Cuts each kernel call into tasks of a few milliseconds for the WebAssembly under wasm/. */
 import { FLOAT } from '../../matrix/dtype.js';
+import type { BidiagonalKernels } from '../bidiagonal.js';
 import { blockPairWaves } from '../block-pairs.js';
+import { CAPABILITIES } from '../capabilities.js';
 import {
   type Kernels,
   NEGLIGIBLE_SQUARE,
@@ -11,10 +13,10 @@ import {
 } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
 import { type View, costOf, forEachPiece, roundUp, whole } from '../view.js';
+import { cpuBidiagonalKernels } from './bidiagonal.js';
 import { householder } from './householder.js';
 import { addressOf, gapsOf, located, strideOf } from './store.js';
 import { CpuTasks } from './tasks.js';
-import { tileHeight } from './tile-height.js';
 
 /** A GEMM task is one packed block of B wide; see wasm/gemm.ts. */
 const GEMM_ROW_BYTES = 2048;
@@ -23,7 +25,11 @@ const GEMM_AREA = 2 ** 18;
 const FEWEST_GEMM_ROWS = 24;
 
 export class CpuKernels extends CpuTasks implements Kernels {
-  readonly backend = 'cpu';
+  readonly capabilities = CAPABILITIES.cpu;
+
+  get bidiagonal(): BidiagonalKernels {
+    return cpuBidiagonalKernels(this);
+  }
 
   copy(target: View, source: View): void {
     this.runAll('copy', 0, (add) =>
@@ -70,7 +76,7 @@ export class CpuKernels extends CpuTasks implements Kernels {
     forEachPiece(roundUp(A.cols), mostDepth, (k, depth) => {
       const flops = 2 * C.rows * C.cols * Math.min(depth, A.cols - k);
       this.runAll('gemm', flops, (add) => {
-        const tile = tileHeight(this.machine, flops);
+        const tile = this.machine.tileHeight.forNext(flops);
         forEachPiece(roundUp(C.cols), width, (j, cols) =>
           forEachPiece(roundUp(C.rows), height, (i, rows) =>
             // prettier-ignore

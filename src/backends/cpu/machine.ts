@@ -4,6 +4,7 @@ import type { Pacer } from '../kernels.js';
 import { Heap } from './heap.js';
 import { type KernelName, LIBRARIES, type LibraryName } from './kernel-names.js';
 import { loadModule } from './module.js';
+import { TileHeight } from './tile-height.js';
 import { SLOTS, WorkerPool } from './worker-pool.js';
 
 /** Each thread's packing buffers; see wasm/gemm.ts. */
@@ -25,6 +26,7 @@ export type Kernel = (...args: readonly number[]) => void;
 /** One WebAssembly memory with its instances of the libraries, and the workers that share it. */
 export class Machine {
   readonly heap: Heap;
+  readonly tileHeight = new TileHeight((...args) => this.call('repeatMicroKernel', 'f64', args));
   /** In the order of EXPORT_NAMES, with gaps for the libraries that have not been loaded. */
   private readonly kernels: Kernel[] = [];
   private readonly modules = new Set<WebAssembly.Module>();

@@ -1,4 +1,4 @@
-import type { FloatArray, RealDType } from '../../matrix/dtype.js';
+import type { Dense, FloatArray, RealDType } from '../../matrix/dtype.js';
 import { type Source, copyNumbers } from '../../matrix/input.js';
 import { SMALL_STATUS } from '../kernels.js';
 import type { Heap } from './heap.js';
@@ -9,23 +9,13 @@ const KERNELS_OWN = 4096;
 const ALIGNMENT = 64;
 /** Below this many entries a loop copies sooner than a call of `set` does. */
 const SHORT = 64;
-const SLAB_BYTES = 2 ** 14;
-
-let slab: ArrayBuffer;
-let slabUsed = SLAB_BYTES;
-let spare: FloatArray | undefined;
-
-/** Takes back what `keep` gave, for the next problem of that size. */
-export function giveBack(copy: FloatArray): void {
-  spare = copy;
-}
 
 /**
- * The memory of one call of a kernel that settles a whole small problem. Nothing yields meanwhile, so
+ * The memory of one call of a fast path's kernel. Nothing yields meanwhile, so
  * the thread's scratch memory serves where it is large enough. fast-loops.ts uses that too, so no
- * host pass over a matrix may run while a bench is in use.
+ * host pass over a matrix may run while an arena is in use.
  */
-export class Workbench {
+export class ScratchArena {
   private readonly heap: Heap;
   private readonly shift: number;
   private readonly start: number;
@@ -67,32 +57,24 @@ export class Workbench {
     return address;
   }
 
-  take(address: number, count: number): FloatArray {
-    return this.copyTo(this.dtype === 'f32' ? new Float32Array(count) : new Float64Array(count), address);
+  /** A copy in a buffer of its own, because callers transfer and wrap `data.buffer`. */
+  take(address: number, rows: number, cols: number): Dense {
+    const { entries, dtype } = this;
+    const [first, count] = [address >>> this.shift, rows * cols];
+    const data = dtype === 'f32' ? new Float32Array(count) : new Float64Array(count);
+    if (count > SHORT) data.set(entries.subarray(first, first + count));
+    else for (let e = 0; e < count; e++) data[e] = entries[first + e];
+    return { rows, cols, dtype, data };
   }
 
-  /** A copy that no caller will see. A buffer of its own would take longer to make than a small factorization. */
-  keep(address: number, count: number): FloatArray {
-    const bytes = count << this.shift;
-    const reused = spare;
-    spare = undefined;
-    if (reused?.length === count && reused.byteLength === bytes) return this.copyTo(reused, address);
-    if (4 * bytes > SLAB_BYTES) return this.take(address, count);
-    if (slabUsed + bytes > SLAB_BYTES) [slab, slabUsed] = [new ArrayBuffer(SLAB_BYTES), 0];
-    const copy =
-      this.dtype === 'f32'
-        ? new Float32Array(slab, slabUsed, count)
-        : new Float64Array(slab, slabUsed, count);
-    slabUsed += (bytes + 7) & -8;
-    return this.copyTo(copy, address);
-  }
-
-  private copyTo(target: FloatArray, address: number): FloatArray {
-    const { entries } = this;
-    const first = address >>> this.shift;
-    if (target.length > SHORT) target.set(entries.subarray(first, first + target.length));
-    else for (let e = 0; e < target.length; e++) target[e] = entries[first + e];
-    return target;
+  /** Private copies of matrices that were reserved in this order. They share a buffer, which takes longer to make than to fill. */
+  keep(...matrices: [address: number, rows: number, cols: number][]): Dense[] {
+    const [[start], [last, m, n]] = [matrices[0], matrices[matrices.length - 1]];
+    const { dtype, data } = this.take(start, 1, ((last - start) >>> this.shift) + m * n);
+    return matrices.map(([address, rows, cols]) => {
+      const first = (address - start) >>> this.shift;
+      return { rows, cols, dtype, data: data.subarray(first, first + rows * cols) };
+    });
   }
 
   get isSettled(): boolean {

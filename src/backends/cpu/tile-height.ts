@@ -3,7 +3,6 @@
  * faster on some processors; but they need 15 registers, and in an engine that spills they are far slower.
  * The bits are the same, so a measurement chooses.
  */
-import type { Machine } from './machine.js';
 
 /** After so many flops of GEMM, a trial of so many times 2²⁰. The first only gets the engine to optimize both loops. */
 const TRIALS = [
@@ -15,26 +14,30 @@ const TRIALS = [
 const ROUNDS = 3;
 const CLEAR_GAIN = 0.95;
 
-let height = 4;
-let flopsSoFar = 0;
-let trialsDone = 0;
+export class TileHeight {
+  private height = 4;
+  private flopsSoFar = 0;
+  private trialsDone = 0;
 
-function sixIsFaster(machine: Machine, count: number): boolean {
-  const time = (rows: number): number => {
-    const start = performance.now();
-    machine.call('repeatMicroKernel', 'f64', [count, rows]);
-    return performance.now() - start;
-  };
-  let [four, six] = [Infinity, Infinity];
-  for (let round = 0; round < ROUNDS; round++)
-    [four, six] = [Math.min(four, time(4)), Math.min(six, time(6))];
-  return six < CLEAR_GAIN * four;
-}
+  constructor(private readonly repeatMicroKernel: (count: number, rows: number) => void) {}
 
-/** The height to use for the next so many flops. */
-export function tileHeight(machine: Machine, flops: number): number {
-  if (trialsDone < TRIALS.length && flopsSoFar >= TRIALS[trialsDone][0])
-    height = sixIsFaster(machine, TRIALS[trialsDone++][1]) ? 6 : 4;
-  flopsSoFar += flops;
-  return height;
+  /** The height to use for the next so many flops. */
+  forNext(flops: number): number {
+    if (this.trialsDone < TRIALS.length && this.flopsSoFar >= TRIALS[this.trialsDone][0])
+      this.height = this.sixIsFaster(TRIALS[this.trialsDone++][1]) ? 6 : 4;
+    this.flopsSoFar += flops;
+    return this.height;
+  }
+
+  private sixIsFaster(count: number): boolean {
+    const time = (rows: number): number => {
+      const start = performance.now();
+      this.repeatMicroKernel(count, rows);
+      return performance.now() - start;
+    };
+    let [four, six] = [Infinity, Infinity];
+    for (let round = 0; round < ROUNDS; round++)
+      [four, six] = [Math.min(four, time(4)), Math.min(six, time(6))];
+    return six < CLEAR_GAIN * four;
+  }
 }

@@ -66,6 +66,7 @@ export class GpuBackend implements Backend {
     this.blocking = {
       ...blocking,
       luPanel: inOneSlab(blocking.luPanel),
+      choleskyLeaf: inOneSlab(blocking.choleskyLeaf),
       qrPanel: inOneSlab(blocking.qrPanel),
       triangularLeaf: inOneSlab(blocking.triangularLeaf),
     };

@@ -1,42 +1,48 @@
-/** Kernels on plain matrices: the caller's own buffers, f32 and row-major with no padding. */
+/** Kernels on device buffers: the caller's own buffers, f32 and row-major with no padding. */
 import { TILE, type View, roundUp } from '../view.js';
 import type { GpuKernels } from './kernels.js';
 import { forEachSlab, tiles } from './operands.js';
-import { plainPipeline } from './device-buffer-shaders.js';
+import { bufferPipeline } from './device-buffer-shaders.js';
 import { locate } from './store.js';
 
-export interface Plain {
+export interface DeviceBuffer {
   readonly rows: number;
   readonly cols: number;
   readonly buffer: GPUBuffer;
 }
 
-/** How a working matrix is made from a plain one. */
+/** How a working matrix is made from a device buffer. */
 export interface Mapping {
-  /** Entry (i, j) of the plain matrix is multiplied by 2^(rows[i] + cols[j]) on the way. */
+  /** Entry (i, j) of the buffer is multiplied by 2^(rows[i] + cols[j]) on the way. */
   readonly scaling?: { readonly rows: Int32Array; readonly cols: Int32Array };
   readonly transposed?: boolean;
-  /** Row i of the working matrix is row `order[i]` of the plain one, or of its transpose. */
+  /** Row i of the working matrix is row `order[i]` of the buffer, or of its transpose. */
   readonly order?: Int32Array;
 }
 
-function shapeUnder({ rows, cols }: Plain, { transposed }: Mapping): [rows: number, cols: number] {
+function shapeUnder({ rows, cols }: DeviceBuffer, { transposed }: Mapping): [rows: number, cols: number] {
   return transposed ? [cols, rows] : [rows, cols];
 }
 
-function uploadTables(k: GpuKernels, plain: Plain, { scaling, order }: Mapping): View {
-  const length = roundUp(Math.max(1, plain.rows, plain.cols));
+function uploadTables(k: GpuKernels, matrix: DeviceBuffer, { scaling, order }: Mapping): View {
+  const length = roundUp(Math.max(1, matrix.rows, matrix.cols));
   return k.upload(3, length, (table, target, offset) => {
     const values = [order, scaling?.rows, scaling?.cols][table];
     for (let i = 0; i < length; i++) target[offset + i] = values?.[i] ?? (table === 0 ? i : 0);
   });
 }
 
-function paramsFor(plain: Plain, mapping: Mapping, tables: View, part?: View, firstCol = 0): number[] {
+function paramsFor(
+  matrix: DeviceBuffer,
+  mapping: Mapping,
+  tables: View,
+  part?: View,
+  firstCol = 0,
+): number[] {
   const location = part ? locate(part) : [0, 0];
   return [
     ...location,
-    ...shapeUnder(plain, mapping),
+    ...shapeUnder(matrix, mapping),
     firstCol / TILE,
     tiles(part?.cols ?? 0),
     tables.cols,
@@ -44,14 +50,14 @@ function paramsFor(plain: Plain, mapping: Mapping, tables: View, part?: View, fi
   ];
 }
 
-export function importPlain(k: GpuKernels, plain: Plain, mapping: Mapping = {}): View {
-  const view = k.allocate(...shapeUnder(plain, mapping));
-  const tables = uploadTables(k, plain, mapping);
+export function importBuffer(k: GpuKernels, matrix: DeviceBuffer, mapping: Mapping = {}): View {
+  const view = k.allocate(...shapeUnder(matrix, mapping));
+  const tables = uploadTables(k, matrix, mapping);
   forEachSlab(view, (part, firstCol) =>
     k.dispatch({
-      pipeline: plainPipeline(k.gpu, 'plain-import'),
-      bindings: [part, plain.buffer, tables],
-      params: paramsFor(plain, mapping, tables, part, firstCol),
+      pipeline: bufferPipeline(k.gpu, 'buffer-import'),
+      bindings: [part, matrix.buffer, tables],
+      params: paramsFor(matrix, mapping, tables, part, firstCol),
       groups: Math.ceil((part.rows * tiles(part.cols)) / 64),
     }),
   );
@@ -59,14 +65,14 @@ export function importPlain(k: GpuKernels, plain: Plain, mapping: Mapping = {}):
   return view;
 }
 
-/** The reverse of `importPlain`, except that the scaling is applied, not undone. */
-export function exportPlain(k: GpuKernels, plain: Plain, view: View, mapping: Mapping = {}): void {
-  const tables = uploadTables(k, plain, mapping);
+/** The reverse of `importBuffer`, except that the scaling is applied, not undone. */
+export function exportBuffer(k: GpuKernels, matrix: DeviceBuffer, view: View, mapping: Mapping = {}): void {
+  const tables = uploadTables(k, matrix, mapping);
   forEachSlab(view, (part, firstCol) =>
     k.dispatch({
-      pipeline: plainPipeline(k.gpu, 'plain-export'),
-      bindings: [plain.buffer, part, tables],
-      params: paramsFor(plain, mapping, tables, part, firstCol),
+      pipeline: bufferPipeline(k.gpu, 'buffer-export'),
+      bindings: [matrix.buffer, part, tables],
+      params: paramsFor(matrix, mapping, tables, part, firstCol),
       groups: Math.ceil((part.rows * roundUp(part.cols)) / 64),
     }),
   );
@@ -75,18 +81,18 @@ export function exportPlain(k: GpuKernels, plain: Plain, view: View, mapping: Ma
 
 function byColumn(
   k: GpuKernels,
-  shader: 'plain-measure' | 'plain-product',
-  plain: Plain,
+  shader: 'buffer-measure' | 'buffer-product',
+  matrix: DeviceBuffer,
   mapping: Mapping,
   ...more: View[]
 ): View {
-  const [, cols] = shapeUnder(plain, mapping);
+  const [, cols] = shapeUnder(matrix, mapping);
   const results = k.allocate(cols, 4);
-  const tables = uploadTables(k, plain, mapping);
+  const tables = uploadTables(k, matrix, mapping);
   k.dispatch({
-    pipeline: plainPipeline(k.gpu, shader),
-    bindings: [results, plain.buffer, tables, ...more],
-    params: paramsFor(plain, mapping, tables),
+    pipeline: bufferPipeline(k.gpu, shader),
+    bindings: [results, matrix.buffer, tables, ...more],
+    params: paramsFor(matrix, mapping, tables),
     groups: Math.ceil(cols / 64),
   });
   k.release(tables, ...more);
@@ -104,12 +110,12 @@ export interface ColumnMeasures {
 }
 
 /** Measures the columns of the working matrix that each mapping would give, in one readback. */
-export async function measurePlain(
+export async function measureBuffer(
   k: GpuKernels,
-  plain: Plain,
+  matrix: DeviceBuffer,
   ...mappings: Mapping[]
 ): Promise<ColumnMeasures[]> {
-  const views = mappings.map((mapping) => byColumn(k, 'plain-measure', plain, mapping));
+  const views = mappings.map((mapping) => byColumn(k, 'buffer-measure', matrix, mapping));
   const results = await k.read(...views);
   k.release(...views);
   return results.map(({ rows, data }) => {
@@ -121,17 +127,17 @@ export async function measurePlain(
 }
 
 /** The scaled matrix times z, for ‖z‖₂ ≤ 1 and entries below 2, to an absolute error near 2⁻⁴⁶·n. */
-export async function multiplyPlain(
+export async function multiplyBuffer(
   k: GpuKernels,
-  plain: Plain,
+  matrix: DeviceBuffer,
   scaling: Mapping['scaling'],
   z: Float64Array,
 ): Promise<Float64Array> {
   const pieces = k.upload(z.length, 2, (i, target, offset) =>
     target.set([z[i], z[i] - Math.fround(z[i])], offset),
   );
-  const view = byColumn(k, 'plain-product', plain, { scaling, transposed: true }, pieces);
+  const view = byColumn(k, 'buffer-product', matrix, { scaling, transposed: true }, pieces);
   const [{ data }] = await k.read(view);
   k.release(view);
-  return new Float64Array(plain.rows).map((_, i) => data[4 * i] + data[4 * i + 1] + data[4 * i + 2]);
+  return new Float64Array(matrix.rows).map((_, i) => data[4 * i] + data[4 * i + 1] + data[4 * i + 2]);
 }

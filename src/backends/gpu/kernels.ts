@@ -1,6 +1,7 @@
 /** Turns each kernel call into dispatches of the shaders under shaders/. */
 import { TooLargeError } from '../../matrix/errors.js';
 import type { Blocking } from '../blocking.js';
+import { CAPABILITIES } from '../capabilities.js';
 import type { Kernels, Pacer, Pivoting, SmallProblems, Triangle, Update } from '../kernels.js';
 import {
   TILE,
@@ -43,7 +44,7 @@ function requireOneSlab(view: View, task: string): void {
 }
 
 export class GpuKernels extends GpuTransfers implements Kernels {
-  readonly backend = 'gpu';
+  readonly capabilities = CAPABILITIES.gpu;
   readonly dtype = 'f32';
 
   constructor(

@@ -1,9 +1,10 @@
 /** Plain TypeScript: the oracle for the other back ends, and the fallback where WebAssembly is barred. */
 import { type FloatArray, type RealDType, zeros } from '../../matrix/dtype.js';
+import type { BidiagonalKernels } from '../bidiagonal.js';
 import { blockPairWaves } from '../block-pairs.js';
 import type { Blocking } from '../blocking.js';
+import { CAPABILITIES } from '../capabilities.js';
 import { HostKernels, type HostStore } from '../host-kernels.js';
-import { rowsPerStep } from '../rows.js';
 import {
   type Backend,
   type Kernels,
@@ -12,10 +13,12 @@ import {
   type Triangle,
   type Update,
 } from '../kernels.js';
+import { rowsPerStep } from '../rows.js';
 import { type View, block, costOf, forEachPiece, planesOf, roundUp } from '../view.js';
+import { referenceBidiagonalKernels } from './bidiagonal.js';
+import { Planes, Strided } from './strided.js';
 import * as factorLoops from './factor-loops.js';
 import * as loops from './loops.js';
-import { Planes, Strided } from './strided.js';
 
 const GEMM_TILE = 64;
 const GEMM_DEPTH = 256;
@@ -59,9 +62,11 @@ function planes(view: View): Planes {
 }
 
 export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
-  readonly backend = 'reference';
-  /** For bidiagonal.ts. If that imported the loops, every page would download them. */
-  readonly makeReflector = factorLoops.makeReflector;
+  readonly capabilities = CAPABILITIES.reference;
+
+  get bidiagonal(): BidiagonalKernels {
+    return referenceBidiagonalKernels(this);
+  }
 
   protected createStore(rows: number, cols: number): ArrayStore {
     return new ArrayStore(rows, cols, this.dtype);

@@ -1,11 +1,15 @@
 import { conjugate } from '../../matrix/complex.js';
-import { precisionOf } from '../../matrix/dtype.js';
 import { type BidiagonalKernels, allocatePanel } from '../bidiagonal.js';
-import type { HostStore } from '../host-kernels.js';
-import { type Kernels, NEGLIGIBLE_SQUARE } from '../kernels.js';
+import type { HostKernels, HostStore } from '../host-kernels.js';
+import { NEGLIGIBLE_SQUARE } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
 import { type View, block, forEachPiece, transpose } from '../view.js';
-import type { ReferenceKernels } from './backend.js';
+import { makeReflector } from './factor-loops.js';
+import type { Planes } from './strided.js';
+
+interface ReferenceTasks extends HostKernels<HostStore> {
+  run(flops: number, views: View[], work: (...matrices: Planes[]) => void): void;
+}
 
 /** The matrix M − otherᴴ·own. It is A for a reflector from the right, and Aᴴ for one from the left. */
 interface Side {
@@ -16,9 +20,7 @@ interface Side {
   readonly made: readonly number[];
 }
 
-export function referenceBidiagonalKernels(k: Kernels): BidiagonalKernels {
-  const queue = k.real as ReferenceKernels;
-
+export function referenceBidiagonalKernels(queue: ReferenceTasks): BidiagonalKernels {
   /** Writes row i of the matrix, from `head` on, to `line`. */
   function copyRow({ M, own, other, made }: Side, i: number, head: number, line: View): void {
     queue.run(0, [M, own, other, line], (m, rows, weights, target) => {
@@ -41,7 +43,7 @@ export function referenceBidiagonalKernels(k: Kernels): BidiagonalKernels {
 
   return {
     reducePanel(A, steps) {
-      const panel = allocatePanel(k, A, steps, 1);
+      const panel = allocatePanel(queue, A, steps, 1);
       const { half, left, right, bands, spare } = panel;
       const made: number[] = [];
       /** Eliminates row j of the matrix after its entry in the given band. */
@@ -50,7 +52,7 @@ export function referenceBidiagonalKernels(k: Kernels): BidiagonalKernels {
         const columnOf = (view: View, i: number): View => transpose(block(view, i, head, 1, M.cols - head));
         copyRow(side, j, head, spare);
         queue.run(0, [columnOf(spare, 0), columnOf(own, row), bands], (line, reflector, target) => {
-          queue.makeReflector(line, reflector, 0, NEGLIGIBLE_SQUARE[precisionOf(k)]);
+          makeReflector(line, reflector, 0, NEGLIGIBLE_SQUARE[queue.dtype]);
           target.set(band, j, conjugate(line.get(0, 0)));
         });
         multiply(side, row, head);

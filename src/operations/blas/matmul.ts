@@ -1,92 +1,90 @@
-/** The operations that need no factorization: the product, and the solve with a triangle. */
-import { equilibrateTriangle } from '../../algorithms/scaling/equilibrate.js';
-import { triangularSolver } from '../../algorithms/systems/factors.js';
 import { productLifts, rescale, uniformScaling, upload } from '../../algorithms/scaling/scaling.js';
-import { solveSystem } from '../../algorithms/systems/system.js';
-import { FailedCheck } from '../../algorithms/systems/verify.js';
 import type { Kernels } from '../../backends/kernels.js';
-import { sizeAt } from '../../matrix/dense.js';
-import { type Dense, entriesOf, partsOf } from '../../matrix/dtype.js';
-import { SingularMatrixError } from '../../matrix/errors.js';
+import type { AnyMatrix, AnyRightHandSide, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import type { Complex } from '../../matrix/complex.js';
+import { type DType, type Dense, type FloatArray, entriesOf } from '../../matrix/dtype.js';
 import { exponentOf } from '../../matrix/exponent.js';
+import type { MatrixLike } from '../../matrix/input.js';
+import type { Matrix } from '../../matrix/matrix.js';
 import { largestInRow } from '../../matrix/row-loops.js';
-import { recycle } from '../../matrix/spare-memory.js';
-import { checkFlag } from '../../scheduler/options.js';
-import type { Scheduler } from '../../scheduler/scheduler.js';
-import type { Job } from '../../scheduler/task.js';
-import { begin, checkTranspose, conjugatedFor, readOperands, workload } from '../common/call.js';
-import { deviceOperationsFor } from '../device/handle.js';
-import { checkFinite, deliveryTo } from '../common/result.js';
-import type { DeviceOptions, ResultOptions, TriangularOptions } from '../common/types.js';
+import type { Options } from '../../scheduler/options.js';
+import { readOperands, schedule } from '../common/call.js';
+import { type Paths, handOver, padded, takeEitherPath } from '../common/fast-path.js';
+import type { Footprint } from '../common/memory.js';
+import { operation } from '../common/operation.js';
+import { checkFinite } from '../common/result.js';
+import type { ResultOptions, RightHandSide, Solution } from '../common/types.js';
+import { workload } from '../common/workload.js';
+import { deviceOperationsFor } from '../device/dispatch.js';
+import type { DeviceMatrix, DeviceOptions } from '../device/types.js';
 
-export async function matmul<X>(
-  scheduler: Scheduler,
-  left: unknown,
-  right: unknown,
-  options: ResultOptions = {},
-): Promise<X> {
-  const onDevice = deviceOperationsFor(left, right);
-  if (onDevice) return onDevice.matmul(scheduler, left, right, options as DeviceOptions) as Promise<X>;
-  const call = begin(options);
-  const { A, B, dtype, isVector } = readOperands('matmul', left, right, options);
-  const deliver = deliveryTo<X>(options.out, { rows: A.rows, cols: B.cols, dtype, isVector });
-  const run = async ({ kernels: k }: Job): Promise<Dense> => {
-    const topOf = ({ data }: Dense): number => exponentOf(largestInRow(data, 0, data.length) || 1);
-    const lifts = k.backend === 'gpu' ? productLifts(topOf(A), topOf(B)) : [0, 0];
-    const [a, b] = [A, B].map((M, i) => upload(k, M, lifts[i] ? uniformScaling(M, lifts[i]) : undefined));
-    const view = k.allocate(A.rows, B.cols, A.cols > 0);
-    k.gemm(view, 'set', a, b);
-    const [C] = await k.read(view);
-    const total = lifts[0] + lifts[1];
-    return checkFinite(
-      total ? await rescale(k.pacer, C, uniformScaling(C, -total), dtype) : C,
-      'The product',
-    );
-  };
-  const load = workload(2 * entriesOf(A) * B.cols, entriesOf(A) + entriesOf(B) + A.rows * B.cols, 1, 2);
-  const C = await scheduler.run({ name: 'matmul', dtype, workload: load, run }, call);
-  recycle(A, B);
-  return deliver(C);
+/** Beyond this many multiplications, packing the operands pays. */
+const MOST_DIRECT_PRODUCTS = 128 ** 3;
+
+async function product(k: Kernels, A: Dense, B: Dense): Promise<Dense> {
+  const topOf = ({ data }: Dense): number => exponentOf(largestInRow(data, 0, data.length) || 1);
+  const lifts = k.capabilities.flushesSubnormals ? productLifts(topOf(A), topOf(B)) : [0, 0];
+  const [a, b] = [A, B].map((M, i) => upload(k, M, lifts[i] ? uniformScaling(M, lifts[i]) : undefined));
+  const view = k.allocate(A.rows, B.cols, A.cols > 0);
+  k.gemm(view, 'set', a, b);
+  const [C] = await k.read(view);
+  const total = lifts[0] + lifts[1];
+  return checkFinite(
+    total ? await rescale(k.pacer, C, uniformScaling(C, -total), C.dtype) : C,
+    'The product',
+    k,
+  );
 }
 
-export async function solveTriangular<X>(
-  scheduler: Scheduler,
-  left: unknown,
-  right: unknown,
-  options: TriangularOptions = {},
-): Promise<X> {
-  const call = begin(options);
-  for (const flag of ['lower', 'unitDiagonal'] as const) checkFlag(flag, options[flag]);
-  checkTranspose(options);
-  const { lower = false, unitDiagonal = false, transpose = false } = options;
-  const { A: T, B, dtype, isVector } = readOperands('solveTriangular', left, right, options);
-  const deliver = deliveryTo<X>(options.out, { ...B, dtype, isVector });
-  const [n, parts] = [T.rows, partsOf(T)];
-  const at = (i: number, j: number): number => (i * n + j) * parts;
-  conjugatedFor({ transpose }, B);
-  for (let i = 0; i < n; i++) {
-    if (lower) T.data.fill(0, at(i, i + 1), at(i, n));
-    else T.data.fill(0, at(i, 0), at(i, i));
-    if (unitDiagonal) T.data.fill(0, at(i, i), at(i, i + 1))[at(i, i)] = 1;
-    if (sizeAt(T, i, i) === 0) {
-      throw new SingularMatrixError(
-        `The ${n} × ${n} triangular matrix is singular: its diagonal is zero at row ${i}.`,
-        0,
-      );
-    }
+const PATHS: Paths<ResultOptions, Matrix | FloatArray | DeviceMatrix> = {
+  kernel: 'multiplyDirectly',
+  second: 'B',
+  entries: ({ rows: m, cols: k }, { rows, cols: n }) =>
+    rows === k && m * k * n <= MOST_DIRECT_PRODUCTS ? 2 * (padded(m, k) + padded(k, n) + padded(m, n)) : 0,
+  fast(call, A, B) {
+    const { arena } = call;
+    const result = arena.reserve(A.rows * B.cols);
+    const a = arena.put(A);
+    const b = arena.put(B);
+    arena.kernel(arena.work, a, b, result, A.rows, A.cols, B.cols);
+    return arena.isSettled ? handOver(call, result, A.rows, B) : undefined;
+  },
+  async general(call, left, right) {
+    const onDevice = deviceOperationsFor(left, right);
+    if (onDevice) return onDevice.matmul(call, left, right);
+    const { A, B, deliver } = readOperands(call, left, right, 'B');
+    const load = workload(2 * entriesOf(A) * B.cols, entriesOf(A) + entriesOf(B) + A.rows * B.cols, 1, 2);
+    const C = await schedule(call, A, load, ({ kernels }) => product(kernels, A, B));
+    call.op.scheduler.host.recycle(A, B);
+    return deliver(C);
+  },
+};
+
+const footprint: Footprint = (m, n, p) => [m * n + n * p + m * p, m * n + n * p + m * p, m * p];
+
+/**
+ * A·B, where A is m × n and B is n × p (BLAS's gemm). If B is a flat list of n numbers, the result is a typed array.
+ * @throws ShapeError if the shapes do not fit, and NonFiniteError if an entry overflows.
+ */
+export const matmul = /* @__PURE__ */ operation({ name: 'matmul', footprint }, (op) => {
+  function matmul<B extends AnyRightHandSide, A extends AnyMatrix = never, D extends DType = never>(
+    A: A & IfComplex<A, B, D>,
+    b: B,
+    options?: WithDType<ResultOptions, D>,
+  ): Promise<Solution<B, Complex>>;
+  function matmul<B extends RightHandSide>(
+    A: MatrixLike,
+    B: B,
+    options?: ResultOptions,
+  ): Promise<Solution<B>>;
+  function matmul(
+    A: DeviceMatrix,
+    B: DeviceMatrix | RightHandSide,
+    options?: DeviceOptions,
+  ): Promise<DeviceMatrix>;
+  function matmul(A: MatrixLike, B: DeviceMatrix, options?: DeviceOptions): Promise<DeviceMatrix>;
+  function matmul(A: unknown, B: unknown, options: Options = {}): Promise<unknown> {
+    return takeEitherPath(PATHS, op, options, A, B);
   }
-  const solveOn = async (k: Kernels): Promise<Dense> => {
-    const matrix = await equilibrateTriangle(k.pacer, T);
-    const solver = triangularSolver(matrix.load(k), { lower, unitDiagonal: false });
-    const X = await solveSystem(k, matrix, solver, B, !!transpose, dtype);
-    return checkFinite(conjugatedFor({ transpose }, X), 'The solution');
-  };
-  const run = (job: Job): Promise<Dense> =>
-    solveOn(job.kernels).catch(async (error: unknown) => {
-      // A solution that overflows fails the GPU's check too. The CPU can tell which it was.
-      if (error instanceof FailedCheck) await job.withHost(dtype, solveOn);
-      throw error;
-    });
-  const load = workload(n * n * B.cols, n * (n + 2 * B.cols), n / 32, 2);
-  return deliver(await scheduler.run({ name: 'solveTriangular', dtype, workload: load, run }, call));
-}
+  return matmul;
+});

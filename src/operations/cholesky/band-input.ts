@@ -2,7 +2,15 @@
 import { copyRows } from '../../backends/rows.js';
 import { modulus } from '../../matrix/complex.js';
 import { submatrix } from '../../matrix/dense.js';
-import { type DType, type Dense, FLOAT, doubleOf, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
+import {
+  type DType,
+  type Dense,
+  doubleOf,
+  isComplex,
+  partsOf,
+  roundoffOf,
+  zeros,
+} from '../../matrix/dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from '../../matrix/errors.js';
 import { formatEntry } from '../../matrix/format.js';
 import {
@@ -14,9 +22,9 @@ import {
   snapshot,
 } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
-import type { BandMatrix } from './band-types.js';
 import { resultType } from '../common/call.js';
 import { checkEntries } from '../common/memory.js';
+import type { BandMatrix } from './types.js';
 
 /** A snapshot of a flat list, whose errors also give the place in the matrix. */
 function readList(source: Source, dtype: DType, placeOf: (index: number) => [number, number]): Dense {
@@ -32,7 +40,7 @@ function readList(source: Source, dtype: DType, placeOf: (index: number) => [num
 /** As for a dense matrix, an imaginary part that rounding might have left is dropped, and a larger one refused. */
 function withRealDiagonal(band: Dense, operation: string): Dense {
   if (!isComplex(band)) return band;
-  const [{ rows, cols, data }, tolerance] = [band, Math.sqrt(FLOAT[band.dtype].unitRoundoff)];
+  const [{ rows, cols, data }, tolerance] = [band, Math.sqrt(roundoffOf(band))];
   for (let i = 0, e = 0; i < rows; i++, e += 2 * cols) {
     if (2 * Math.abs(data[e + 1]) > tolerance * modulus(data[e], data[e + 1])) {
       throw new ArgumentError(

@@ -1,32 +1,33 @@
-import { readLower } from '../../algorithms/cholesky/transfers.js';
-import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
 import {
   type CholeskyFactors,
   choleskyFactors,
   choleskySystem,
+  isPositivePivot,
   notPositiveDefinite,
 } from '../../algorithms/cholesky/positive-definite.js';
+import { readLower } from '../../algorithms/cholesky/transfers.js';
+import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
 import { type System, estimateCondition } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
-import type { Dense } from '../../matrix/dtype.js';
+import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import type { Complex, Scalar } from '../../matrix/complex.js';
+import { type DType, type Dense, type FloatArray, roundoffOf } from '../../matrix/dtype.js';
+import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
-import { recycle } from '../../matrix/spare-memory.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
-import type { Call, Scheduler } from '../../scheduler/scheduler.js';
-import type { Job } from '../../scheduler/task.js';
-import { begin, readMatrix, workload } from '../common/call.js';
-import { HeldFactors } from '../common/resident-factors.js';
-import { type HeldSystem, invertHeld, solveHeld } from '../common/resident-solves.js';
-import { SquareParts } from '../common/square-factorization.js';
-import type {
-  CholeskyOptions,
-  ResultOptions,
-  RightHandSide,
-  Solution,
-  TransposeOptions,
-} from '../common/types.js';
+import { type Call, readMatrix, schedule } from '../common/call.js';
+import { BaseSquareFactorization, type Implemented } from '../common/factorization.js';
+import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
+import { toFactor } from '../common/memory.js';
+import { type Declaration, operation } from '../common/operation.js';
+import { ResidentFactors } from '../common/resident-factors.js';
+import type { CholeskyOptions, ResultOptions, TransposeOptions } from '../common/types.js';
+import { workload } from '../common/workload.js';
+import { type ResidentSystem, invertFromFactors, solveFromFactors } from '../systems/from-factors.js';
+import { INVERSE, SOLVE } from '../systems/tasks.js';
+import type { Cholesky } from './types.js';
 
-class CholeskyFactorization extends SquareParts {
+class CholeskyFactorization extends BaseSquareFactorization<CholeskyFactors> {
   readonly isPositiveDefinite: boolean;
   /** Made at the first solve, so that those who only want L do not pay for the condition estimate. */
   private system: System | undefined;
@@ -34,46 +35,46 @@ class CholeskyFactorization extends SquareParts {
   private isOriginalSpare = true;
 
   constructor(
-    held: HeldFactors,
-    private readonly cholesky: CholeskyFactors,
-    private readonly estimates: boolean,
+    private readonly call: Call<CholeskyOptions>,
+    resident: ResidentFactors<CholeskyFactors>,
+    private readonly original: Dense,
+    private readonly failedAt: number,
   ) {
-    super(held, cholesky.original.rows, cholesky.original.rows);
-    this.isPositiveDefinite = cholesky.failedAt < 0;
+    super(resident, original);
+    this.isPositiveDefinite = failedAt < 0;
   }
 
   async L(options: ResultOptions = {}): Promise<Matrix> {
-    this.beginSquare('L', options);
-    const { factors, scaling } = this.cholesky;
-    const n = this.rows;
-    const read = ({ kernels }: Job): Promise<Dense> => readLower(kernels, factors.views[0], scaling.rows);
+    const { resident } = this;
+    const read = (k: Kernels): Promise<Dense> =>
+      readLower(k, resident.state.views[0], resident.state.scaling.rows);
     // No entry exceeds the root of one of A's.
-    return this.held.factor('L', n, n, workload(0, 0, 0, 0), options, read, 'bounded');
+    return resident.factor(this.beginSquare({ name: 'L' }, options), this, 0, read, true);
   }
 
-  async solve<B extends RightHandSide>(b: B, options: TransposeOptions = {}): Promise<Solution<B>> {
-    return solveHeld(this.heldSystem(), b, this.beginSquare('solve', options));
+  async solve(b: unknown, options: TransposeOptions = {}): Promise<Matrix | FloatArray> {
+    return solveFromFactors(this.residentSystem(), b, this.beginSquare(SOLVE, options));
   }
 
   async inverse(options: ResultOptions = {}): Promise<Matrix> {
-    return invertHeld(this.heldSystem(), this.beginSquare('inverse', options));
+    return invertFromFactors(this.residentSystem(), this.beginSquare(INVERSE, options));
   }
 
   override dispose(): void {
     super.dispose();
-    if (this.isOriginalSpare) recycle(this.cholesky.original);
+    if (this.isOriginalSpare) this.call.op.scheduler.host.recycle(this.original);
     this.isOriginalSpare = false;
   }
 
-  protected override beginSquare(operation: string, options: Options): Call {
-    if (operation !== 'L') this.isOriginalSpare = false;
-    const call = super.beginSquare(operation, options);
-    if (!this.isPositiveDefinite) throw notPositiveDefinite(this.rows, this.cholesky.failedAt);
+  protected override beginSquare<O extends Options>(method: Declaration, options: O): Call<O> {
+    if (method.name !== 'L') this.isOriginalSpare = false;
+    const call = super.beginSquare(method, options);
+    if (!this.isPositiveDefinite) throw notPositiveDefinite(this.rows, this.failedAt);
     return call;
   }
 
   protected findDeterminant(): Determinant {
-    return determinantOf(this.cholesky.factors, this.cholesky.scaling);
+    return determinantOf(this.resident.state.factors, this.resident.state.scaling);
   }
 
   protected async findRcond(k: Kernels): Promise<number> {
@@ -82,39 +83,67 @@ class CholeskyFactorization extends SquareParts {
   }
 
   private async systemOn(k: Kernels): Promise<System> {
-    return (this.system ??= await choleskySystem(k, this.cholesky, this.estimates));
+    return (this.system ??= await choleskySystem(
+      k,
+      this.resident.state,
+      this.call.options.estimateCondition ?? true,
+    ));
   }
 
-  private heldSystem(): HeldSystem {
-    return {
-      held: this.held,
-      original: this.cholesky.original,
-      positiveDefinite: true,
-      systemOn: (k) => this.systemOn(k),
-    };
+  private residentSystem(): ResidentSystem {
+    const { resident, original } = this;
+    return { resident, original, positiveDefinite: true, systemOn: (k) => this.systemOn(k) };
   }
 }
 
-export async function cholesky<F>(
-  scheduler: Scheduler,
-  input: unknown,
-  options: CholeskyOptions = {},
-): Promise<F> {
-  const call = begin(options);
-  checkFlag('estimateCondition', options.estimateCondition);
-  const { estimateCondition: estimates = true, backend, allowIllConditioned } = options;
-  const { A, dtype } = readMatrix('cholesky', input, options);
-  const run = async (job: Job): Promise<F> => {
-    const result = await choleskyFactors(job.kernels, A, 'cholesky');
-    const held = new HeldFactors(scheduler, job, result.factors.views, dtype, {
-      backend,
-      allowIllConditioned,
+const PATHS: Paths<CholeskyOptions, CholeskyFactorization> = {
+  kernel: 'factorCholeskyDirectly',
+  entries: ({ rows, cols }, _, { estimateCondition = true }, { choleskyLeaf }) =>
+    rows === cols && rows <= choleskyLeaf && typeof estimateCondition === 'boolean'
+      ? 2 * (padded(rows, cols) + rows * cols)
+      : 0,
+  fast(call, source) {
+    const [{ arena }, n] = [call, source.rows];
+    const a = arena.put(source);
+    const l = arena.reserve(n * n);
+    arena.kernel(arena.work, a, n, l);
+    if (!arena.isSettled) return undefined;
+    const [A, L] = arena.keep([a, n, n], [l, n, n]);
+    for (let e = 0; e < n * n; e += n + 1)
+      if (!isPositivePivot(L.data[e] ** 2, A.data[e], roundoffOf(A))) return undefined;
+    const resident = ResidentFactors.deferred(call, call.backend, A, { L }, (k) =>
+      choleskyFactors(k, A, 'cholesky'),
+    );
+    return () => new CholeskyFactorization(call, resident, A, -1);
+  },
+  async general(call, input) {
+    checkFlag('estimateCondition', call.options.estimateCondition);
+    const A = readMatrix(call, input);
+    const n = A.rows;
+    return schedule(call, A, workload(n ** 3 / 3, n * n, n / 6, 1), async (job) => {
+      const factors = await choleskyFactors(job.kernels, A, 'cholesky');
+      return new CholeskyFactorization(call, ResidentFactors.of(call, job, A, factors), A, factors.failedAt);
     });
-    return new CholeskyFactorization(held, result, estimates) as F;
-  };
-  const n = A.rows;
-  return scheduler.run(
-    { name: 'cholesky', dtype, workload: workload(n ** 3 / 3, n * n, n / 6, 1), run },
-    call,
-  );
-}
+  },
+};
+
+/**
+ * A = L·Lᴴ for a symmetric or Hermitian n × n matrix, at half the cost of LU (LAPACK's potrf). A matrix that is
+ * not positive definite does not throw here, but clears `isPositiveDefinite`.
+ * @throws ArgumentError if A is not symmetric, and ShapeError unless it is square.
+ * @example using f = await cholesky(A); const L = await f.L();
+ */
+export const cholesky = /* @__PURE__ */ operation(
+  { name: 'cholesky', isSquare: true, footprint: toFactor },
+  (op) => {
+    function cholesky<A extends AnyMatrix, D extends DType = never>(
+      A: A & IfComplex<A, never, D>,
+      options?: WithDType<CholeskyOptions, D>,
+    ): Promise<Cholesky<Complex>>;
+    function cholesky(A: MatrixLike, options?: CholeskyOptions): Promise<Cholesky>;
+    function cholesky(A: unknown, options: CholeskyOptions = {}): Promise<Implemented<Cholesky<Scalar>>> {
+      return takeEitherPath(PATHS, op, options, A);
+    }
+    return cholesky;
+  },
+);

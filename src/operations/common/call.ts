@@ -1,6 +1,14 @@
 /** The first steps of every operation. They run before it first yields. */
 import { asComplex, asReal, conjugateInPlace } from '../../matrix/complex.js';
-import { type DType, type Dense, type Typed, checkKind, isComplex, widest } from '../../matrix/dtype.js';
+import {
+  type DType,
+  type Dense,
+  type Shape,
+  type Typed,
+  checkKind,
+  isComplex,
+  widest,
+} from '../../matrix/dtype.js';
 import {
   type Source,
   checkConformable,
@@ -10,17 +18,45 @@ import {
   pairedUp,
   snapshot,
 } from '../../matrix/input.js';
-import { type Options, checkChoice, checkOptions } from '../../scheduler/options.js';
-import type { Call } from '../../scheduler/scheduler.js';
-import type { Workload } from '../../scheduler/task.js';
-import { type OperationName, checkMemory } from './memory.js';
-import { deliveryTo } from './result.js';
+import { type Options, type Report, checkChoice, checkOptions } from '../../scheduler/options.js';
+import type { Task, Workload } from '../../scheduler/task.js';
+import { checkMemory } from './memory.js';
+import type { Operation } from './operation.js';
+import { type Delivery, deliveryTo } from './result.js';
 import type { ResultOptions, TransposeOptions } from './types.js';
 
-export function begin(options: Options): Call {
-  const startedAt = performance.now();
+export interface Call<O extends Options = Options> {
+  readonly op: Operation;
+  /** A copy, so that the caller may change its own. */
+  readonly options: O;
+  readonly startedAt: number;
+}
+
+export function begin<O extends Options>(op: Operation, options: O): Call<O> {
   checkOptions(options);
-  return { options: { ...options }, startedAt };
+  // Reading the clock costs as much as the smallest calls.
+  return { op, options: { ...options }, startedAt: options.onReport ? performance.now() : 0 };
+}
+
+/** Gives the call's work to the scheduler, which chooses a back end. */
+export function schedule<T>(
+  call: Call,
+  { dtype }: Typed,
+  workload: Workload,
+  run: Task<T>['run'],
+): Promise<T> {
+  return call.op.scheduler.run({ name: call.op.name, dtype, workload, run }, call);
+}
+
+/** True if a signal, a callback or `out` was passed. */
+export function isObserved({ signal, onProgress, onReport, out }: ResultOptions): boolean {
+  return (signal ?? onProgress ?? onReport ?? out) !== undefined;
+}
+
+/** Reports a call that ran no job. */
+export function conclude({ options, startedAt }: Call, report: Omit<Report, 'ms'>): void {
+  options.onProgress?.(1);
+  options.onReport?.({ ...report, ms: performance.now() - startedAt });
 }
 
 /** The type that is asked for, or else the widest among the operands. */
@@ -30,68 +66,56 @@ export function resultType({ dtype }: Options, ...operands: Typed[]): DType {
   return dtype;
 }
 
-const SQUARE_ONLY: readonly OperationName[] = [
-  'inverse',
-  'solve',
-  'solveTriangular',
-  'det',
-  'slogdet',
-  'rcond',
-  'cholesky',
-];
-
-function checkedSource(operation: OperationName, input: unknown, { dtype }: Options): Source {
-  const source = matrixSource(input, 'A', dtype);
-  if (SQUARE_ONLY.includes(operation)) checkSquare(source, operation);
+function firstSource({ op, options }: Call, input: unknown): Source {
+  const source = matrixSource(input, 'A', options.dtype);
+  if (op.isSquare) checkSquare(source, op.name);
   return source;
 }
 
-export function readMatrix(
-  operation: OperationName,
-  input: unknown,
-  options: Options,
-): { A: Dense; dtype: DType } {
-  const source = checkedSource(operation, input, options);
-  const dtype = resultType(options, source);
-  checkMemory(operation, source, 0, dtype);
-  return { A: snapshot(source, dtype), dtype };
-}
-
-interface Shaped extends Typed {
-  readonly rows: number;
-  readonly cols: number;
+/** A checked, private copy of the only operand, in the type of the result. */
+export function readMatrix(call: Call, input: unknown): Dense {
+  const source = firstSource(call, input);
+  const dtype = resultType(call.options, source);
+  checkMemory(call.op, source, 0, dtype);
+  return snapshot(source, dtype, call.op.scheduler.host);
 }
 
 /** An operand that must have `count` rows to go with the first. */
-function secondSource(first: Shaped, count: number, input: unknown, name: string, options: Options): Source {
+function secondSource(
+  first: Shape & Typed,
+  count: number,
+  input: unknown,
+  name: string,
+  options: Options,
+): Source {
   const dtype = options.dtype ?? first.dtype;
   const source = pairedUp(matrixOrVectorSource(input, name, dtype), count, { dtype });
   checkConformable(first, count, source);
   return source;
 }
 
-export interface Operands {
-  readonly A: Dense;
-  readonly B: Dense;
-  readonly dtype: DType;
-  /** B came as a flat list, so the result goes back as one. */
-  readonly isVector: boolean;
-}
-
+/**
+ * Copies of A and of a right-hand side b, or of the B of a product A·B, with the function that hands the
+ * result over. If b came as a flat list, the result goes back as one.
+ */
 export function readOperands(
-  operation: OperationName,
+  call: Call<ResultOptions>,
   left: unknown,
   right: unknown,
-  options: Options,
-): Operands {
-  const a = checkedSource(operation, left, options);
-  const b =
-    operation === 'matmul'
-      ? secondSource(a, a.cols, right, 'B', options)
-      : secondSource(a, a.rows, right, 'b', options);
+  name: 'b' | 'B' = 'b',
+): { A: Dense; B: Dense; deliver: Delivery } {
+  const { op, options } = call;
+  const a = firstSource(call, left);
+  const [shared, resultRows] = name === 'B' ? [a.cols, a.rows] : [a.rows, a.cols];
+  const b = secondSource(a, shared, right, name, options);
   const dtype = resultType(options, a, b);
-  checkMemory(operation, a, b.cols, dtype);
-  return { A: snapshot(a, dtype), B: snapshot(b, dtype), dtype, isVector: b.isVector };
+  checkMemory(op, a, b.cols, dtype);
+  const [A, B] = [a, b].map((source) => snapshot(source, dtype, op.scheduler.host));
+  return {
+    A,
+    B,
+    deliver: deliveryTo(options.out, { rows: resultRows, cols: b.cols, dtype, isVector: b.isVector }),
+  };
 }
 
 export function checkTranspose({ transpose }: Pick<TransposeOptions, 'transpose'>): void {
@@ -106,48 +130,18 @@ export function conjugatedFor({ transpose }: Pick<TransposeOptions, 'transpose'>
   return transpose === true ? conjugateInPlace(M) : M;
 }
 
-/** A right-hand side for factors that exist already, in their kind: to real ones, its parts are columns of their own. */
-export function readRightHand<X>(
-  operation: OperationName | undefined,
-  factors: Shaped,
+/** A right-hand side for existing factors. Real factors take a complex one as twice as many real columns. */
+export function readRightHand(
+  { op, options }: Call<TransposeOptions>,
+  factors: Shape & Typed,
   input: unknown,
-  options: ResultOptions & Pick<TransposeOptions, 'transpose'>,
-): { B: Dense; deliver: (X: Dense) => X } {
-  const { transpose } = options;
+): { B: Dense; deliver: Delivery } {
+  checkTranspose(options);
   const source = secondSource(factors, factors.rows, input, 'b', options);
   const dtype = resultType(options, factors, source);
-  if (operation) checkMemory(operation, factors, source.cols, dtype);
-  const deliver = deliveryTo<X>(options.out, { ...source, rows: factors.cols, dtype });
-  const B = snapshot(source, dtype);
+  checkMemory(op, factors, source.cols, dtype);
+  const deliver = deliveryTo(options.out, { ...source, rows: factors.cols, dtype });
+  const B = snapshot(source, dtype, op.scheduler.host);
   if (isComplex(B) && !isComplex(factors)) return { B: asReal(B), deliver: (X) => deliver(asComplex(X)) };
-  return { B: conjugatedFor({ transpose }, B), deliver: (X) => deliver(conjugatedFor({ transpose }, X)) };
-}
-
-export function workload(
-  flops: number,
-  entriesMoved: number,
-  dispatches: number,
-  readbacks: number,
-): Workload {
-  return { flops, transferBytes: 4 * entriesMoved, dispatches, readbacks };
-}
-
-/** The flops of LU; QR takes twice as many. */
-export function luFlops({ rows, cols }: { rows: number; cols: number }): number {
-  const short = Math.min(rows, cols);
-  return short ** 2 * (Math.max(rows, cols) - short / 3);
-}
-
-/** One workgroup walks down every column that is eliminated, at about this many ms an entry. */
-const PANEL_MS = { lu: 2e-6, qr: 1e-5 };
-
-/** A workload that includes a factorization of the given shape. */
-export function factoring(
-  kind: 'lu' | 'qr',
-  { rows, cols }: { rows: number; cols: number },
-  rest: Workload,
-): Workload {
-  const short = Math.min(rows, cols);
-  const flops = (kind === 'qr' ? 2 : 1) * luFlops({ rows, cols });
-  return { ...rest, flops: flops + rest.flops, serialMs: PANEL_MS[kind] * short * (rows - short / 2) };
+  return { B: conjugatedFor(options, B), deliver: (X) => deliver(conjugatedFor(options, X)) };
 }

@@ -1,46 +1,59 @@
 /**
- * The short way for a small real problem: its entries go straight to one WebAssembly kernel, with no job,
- * queue or copy between. Whatever that kernel leaves doubtful, bad input included, goes the general way.
+ * The fast path for a small real problem: its entries go straight to one WebAssembly kernel, with no job or
+ * queue between. Whatever that kernel leaves doubtful, bad input included, takes the general path.
  */
+import type { Blocking } from '../../backends/blocking.js';
+import type { CpuBackend } from '../../backends/cpu/backend.js';
 import type { KernelName } from '../../backends/cpu/kernel-names.js';
-import type { Machine } from '../../backends/cpu/machine.js';
-import { Workbench } from '../../backends/cpu/scratch-arena.js';
-import { type RealDType, isComplex } from '../../matrix/dtype.js';
+import { ScratchArena } from '../../backends/cpu/scratch-arena.js';
+import type { Backend } from '../../backends/kernels.js';
+import { type FloatArray, isComplex } from '../../matrix/dtype.js';
 import { LinalgError } from '../../matrix/errors.js';
 import { Detached, type Source, matrixOrVectorSource } from '../../matrix/input.js';
+import type { Matrix } from '../../matrix/matrix.js';
 import { TOO_SMALL } from '../../scheduler/auto-policy.js';
-import { type Options, type Report, checkOptions } from '../../scheduler/options.js';
-import { isSliceOver } from '../../scheduler/pacer.js';
-import type { Scheduler } from '../../scheduler/scheduler.js';
-import { deviceOperationsFor } from '../device/handle.js';
+import type { Options } from '../../scheduler/options.js';
+import { mustYieldBefore } from '../../scheduler/pacer.js';
+import type { Job } from '../../scheduler/task.js';
+import { deviceOperationsFor } from '../device/dispatch.js';
+import { type Call, begin, conclude, isObserved } from './call.js';
+import type { Operation } from './operation.js';
+import { deliveryTo } from './result.js';
+import type { ResultOptions } from './types.js';
 
-export type Findings = Pick<Report, 'rcond' | 'method' | 'sweeps'>;
+export interface FastCall<O extends Options> extends Call<O> {
+  readonly arena: ScratchArena;
+  readonly backend: Backend;
+  /** For the report, if one is wanted. */
+  readonly findings?: Job['findings'];
+}
 
-export interface SmallOperation<O extends Options, T> {
+export interface Paths<O extends Options, T> {
   readonly kernel: KernelName;
   /** The name of the second operand, if there is one. */
   readonly second?: string;
   /** A bound on the entries of memory that the kernel needs, or 0 if it does not take these shapes or options. */
-  entries(A: Source, B: Source, options: O): number;
-  /** Nothing, if the kernel leaves a doubt. Otherwise a function that hands the result over. */
-  attempt(
-    bench: Workbench,
-    A: Source,
-    B: Source,
-    options: O,
-    findings: Findings | undefined,
-    scheduler: Scheduler,
-  ): (() => T) | undefined;
-  general(scheduler: Scheduler, A: unknown, B: unknown, options: O): Promise<T>;
+  entries(A: Source, B: Source, options: O, blocking: Blocking): number;
+  /** A function that hands the result over, or nothing if the kernel leaves a doubt. */
+  fast(call: FastCall<O>, A: Source, B: Source): (() => T) | undefined;
+  general(call: Call<O>, A: unknown, B: unknown): Promise<T>;
 }
-
-/** Reading the clock costs as much as the smallest calls, so it is read once in about this many entries. */
-const ENTRIES_PER_LOOK = 20_000;
-let entriesSinceLook = 0;
 
 /** An upper bound on the entries that a kernel needs for a matrix that it pads. */
 export function padded(rows: number, cols: number): number {
   return (rows + 3) * (cols + 19);
+}
+
+/** Checks `out`, and copies a result of the given shape from the arena. */
+export function handOver(
+  { arena, options }: FastCall<ResultOptions>,
+  address: number,
+  rows: number,
+  { cols, isVector }: Source,
+): () => Matrix | FloatArray {
+  const result = arena.take(address, rows, cols);
+  const deliver = deliveryTo(options.out, { rows, cols, dtype: result.dtype, isVector });
+  return () => deliver(result);
 }
 
 function isSmall(source: Source, most: number): boolean {
@@ -49,24 +62,14 @@ function isSmall(source: Source, most: number): boolean {
   );
 }
 
-function mustGiveWay(entries: number): boolean {
-  if ((entriesSinceLook += entries) < ENTRIES_PER_LOOK) return false;
-  entriesSinceLook = 0;
-  return isSliceOver();
-}
-
 /** Nothing, if WebAssembly is not to be had. */
-async function waitForKernel(
-  scheduler: Scheduler,
-  kernel: KernelName,
-  options: Options,
-): Promise<Machine | undefined> {
-  const pacer = scheduler.pacerFor({ options, startedAt: 0 });
+async function waitForKernel(call: Call, kernel: KernelName): Promise<CpuBackend | undefined> {
+  const pacer = call.op.scheduler.pacerFor(call);
   try {
-    const { machine } = await pacer.unlessCancelled(scheduler.cpuAccess.open());
-    await pacer.unlessCancelled(Promise.resolve(machine.prepare(kernel)));
+    const backend = await pacer.unlessCancelled(call.op.scheduler.cpuAccess.open());
+    await pacer.unlessCancelled(Promise.resolve(backend.machine.prepare(kernel)));
     if (pacer.isDue()) await pacer.pause();
-    return machine;
+    return backend;
   } catch (error) {
     pacer.throwIfCancelled();
     if (error instanceof LinalgError) return undefined;
@@ -74,81 +77,65 @@ async function waitForKernel(
   }
 }
 
-/** Whether the caller could tell that a call had ended before it returned. */
-export function isWatched({ signal, onProgress, onReport, out }: Options & { out?: unknown }): boolean {
-  return (signal ?? onProgress ?? onReport ?? out) !== undefined;
-}
-
-/** Ends a call that had no job. */
-export function conclude(
-  scheduler: Scheduler,
-  options: Options,
-  reason: string,
-  startedAt: number,
-  findings?: Findings,
-): void {
-  scheduler.throwIfDisposed();
-  if (options.signal?.aborted) throw options.signal.reason;
-  options.onProgress?.(1);
-  options.onReport?.({ backend: 'cpu', ...findings, threads: 1, reason, ms: performance.now() - startedAt });
-}
-
-export async function callSmall<O extends Options, T>(
-  operation: SmallOperation<O, T>,
-  scheduler: Scheduler,
+/** Runs a call on the fast path if it can, and else on the general one. */
+export async function takeEitherPath<O extends Options, T>(
+  paths: Paths<O, T>,
+  op: Operation,
+  given: O,
   left: unknown,
-  right: unknown,
-  given: O | undefined,
+  right?: unknown,
 ): Promise<T> {
-  if (given !== undefined) checkOptions(given);
-  const options = { ...given } as O;
-  const { backend = 'auto', onReport } = options;
+  const call = begin(op, given);
+  const { options, startedAt } = call;
+  const { scheduler } = op;
+  const { backend: wanted = 'auto', dtype: type = 'f64' } = options;
   if (
-    (backend !== 'auto' && backend !== 'cpu') ||
+    (wanted !== 'auto' && wanted !== 'cpu') ||
     deviceOperationsFor(left, right) ||
-    isComplex({ dtype: options.dtype ?? 'f64' })
+    isComplex({ dtype: type })
   )
-    return operation.general(scheduler, left, right, options);
+    return paths.general(call, left, right);
 
-  const startedAt = onReport ? performance.now() : 0;
+  const { blocking } = scheduler.cpuAccess;
   // Only a job has steps by which progress can be followed.
-  const most = options.onProgress ? 0 : scheduler.cpuAccess.blocking.smallOrder;
+  const most = options.onProgress ? 0 : blocking.smallOrder;
   let A = matrixOrVectorSource(left, 'A');
-  let B = operation.second && isSmall(A, most) ? matrixOrVectorSource(right, operation.second) : A;
-  const entries = isSmall(A, most) && isSmall(B, most) && !A.isVector ? operation.entries(A, B, options) : 0;
-  if (entries === 0) return operation.general(scheduler, left, right, options);
+  let B = paths.second && isSmall(A, most) ? matrixOrVectorSource(right, paths.second) : A;
+  const entries =
+    isSmall(A, most) && isSmall(B, most) && !A.isVector ? paths.entries(A, B, options, blocking) : 0;
+  if (entries === 0) return paths.general(call, left, right);
 
   scheduler.throwIfDisposed();
-  const dtype = (options.dtype ?? (A.dtype === 'f32' ? B.dtype : 'f64')) as RealDType;
-  let machine = scheduler.cpuAccess.current?.machine;
-  let kernel = machine?.find(operation.kernel, dtype);
-  if (!kernel || mustGiveWay(entries)) {
-    const [first, second] = [new Detached(A), operation.second ? new Detached(B) : undefined];
+  const dtype = (options.dtype ?? (A.dtype === 'f32' ? B.dtype : 'f64')) === 'f32' ? 'f32' : 'f64';
+  let backend = scheduler.cpuAccess.current;
+  let kernel = backend?.machine.find(paths.kernel, dtype);
+  if (!kernel || mustYieldBefore(entries)) {
+    const [first, second] = [new Detached(A), paths.second ? new Detached(B) : undefined];
     [left, right, A, B] = [first, second, first.source, (second ?? first).source];
-    machine = await waitForKernel(scheduler, operation.kernel, options);
-    kernel = machine?.find(operation.kernel, dtype);
+    backend = await waitForKernel(call, paths.kernel);
+    kernel = backend?.machine.find(paths.kernel, dtype);
   }
-  if (!machine || !kernel) return operation.general(scheduler, left, right, options);
+  if (!backend || !kernel) return paths.general(call, left, right);
 
-  const findings = onReport && {};
-  const bench = new Workbench(machine, kernel, dtype, entries);
+  const findings = options.onReport && {};
+  const arena = new ScratchArena(backend.machine, kernel, dtype, entries);
   let deliver: (() => T) | undefined;
   try {
-    deliver = operation.attempt(bench, A, B, options, findings, scheduler);
+    deliver = paths.fast({ op, options, startedAt, arena, backend, findings }, A, B);
   } finally {
-    bench.free();
+    arena.free();
   }
-  if (!deliver) return operation.general(scheduler, left, right, options);
+  if (!deliver) return paths.general(call, left, right);
   // As in any call, nothing is written or reported before it has returned, and until then it can be cancelled.
-  if (isWatched(options)) {
+  if (isObserved(options)) {
     await Promise.resolve();
-    conclude(
-      scheduler,
-      options,
-      backend === 'cpu' ? "backend 'cpu' was asked for" : TOO_SMALL,
-      startedAt,
-      findings,
-    );
+    scheduler.pacerFor(call).throwIfCancelled();
+    conclude(call, {
+      backend: 'cpu',
+      ...findings,
+      threads: 1,
+      reason: wanted === 'cpu' ? "backend 'cpu' was asked for" : TOO_SMALL,
+    });
   }
   return deliver();
 }

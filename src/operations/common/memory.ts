@@ -1,61 +1,26 @@
-import { type DType, FLOAT, checkDType, isSingle, partsOf, singleOf } from '../../matrix/dtype.js';
+import { type DType, FLOAT, type Shape, isSingle, partsOf, shapeOf, singleOf } from '../../matrix/dtype.js';
 import { TooLargeError } from '../../matrix/errors.js';
-import { checkDimensions } from '../../matrix/input.js';
-import { type BackendChoice, checkChoice, checkCount, checkOptions } from '../../scheduler/options.js';
 
 /** Entries held at one time by the back end and by the host, and the largest matrix read back. */
 type Entries = [backend: number, host: number, readBack: number];
 
-const factoring = (m: number, n: number): Entries => [m * n + 40 * m, m * n, 0];
-const solving = (m: number, n: number, p: number): Entries => [
-  m * n + 40 * m + m * p,
-  m * n + 4 * m * p,
-  m * p,
-];
-const decomposing = (m: number, n: number): Entries => {
-  const [long, short] = [Math.max(m, n), Math.min(m, n)];
-  return [2 * m * n + 3 * short ** 2 + 40 * long + 200 * short, 4 * m * n + 3 * short ** 2, m * n];
-};
+/** The memory that a call takes, where A is m × n and its second operand has p columns. */
+export type Footprint = (m: number, n: number, p: number) => Entries;
 
-const ENTRIES = {
-  inverse: (_: number, n: number): Entries => [2 * n * n + 40 * n, 2 * n * n, n * n],
-  solve: solving,
-  solveTriangular: solving,
-  matmul: (m: number, n: number, p: number): Entries => [m * n + n * p + m * p, m * n + n * p + m * p, m * p],
-  det: factoring,
-  slogdet: factoring,
-  rcond: factoring,
-  lu: factoring,
-  cholesky: factoring,
-  qr: decomposing,
-  svd: decomposing,
-  pinv: decomposing,
-  rank: decomposing,
-  cond: decomposing,
-  diagnose: (m: number, n: number): Entries => decomposing(m, n).map((count) => count + 2 * m * n) as Entries,
-  nullSpace: (m: number, n: number): Entries =>
-    decomposing(m, n).map((count) => count + 2 * n * n) as Entries,
-  lstsq: (m: number, n: number, p: number): Entries =>
-    decomposing(m, n).map((count) => count + 2 * Math.max(m, n) * p) as Entries,
-};
-
-export type OperationName = keyof typeof ENTRIES;
-
-export interface ProblemSize {
-  rows: number;
-  /** Defaults to `rows`. */
-  cols?: number;
-  /** The columns of the right-hand side or second factor. Defaults to 1, or for `matmul` to `cols`. */
-  rightCols?: number;
+/** Marks, for the compiler alone, an operation that `estimateMemory` knows. */
+export interface HasFootprint {
+  readonly '~hasFootprint'?: true;
 }
 
-export interface MemoryEstimate {
-  /** GPU buffers, WebAssembly memory or the reference back end's arrays. */
-  backendBytes: number;
-  /** The copy of the inputs and the result, in ordinary JavaScript memory. */
-  hostBytes: number;
-  /** If false, the call throws `TooLargeError` before it allocates anything. */
-  isWithinLimit: boolean;
+export const toFactor: Footprint = (m, n) => [m * n + 40 * m, m * n, 0];
+export const toInvert: Footprint = (_, n) => [2 * n * n + 40 * n, 2 * n * n, n * n];
+export const toSolve: Footprint = (m, n, p) => [m * n + 40 * m + m * p, m * n + 4 * m * p, m * p];
+
+/** For QR and the SVD, with `extra` entries more of each kind. */
+export function toDecompose(m: number, n: number, _p: number, extra = 0): Entries {
+  const [long, short] = [Math.max(m, n), Math.min(m, n)];
+  const both = 3 * short ** 2 + extra;
+  return [2 * m * n + 40 * long + 200 * short + both, 4 * m * n + both, m * n + extra];
 }
 
 /** WebAssembly's 4 GiB, less the threads' scratch. The GPU has the same limit, so that it can always fall back. */
@@ -65,37 +30,15 @@ const MOST_ROWS = 2 ** 24;
 const FIXED_BYTES = 2 ** 17;
 const PADDING = 4;
 
-/** The peak memory of one call with the usual options, when LU need not fall back on QR. */
-export function estimateMemory(
-  operation: OperationName,
-  size: ProblemSize,
-  options: { dtype?: DType; backend?: BackendChoice } = {},
-): MemoryEstimate {
-  checkChoice('operation', operation ?? null, Object.keys(ENTRIES) as OperationName[]);
-  checkOptions(options);
-  const { rows, cols = rows, rightCols = operation === 'matmul' ? cols : 1 } = size ?? {};
-  checkDimensions(rows, cols, 'the problem');
-  checkCount('rightCols', rightCols, 0);
-  return estimate(
-    operation,
-    rows,
-    cols,
-    rightCols,
-    checkDType(options.dtype ?? 'f64'),
-    options.backend === 'gpu',
-  );
-}
-
-function estimate(
-  operation: OperationName,
-  m: number,
-  n: number,
+export function memoryFor(
+  footprint: Footprint,
+  { rows: m, cols: n }: Shape,
   p: number,
   dtype: DType,
-  isOnGpu: boolean,
-): MemoryEstimate {
+  isOnGpu = false,
+): { backendBytes: number; hostBytes: number; isWithinLimit: boolean } {
   const { bytes } = FLOAT[dtype];
-  const [backend, host, readBack] = ENTRIES[operation](m + PADDING, n + PADDING, p + PADDING);
+  const [backend, host, readBack] = footprint(m + PADDING, n + PADDING, p + PADDING);
   const parts = partsOf({ dtype });
   const staging = Math.min(2 ** 25, Math.max(2 * readBack + 4 * n, Math.min(4 * readBack, 2 ** 20)));
   return {
@@ -107,14 +50,14 @@ function estimate(
 }
 
 export function checkMemory(
-  operation: OperationName,
-  { rows, cols }: { rows: number; cols: number },
+  { name, footprint }: { name: string; footprint?: Footprint },
+  A: Shape,
   rightCols: number,
   dtype: DType,
 ): void {
-  const { backendBytes, isWithinLimit } = estimate(operation, rows, cols, rightCols, dtype, false);
-  if (!isWithinLimit)
-    throw tooLarge(`${operation} of a ${rows} × ${cols} ${dtype} matrix`, backendBytes, dtype);
+  const memory = footprint && memoryFor(footprint, A, rightCols, dtype);
+  if (memory?.isWithinLimit === false)
+    throw tooLarge(`${name} of a ${shapeOf(A)} ${dtype} matrix`, memory.backendBytes, dtype);
 }
 
 /** For one matrix whose size the options decide. */

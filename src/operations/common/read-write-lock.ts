@@ -1,14 +1,16 @@
-/** Orders the calls on one object. Those that use it run side by side, and one that changes it runs alone. */
-export class Turns {
-  /** When all the calls so far are over, and when all those up to the last change are. */
-  private allOver: Promise<void> = Promise.resolve();
-  private changesOver = this.allOver;
+const AT_ONCE: Promise<void> = /* @__PURE__ */ Promise.resolve();
 
-  /** `call` must wait for `turn` before it does anything but give up. */
-  take<T>(kind: 'use' | 'change', call: (turn: Promise<void>) => Promise<T>): Promise<T> {
-    const result = call(kind === 'change' ? this.allOver : this.changesOver);
+/** Orders the calls on one object: readers run side by side, and a writer runs alone. */
+export class ReadWriteLock {
+  /** When all the calls so far are over, and when all those up to the last writer are. */
+  private allOver = AT_ONCE;
+  private writesOver = AT_ONCE;
+
+  /** `call` must wait for `granted` before it does anything but give up. */
+  acquire<T>(kind: 'read' | 'write', call: (granted: Promise<void>) => Promise<T>): Promise<T> {
+    const result = call(kind === 'write' ? this.allOver : this.writesOver);
     this.allOver = Promise.allSettled([this.allOver, result]).then(() => undefined);
-    if (kind === 'change') this.changesOver = this.allOver;
+    if (kind === 'write') this.writesOver = this.allOver;
     return result;
   }
 }

@@ -1,29 +1,28 @@
-import { needsChecking } from '../../algorithms/systems/verify.js';
-import type { Backend } from '../../backends/kernels.js';
+import type { Backend, Kernels } from '../../backends/kernels.js';
 import { type View, storesOf } from '../../backends/view.js';
 import {
   type DType,
   type Dense,
+  type Shape,
   type Typed,
   checkKind,
   converted,
+  copied,
   doubleOf,
   isSingle,
 } from '../../matrix/dtype.js';
 import { ArgumentError, BackendError, DisposedError } from '../../matrix/errors.js';
-import type { Options } from '../../scheduler/options.js';
-import type { Call, Scheduler } from '../../scheduler/scheduler.js';
-import type { Job, Task, Workload } from '../../scheduler/task.js';
-import { begin } from './call.js';
-import { type Destination, checkFinite, deliveryTo } from './result.js';
-import { Turns } from './read-write-lock.js';
 import type { Matrix } from '../../matrix/matrix.js';
+import type { Options } from '../../scheduler/options.js';
+import type { Job, Task } from '../../scheduler/task.js';
+import { type Call, begin, isObserved } from './call.js';
+import type { Declaration } from './operation.js';
+import { ReadWriteLock } from './read-write-lock.js';
+import { checkFinite, deliveryTo } from './result.js';
+import type { ResultOptions } from './types.js';
+import { workload } from './workload.js';
 
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
-
-export function disposedError(): DisposedError {
-  return new DisposedError('This factorization has been disposed of. Factor the matrix again.');
-}
 
 /** The type asked for, which must not claim more digits than the factors have. */
 export function narrowType(factors: Typed, { dtype = factors.dtype }: Options): DType {
@@ -37,47 +36,79 @@ export function narrowType(factors: Typed, { dtype = factors.dtype }: Options): 
 }
 
 function free(views: readonly View[]): void {
-  for (const store of storesOf(views)) store.free();
+  if (views.length > 0) for (const store of storesOf(views)) store.free();
 }
 
 let undisposed: FinalizationRegistry<readonly View[]> | undefined;
 
-/** Matrices that stay on a back end between calls, and the calls that are made on them. */
-export class HeldFactors {
-  private readonly backend: Backend;
-  private readonly views: View[];
-  private readonly turns = new Turns();
+export interface HasViews {
+  readonly views: readonly View[];
+}
+
+/** Factors that stay on a back end between calls, and the calls that are made on them. */
+export class ResidentFactors<S extends HasViews = HasViews> {
+  /** It may be read only under the lock, and of deferred factors only in a job. */
+  state!: S;
+  private readonly views: View[] = [];
+  private readonly lock = new ReadWriteLock();
   private runningCalls = 0;
   private isDisposed = false;
+  private pending: (() => Promise<void>) | undefined;
+  /** The factors that a fast path has left on the host, by name. */
+  private ready: Partial<Record<string, Dense>> = {};
 
-  /** `dtype` is the precision of the matrices; `options`, those of the call that made them. */
-  constructor(
-    readonly scheduler: Scheduler,
-    job: Job,
-    views: readonly View[],
+  /** `origin` is the call that made the factors, and `dtype` their precision. */
+  private constructor(
+    private readonly origin: Call,
+    private readonly backend: Backend,
     readonly dtype: DType,
-    readonly options: Pick<Options, 'backend' | 'allowIllConditioned'>,
-  ) {
-    this.backend = job.backend;
-    this.views = [...views];
-    job.keep(views);
-    (undisposed ??= new FinalizationRegistry(free)).register(this, this.views, this);
+  ) {}
+
+  /** Takes over what a job has made. */
+  static of<S extends HasViews>(origin: Call, job: Job, { dtype }: Typed, state: S): ResidentFactors<S> {
+    const resident = new ResidentFactors<S>(origin, job.backend, dtype);
+    job.keep(state.views);
+    resident.replace(state);
+    return resident;
+  }
+
+  /** For a fast path, whose factors are on the host. The first job that needs them has `make` factor again, to the same bits. */
+  static deferred<S extends HasViews>(
+    origin: Call,
+    backend: Backend,
+    { dtype }: Typed,
+    ready: Record<string, Dense>,
+    make: (k: Kernels) => Promise<S>,
+  ): ResidentFactors<S> {
+    const resident = new ResidentFactors<S>(origin, backend, dtype);
+    let making: Promise<void> | undefined;
+    resident.ready = ready;
+    resident.pending = () =>
+      (making ??= resident
+        .rewrite(begin(origin.op, {}), 0, (job) => make(job.kernels))
+        .catch((error: unknown) => {
+          making = undefined;
+          throw error;
+        }));
+    return resident;
   }
 
   /** Starts a call, which inherits `allowIllConditioned`. */
-  begin(options: Options): Call {
-    if (this.isDisposed) throw disposedError();
-    const call = begin(options);
-    call.options.allowIllConditioned ??= this.options.allowIllConditioned;
+  begin<O extends Options>({ name, footprint }: Declaration, options: O): Call<O> {
+    if (this.isDisposed)
+      throw new DisposedError('This factorization has been disposed of. Factor the matrix again.');
+    const call = begin({ name, footprint, scheduler: this.origin.op.scheduler }, options);
+    call.options.allowIllConditioned ??= this.origin.options.allowIllConditioned;
     return call;
   }
 
-  /** Does a call's work when those before it allow, and keeps the matrices until it is over. */
-  async inTurn<T>(kind: 'use' | 'change', call: Call, work: () => Promise<T>): Promise<T> {
+  /** Does a call's work once it has the lock, and keeps the factors until it is over. */
+  async withLock<T>(kind: 'read' | 'write', call: Call, work: () => Promise<T>): Promise<T> {
     this.runningCalls++;
     try {
-      return await this.turns.take(kind, async (turn) => {
-        await this.scheduler.pacerFor(call).unlessCancelled(turn);
+      return await this.lock.acquire(kind, async (granted) => {
+        await call.op.scheduler.pacerFor(call).unlessCancelled(granted);
+        await this.pending?.();
         return work();
       });
     } finally {
@@ -85,16 +116,20 @@ export class HeldFactors {
     }
   }
 
-  run<T>(name: string, workload: Workload, call: Call, run: Task<T>['run']): Promise<T> {
-    return this.inTurn('use', call, () => this.runNow(name, workload, call, run));
+  run<T>(call: Call, flops: number, run: Task<T>['run']): Promise<T> {
+    return this.withLock('read', call, () => this.runLocked(call, flops, run));
   }
 
-  /** For a call whose turn it is. */
-  async runNow<T>(name: string, workload: Workload, call: Call, run: Task<T>['run']): Promise<T> {
-    const { backend } = this;
+  /** The caller must hold the lock. */
+  async runLocked<T>(call: Call, flops: number, run: Task<T>['run']): Promise<T> {
+    const [{ backend, dtype }, { name, scheduler }] = [this, call.op];
     try {
-      const task = { name, dtype: this.dtype, workload, run };
-      return await this.scheduler.runOn(backend, 'the factors are held there', task, call);
+      return await scheduler.runOn(
+        backend,
+        'the factors are held there',
+        { name, dtype, workload: workload(flops), run },
+        call,
+      );
     } catch (error) {
       if (!(error instanceof BackendError && backend.isLost)) throw error;
       throw new BackendError(
@@ -104,35 +139,55 @@ export class HeldFactors {
     }
   }
 
-  /** Frees the matrices, and holds these instead. It takes a turn of the kind 'change'. */
-  replace(views: readonly View[]): void {
-    free(this.views.splice(0, this.views.length, ...views));
+  /** Replaces the factors by those that `make` gives, once the call can no longer fail. The caller must hold the write lock. */
+  async rewrite(call: Call, flops: number, make: Task<S>['run']): Promise<void> {
+    const state = await this.runLocked(call, flops, async (job) => {
+      const made = await make(job);
+      job.keep(made.views);
+      return made;
+    });
+    this.replace(state);
+  }
+
+  /** Frees the factors, so that new ones can have their memory. The caller must hold the write lock. */
+  clear(): void {
+    free(this.views.splice(0));
   }
 
   /** Runs a call that starts again from the original matrix, because the factors are not precise enough. */
   runAfresh<T>(task: Task<T>, call: Call): Promise<T> {
-    const backend = call.options.backend ?? this.options.backend;
-    return this.scheduler.run(task, { ...call, options: { ...call.options, backend } });
+    const backend = call.options.backend ?? this.origin.options.backend;
+    return call.op.scheduler.run(task, { ...call, options: { ...call.options, backend } });
   }
 
-  /** One of the factors, which `read` gives in their own type. */
+  /** One of the factors, which `read` gives in their own type. A factor that `isBounded` cannot have overflowed. */
   async factor(
-    name: string,
-    rows: number,
-    cols: number,
-    workload: Workload,
-    options: Options & { out?: Destination },
-    read: (job: Job) => Promise<Dense>,
-    range?: 'bounded',
+    call: Call<ResultOptions>,
+    { rows, cols }: Shape,
+    flops: number,
+    read: (k: Kernels) => Promise<Dense>,
+    isBounded = false,
   ): Promise<Matrix> {
-    const call = this.begin(options);
+    const { op, options } = call;
     const dtype = narrowType(this, options);
     const deliver = deliveryTo(options.out, { rows, cols, dtype });
-    const mayOverflow = !range || dtype !== this.dtype;
+    const ready = this.ready[op.name];
+    const { backend = 'auto' } = options;
+    const isReady = ready?.rows === rows && ready.cols === cols;
+    if (
+      isReady &&
+      dtype === this.dtype &&
+      !isObserved(options) &&
+      (backend === 'auto' || backend === this.backend.name)
+    ) {
+      op.scheduler.throwIfDisposed();
+      return deliver({ rows, cols, dtype, data: ready.data.slice() });
+    }
     return deliver(
-      await this.run(name, workload, call, async (job) => {
-        const result = converted(await read(job), dtype);
-        return mayOverflow || needsChecking(job.kernels) ? checkFinite(result, name) : result;
+      await this.run(call, flops, async ({ kernels: k }) => {
+        const result = isReady ? copied(ready, dtype) : converted(await read(k), dtype);
+        const isSure = isBounded && dtype === this.dtype && !k.capabilities.needsChecking;
+        return isSure ? result : checkFinite(result, op.name, k);
       }),
     );
   }
@@ -140,7 +195,13 @@ export class HeldFactors {
   /** Calls that are under way finish first. */
   dispose(): void {
     this.isDisposed = true;
-    undisposed?.unregister(this);
+    if (this.views.length > 0) undisposed?.unregister(this);
     if (this.runningCalls === 0) free(this.views);
+  }
+
+  private replace(state: S): void {
+    if (!this.state) (undisposed ??= new FinalizationRegistry(free)).register(this, this.views, this);
+    free(this.views.splice(0, this.views.length, ...state.views));
+    [this.state, this.pending] = [state, undefined];
   }
 }

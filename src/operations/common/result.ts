@@ -1,10 +1,14 @@
 /** Handing a result to the caller: its last check, and the `out` option. */
+import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
+import type { System } from '../../algorithms/systems/system.js';
+import type { Kernels } from '../../backends/kernels.js';
 import { type Scalar, complexAt } from '../../matrix/complex.js';
 import { locateNonFinite, transposed } from '../../matrix/dense.js';
 import {
-  type DType,
   type Dense,
   type FloatArray,
+  type Shape,
+  type Typed,
   arrayTypeOf,
   doubleOf,
   isComplex,
@@ -12,19 +16,13 @@ import {
   shapeOf,
 } from '../../matrix/dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError } from '../../matrix/errors.js';
-import { type MatrixData, type Source, isList, matrixOrVectorSource, pairedUp } from '../../matrix/input.js';
+import { type Source, isList, matrixOrVectorSource, pairedUp } from '../../matrix/input.js';
 import { Matrix, wrap } from '../../matrix/matrix.js';
+import type { Job } from '../../scheduler/task.js';
+import type { Destination } from './types.js';
 
-/** Where a result may be written. It must have the result's shape and, if it is typed, its type. */
-export type Destination =
-  | Matrix<Scalar>
-  | { rows: number; cols: number; data: FloatArray | Scalar[]; dtype?: DType; layout?: MatrixData['layout'] }
-  | FloatArray
-  | Scalar[]
-  | (Scalar[] | FloatArray)[];
-
-export function checkFinite(result: Dense, what: string): Dense {
-  const bad = locateNonFinite(result);
+export function checkFinite(result: Dense, what: string, k?: Kernels): Dense {
+  const bad = locateNonFinite(result, k?.pacer.fastLoops);
   if (!bad) return result;
   const { row, col } = bad;
   const advice = isSingle(result)
@@ -37,12 +35,7 @@ export function checkFinite(result: Dense, what: string): Dense {
   );
 }
 
-export interface ResultShape {
-  readonly rows: number;
-  readonly cols: number;
-  readonly dtype: DType;
-  readonly isVector?: boolean;
-}
+export type Delivery<T = Matrix | FloatArray> = (result: Dense) => T;
 
 /** The lists that hold a destination's entries: one for all of them, or one for each row. */
 function listsOf(out: Destination, { flat }: Source): unknown[] {
@@ -52,11 +45,20 @@ function listsOf(out: Destination, { flat }: Source): unknown[] {
 }
 
 /** Checks `out` before any work is done, and returns the function that delivers the result. */
-export function deliveryTo<T = Matrix>(
+export function deliveryTo(
   out: Destination | undefined,
-  shape: ResultShape,
-): (result: Dense) => T {
-  const present = (result: Dense): T => (shape.isVector ? result.data : wrap(result)) as T;
+  shape: Shape & Typed & { isVector: true },
+): Delivery<FloatArray>;
+export function deliveryTo(
+  out: Destination | undefined,
+  shape: Shape & Typed & { isVector: boolean },
+): Delivery;
+export function deliveryTo(out: Destination | undefined, shape: Shape & Typed): Delivery<Matrix>;
+export function deliveryTo(
+  out: Destination | undefined,
+  shape: Shape & Typed & { isVector?: boolean },
+): Delivery {
+  const present: Delivery = (result) => (shape.isVector ? result.data : wrap(result));
   if (out === undefined) return present;
 
   const target = pairedUp(matrixOrVectorSource(out, 'out', shape.dtype), shape.rows, shape);
@@ -84,7 +86,14 @@ export function deliveryTo<T = Matrix>(
       for (let j = 0, e = i * length; j < length; j++, e++)
         list[j] = takesObjects ? complexAt(data, e, result) : data[e];
     });
-    if (out instanceof Matrix && !shape.isVector) return out as T;
+    if (out instanceof Matrix && !shape.isVector) return out as Matrix;
     return present(arrayTypeOf(target.flat) ? { ...result, data: target.flat as FloatArray } : result);
   };
+}
+
+/** Adds what is known of a system to the report. */
+export function noteSystem<S extends System<ScaledMatrix>>({ findings }: Job, system: S): S {
+  if (system.condition) findings.rcond = system.condition.rcond;
+  if (system.factors.method === 'qr') findings.method = 'qr';
+  return system;
 }

@@ -1,24 +1,26 @@
 import type { GpuBackend } from '../../backends/gpu/backend.js';
 import { USAGE } from '../../backends/gpu/buffer-pool.js';
+import { type DeviceBuffer, importBuffer } from '../../backends/gpu/device-buffers.js';
 import { Gpu } from '../../backends/gpu/gpu.js';
 import type { GpuKernels } from '../../backends/gpu/kernels.js';
-import { type Plain, importPlain } from '../../backends/gpu/device-buffers.js';
 import { type Dense, converted, shapeOf } from '../../matrix/dtype.js';
 import { BackendError, DisposedError, TooLargeError } from '../../matrix/errors.js';
 import { ON_DEVICE } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Job } from '../../scheduler/task.js';
-import { begin, workload } from '../common/call.js';
+import { begin } from '../common/call.js';
 import { DISPOSE } from '../common/resident-factors.js';
 import { checkFinite, deliveryTo } from '../common/result.js';
-import type { DeviceMatrix, ResultOptions } from '../common/types.js';
-import type { DeviceOperations } from './handle.js';
+import type { ResultOptions } from '../common/types.js';
+import { workload } from '../common/workload.js';
+import type { DeviceOperations } from './dispatch.js';
+import type { DeviceMatrix } from './types.js';
 
 export const HELD_THERE = 'the matrix is on the device';
 
 /** A context's GPU back end, with the buffers that one call makes on it. */
-export class DeviceCall {
+export class CallBuffers {
   private readonly buffers = new Set<GPUBuffer>();
   private readonly errors: Promise<BackendError | undefined>[] = [];
 
@@ -30,7 +32,7 @@ export class DeviceCall {
     this.errors.push(Gpu.guard(device, () => work(device)));
   }
 
-  create(rows: number, cols: number): Plain {
+  create(rows: number, cols: number): DeviceBuffer {
     const size = Math.max(16, 4 * rows * cols);
     if (size > this.backend.gpu.bindingBytes) {
       throw new TooLargeError(
@@ -43,12 +45,12 @@ export class DeviceCall {
     return { rows, cols, buffer };
   }
 
-  upload({ rows, cols, data }: Dense): Plain {
-    const plain = this.create(rows, cols);
+  upload({ rows, cols, data }: Dense): DeviceBuffer {
+    const matrix = this.create(rows, cols);
     this.guarded((device) =>
-      device.queue.writeBuffer(plain.buffer, 0, data.buffer, data.byteOffset, data.byteLength),
+      device.queue.writeBuffer(matrix.buffer, 0, data.buffer, data.byteOffset, data.byteLength),
     );
-    return plain;
+    return matrix;
   }
 
   copy(
@@ -66,10 +68,10 @@ export class DeviceCall {
   }
 
   /** A private copy, queued before any write that the caller makes next. */
-  snapshot({ rows, cols, buffer, byteOffset }: BufferMatrix): Plain {
-    const plain = this.create(rows, cols);
-    this.copy(plain.buffer, 0, buffer, byteOffset, 4 * rows * cols);
-    return plain;
+  snapshot({ rows, cols, buffer, byteOffset }: BufferMatrix): DeviceBuffer {
+    const matrix = this.create(rows, cols);
+    this.copy(matrix.buffer, 0, buffer, byteOffset, 4 * rows * cols);
+    return matrix;
   }
 
   async settle(): Promise<void> {
@@ -78,7 +80,7 @@ export class DeviceCall {
   }
 
   /** Hands a buffer over, so that `close` leaves it alone. */
-  give({ buffer }: Plain): GPUBuffer {
+  give({ buffer }: DeviceBuffer): GPUBuffer {
     this.buffers.delete(buffer);
     return buffer;
   }
@@ -118,24 +120,24 @@ export class BufferMatrix implements DeviceMatrix {
   }
 
   async read(options: ResultOptions = {}): Promise<Matrix> {
-    const call = begin(options);
+    const call = begin({ name: 'read', scheduler: this.home.scheduler }, options);
     this.checkAlive();
     const dtype = options.dtype ?? 'f32';
     const deliver = deliveryTo(options.out, { rows: this.rows, cols: this.cols, dtype });
     const { scheduler, backend } = this.home;
-    const buffers = new DeviceCall(backend);
+    const buffers = new CallBuffers(backend);
     try {
-      const plain = buffers.snapshot(this);
+      const matrix = buffers.snapshot(this);
       const run = async (job: Job): Promise<Dense> => {
         const k = job.kernels as GpuKernels;
         await buffers.settle();
-        return converted(checkFinite((await k.read(importPlain(k, plain)))[0], 'The matrix'), dtype);
+        return converted(checkFinite((await k.read(importBuffer(k, matrix)))[0], 'The matrix', k), dtype);
       };
       return deliver(
         await scheduler.runOn(
           backend,
           HELD_THERE,
-          { name: 'read', dtype: 'f32', workload: workload(0, 0, 0, 0), run },
+          { name: 'read', dtype: 'f32', workload: workload(0), run },
           call,
         ),
       );

@@ -1,62 +1,51 @@
 /** The operations on matrices that stay on the device. This module loads with the first such matrix. */
-import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
-import { type ScaledMatrix, hasUnevenRows } from '../../algorithms/scaling/equilibrate.js';
 import { type LuSettings, type LuState, luStateWith } from '../../algorithms/lu/state.js';
+import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
 import {
-  checkPlain,
-  equilibratePlain,
-  invertPlain,
-  preparePlainSystem,
-  solvePlain,
+  checkBuffer,
+  equilibrateOnDevice,
+  invertOnDevice,
+  prepareOnDevice,
+  solveOnDevice,
 } from '../../algorithms/systems/on-device.js';
 import { type System, requireRegular } from '../../algorithms/systems/system.js';
+import { type DeviceBuffer, exportBuffer, importBuffer } from '../../backends/gpu/device-buffers.js';
 import { COPY_SRC } from '../../backends/gpu/flags.js';
 import type { GpuKernels } from '../../backends/gpu/kernels.js';
-import { type Plain, exportPlain, importPlain } from '../../backends/gpu/device-buffers.js';
 import { whole } from '../../backends/view.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ArgumentError, BackendError, ShapeError, messageOf } from '../../matrix/errors.js';
-import { checkConformable, checkDimensions, checkSquare } from '../../matrix/input.js';
+import { checkConformable, checkDimensions } from '../../matrix/input.js';
 import { checkCount } from '../../scheduler/options.js';
-import type { Call, Scheduler } from '../../scheduler/scheduler.js';
+import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Job } from '../../scheduler/task.js';
-import { checkTranspose, luFlops } from '../common/call.js';
-import { HeldFactors } from '../common/resident-factors.js';
-import { LuParts, settingsOf } from '../lu/base-factorization.js';
-import { noteSystem } from '../systems/square.js';
-import type {
-  BufferLayout,
-  DeviceLU,
-  DeviceMatrix,
-  DeviceOptions,
-  DeviceSolveOptions,
-  LuOptions,
-} from '../common/types.js';
-import { BufferMatrix, DeviceCall, type Home } from './device-matrix.js';
-import { Operation } from './operation.js';
-import * as operations from './operations.js';
+import { type Call, checkTranspose } from '../common/call.js';
+import { noteSystem } from '../common/result.js';
+import type { CholeskyOptions } from '../common/types.js';
+import { luFlops } from '../common/workload.js';
+import { BaseLu } from '../lu/base-factorization.js';
+import type { LuOptions } from '../lu/types.js';
+import { INVERSE, SOLVE } from '../systems/tasks.js';
+import { DeviceCall } from './call.js';
+import { BufferMatrix, CallBuffers, type Home } from './device-matrix.js';
+import type { BufferLayout, DeviceLU, DeviceMatrix, DeviceOptions, DeviceSolveOptions } from './types.js';
 
 async function homeOf(scheduler: Scheduler): Promise<Home> {
   const backend = await scheduler.gpuAccess.open().catch((cause: unknown) => {
     throw new BackendError(`No matrix can be kept on a GPU here: ${messageOf(cause)}.`, { cause });
   });
-  return { scheduler, backend, operations };
+  return { scheduler, backend, operations: { inverse, solve, matmul, factorOnce, lu } };
 }
 
-export async function upload(scheduler: Scheduler, A: Dense, call: Call): Promise<DeviceMatrix> {
+export async function uploadMatrix(call: Call, { rows, cols, data }: Dense): Promise<DeviceMatrix> {
+  const { scheduler } = call.op;
   const home = await scheduler.pacerFor(call).unlessCancelled(homeOf(scheduler));
-  return new Operation(home, 'toDevice', call).produce(A.rows, A.cols, 0, async (_, result) => {
-    home.backend.gpu.device.queue.writeBuffer(
-      result.buffer,
-      0,
-      A.data.buffer,
-      A.data.byteOffset,
-      A.data.byteLength,
-    );
+  return new DeviceCall(home, call).produce(rows, cols, 0, async (_, { buffer }) => {
+    home.backend.gpu.device.queue.writeBuffer(buffer, 0, data.buffer, data.byteOffset, data.byteLength);
   });
 }
 
-export async function wrap(
+export async function wrapBuffer(
   scheduler: Scheduler,
   buffer: GPUBuffer,
   layout: BufferLayout,
@@ -74,145 +63,111 @@ export async function wrap(
   return new BufferMatrix(await homeOf(scheduler), rows, cols, buffer, byteOffset, false);
 }
 
-function squareOperand(operation: Operation, input: unknown, name: string): number {
-  const A = operation.operand(input, 'A');
-  checkSquare(A, name);
-  return A.rows;
-}
-
 async function regularSystem(
   k: GpuKernels,
-  A: Plain,
+  A: DeviceBuffer,
   job: Job,
-  options: DeviceSolveOptions,
+  options: CholeskyOptions,
 ): Promise<System<ScaledMatrix>> {
-  const system = await preparePlainSystem(
+  const system = await prepareOnDevice(
     k,
     A,
-    await equilibratePlain(k, A),
+    await equilibrateOnDevice(k, A),
     options.estimateCondition ?? true,
   );
-  noteSystem(job, system);
-  requireRegular(system, 'f32', options.allowIllConditioned);
+  requireRegular(noteSystem(job, system), k.dtype, options.allowIllConditioned);
   return system;
 }
 
-export async function inverse(
-  scheduler: Scheduler,
-  input: unknown,
-  options: DeviceOptions,
-): Promise<DeviceMatrix> {
-  const operation = Operation.on(scheduler, 'inverse', options, input);
-  const n = squareOperand(operation, input, 'inverse');
-  const { allowIllConditioned } = options;
-  return operation.produce(n, n, 2 * n ** 3, async (k, X, [A], job) =>
-    invertPlain(k, await regularSystem(k, A, job, { allowIllConditioned }), X),
+async function inverse(call: Call, input: unknown): Promise<DeviceMatrix> {
+  const device = DeviceCall.on(call, input);
+  const n = device.squareOperand(input);
+  const { allowIllConditioned } = call.options;
+  return device.produce(n, n, 2 * n ** 3, async (k, X, [A], job) =>
+    invertOnDevice(k, await regularSystem(k, A, job, { allowIllConditioned }), X),
   );
 }
 
-export async function solve(
-  scheduler: Scheduler,
-  left: unknown,
-  right: unknown,
-  given: DeviceSolveOptions,
-): Promise<DeviceMatrix> {
-  const options = { ...given };
-  const operation = Operation.on(scheduler, 'solve', options, left, right);
-  const n = squareOperand(operation, left, 'solve');
-  const b = operation.operand(right, 'b');
+async function solve(call: Call<DeviceSolveOptions>, left: unknown, right: unknown): Promise<DeviceMatrix> {
+  const device = DeviceCall.on(call, left, right);
+  const n = device.squareOperand(left);
+  const b = device.operand(right, 'b');
   checkConformable({ rows: n, cols: n }, n, b);
-  return operation.produce(n, b.cols, 2 * n * n * (n / 3 + b.cols), async (k, X, [A, B], job) =>
-    solvePlain(k, await regularSystem(k, A, job, options), B, X, !!options.transpose),
+  return device.produce(n, b.cols, 2 * n * n * (n / 3 + b.cols), async (k, X, [A, B], job) =>
+    solveOnDevice(k, await regularSystem(k, A, job, call.options), B, X, !!call.options.transpose),
   );
 }
 
-export async function matmul(
-  scheduler: Scheduler,
-  left: unknown,
-  right: unknown,
-  options: DeviceOptions,
-): Promise<DeviceMatrix> {
-  const operation = Operation.on(scheduler, 'matmul', options, left, right);
-  const [a, b] = [operation.operand(left, 'A'), operation.operand(right, 'B')];
+async function matmul(call: Call, left: unknown, right: unknown): Promise<DeviceMatrix> {
+  const device = DeviceCall.on(call, left, right);
+  const [a, b] = [device.operand(left, 'A'), device.operand(right, 'B')];
   checkConformable(a, a.cols, b);
-  return operation.produce(a.rows, b.cols, 2 * a.rows * a.cols * b.cols, async (k, result, [A, B]) => {
-    await checkPlain(k, A, 'A');
-    await checkPlain(k, B, 'B');
+  return device.produce(a.rows, b.cols, 2 * a.rows * a.cols * b.cols, async (k, result, [A, B]) => {
+    await checkBuffer(k, A, 'A');
+    await checkBuffer(k, B, 'B');
     const C = k.allocate(a.rows, b.cols);
-    k.gemm(C, 'add', importPlain(k, A), importPlain(k, B));
-    exportPlain(k, result, C);
-    await checkPlain(k, result, 'The product', true);
+    k.gemm(C, 'add', importBuffer(k, A), importBuffer(k, B));
+    exportBuffer(k, result, C);
+    await checkBuffer(k, result, 'The product', true);
   });
 }
 
-export async function determinant(
-  scheduler: Scheduler,
-  name: string,
+async function factorOnce(
+  call: Call,
   input: unknown,
-  options: DeviceOptions,
-): Promise<Determinant> {
-  const operation = Operation.on(scheduler, name, options, input);
-  return operation.run((2 / 3) * squareOperand(operation, input, name) ** 3, async (k, [A]) => {
-    const scaled = await equilibratePlain(k, A);
-    const { matrix, factors } = await preparePlainSystem(k, A, scaled, hasUnevenRows(scaled));
-    return determinantOf(factors, matrix.scaling);
-  });
-}
-
-export async function rcond(scheduler: Scheduler, input: unknown, options: DeviceOptions): Promise<number> {
-  const operation = Operation.on(scheduler, 'rcond', options, input);
-  return operation.run((2 / 3) * squareOperand(operation, input, 'rcond') ** 3, async (k, [A], job) => {
-    noteSystem(job, await preparePlainSystem(k, A, await equilibratePlain(k, A), true));
-    return job.findings.rcond as number;
+  estimates: (matrix: ScaledMatrix) => boolean,
+): Promise<System<ScaledMatrix>> {
+  const device = DeviceCall.on(call, input);
+  return device.run((2 / 3) * device.squareOperand(input) ** 3, async (k, [A], job) => {
+    const scaled = await equilibrateOnDevice(k, A);
+    return noteSystem(job, await prepareOnDevice(k, A, scaled, estimates(scaled)));
   });
 }
 
 /** The copy of A stays with the factors, for the check of each solve. */
-async function plainLuState(
+async function deviceLuState(
   k: GpuKernels,
-  A: Plain,
+  A: DeviceBuffer,
   matrix: ScaledMatrix,
   { pivoting, estimateCondition }: LuSettings,
 ): Promise<LuState<ScaledMatrix>> {
   const state = await luStateWith(k, matrix, pivoting, (known) =>
-    preparePlainSystem(k, A, matrix, estimateCondition, known),
+    prepareOnDevice(k, A, matrix, estimateCondition, known),
   );
   const copy = whole({ rows: A.rows, cols: A.cols, free: () => A.buffer.destroy() });
   return { ...state, views: [...state.views, copy] };
 }
 
-class DeviceLuFactorization extends LuParts<ScaledMatrix> implements DeviceLU {
+class DeviceLuFactorization extends BaseLu<ScaledMatrix> implements DeviceLU {
   constructor(
     private readonly home: Home,
-    ...parts: ConstructorParameters<typeof LuParts<ScaledMatrix>>
+    ...parts: ConstructorParameters<typeof BaseLu<ScaledMatrix>>
   ) {
     super(...parts);
   }
 
-  private operation(name: string, options: DeviceOptions): [Operation, () => System<ScaledMatrix>] {
-    const call = this.beginSquare(name, options);
-    const systemInTurn = (): System<ScaledMatrix> => {
-      requireRegular(this.state.system, 'f32', call.options.allowIllConditioned);
-      return this.state.system;
-    };
-    return [new Operation(this.home, name, call, this.held), systemInTurn];
+  /** It may be read only under the lock. */
+  private regularSystem({ options }: Call): System<ScaledMatrix> {
+    requireRegular(this.state.system, this.dtype, options.allowIllConditioned);
+    return this.state.system;
   }
 
   async solve(right: unknown, options: DeviceSolveOptions = {}): Promise<DeviceMatrix> {
-    const [operation, system] = this.operation('solve', options);
+    const call = this.beginSquare(SOLVE, options);
+    const device = new DeviceCall(this.home, call, this.resident);
     checkTranspose(options);
-    const transpose = !!options.transpose;
-    const b = operation.operand(right, 'b');
+    const b = device.operand(right, 'b');
     checkConformable(this, this.rows, b);
-    return operation.produce(b.rows, b.cols, 2 * b.rows ** 2 * b.cols, (k, X, [B]) =>
-      solvePlain(k, system(), B, X, transpose),
+    return device.produce(b.rows, b.cols, 2 * b.rows ** 2 * b.cols, (k, X, [B]) =>
+      solveOnDevice(k, this.regularSystem(call), B, X, !!call.options.transpose),
     );
   }
 
   async inverse(options: DeviceOptions = {}): Promise<DeviceMatrix> {
-    const n = this.rows;
-    const [operation, system] = this.operation('inverse', options);
-    return operation.produce(n, n, (4 / 3) * n ** 3, (k, X) => invertPlain(k, system(), X));
+    const [call, n] = [this.beginSquare(INVERSE, options), this.rows];
+    return new DeviceCall(this.home, call, this.resident).produce(n, n, (4 / 3) * n ** 3, (k, X) =>
+      invertOnDevice(k, this.regularSystem(call), X),
+    );
   }
 
   async refactor(input: unknown, options: LuOptions = {}): Promise<void> {
@@ -223,13 +178,13 @@ class DeviceLuFactorization extends LuParts<ScaledMatrix> implements DeviceLU {
       );
     input.checkAlive();
     this.checkSameShape(input);
-    const buffers = new DeviceCall(this.home.backend);
+    const buffers = new CallBuffers(this.home.backend);
     try {
       const B = buffers.snapshot(input);
       await this.factorAnew(
         call,
-        (k) => buffers.settle().then(() => equilibratePlain(k as GpuKernels, B)),
-        (k, matrix, settings) => plainLuState(k as GpuKernels, B, matrix, settings),
+        (k) => buffers.settle().then(() => equilibrateOnDevice(k as GpuKernels, B)),
+        (k, matrix, settings) => deviceLuState(k as GpuKernels, B, matrix, settings),
       );
       buffers.give(B);
     } finally {
@@ -244,14 +199,11 @@ class DeviceLuFactorization extends LuParts<ScaledMatrix> implements DeviceLU {
   }
 }
 
-export async function lu(scheduler: Scheduler, input: unknown, options: LuOptions): Promise<DeviceLU> {
-  const operation = Operation.on(scheduler, 'lu', options, input);
-  const [settings, { allowIllConditioned }] = [settingsOf(options), options];
-  return operation.run(luFlops(operation.operand(input, 'A')), async (k, [A], job) => {
-    const state = await plainLuState(k, A, await equilibratePlain(k, A), settings);
-    noteSystem(job, state.system);
-    const held = new HeldFactors(scheduler, job, state.views, 'f32', { allowIllConditioned });
-    operation.buffers.give(A);
-    return new DeviceLuFactorization(operation.home, held, state, settings);
+async function lu(call: Call, input: unknown, settings: LuSettings): Promise<DeviceLU> {
+  const device = DeviceCall.on(call, input);
+  return device.run(luFlops(device.operand(input, 'A')), async (k, [A], job) => {
+    const state = await deviceLuState(k, A, await equilibrateOnDevice(k, A), settings);
+    device.buffers.give(A);
+    return new DeviceLuFactorization(device.home, call, job, state, settings);
   });
 }

@@ -12,21 +12,25 @@ import {
 } from '../../algorithms/diagnosis/dependencies.js';
 import { findRank } from '../../algorithms/diagnosis/rank.js';
 import { zeroLines } from '../../algorithms/diagnosis/units.js';
+import { columnCutoff } from '../../algorithms/qr/rank-rule.js';
 import { equilibrate } from '../../algorithms/scaling/equilibrate.js';
 import { invert, unscaleInverse } from '../../algorithms/systems/inverse.js';
-import { columnCutoff } from '../../algorithms/qr/rank-rule.js';
 import { isSingular } from '../../algorithms/systems/system.js';
-import type { Scalar } from '../../matrix/complex.js';
+import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import type { Complex, Scalar } from '../../matrix/complex.js';
 import { findNonFinite } from '../../matrix/dense.js';
-import { type Dense, entriesOf, isComplex } from '../../matrix/dtype.js';
+import { type DType, type Dense, entriesOf, isComplex } from '../../matrix/dtype.js';
 import { ArgumentError, ShapeError, describeValue } from '../../matrix/errors.js';
+import type { MatrixLike } from '../../matrix/input.js';
 import { checkCount } from '../../scheduler/options.js';
-import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Job } from '../../scheduler/task.js';
-import { begin, factoring, luFlops, readMatrix, workload } from '../common/call.js';
+import { begin, readMatrix, schedule } from '../common/call.js';
+import { type Footprint, toDecompose } from '../common/memory.js';
+import { operation } from '../common/operation.js';
+import { noteSystem } from '../common/result.js';
+import { factoring, luFlops, workload } from '../common/workload.js';
 import { summarize } from './summary.js';
 import type { DiagnoseOptions, Diagnosis } from './types.js';
-import { noteSystem } from '../systems/square.js';
 
 const MIN_CORRELATION = 0.95;
 const MAX_LISTED = 100;
@@ -118,21 +122,29 @@ function copyOfNames(names: unknown, cols: number): string[] | undefined {
   });
 }
 
-export async function diagnose(
-  scheduler: Scheduler,
-  input: unknown,
-  options: DiagnoseOptions = {},
-): Promise<Diagnosis<Scalar>> {
-  const call = begin(options);
-  checkFraction('minCorrelation', options.minCorrelation);
-  checkFraction('rtol', options.rtol);
-  checkCount('maxListed', options.maxListed, 0);
-  const { A, dtype } = readMatrix('diagnose', input, options);
-  const given = { ...call.options, columnNames: copyOfNames(options.columnNames, A.cols) };
-  // One QR, about two more or an inverse and a QR, and half of Zᴴ·Z.
-  const rest = workload(5 * luFlops(A) + entriesOf(A) * A.cols, 6 * entriesOf(A), 4 * A.cols, 30);
-  return scheduler.run(
-    { name: 'diagnose', dtype, workload: factoring('qr', A, rest), run: (job) => examine(job, A, given) },
-    call,
-  );
-}
+const footprint: Footprint = (m, n, p) => toDecompose(m, n, p, 2 * m * n);
+
+/**
+ * Why an m × n matrix will not invert: its rank and condition with units taken out, the columns that depend on
+ * others, and a summary in plain sentences.
+ * @throws ShapeError unless `columnNames` has a name for each column.
+ */
+export const diagnose = /* @__PURE__ */ operation({ name: 'diagnose', footprint }, (op) => {
+  function diagnose<A extends AnyMatrix, D extends DType = never>(
+    A: A & IfComplex<A, never, D>,
+    options?: WithDType<DiagnoseOptions, D>,
+  ): Promise<Diagnosis<Complex>>;
+  function diagnose(A: MatrixLike, options?: DiagnoseOptions): Promise<Diagnosis>;
+  async function diagnose(input: unknown, options: DiagnoseOptions = {}): Promise<Diagnosis<Scalar>> {
+    const call = begin(op, options);
+    checkFraction('minCorrelation', options.minCorrelation);
+    checkFraction('rtol', options.rtol);
+    checkCount('maxListed', options.maxListed, 0);
+    const A = readMatrix(call, input);
+    const given = { ...call.options, columnNames: copyOfNames(options.columnNames, A.cols) };
+    // One QR, about two more or an inverse and a QR, and half of Zᴴ·Z.
+    const rest = workload(5 * luFlops(A) + entriesOf(A) * A.cols, 6 * entriesOf(A), 4 * A.cols, 30);
+    return schedule(call, A, factoring('qr', A, rest), (job) => examine(job, A, given));
+  }
+  return diagnose;
+});

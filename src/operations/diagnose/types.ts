@@ -1,8 +1,6 @@
 /** The public types of `diagnose`. */
-import type { IfComplex, WithDType } from '../../matrix/complex-types.js';
-import type { Complex, Scalar } from '../../matrix/complex.js';
+import type { Scalar } from '../../matrix/complex.js';
 import type { DType } from '../../matrix/dtype.js';
-import type { ComplexMatrixLike, MatrixLike } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
 
 export interface DiagnoseOptions extends Options {
@@ -65,13 +63,4 @@ export interface Diagnosis<T extends Scalar = number> {
   rowDependencies: RowDependency<T>[];
   /** A few sentences of plain text, the verdict first. */
   summary: string[];
-}
-
-export interface DiagnosisOperations {
-  diagnose<A extends MatrixLike | ComplexMatrixLike, D extends DType = never>(
-    A: A & IfComplex<A, never, D>,
-    options?: WithDType<DiagnoseOptions, D>,
-  ): Promise<Diagnosis<Complex>>;
-  /** Why a matrix will not invert: its rank and condition, and the columns that are to blame. */
-  diagnose(A: MatrixLike, options?: DiagnoseOptions): Promise<Diagnosis>;
 }

@@ -1,26 +1,27 @@
-import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
-import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
-import { estimateInverseNorm } from '../../algorithms/condition/inverse-norm.js';
-import type { LuSettings, LuState } from '../../algorithms/lu/state.js';
 import { type Part, readPart, reconstruct } from '../../algorithms/lu/packed.js';
-import { inverseOf, movesAny } from '../../algorithms/lu/permutations.js';
-import { estimateCondition, isSingular } from '../../algorithms/systems/system.js';
+import { inverseOf, movesAny } from '../../algorithms/lu/pivoting.js';
+import type { LuSettings, LuState } from '../../algorithms/lu/state.js';
+import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
+import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
+import { estimateCondition, estimateInverseNorm, isSingular } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { sizeAt } from '../../matrix/dense.js';
-import { shapeOf } from '../../matrix/dtype.js';
+import { type Shape, shapeOf } from '../../matrix/dtype.js';
 import { ArgumentError, DisposedError, ShapeError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkFlag, checkTolerance } from '../../scheduler/options.js';
-import type { Call } from '../../scheduler/scheduler.js';
-import { luFlops, workload } from '../common/call.js';
-import type { HeldFactors } from '../common/resident-factors.js';
-import { SquareParts } from '../common/square-factorization.js';
-import { noteSystem } from '../systems/square.js';
-import type { LuOptions, OneNormOptions, ResultOptions } from '../common/types.js';
+import type { Job } from '../../scheduler/task.js';
+import type { Call } from '../common/call.js';
+import { BaseSquareFactorization } from '../common/factorization.js';
+import { ResidentFactors } from '../common/resident-factors.js';
+import { noteSystem } from '../common/result.js';
+import type { ResultOptions } from '../common/types.js';
+import { luFlops } from '../common/workload.js';
+import type { OneNormOptions } from '../norms/types.js';
+import type { LuOptions } from './types.js';
 
 const USUAL_SETTINGS: LuSettings = { pivoting: true, estimateCondition: true };
-const NO_WORK = /* @__PURE__ */ workload(0, 0, 0, 0);
 
 export function settingsOf({ pivoting, estimateCondition }: LuOptions, usual = USUAL_SETTINGS): LuSettings {
   checkFlag('pivoting', pivoting);
@@ -32,62 +33,58 @@ export function settingsOf({ pivoting, estimateCondition }: LuOptions, usual = U
 }
 
 /** All of an LU factorization that does not depend on where the matrix is. */
-export class LuParts<M extends ScaledMatrix> extends SquareParts {
+export class BaseLu<M extends ScaledMatrix> extends BaseSquareFactorization<LuState<M>> {
   isSingular!: boolean;
   perm!: Int32Array;
   inversePerm!: Int32Array;
   parity!: 1 | -1;
   hasRowSwaps!: boolean;
-  /** Its factors are gone if a `refactor` has begun to overwrite them. */
-  protected latest!: LuState<M>;
+  /** False once a `refactor` has begun to overwrite them. */
   private hasFactors = true;
 
+  /** Takes over the state that a job has made. */
   constructor(
-    held: HeldFactors,
+    call: Call,
+    job: Job,
     state: LuState<M>,
     protected settings: LuSettings,
   ) {
-    super(held, state.shown.matrix.rows, state.shown.matrix.cols);
-    this.adopt(state);
+    super(ResidentFactors.of(call, job, job.kernels, state), state.shown.matrix);
+    noteSystem(job, state.system);
+    this.showState();
   }
 
   /** ‖A‖₁, which is known exactly, or an estimate of ‖A⁻¹‖₁. */
-  static oneNorm(f: LuParts<ScaledMatrix>, options: OneNormOptions): Promise<number> {
-    const [name, { inverse }] = ['estimateOneNorm', options];
-    const call = inverse ? f.beginSquare(name, options) : f.held.begin(options);
-    return f.held.run(name, workload(20 * f.rows ** 2, 0, 0, 0), call, async ({ kernels }) => {
+  static oneNorm(f: BaseLu<ScaledMatrix>, options: OneNormOptions): Promise<number> {
+    const [method, { inverse }] = [{ name: 'estimateOneNorm' }, options];
+    const call = inverse ? f.beginSquare(method, options) : f.resident.begin(method, options);
+    return f.resident.run(call, f.rcondFlops(), async ({ kernels }) => {
       const { value, exponent } = f.state.system.matrix.originalNorm;
       return inverse ? estimateInverseNorm(kernels, f.state.system) : ldexp(value, exponent);
     });
   }
 
   L(options: ResultOptions = {}): Promise<Matrix> {
-    return this.part('L', this.rows, Math.min(this.rows, this.cols), options);
+    return this.part('L', { rows: this.rows, cols: Math.min(this.rows, this.cols) }, options);
   }
 
   U(options: ResultOptions = {}): Promise<Matrix> {
-    return this.part('U', Math.min(this.rows, this.cols), this.cols, options);
+    return this.part('U', { rows: Math.min(this.rows, this.cols), cols: this.cols }, options);
   }
 
   packed(options: ResultOptions = {}): Promise<Matrix> {
-    return this.part('L\\U', this.rows, this.cols, options);
+    return this.part('L\\U', this, options);
   }
 
-  reconstruct(options: ResultOptions = {}): Promise<Matrix> {
-    return this.held.factor(
-      'L·U',
-      this.rows,
-      this.cols,
-      workload(luFlops(this), 0, 0, 0),
-      options,
-      ({ kernels }) => reconstruct(kernels, this.state.shown),
-    );
+  async reconstruct(options: ResultOptions = {}): Promise<Matrix> {
+    const call = this.resident.begin({ name: 'L·U' }, options);
+    return this.resident.factor(call, this, luFlops(this), (k) => reconstruct(k, this.state.shown));
   }
 
   async countPivots(threshold = 0, options: Options = {}): Promise<number> {
-    const call = this.held.begin(options);
+    const call = this.resident.begin({ name: 'countPivots' }, options);
     checkTolerance('threshold', threshold);
-    return this.held.run('countPivots', NO_WORK, call, async () => {
+    return this.resident.run(call, 0, async () => {
       const { matrix, factors } = this.state.shown;
       const { rows, cols } = matrix.scaling;
       const isAbove = (row: number, j: number): boolean =>
@@ -96,9 +93,9 @@ export class LuParts<M extends ScaledMatrix> extends SquareParts {
     });
   }
 
-  /** It may be read only in a call's turn. */
+  /** It may be read only under the lock. */
   protected get state(): LuState<M> {
-    if (this.hasFactors) return this.latest;
+    if (this.hasFactors) return this.resident.state;
     throw new DisposedError(
       'This factorization has no factors, because a refactor that was overwriting them did not finish. Call refactor again.',
     );
@@ -114,41 +111,41 @@ export class LuParts<M extends ScaledMatrix> extends SquareParts {
     return (condition ?? (await estimateCondition(k, matrix, factors))).rcond;
   }
 
-  protected checkOwnType(name: string, { dtype = this.dtype }: Options): void {
+  protected checkOwnType({ op, options: { dtype = this.dtype } }: Call): void {
     if (dtype === this.dtype) return;
     throw new ArgumentError(
-      `These factors are ${this.dtype}, and ${name} cannot make them ${dtype}. Call lu instead.`,
+      `These factors are ${this.dtype}, and ${op.name} cannot make them ${dtype}. Call lu instead.`,
     );
   }
 
-  protected checkSameShape(B: { rows: number; cols: number }): void {
+  protected checkSameShape(B: Shape): void {
     if (B.rows === this.rows && B.cols === this.cols) return;
     throw new ShapeError(
       `This factorization is ${shapeOf(this)}, but B is ${shapeOf(B)}. For another shape call lu.`,
     );
   }
 
-  protected beginRefactor(options: LuOptions): Call {
-    const call = this.held.begin(options);
+  protected beginRefactor(options: LuOptions): Call<LuOptions> {
+    const call = this.resident.begin({ name: 'refactor' }, options);
     settingsOf(options);
-    this.checkOwnType('refactor', options);
+    this.checkOwnType(call);
     return call;
   }
 
-  /** The work of `refactor`. All that can be wrong with the new matrix comes to light in `scale`. */
+  /** The work of `refactor`. Only `scale` can find the new matrix at fault, and it runs before the old factors go. */
   protected factorAnew(
-    call: Call,
+    call: Call<LuOptions>,
     scale: (k: Kernels) => Promise<M>,
     factor: (k: Kernels, matrix: M, settings: LuSettings) => Promise<LuState<M>>,
   ): Promise<void> {
-    return this.held.inTurn('change', call, async () => {
+    return this.resident.withLock('write', call, async () => {
       const settings = settingsOf(call.options, this.settings);
-      await this.change('refactor', luFlops(this), call, async (k) => {
+      await this.rewrite(call, luFlops(this), async (k) => {
         const matrix = await scale(k);
-        // The back end hands the memory that is freed here to the new factors. Without pivoting there may be none.
+        // Elimination without pivoting can break down, so then the old factors stay until it is over.
         if (settings.pivoting) {
           this.hasFactors = false;
-          this.held.replace([]);
+          this.resident.clear();
         }
         return factor(k, matrix, settings);
       });
@@ -156,36 +153,33 @@ export class LuParts<M extends ScaledMatrix> extends SquareParts {
     });
   }
 
-  /** In a turn of the kind 'change': takes on the state that `make` gives, once the call can no longer fail. */
-  protected async change(
-    name: string,
-    flops: number,
+  /** The caller must hold the write lock. */
+  protected async rewrite(
     call: Call,
+    flops: number,
     make: (k: Kernels) => Promise<LuState<M>>,
   ): Promise<void> {
-    const state = await this.held.runNow(name, workload(flops, 0, 0, 0), call, async (job) => {
+    await this.resident.rewrite(call, flops, async (job) => {
       const made = await make(job.kernels);
       noteSystem(job, made.system);
-      job.keep(made.views);
       return made;
     });
-    this.held.replace(state.views);
-    this.adopt(state);
+    this.showState();
   }
 
-  private adopt(state: LuState<M>): void {
-    const { rowOrder, sign } = state.shown.factors;
-    [this.latest, this.hasFactors] = [state, true];
-    this.isSingular = isSingular(state.system);
+  private showState(): void {
+    this.hasFactors = true;
+    const { rowOrder, sign } = this.state.shown.factors;
+    this.isSingular = isSingular(this.state.system);
     this.perm = rowOrder.slice();
     this.inversePerm = inverseOf(rowOrder);
     this.parity = sign;
     this.hasRowSwaps = movesAny(rowOrder);
   }
 
-  private part(name: Part, rows: number, cols: number, options: ResultOptions): Promise<Matrix> {
-    return this.held.factor(name, rows, cols, NO_WORK, options, ({ kernels }) =>
-      readPart(kernels, this.state.shown, name),
+  private async part(name: Part, shape: Shape, options: ResultOptions): Promise<Matrix> {
+    return this.resident.factor(this.resident.begin({ name }, options), shape, 0, (k) =>
+      readPart(k, this.state.shown, name),
     );
   }
 }

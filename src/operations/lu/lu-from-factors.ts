@@ -1,22 +1,34 @@
+import { rowsOf } from '../../algorithms/blas/matrix-vector.js';
 import { givenLuState, packWithUnitDiagonal } from '../../algorithms/lu/given.js';
 import { multiplyTrapezoids } from '../../algorithms/lu/packed.js';
-import { parityOf } from '../../algorithms/lu/permutations.js';
-import { rowsOf } from '../../algorithms/blas/matrix-vector.js';
+import { parityOf } from '../../algorithms/lu/pivoting.js';
 import { rescale, uniformScaling } from '../../algorithms/scaling/scaling.js';
 import type { Pacer } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
+import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import type { Complex, Scalar } from '../../matrix/complex.js';
 import { indices } from '../../matrix/dense.js';
-import { type Dense, doubleOf, isComplex, partsOf, shapeOf } from '../../matrix/dtype.js';
+import { type DType, type Dense, doubleOf, isComplex, partsOf, shapeOf } from '../../matrix/dtype.js';
 import { ArgumentError, ShapeError } from '../../matrix/errors.js';
-import { type Source, isList, matrixOrVectorSource, matrixSource, snapshot } from '../../matrix/input.js';
-import type { Scheduler } from '../../scheduler/scheduler.js';
+import {
+  type MatrixLike,
+  type Source,
+  isList,
+  matrixOrVectorSource,
+  matrixSource,
+  snapshot,
+} from '../../matrix/input.js';
+import type { Options } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import { begin, resultType } from '../common/call.js';
-import { settingsOf } from './base-factorization.js';
-import { holdLu, luWorkload } from './lu.js';
-import { checkMemory } from '../common/memory.js';
+import { type Call, begin, resultType, schedule } from '../common/call.js';
+import type { Implemented } from '../common/factorization.js';
+import { checkMemory, toFactor } from '../common/memory.js';
+import { operation } from '../common/operation.js';
 import { checkFinite } from '../common/result.js';
-import type { FromFactorsOptions } from '../common/types.js';
+import { luWorkload } from '../common/workload.js';
+import { settingsOf } from './base-factorization.js';
+import { LuFactorization } from './factorization.js';
+import type { FromFactorsOptions, LU, PermutationLike } from './types.js';
 
 function checkShapes(L: Source, U: Source): void {
   const inner = Math.min(L.rows, U.cols);
@@ -80,25 +92,23 @@ function isOptions(value: unknown): value is FromFactorsOptions {
   return !['rows', 'cols', 'data', 'shape', 'get', 'toArray', 'length'].some((name) => name in value);
 }
 
-export async function luFromFactors<F>(
-  scheduler: Scheduler,
+async function fromFactors(
+  call: Call<FromFactorsOptions>,
   lower: unknown,
   upper: unknown,
-  permutation?: unknown,
-  options?: FromFactorsOptions,
-): Promise<F> {
-  if (options === undefined && isOptions(permutation)) [permutation, options] = [undefined, permutation];
-  const call = begin(options === undefined ? {} : options);
-  const settings = settingsOf({ estimateCondition: options?.estimateCondition });
-  const sources = [matrixSource(lower, 'L', options?.dtype), matrixSource(upper, 'U', options?.dtype)];
+  permutation: unknown,
+): Promise<LuFactorization> {
+  const { options } = call;
+  const settings = settingsOf({ estimateCondition: options.estimateCondition });
+  const sources = [matrixSource(lower, 'L', options.dtype), matrixSource(upper, 'U', options.dtype)];
   checkShapes(sources[0], sources[1]);
   const dtype = resultType(call.options, ...sources);
   const shape = { rows: sources[0].rows, cols: sources[1].cols };
-  checkMemory('lu', shape, 0, dtype);
+  checkMemory({ ...call.op, footprint: toFactor }, shape, 0, dtype);
   const order = readPermutation(permutation, shape.rows);
-  const [L, U] = sources.map((source) => snapshot(source, dtype));
+  const [L, U] = sources.map((source) => snapshot(source, dtype, call.op.scheduler.host));
 
-  const run = async (job: Job): Promise<F> => {
+  const run = async (job: Job): Promise<LuFactorization> => {
     const k = job.kernels;
     await checkTriangular(k.pacer, L, 'L');
     await checkTriangular(k.pacer, U, 'U');
@@ -108,6 +118,7 @@ export async function luFromFactors<F>(
     const A = checkFinite(
       await rescale(k.pacer, product, uniformScaling(product), dtype, order),
       'The product L·U',
+      k,
     );
     const state = await givenLuState(
       k,
@@ -116,7 +127,36 @@ export async function luFromFactors<F>(
       { order, parity: parityOf(order) },
       settings.estimateCondition,
     );
-    return holdLu(scheduler, job, call, state, settings);
+    return new LuFactorization(call, job, state, settings);
   };
-  return scheduler.run({ name: 'luFromFactors', dtype, workload: luWorkload(shape), run }, call);
+  return schedule(call, { dtype }, luWorkload(shape), run);
 }
+
+/**
+ * The factorization of A = Pᵀ·L·U from factors that the caller has: L is m × k and U is k × n, with k = min(m, n).
+ * @throws ArgumentError if a factor is not triangular or the permutation is not one, and ShapeError if they do not fit.
+ */
+export const luFromFactors = /* @__PURE__ */ operation({ name: 'luFromFactors' }, (op) => {
+  function luFromFactors<L extends AnyMatrix, U extends AnyMatrix, D extends DType = never>(
+    L: L & IfComplex<L, U, D>,
+    U: U,
+    permutation?: PermutationLike | WithDType<FromFactorsOptions, D>,
+    options?: WithDType<FromFactorsOptions, D>,
+  ): Promise<LU<Complex>>;
+  function luFromFactors(
+    L: MatrixLike,
+    U: MatrixLike,
+    permutation?: PermutationLike | FromFactorsOptions,
+    options?: FromFactorsOptions,
+  ): Promise<LU>;
+  async function luFromFactors(
+    L: unknown,
+    U: unknown,
+    third?: unknown,
+    options?: Options,
+  ): Promise<Implemented<LU<Scalar>>> {
+    if (options === undefined && isOptions(third)) return fromFactors(begin(op, third), L, U, undefined);
+    return fromFactors(begin(op, options === undefined ? {} : options), L, U, third);
+  }
+  return luFromFactors;
+});

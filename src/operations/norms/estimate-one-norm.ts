@@ -1,39 +1,33 @@
-/** The public 1-norm estimator. */
-import { equilibrate } from '../../algorithms/scaling/equilibrate.js';
-import { estimateInverseNorm } from '../../algorithms/condition/inverse-norm.js';
 import { estimateOneNorms } from '../../algorithms/condition/norm-estimate.js';
-import { prepareSystem } from '../../algorithms/systems/system.js';
+import { equilibrate } from '../../algorithms/scaling/equilibrate.js';
+import { estimateInverseNorm, prepareSystem } from '../../algorithms/systems/system.js';
+import type { AnyMatrix } from '../../matrix/complex-types.js';
+import type { Scalar } from '../../matrix/complex.js';
 import { checkDType, doubleOf, isComplex, partsOf, shapeOf } from '../../matrix/dtype.js';
 import { ArgumentError, ShapeError } from '../../matrix/errors.js';
-import {
-  checkDimensions,
-  checkSquare,
-  matrixOrVectorSource,
-  matrixSource,
-  pairedUp,
-  snapshot,
-} from '../../matrix/input.js';
+import { checkDimensions, matrixOrVectorSource, pairedUp, snapshot } from '../../matrix/input.js';
 import { checkFlag } from '../../scheduler/options.js';
-import type { Call, Scheduler } from '../../scheduler/scheduler.js';
-import type { Job } from '../../scheduler/task.js';
-import { begin, resultType } from '../common/call.js';
-import type { LuParts } from '../lu/base-factorization.js';
-import { luWorkload } from '../lu/lu.js';
-import { checkMemory } from '../common/memory.js';
-import { norm } from './norm.js';
-import { noteSystem } from '../systems/square.js';
-import type { LinearOperator, OneNormOptions, SquareFactorization } from '../common/types.js';
+import { type Call, begin, conclude, readMatrix, resultType, schedule } from '../common/call.js';
+import { toFactor } from '../common/memory.js';
+import { operation } from '../common/operation.js';
+import { noteSystem } from '../common/result.js';
+import type { SquareFactorization } from '../common/types.js';
+import { luWorkload } from '../common/workload.js';
+import type { DeviceLU } from '../device/types.js';
+import type { BaseLu } from '../lu/base-factorization.js';
+import { normOf } from './kinds.js';
+import type { LinearOperator, OneNormOptions } from './types.js';
 
 const hasMethods = (input: unknown, ...names: string[]): boolean =>
   names.every((name) => typeof (input as Record<string, unknown> | undefined)?.[name] === 'function');
 
 /** An operator that is not square is padded with zeros, which leaves its norm as it is. */
-async function ofOperator(scheduler: Scheduler, operator: LinearOperator, call: Call): Promise<number> {
+async function ofOperator(call: Call, operator: LinearOperator): Promise<number> {
   const { rows, cols } = operator;
   checkDimensions(rows, cols, 'the operator');
   const dtype = doubleOf({ dtype: resultType(call.options, { dtype: checkDType(operator.dtype ?? 'f64') }) });
   const [order, parts] = [Math.max(rows, cols), partsOf({ dtype })];
-  const pacer = scheduler.pacerFor(call);
+  const pacer = call.op.scheduler.pacerFor(call);
 
   const apply = async (vector: Float64Array, isAdjoint: boolean): Promise<Float64Array> => {
     const [method, taken, given] = isAdjoint
@@ -64,12 +58,7 @@ async function ofOperator(scheduler: Scheduler, operator: LinearOperator, call: 
           return results;
         });
   pacer.throwIfCancelled();
-  call.options.onProgress?.(1);
-  call.options.onReport?.({
-    backend: 'reference',
-    reason: 'the operator does its own work',
-    ms: performance.now() - call.startedAt,
-  });
+  conclude(call, { backend: 'reference', reason: 'the operator does its own work' });
   return estimate;
 }
 
@@ -80,45 +69,35 @@ function inverseOperator(f: SquareFactorization, { options }: Call): LinearOpera
   return { rows, cols, dtype, multiply: solver(false), multiplyAdjoint: solver('conjugate') };
 }
 
-function ofInverse(scheduler: Scheduler, input: unknown, call: Call): Promise<number> {
-  const name = 'estimateOneNorm';
-  const source = matrixSource(input, 'A', call.options.dtype);
-  checkSquare(source, `${name} of an inverse`);
-  const dtype = resultType(call.options, source);
-  checkMemory('lu', source, 0, dtype);
-  const A = snapshot(source, dtype);
-  const run = async (job: Job): Promise<number> => {
+function ofInverse(call: Call, input: unknown): Promise<number> {
+  const op = { ...call.op, name: 'estimateOneNorm of an inverse', isSquare: true, footprint: toFactor };
+  const A = readMatrix({ ...call, op }, input);
+  return schedule(call, A, luWorkload(A), async (job) => {
     const system = await prepareSystem(job.kernels, await equilibrate(job.kernels.pacer, A), true);
-    noteSystem(job, system);
-    return estimateInverseNorm(job.kernels, system);
-  };
-  return scheduler.run({ name, dtype, workload: luWorkload(A), run }, call);
+    return estimateInverseNorm(job.kernels, noteSystem(job, system));
+  });
 }
 
-export async function estimateOneNorm(
-  scheduler: Scheduler,
-  input: unknown,
-  options: OneNormOptions = {},
-): Promise<number> {
-  const call = begin(options);
+function oneNormOf(call: Call<OneNormOptions>, input: unknown): Promise<number> {
+  const { options } = call;
   const { inverse } = options;
   checkFlag('inverse', inverse);
-  scheduler.throwIfDisposed();
+  call.op.scheduler.throwIfDisposed();
   // Unlike `instanceof`, this knows an LU from another copy of the library, required and not imported.
-  const type = (input as object | undefined)?.constructor as typeof LuParts;
-  if (hasMethods(type, 'oneNorm')) return type.oneNorm(input as LuParts<never>, options);
+  const type = (input as object | undefined)?.constructor as typeof BaseLu;
+  if (hasMethods(type, 'oneNorm')) return type.oneNorm(input as BaseLu<never>, options);
   if (hasMethods(input, 'solve', 'rcond')) {
     if (inverse)
-      return ofOperator(scheduler, inverseOperator(input as SquareFactorization, call), {
-        ...call,
-        options: { ...options, dtype: undefined },
-      });
+      return ofOperator(
+        { ...call, options: { ...options, dtype: undefined } },
+        inverseOperator(input as SquareFactorization, call),
+      );
     throw new ArgumentError(
       "Of this factorization only the inverse's norm can be had. Pass inverse: true, or the matrix.",
     );
   }
   if (hasMethods(input, 'multiply', 'multiplyAdjoint')) {
-    if (!inverse) return ofOperator(scheduler, input as LinearOperator, call);
+    if (!inverse) return ofOperator(call, input as LinearOperator);
     throw new ArgumentError(
       'An operator cannot be inverted. Pass one whose functions solve instead of multiplying.',
     );
@@ -126,5 +105,20 @@ export async function estimateOneNorm(
   if (typeof input === 'function' || Object.hasOwn(input ?? {}, 'multiply'))
     throw new ArgumentError('An operator is { rows, cols, multiply, multiplyAdjoint }, with both functions.');
   // With the entries at hand, the norm itself costs less than an estimate.
-  return inverse ? ofInverse(scheduler, input, call) : norm(scheduler, input, 1, options);
+  return inverse ? ofInverse(call, input) : normOf(call, input, 1);
 }
+
+/**
+ * A lower bound on ‖A‖₁, or with `inverse` on ‖A⁻¹‖₁, nearly always within a factor of 3 (LAPACK's lacn2). A is a
+ * matrix, a factorization, or an operator that is known only by its products.
+ * @throws ArgumentError for the inverse of an operator, or the matrix behind a Cholesky factorization.
+ */
+export const estimateOneNorm = /* @__PURE__ */ operation(
+  { name: 'estimateOneNorm' },
+  (op) =>
+    async (
+      A: AnyMatrix | SquareFactorization<Scalar> | DeviceLU | LinearOperator,
+      options: OneNormOptions = {},
+    ): Promise<number> =>
+      oneNormOf(begin(op, options), A),
+);

@@ -1,75 +1,63 @@
-import { type LeastSquares, solveLeastSquares } from '../../algorithms/qr/least-squares.js';
-import { rankRevealingQr } from '../../algorithms/qr/rank-revealing.js';
-import { columnCutoff } from '../../algorithms/qr/rank-rule.js';
-import { rankOf } from '../../algorithms/svd/svd.js';
+import type { LeastSquares } from '../../algorithms/qr/least-squares.js';
 import { solveTruncated } from '../../algorithms/svd/least-squares.js';
+import { rankOf } from '../../algorithms/svd/svd.js';
+import type { AnyMatrix, AnyRightHandSide, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import type { Complex } from '../../matrix/complex.js';
 import { euclideanNorm } from '../../matrix/dense.js';
-import { type DType, type Dense, entriesOf } from '../../matrix/dtype.js';
+import type { DType, Dense } from '../../matrix/dtype.js';
+import type { MatrixLike } from '../../matrix/input.js';
 import { checkFlag, checkTolerance } from '../../scheduler/options.js';
-import type { Call, Scheduler } from '../../scheduler/scheduler.js';
-import type { Task } from '../../scheduler/task.js';
-import { begin, factoring, readOperands, workload } from '../common/call.js';
-import { checkFinite, deliveryTo } from '../common/result.js';
-import { withSvd } from '../svd/svd.js';
-import type { LstsqOptions, LstsqResult } from '../common/types.js';
+import { type Call, begin, readOperands } from '../common/call.js';
+import { operation } from '../common/operation.js';
+import { checkFinite } from '../common/result.js';
+import type { RightHandSide, Solution } from '../common/types.js';
+import { withSvd } from '../svd/task.js';
+import { lstsqTask, toFit } from './task.js';
+import type { LstsqOptions, LstsqResult } from './types.js';
 
-export function lstsqTask(
-  A: Dense,
-  B: Dense,
-  dtype: DType,
-  options: LstsqOptions,
-  checkRank?: (rank: number) => void,
-): Task<LeastSquares & { rank: number }> {
-  return {
-    name: 'lstsq',
-    dtype,
-    workload: factoring(
-      'qr',
-      A,
-      workload(4 * entriesOf(A) * B.cols, entriesOf(A) + 2 * entriesOf(B), A.cols / 2, 12),
-    ),
-    async run({ kernels: k, findings }) {
-      const qr = await rankRevealingQr(k, A, options.rtol ?? columnCutoff(A));
-      checkRank?.(qr.rank);
-      const solution = await solveLeastSquares(k, qr, qr.rank, B, options.refine);
-      checkFinite(solution.X, 'The solution');
-      findings.refinementSteps = solution.refinementSteps;
-      return { ...solution, rank: qr.rank };
-    },
-  };
-}
-
-function lstsqBySvd(
-  scheduler: Scheduler,
-  A: Dense,
-  B: Dense,
-  call: Call,
-): Promise<LeastSquares & { rank: number }> {
-  const { rtol, refine }: LstsqOptions = call.options;
+function lstsqBySvd(call: Call<LstsqOptions>, A: Dense, B: Dense): Promise<LeastSquares & { rank: number }> {
+  const { rtol, refine } = call.options;
   const plan = { right: Math.min(A.rows, A.cols), cutoff: { rtol } };
-  return withSvd(scheduler, 'lstsq', { A, dtype: A.dtype }, plan, call, async (decomposition, job) => {
+  return withSvd(call, A, plan, async (decomposition, { kernels: k, findings }) => {
     const rank = rankOf(decomposition, plan.cutoff);
-    const solution = await solveTruncated(job.kernels, A, decomposition, rank, B, refine);
-    checkFinite(solution.X, 'The solution');
-    job.findings.refinementSteps = solution.refinementSteps;
+    const solution = await solveTruncated(k, A, decomposition, rank, B, refine);
+    checkFinite(solution.X, 'The solution', k);
+    findings.refinementSteps = solution.refinementSteps;
     return { ...solution, rank };
   });
 }
 
-export async function lstsq<X>(
-  scheduler: Scheduler,
-  left: unknown,
-  right: unknown,
-  options: LstsqOptions = {},
-): Promise<LstsqResult<X>> {
-  const call = begin(options);
-  checkTolerance('rtol', options.rtol);
-  checkFlag('refine', options.refine);
-  checkFlag('scaleColumns', options.scaleColumns);
-  const { A, B, dtype, isVector } = readOperands('lstsq', left, right, options);
-  const deliver = deliveryTo<X>(options.out, { rows: A.cols, cols: B.cols, dtype, isVector });
-  const { X, rank, residualNorms } = await (options.scaleColumns === false
-    ? lstsqBySvd(scheduler, A, B, call)
-    : scheduler.run(lstsqTask(A, B, dtype, call.options), call));
-  return { x: deliver(X), rank, residualNorm: euclideanNorm(residualNorms), residualNorms };
-}
+/**
+ * The x that minimizes ‖b − A·x‖₂, and the shortest such x if there are many (LAPACK's gelsy). A is m × n, of any
+ * rank, and b is a list of m numbers or an m × p matrix.
+ * @throws ShapeError if the shapes do not fit.
+ * @example const { x, rank } = await lstsq([[1, 0], [1, 1], [1, 2]], [1, 3, 4]);
+ */
+export const lstsq = /* @__PURE__ */ operation({ name: 'lstsq', footprint: toFit }, (op) => {
+  function lstsq<B extends AnyRightHandSide, A extends AnyMatrix = never, D extends DType = never>(
+    A: A & IfComplex<A, B, D>,
+    b: B,
+    options?: WithDType<LstsqOptions, D>,
+  ): Promise<LstsqResult<Solution<B, Complex>>>;
+  function lstsq<B extends RightHandSide>(
+    A: MatrixLike,
+    b: B,
+    options?: LstsqOptions,
+  ): Promise<LstsqResult<Solution<B>>>;
+  async function lstsq(
+    left: unknown,
+    right: unknown,
+    options: LstsqOptions = {},
+  ): Promise<LstsqResult<unknown>> {
+    const call = begin(op, options);
+    checkTolerance('rtol', options.rtol);
+    checkFlag('refine', options.refine);
+    checkFlag('scaleColumns', options.scaleColumns);
+    const { A, B, deliver } = readOperands(call, left, right);
+    const { X, rank, residualNorms } = await (options.scaleColumns === false
+      ? lstsqBySvd(call, A, B)
+      : op.scheduler.run(lstsqTask(A, B, call.options), call));
+    return { x: deliver(X), rank, residualNorm: euclideanNorm(residualNorms), residualNorms };
+  }
+  return lstsq;
+});

@@ -1,42 +1,49 @@
+import { formQ, isOnePanel, viewsOf } from '../../algorithms/qr/factor.js';
 import { solveLeastSquares } from '../../algorithms/qr/least-squares.js';
-import { formQ, viewsOf } from '../../algorithms/qr/factor.js';
 import { rankRevealingQr } from '../../algorithms/qr/rank-revealing.js';
 import { columnCutoff, factorizationNoise } from '../../algorithms/qr/rank-rule.js';
 import { type ScaledQr, columnScaling, scaledQr, weakestDirection } from '../../algorithms/qr/scaled.js';
 import { negated, permuted, scaledRows } from '../../algorithms/scaling/scaling.js';
-import type { Kernels } from '../../backends/kernels.js';
+import { type Kernels, NEGLIGIBLE_SQUARE } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
-import { complexAt, conjugate, phases, putComplex, times } from '../../matrix/complex.js';
-import { multiplyColumns, partAt, sizeAt, tabulate } from '../../matrix/dense.js';
+import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import {
+  type Complex,
+  type Scalar,
+  complexAt,
+  conjugate,
+  phases,
+  putComplex,
+  times,
+} from '../../matrix/complex.js';
+import { indices, multiplyColumns, partAt, sizeAt, tabulate } from '../../matrix/dense.js';
 import {
   type DType,
   type Dense,
   FLOAT,
+  type FloatArray,
   converted,
+  entriesOf,
   isComplex,
   partsOf,
   shapeOf,
   zeros,
-  entriesOf,
 } from '../../matrix/dtype.js';
 import { SingularMatrixError } from '../../matrix/errors.js';
+import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { checkFlag } from '../../scheduler/options.js';
-import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Job } from '../../scheduler/task.js';
-import { begin, factoring, readMatrix, readRightHand, workload } from '../common/call.js';
-import { DISPOSE, HeldFactors } from '../common/resident-factors.js';
-import { lstsqTask } from './lstsq.js';
-import { checkEntries } from '../common/memory.js';
+import { readMatrix, readRightHand, schedule } from '../common/call.js';
+import { BaseFactorization, type Implemented } from '../common/factorization.js';
+import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
+import { checkEntries, toDecompose } from '../common/memory.js';
+import { operation } from '../common/operation.js';
+import { type HasViews, ResidentFactors } from '../common/resident-factors.js';
 import { checkFinite } from '../common/result.js';
-import type {
-  QR,
-  QrFactorOptions,
-  QrOptions,
-  RefineOptions,
-  RightHandSide,
-  Solution,
-} from '../common/types.js';
+import { factoring, workload } from '../common/workload.js';
+import { lstsqTask, toFit } from './task.js';
+import type { QR, QrFactorOptions, QrOptions, RefineOptions } from './types.js';
 
 /** The verdict of `lstsq`, which is asked only if the smallest singular value leaves a doubt. */
 async function hasFullRank(k: Kernels, A: Dense, smallestValue: number): Promise<boolean> {
@@ -46,103 +53,95 @@ async function hasFullRank(k: Kernels, A: Dense, smallestValue: number): Promise
   return rank === A.cols;
 }
 
-class QrFactorization {
-  readonly rows: number;
-  readonly cols: number;
-  readonly dtype: DType;
-  readonly perm: Int32Array;
-  /** Of the scaled matrix; found at the first solve. */
+type QrState = ScaledQr & HasViews;
+
+async function factor(k: Kernels, A: Dense, pivoting = false): Promise<QrState> {
+  const scaling = await columnScaling(k, A);
+  const factors = await scaledQr(k, A, scaling, pivoting ? { handicaps: scaling.cols } : undefined);
+  return { ...factors, views: viewsOf(factors.stages) };
+}
+
+/** What moves from the rows of a complex R to the columns of Q, so that R's diagonal is real, as LAPACK's is. */
+function diagonalPhases({ R }: ScaledQr): Float64Array {
+  return phases(tabulate(1, isComplex(R) ? R.rows : 0, R, (_, j, part) => partAt(R, j, j, part)).data, R);
+}
+
+/** R in the caller's units, with zeros below it up to the given height. */
+async function unscaledR(k: Kernels, factors: ScaledQr, rows: number): Promise<Dense> {
+  const [{ R, scaling, order }, turns] = [factors, diagonalPhases(factors)];
+  const result = zeros(rows, R.cols, k.dtype);
+  const writeRow = scaledRows(R, {
+    rows: new Int32Array(R.rows),
+    cols: negated(permuted(scaling.cols, order)),
+  });
+  await forEachRow(k.pacer, R, (i) => {
+    writeRow(i, result.data, i * R.cols * partsOf(R));
+    if (turns.length === 0) return;
+    const [turn, diagonal] = [conjugate(complexAt(turns, i, R)), i * R.cols + i];
+    for (let e = diagonal + 1; e < (i + 1) * R.cols; e++)
+      putComplex(result.data, e, R, times(turn, complexAt(result.data, e, R)));
+    putComplex(result.data, diagonal, R, { re: sizeAt(result, i, i), im: 0 });
+  });
+  return result;
+}
+
+class QrFactorization extends BaseFactorization<QrState> {
+  /** Of the scaled matrix. Both are found at the first solve. */
   private smallestValue: number | undefined;
   private hasFullRank: boolean | undefined;
 
   constructor(
-    private readonly held: HeldFactors,
-    private readonly factors: ScaledQr,
+    resident: ResidentFactors<QrState>,
+    private readonly original: Dense,
+    readonly perm: Int32Array,
   ) {
-    this.rows = factors.original.rows;
-    this.cols = factors.original.cols;
-    this.dtype = held.dtype;
-    this.perm = factors.order.slice();
+    super(resident, original);
   }
 
   async Q(options: QrFactorOptions = {}): Promise<Matrix> {
-    const cols = this.innerSize(options);
-    checkEntries('Q', this.rows, cols, this.dtype);
-    const load = workload(2 * this.rows * cols * this.factors.R.rows, 0, 0, 0);
-    return this.held.factor('Q', this.rows, cols, load, options, async ({ kernels: k }) =>
-      multiplyColumns((await k.read(formQ(k, this.factors.stages, cols)))[0], this.diagonalPhases()),
+    const [{ resident, rows }, cols] = [this, this.innerSize(options)];
+    checkEntries('Q', rows, cols, this.dtype);
+    const flops = 2 * rows * cols * Math.min(rows, this.cols);
+    return resident.factor(resident.begin({ name: 'Q' }, options), { rows, cols }, flops, async (k) =>
+      multiplyColumns(
+        (await k.read(formQ(k, resident.state.stages, cols)))[0],
+        diagonalPhases(resident.state),
+      ),
     );
   }
 
   async R(options: QrFactorOptions = {}): Promise<Matrix> {
-    const rows = this.innerSize(options);
-    const { R, scaling, order } = this.factors;
-    return this.held.factor('R', rows, this.cols, workload(0, 0, 0, 0), options, async ({ kernels: k }) => {
-      const result = zeros(rows, this.cols, k.dtype);
-      const writeRow = scaledRows(R, {
-        rows: new Int32Array(R.rows),
-        cols: negated(permuted(scaling.cols, order)),
-      });
-      const turns = this.diagonalPhases();
-      await forEachRow(k.pacer, R, (i) => {
-        writeRow(i, result.data, i * R.cols * partsOf(R));
-        if (turns.length === 0) return;
-        const [turn, diagonal] = [conjugate(complexAt(turns, i, R)), i * R.cols + i];
-        for (let e = diagonal + 1; e < (i + 1) * R.cols; e++)
-          putComplex(result.data, e, R, times(turn, complexAt(result.data, e, R)));
-        putComplex(result.data, diagonal, R, { re: sizeAt(result, i, i), im: 0 });
-      });
-      return result;
-    });
+    const [{ resident, cols }, rows] = [this, this.innerSize(options)];
+    return resident.factor(resident.begin({ name: 'R' }, options), { rows, cols }, 0, (k) =>
+      unscaledR(k, resident.state, rows),
+    );
   }
 
-  async solve<B extends RightHandSide>(b: B, options: RefineOptions = {}): Promise<Solution<B>> {
-    const call = this.held.begin(options);
-    const { refine } = options;
+  async solve(b: unknown, options: RefineOptions = {}): Promise<Matrix | FloatArray> {
+    const { resident, original: A } = this;
+    const call = resident.begin({ name: 'solve', footprint: toFit }, options);
+    const { refine, allowIllConditioned } = call.options;
     checkFlag('refine', refine);
-    const A = this.factors.original;
-    const { B, deliver } = readRightHand<Solution<B>>('lstsq', A, b, { ...options, transpose: false });
-    const { dtype } = B;
-    const { allowIllConditioned } = call.options;
+    const { B, deliver } = readRightHand({ ...call, options: { ...options, transpose: false } }, A, b);
 
     // These factors serve neither the minimum-norm solution of a wide system nor a wider type.
-    if (this.rows < this.cols || FLOAT[dtype].bytes > FLOAT[this.dtype].bytes) {
-      const task = lstsqTask(
-        A,
-        B,
-        dtype,
-        { ...call.options, rtol: allowIllConditioned ? 0 : undefined },
-        (rank) => {
-          if (rank < Math.min(this.rows, this.cols)) throw this.rankDeficient(0);
-        },
-      );
-      return deliver((await this.held.runAfresh(task, call)).X);
+    if (A.rows < A.cols || FLOAT[B.dtype].bytes > FLOAT[A.dtype].bytes) {
+      const task = lstsqTask(A, B, { refine, rtol: allowIllConditioned ? 0 : undefined }, (rank) => {
+        if (rank < Math.min(A.rows, A.cols)) throw this.rankDeficient(0);
+      });
+      return deliver((await resident.runAfresh(task, call)).X);
     }
     const run = async ({ kernels: k, findings }: Job): Promise<Dense> => {
-      this.smallestValue ??= (await weakestDirection(k, this.factors, this.cols)).value;
+      this.smallestValue ??= (await weakestDirection(k, resident.state, A.cols)).value;
       const isUsable = allowIllConditioned
         ? this.smallestValue > 0
         : (this.hasFullRank ??= await hasFullRank(k, A, this.smallestValue));
       if (!isUsable) throw this.rankDeficient(this.smallestValue);
-      const { X, refinementSteps } = await solveLeastSquares(k, this.factors, this.cols, B, refine);
+      const { X, refinementSteps } = await solveLeastSquares(k, resident.state, A.cols, B, refine);
       findings.refinementSteps = refinementSteps;
-      return checkFinite(converted(X, dtype), 'The solution');
+      return checkFinite(converted(X, B.dtype), 'The solution', k);
     };
-    return deliver(await this.held.run('solve', workload(4 * entriesOf(A) * B.cols, 0, 0, 0), call, run));
-  }
-
-  dispose(): void {
-    this.held.dispose();
-  }
-
-  [DISPOSE](): void {
-    this.dispose();
-  }
-
-  /** What moves from the rows of a complex R to the columns of Q, so that R's diagonal is real, as LAPACK's is. */
-  private diagonalPhases(): Float64Array {
-    const { R } = this.factors;
-    return phases(tabulate(1, isComplex(R) ? R.rows : 0, R, (_, j, part) => partAt(R, j, j, part)).data, R);
+    return deliver(await resident.run(call, 4 * entriesOf(A) * B.cols, run));
   }
 
   private innerSize(options: QrFactorOptions): number {
@@ -158,28 +157,54 @@ class QrFactorization {
   }
 }
 
-export async function qr(scheduler: Scheduler, input: unknown, options: QrOptions = {}): Promise<QR> {
-  const call = begin(options);
-  checkFlag('pivoting', options.pivoting);
-  const { pivoting, backend, allowIllConditioned } = options;
-  const { A, dtype } = readMatrix('qr', input, options);
-  const run = async (job: Job): Promise<QR> => {
-    const scaling = await columnScaling(job.kernels, A);
-    const factors = await scaledQr(
-      job.kernels,
+const PATHS: Paths<QrOptions, QrFactorization> = {
+  kernel: 'factorQrDirectly',
+  entries(A, _, { pivoting = false }, blocking) {
+    const { rows: m, cols: n } = A;
+    return pivoting === false && isOnePanel(blocking, A) ? 3 * (padded(n, m) + m * n) : 0;
+  },
+  fast(call, source) {
+    const [{ arena }, { rows: m, cols: n }] = [call, source];
+    const thin = Math.min(m, n);
+    const a = arena.put(source);
+    const q = arena.reserve(m * thin);
+    const r = arena.reserve(thin * n);
+    arena.kernel(arena.work, a, m, n, q, r, NEGLIGIBLE_SQUARE[arena.dtype]);
+    if (!arena.isSettled) return undefined;
+    const [A, Q, R] = arena.keep([a, m, n], [q, m, thin], [r, thin, n]);
+    const resident = ResidentFactors.deferred(call, call.backend, A, { Q, R }, (k) => factor(k, A));
+    return () => new QrFactorization(resident, A, indices(n));
+  },
+  async general(call, input) {
+    const { pivoting } = call.options;
+    checkFlag('pivoting', pivoting);
+    const A = readMatrix(call, input);
+    const dispatches = Math.min(A.rows, A.cols) * (pivoting ? 2 : 0.2);
+    return schedule(
+      call,
       A,
-      scaling,
-      pivoting ? { handicaps: scaling.cols } : undefined,
+      factoring('qr', A, workload(0, 2 * entriesOf(A), dispatches, 2)),
+      async (job) => {
+        const state = await factor(job.kernels, A, pivoting);
+        return new QrFactorization(ResidentFactors.of(call, job, A, state), A, state.order.slice());
+      },
     );
-    return new QrFactorization(
-      new HeldFactors(scheduler, job, viewsOf(factors.stages), dtype, { backend, allowIllConditioned }),
-      factors,
-    ) as QR;
-  };
-  const load = factoring(
-    'qr',
-    A,
-    workload(0, 2 * entriesOf(A), Math.min(A.rows, A.cols) * (pivoting ? 2 : 0.2), 2),
-  );
-  return scheduler.run({ name: 'qr', dtype, workload: load, run }, call);
-}
+  },
+};
+
+/**
+ * A·P = Q·R for an m × n matrix of any rank, by Householder reflectors (LAPACK's geqr and geqp3). Q has
+ * orthonormal columns and R is upper triangular. P is the identity unless `pivoting` is set.
+ * @example using f = await qr(A); const [Q, R] = [await f.Q(), await f.R()];
+ */
+export const qr = /* @__PURE__ */ operation({ name: 'qr', footprint: toDecompose }, (op) => {
+  function qr<A extends AnyMatrix, D extends DType = never>(
+    A: A & IfComplex<A, never, D>,
+    options?: WithDType<QrOptions, D>,
+  ): Promise<QR<Complex>>;
+  function qr(A: MatrixLike, options?: QrOptions): Promise<QR>;
+  function qr(A: unknown, options: QrOptions = {}): Promise<Implemented<QR<Scalar>>> {
+    return takeEitherPath(PATHS, op, options, A);
+  }
+  return qr;
+});

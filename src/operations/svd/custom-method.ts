@@ -1,13 +1,12 @@
 /** An SVD by the caller's own function. */
-import { descendingOrder } from '../../algorithms/svd/jacobi.js';
-import { type ScaledSvd, type VectorCounts } from '../../algorithms/svd/svd.js';
-import { maxAbs, partAt, tabulate } from '../../matrix/dense.js';
+import type { ScaledSvd, VectorCounts } from '../../algorithms/svd/types.js';
+import { descendingOrder, maxAbs, partAt, tabulate } from '../../matrix/dense.js';
 import { type Dense, copied, precisionOf, shapeOf, zeros } from '../../matrix/dtype.js';
 import { ArgumentError, BackendError, ShapeError, describeValue } from '../../matrix/errors.js';
 import { matrixOrVectorSource, matrixSource, snapshot } from '../../matrix/input.js';
 import { wrap } from '../../matrix/matrix.js';
-import type { Call, Scheduler } from '../../scheduler/scheduler.js';
-import type { SvdFunction } from '../common/types.js';
+import { type Call, conclude } from '../common/call.js';
+import type { SvdFunction } from './types.js';
 
 /** S may be a list, one row or column, or a diagonal matrix. */
 function readValues(input: unknown, A: Dense): Float64Array {
@@ -48,14 +47,13 @@ function readVectors(input: unknown, letter: 'U' | 'V', A: Dense, order: Int32Ar
 
 /** Calls `method` with a copy of A, and `finish` on what it returns, once that is checked, sorted and cut. */
 export async function withCustomSvd<T>(
-  scheduler: Scheduler,
+  call: Call,
   method: SvdFunction,
   A: Dense,
   { left, right }: VectorCounts,
-  call: Call,
   finish: (decomposition: ScaledSvd) => T,
 ): Promise<T> {
-  const { backend, signal, onProgress, onReport } = call.options;
+  const [{ scheduler }, { backend, signal }] = [call.op, call.options];
   scheduler.throwIfDisposed();
   if (backend === 'gpu')
     throw new BackendError(`A method of your own does not run on the gpu back end. Leave backend out.`);
@@ -78,13 +76,11 @@ export async function withCustomSvd<T>(
     exponent: 0,
     sweeps: 0,
   });
-  onProgress?.(1);
-  onReport?.({
+  conclude(call, {
     backend: backend === 'reference' ? backend : 'cpu',
     reason: `the caller's own method ran, and none of the library's kernels`,
     method: 'custom',
     sweeps: 0,
-    ms: performance.now() - call.startedAt,
   });
   return result;
 }

@@ -6,9 +6,11 @@ import type { Matrix } from '../../matrix/matrix.js';
 import { checkCount, checkTolerance } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Job } from '../../scheduler/task.js';
-import { begin, resultType, workload } from '../common/call.js';
+import { begin, resultType, schedule } from '../common/call.js';
 import { checkFinite, deliveryTo } from '../common/result.js';
-import type { ResultOptions, SVD } from '../common/types.js';
+import type { ResultOptions } from '../common/types.js';
+import { workload } from '../common/workload.js';
+import type { SVD } from './types.js';
 
 export class SvdResult implements SVD {
   /** Hidden, so that the result prints and clones as the plain data that it is. */
@@ -41,7 +43,7 @@ export class SvdResult implements SVD {
   }
 
   async reconstruct(rank?: number, options: ResultOptions = {}): Promise<Matrix> {
-    const call = begin(options);
+    const call = begin({ name: 'reconstruct', scheduler: this.#scheduler }, options);
     const { U, S, V } = this;
     checkCount('rank', rank, 0, S.length);
     const computed = Math.min(U.cols, V.cols, S.length);
@@ -56,9 +58,9 @@ export class SvdResult implements SVD {
     const deliver = deliveryTo(options.out, { rows: U.rows, cols: V.rows, dtype });
     const weights = Float64Array.from(S.subarray(0, count));
     const run = async ({ kernels }: Job): Promise<Dense> =>
-      checkFinite(await weightedProduct(kernels, U, weights, V, 0), 'The reconstruction');
+      checkFinite(await weightedProduct(kernels, U, weights, V, 0), 'The reconstruction', kernels);
     const load = workload(2 * U.rows * V.rows * count, U.rows * V.rows + (U.rows + V.rows) * count, 1, 2);
-    return deliver(await this.#scheduler.run({ name: 'reconstruct', dtype, workload: load, run }, call));
+    return deliver(await schedule(call, { dtype }, load, run));
   }
 }
 

@@ -1,179 +1,121 @@
-/** The SVD, and the operations that are read off it. */
-import { bidiagonalFlops, fastestMethod } from '../../algorithms/svd/bidiagonal/svd.js';
-import {
-  type ScaledSvd,
-  type SvdRequest,
-  cutsThroughNoise,
-  decomposeSvd,
-  rankOf,
-  weightedProduct,
-} from '../../algorithms/svd/svd.js';
-import { submatrix, tabulate } from '../../matrix/dense.js';
-import { type DType, type Dense, entriesOf, precisionOf } from '../../matrix/dtype.js';
+import { jacobiThreshold } from '../../algorithms/svd/jacobi.js';
+import { rankOf } from '../../algorithms/svd/svd.js';
+import type { ScaledSvd } from '../../algorithms/svd/types.js';
+import { NEGLIGIBLE_SQUARE } from '../../backends/kernels.js';
+import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import type { Complex, Scalar } from '../../matrix/complex.js';
+import { tabulate } from '../../matrix/dense.js';
+import { type DType, type FloatArray, type Shape, type Typed, precisionOf } from '../../matrix/dtype.js';
 import { ArgumentError, describeValue } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
-import { type Matrix, wrap } from '../../matrix/matrix.js';
-import { checkChoice, checkCount, checkTolerance } from '../../scheduler/options.js';
-import type { Call, Scheduler } from '../../scheduler/scheduler.js';
-import type { Job, Workload } from '../../scheduler/task.js';
-import { begin, factoring, readMatrix, workload } from '../common/call.js';
+import type { MatrixLike } from '../../matrix/input.js';
+import { wrap } from '../../matrix/matrix.js';
+import { type Options, checkChoice, checkCount, checkTolerance } from '../../scheduler/options.js';
+import type { Job } from '../../scheduler/task.js';
+import { type Call, readMatrix } from '../common/call.js';
+import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
+import { checkEntries, toDecompose } from '../common/memory.js';
+import { operation } from '../common/operation.js';
+import { checkFinite } from '../common/result.js';
 import { withCustomSvd } from './custom-method.js';
-import { checkEntries } from '../common/memory.js';
-import { checkFinite, deliveryTo } from '../common/result.js';
 import { SvdResult } from './result.js';
-import type { CutoffOptions, PinvOptions, SVD, SvdOptions, VectorCount } from '../common/types.js';
+import { withSvd } from './task.js';
+import type { SVD, SvdOptions, VectorCount } from './types.js';
 
-const MAX_SWEEPS = 60;
-const TYPICAL_SWEEPS = 10;
 const METHODS = ['divide-and-conquer', 'qr', 'jacobi'] as const;
+/** Beyond this many multiplications in a sweep, bidiagonalization is quicker than the fast path. */
+const MOST_DIRECT_PRODUCTS = 48 ** 3;
 
-/** The work of Jacobi's method, which is the GPU's, and of the method that the CPU would run. */
-function workloadOf(A: Dense, dtype: DType, { left, right, method }: SvdRequest): Workload {
-  const isWide = A.rows < A.cols;
-  const tall = { rows: Math.max(A.rows, A.cols), cols: Math.min(A.rows, A.cols), dtype };
-  const counts = isWide ? { left: right, right: left } : { left, right };
-  const n = tall.cols;
-  const flops = 4 * TYPICAL_SWEEPS * n ** 3 + 6 * entriesOf(A) * Math.min(n, counts.left);
-  const jacobi = factoring('qr', tall, workload(flops, 4 * entriesOf(A), 4 * n, TYPICAL_SWEEPS + 4));
-  return method === 'jacobi' ? jacobi : { ...jacobi, hostFlops: bidiagonalFlops(tall, method, counts) };
-}
-
-/** Runs an SVD of A, and `finish` on its outcome within the same job. */
-export function withSvd<T>(
-  scheduler: Scheduler,
-  name: string,
-  { A, dtype }: { A: Dense; dtype: DType },
-  { left = 0, right = 0, method, maxSweeps = MAX_SWEEPS, cutoff }: Partial<SvdRequest>,
-  call: Call,
-  finish: (decomposition: ScaledSvd, job: Job) => T | Promise<T>,
-): Promise<T> {
-  const onHost: SvdRequest = { left, right, maxSweeps, cutoff, method: method ?? fastestMethod(A) };
-  const byJacobi: SvdRequest = { ...onHost, method: 'jacobi' };
-  const run = async (job: Job): Promise<T> => {
-    let request = job.backend.name === 'gpu' ? byJacobi : onHost;
-    let decomposition = await decomposeSvd(job.kernels, A, request);
-    if (!method && request.method !== 'jacobi' && cutoff && cutsThroughNoise(decomposition, cutoff))
-      decomposition = await decomposeSvd(job.kernels, A, (request = byJacobi));
-    job.findings.method = request.method;
-    job.findings.sweeps = decomposition.sweeps;
-    return finish(decomposition, job);
-  };
-  const whyNotOnGpu = method && method !== 'jacobi' ? `method '${method}' runs only on the CPU` : undefined;
-  return scheduler.run({ name, dtype, workload: workloadOf(A, dtype, onHost), whyNotOnGpu, run }, call);
-}
-
-function countVectors(
-  side: 'left' | 'right',
-  wanted: VectorCount,
-  thin: number,
-  full: number,
-  dtype: DType,
-): number {
-  const count = wanted === 'thin' ? thin : wanted === 'full' ? full : wanted;
+function countVectors(side: 'left' | 'right', wanted: VectorCount = 'thin', A: Shape & Typed): number {
+  const full = side === 'left' ? A.rows : A.cols;
+  const count = wanted === 'thin' ? Math.min(A.rows, A.cols) : wanted === 'full' ? full : wanted;
   if (!(Number.isInteger(count) && count >= 0 && count <= full)) {
     throw new ArgumentError(
       `${side} must be 'thin', 'full' or a whole number from 0 to ${full}, but is ${describeValue(wanted)}.`,
     );
   }
-  checkEntries(side === 'left' ? 'U' : 'V', full, count, dtype);
+  checkEntries(side === 'left' ? 'U' : 'V', full, count, A.dtype);
   return count;
 }
 
-export async function svd(scheduler: Scheduler, input: unknown, options: SvdOptions = {}): Promise<SVD> {
-  const call = begin(options);
-  const { left = 'thin', right = 'thin', tolerance, maxSweeps } = options;
-  // Only Jacobi's method has sweeps to limit.
-  const { method = maxSweeps === undefined ? undefined : 'jacobi' } = options;
-  if (typeof method !== 'function') checkChoice('method', method, METHODS);
-  checkTolerance('tolerance', tolerance);
-  checkCount('maxSweeps', maxSweeps, 1);
-  const matrix = readMatrix('svd', input, options);
-  const { A, dtype } = matrix;
-  const thin = Math.min(A.rows, A.cols);
-  const counts = {
-    left: countVectors('left', left, thin, A.rows, dtype),
-    right: countVectors('right', right, thin, A.cols, dtype),
-  };
-  const finish = (decomposition: ScaledSvd): SVD => {
-    const { U, V, values, exponent, sweeps } = decomposition;
-    const S = checkFinite(
-      tabulate(thin, 1, { dtype: precisionOf(U) }, (i) => ldexp(values[i], exponent)),
-      'A singular value',
-    ).data;
-    const result = new SvdResult(
-      scheduler,
-      wrap(checkFinite(U, 'U')),
-      S,
-      wrap(checkFinite(V, 'V')),
-      rankOf(decomposition),
+function resultOf({ op, options }: Call<SvdOptions>, decomposition: ScaledSvd, S: FloatArray): SVD {
+  const { U, V, sweeps } = decomposition;
+  const result = new SvdResult(op.scheduler, wrap(U), S, wrap(V), rankOf(decomposition), sweeps);
+  return options.tolerance === undefined ? result : result.truncate(options.tolerance);
+}
+
+const PATHS: Paths<SvdOptions, SVD> = {
+  kernel: 'decomposeDirectly',
+  entries({ rows: m, cols: n }, _, { left, right, method, maxSweeps, tolerance }) {
+    checkTolerance('tolerance', tolerance);
+    const [thin, long] = [Math.min(m, n), Math.max(m, n)];
+    const basis = left === undefined && right === undefined ? 0 : 2 * padded(long, long);
+    const isUsual = method === undefined && maxSweeps === undefined;
+    return isUsual && m * n * thin <= MOST_DIRECT_PRODUCTS ? 8 * padded(thin, long) + basis : 0;
+  },
+  fast(call, A) {
+    const [{ arena, options, findings }, { rows: m, cols: n }] = [call, A];
+    const left = countVectors('left', options.left, A);
+    const right = countVectors('right', options.right, A);
+    const a = arena.put(A);
+    const u = arena.reserve(m * left);
+    const s = arena.reserve(Math.min(m, n));
+    const v = arena.reserve(n * right);
+    const threshold = jacobiThreshold(Math.max(m, n), arena.dtype);
+    arena.kernel(arena.work, a, m, n, left, right, u, s, v, threshold, NEGLIGIBLE_SQUARE[arena.dtype]);
+    if (!arena.isSettled) return undefined;
+    const [values, sweeps] = [arena.take(s, 1, Math.min(m, n)).data, arena.finding(1)];
+    if (findings) [findings.method, findings.sweeps] = ['jacobi', sweeps];
+    const decomposition = {
+      U: arena.take(u, m, left),
+      values,
+      V: arena.take(v, n, right),
       sweeps,
-    );
-    return tolerance === undefined ? result : result.truncate(tolerance);
-  };
-  return typeof method === 'function'
-    ? withCustomSvd(scheduler, method, A, counts, call, finish)
-    : withSvd(scheduler, 'svd', matrix, { ...counts, method, maxSweeps, cutoff: {} }, call, finish);
-}
+      exponent: 0,
+    };
+    return () => resultOf(call, decomposition, values);
+  },
+  async general(call, input) {
+    const { left, right, tolerance, maxSweeps } = call.options;
+    // Only Jacobi's method has sweeps to limit.
+    const { method = maxSweeps === undefined ? undefined : 'jacobi' } = call.options;
+    if (typeof method !== 'function') checkChoice('method', method, METHODS);
+    checkTolerance('tolerance', tolerance);
+    checkCount('maxSweeps', maxSweeps, 1);
+    const A = readMatrix(call, input);
+    const counts = { left: countVectors('left', left, A), right: countVectors('right', right, A) };
+    const finish = (decomposition: ScaledSvd, job?: Job): SVD => {
+      const { U, V, values, exponent } = decomposition;
+      const S = tabulate(values.length, 1, { dtype: precisionOf(U) }, (i) => ldexp(values[i], exponent));
+      checkFinite(S, 'A singular value');
+      checkFinite(U, 'U', job?.kernels);
+      checkFinite(V, 'V', job?.kernels);
+      return resultOf(call, decomposition, S.data);
+    };
+    return typeof method === 'function'
+      ? withCustomSvd(call, method, A, counts, finish)
+      : withSvd(call, A, { ...counts, method, maxSweeps, cutoff: {} }, finish);
+  },
+};
 
-function beginWithCutoff(options: CutoffOptions): Call & { options: CutoffOptions } {
-  const call = begin(options);
-  checkTolerance('tolerance', options.tolerance);
-  checkTolerance('rtol', options.rtol);
-  return call;
-}
-
-export async function pinv(scheduler: Scheduler, input: unknown, options: PinvOptions = {}): Promise<Matrix> {
-  const call = beginWithCutoff(options);
-  const matrix = readMatrix('pinv', input, options);
-  const { A, dtype } = matrix;
-  const deliver = deliveryTo(options.out, { rows: A.cols, cols: A.rows, dtype });
-  const thin = Math.min(A.rows, A.cols);
-  return deliver(
-    await withSvd(
-      scheduler,
-      'pinv',
-      matrix,
-      { left: thin, right: thin, cutoff: call.options },
-      call,
-      async (decomposition, { kernels }) => {
-        const { U, V, values, exponent } = decomposition;
-        const reciprocals = values.subarray(0, rankOf(decomposition, call.options)).map((value) => 1 / value);
-        return checkFinite(await weightedProduct(kernels, V, reciprocals, U, -exponent), 'The pseudoinverse');
-      },
-    ),
-  );
-}
-
-export async function rank(
-  scheduler: Scheduler,
-  input: unknown,
-  options: CutoffOptions = {},
-): Promise<number> {
-  const call = beginWithCutoff(options);
-  const matrix = readMatrix('rank', input, options);
-  return withSvd(scheduler, 'rank', matrix, { cutoff: call.options }, call, (decomposition) =>
-    rankOf(decomposition, call.options),
-  );
-}
-
-export async function nullSpace(
-  scheduler: Scheduler,
-  input: unknown,
-  options: CutoffOptions = {},
-): Promise<Matrix> {
-  const call = beginWithCutoff(options);
-  const matrix = readMatrix('nullSpace', input, options);
-  const n = matrix.A.cols;
-  return withSvd(
-    scheduler,
-    'nullSpace',
-    matrix,
-    { right: n, cutoff: call.options },
-    call,
-    (decomposition) => {
-      const first = rankOf(decomposition, call.options);
-      const { V } = decomposition;
-      return wrap(submatrix(V, n, n - first, 0, first));
-    },
-  );
-}
+/**
+ * A = U·diag(S)·Vᴴ for an m × n matrix. With k = min(m, n), S holds k values in descending order, and by default
+ * U is m × k and V is n × k (LAPACK's gesdd, gesvd and gejsv).
+ * @throws ConvergenceError if the iteration reaches its cap.
+ * @example const { U, S, V } = await svd(A);
+ */
+export const svd = /* @__PURE__ */ operation({ name: 'svd', footprint: toDecompose }, (op) => {
+  function svd<A extends AnyMatrix, D extends DType = never>(
+    A: A & IfComplex<A, never, D>,
+    options?: WithDType<SvdOptions<Complex>, D>,
+  ): Promise<SVD<Complex>>;
+  function svd<A extends AnyMatrix, D extends DType = never>(
+    A: A & IfComplex<A, never, D>,
+    options?: WithDType<SvdOptions, D>,
+  ): Promise<SVD<Complex>>;
+  function svd(A: MatrixLike, options?: SvdOptions): Promise<SVD>;
+  function svd(A: unknown, options: Options = {}): Promise<SVD<Scalar>> {
+    return takeEitherPath(PATHS, op, options, A);
+  }
+  return svd;
+});

@@ -1,5 +1,6 @@
 /** inverse, solve and det of many small matrices in one call. */
 import { BATCH_SLOWNESS, type SmallBatch, solveSmallBatch } from '../../algorithms/systems/batch.js';
+import type { AnyMatrix, AnyRightHandSide } from '../../matrix/complex-types.js';
 import {
   type DType,
   type Dense,
@@ -11,6 +12,7 @@ import {
   zeros,
 } from '../../matrix/dtype.js';
 import { NonFiniteError, ShapeError, describeValue } from '../../matrix/errors.js';
+import type { HostWorkspace } from '../../matrix/host-workspace.js';
 import {
   type Source,
   checkRowMajor,
@@ -23,22 +25,23 @@ import {
   snapshot,
 } from '../../matrix/input.js';
 import { checkCount } from '../../scheduler/options.js';
-import type { Scheduler } from '../../scheduler/scheduler.js';
 import type { Job } from '../../scheduler/task.js';
-import { begin, resultType, workload } from '../common/call.js';
+import { begin, resultType, schedule } from '../common/call.js';
 import { checkEntries } from '../common/memory.js';
+import { type Operation, operation } from '../common/operation.js';
 import { deliveryTo } from '../common/result.js';
-import type { BatchOptions, BatchResult, MatrixBatch } from '../common/types.js';
+import { workload } from '../common/workload.js';
+import type { BatchOptions, BatchResult, MatrixBatch } from './types.js';
 
 interface BatchSource {
   readonly count: number;
   readonly order: number;
   readonly dtype: DType;
   /** One matrix to a row. */
-  read(dtype: DType): Dense;
+  read(dtype: DType, host: HostWorkspace): Dense;
 }
 
-function listSource(matrices: readonly unknown[]): BatchSource {
+function batchOfList(matrices: readonly unknown[]): BatchSource {
   const sources = Array.from(matrices, (matrix, m) => matrixSource(matrix, `matrix ${m}`));
   const order = sources[0]?.rows ?? 0;
   for (const source of sources) {
@@ -63,7 +66,7 @@ function listSource(matrices: readonly unknown[]): BatchSource {
 }
 
 function batchSource(input: unknown): BatchSource {
-  if (Array.isArray(input)) return listSource(input);
+  if (Array.isArray(input)) return batchOfList(input);
   const { order, data, dtype } = (input ?? {}) as Partial<MatrixBatch>;
   if (order === undefined || !isList(data)) {
     throw new ShapeError(
@@ -80,9 +83,9 @@ function batchSource(input: unknown): BatchSource {
     );
   }
   const source = matrixSource({ rows: count * order, cols: order, data, dtype }, 'The batch');
-  const read = (type: DType): Dense => {
+  const read = (type: DType, host: HostWorkspace): Dense => {
     try {
-      return { ...snapshot(source, type), rows: count, cols: order ** 2 };
+      return { ...snapshot(source, type, host), rows: count, cols: order ** 2 };
     } catch (error) {
       if (!(error instanceof NonFiniteError)) throw error;
       // Reading the one matrix again gives an error that names it, and the place within it.
@@ -105,13 +108,13 @@ function rightHandSource(input: unknown, { count, order }: BatchSource, dtype: D
 }
 
 async function runBatch(
-  scheduler: Scheduler,
+  op: Operation,
   wanted: SmallBatch['wanted'],
-  input: unknown,
-  right: unknown,
   options: BatchOptions,
+  input: unknown,
+  right?: unknown,
 ): Promise<BatchResult> {
-  const call = begin(options);
+  const call = begin(op, options);
   const source = batchSource(input);
   const { count, order } = source;
   const b = wanted === 'solution' ? rightHandSource(right, source, options.dtype ?? source.dtype) : undefined;
@@ -124,11 +127,11 @@ async function runBatch(
     dtype: wanted === 'determinant' ? doubleOf({ dtype }) : dtype,
     isVector: true,
   } as const;
-  const deliver = deliveryTo<BatchResult['data']>(options.out, resultShape);
+  const deliver = deliveryTo(options.out, resultShape);
   const batch: SmallBatch = {
     order,
     wanted,
-    A: source.read(dtype),
+    A: source.read(dtype, op.scheduler.host),
     B: b && { ...snapshot(b, dtype), rows: count, cols: order },
     allowIllConditioned: options.allowIllConditioned ?? false,
   };
@@ -143,31 +146,41 @@ async function runBatch(
     ...workload(2 * count * order ** 3, count * (order ** 2 + each), 1, 2),
     gpuSlowness: BATCH_SLOWNESS,
   };
-  const result = await scheduler.run({ name: `a batched ${wanted}`, dtype, workload: load, run }, call);
+  const result = await schedule(call, { dtype }, load, run);
   return { ...result, data: deliver({ ...resultShape, data: result.data }) };
 }
 
-export function inverseBatch(
-  scheduler: Scheduler,
-  matrices: unknown,
-  options: BatchOptions = {},
-): Promise<BatchResult> {
-  return runBatch(scheduler, 'inverse', matrices, undefined, options);
-}
+type Matrices = MatrixBatch | readonly AnyMatrix[];
 
-export function solveBatch(
-  scheduler: Scheduler,
-  matrices: unknown,
-  b: unknown,
-  options: BatchOptions = {},
-): Promise<BatchResult> {
-  return runBatch(scheduler, 'solution', matrices, b, options);
-}
+/**
+ * The inverses of many n × n matrices, quickest for n up to 32. A singular one is flagged, and gets zeros.
+ * @throws ShapeError unless all are square and of one order.
+ */
+export const inverseBatch = /* @__PURE__ */ operation(
+  { name: 'inverseBatch' },
+  (op) =>
+    (matrices: Matrices, options: BatchOptions = {}): Promise<BatchResult> =>
+      runBatch(op, 'inverse', options, matrices),
+);
 
-export function detBatch(
-  scheduler: Scheduler,
-  matrices: unknown,
-  options: BatchOptions = {},
-): Promise<BatchResult> {
-  return runBatch(scheduler, 'determinant', matrices, undefined, options);
-}
+/**
+ * The x of A·x = b for many n × n matrices. `b` holds a vector for each, one after another or one to a row.
+ * @throws ShapeError if the shapes do not fit. A singular matrix is only flagged.
+ */
+export const solveBatch = /* @__PURE__ */ operation(
+  { name: 'solveBatch' },
+  (op) =>
+    (matrices: Matrices, b: AnyRightHandSide, options: BatchOptions = {}): Promise<BatchResult> =>
+      runBatch(op, 'solution', options, matrices, b),
+);
+
+/**
+ * The determinants of many n × n matrices, as doubles.
+ * @throws ShapeError unless all are square and of one order.
+ */
+export const detBatch = /* @__PURE__ */ operation(
+  { name: 'detBatch' },
+  (op) =>
+    (matrices: Matrices, options: BatchOptions = {}): Promise<BatchResult> =>
+      runBatch(op, 'determinant', options, matrices),
+);

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { ScratchLoops } from '../../../src/backends/cpu/fast-loops.js';
 import { Machine } from '../../../src/backends/cpu/machine.js';
-import { type FastLoops, addSizes, fast, probeRows } from '../../../src/matrix/row-loops.js';
+import { type FastLoops, addSizes, probeRows } from '../../../src/matrix/row-loops.js';
 import { map } from '../../support/arithmetic.js';
 import { randomMatrix } from '../../support/matrices.js';
 
@@ -10,8 +10,6 @@ const loops = new ScratchLoops(await Machine.create(1));
 const types = fc.constantFrom('f32', 'f64');
 
 test('the SIMD sums have the bits of the plain ones, from subnormal rows to the largest', () => {
-  const before = fast.loops;
-  onTestFinished(() => void (fast.loops = before));
   fc.assert(
     fc.property(
       types,
@@ -32,14 +30,13 @@ test('the SIMD sums have the bits of the plain ones, from subnormal rows to the 
             plain: new Float64Array(n),
             weighted: new Float64Array(n),
           };
-          fast.loops = chosen;
-          addSizes(A.data, 0, m, sums);
+          addSizes(A.data, 0, m, sums, chosen);
           const probe = {
             factors: new Float64Array(n).fill(2 ** -600),
             y: Float64Array.from(randomMatrix(1, n, seed).data),
             sums: new Float64Array(3 * m),
           };
-          probeRows(A.data, 0, m, probe);
+          probeRows(A.data, 0, m, probe, chosen);
           return [sums, probe];
         };
         expect(sumsBy(loops)).toEqual(sumsBy(undefined));

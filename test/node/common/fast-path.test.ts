@@ -1,4 +1,4 @@
-/** The one-kernel way for small problems, against the general way on the same back end. */
+/** The fast path for small problems, against the general path on the same back end. */
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
@@ -6,11 +6,14 @@ import {
   DisposedError,
   type Matrix,
   NonFiniteError,
+  NotPositiveDefiniteError,
   ShapeError,
   SingularMatrixError,
   createContext,
 } from 'webgpu-linalg';
-import { column, map, product, relativeError } from '../../support/arithmetic.js';
+import { bindOperations } from '../../../src/operations/bind.js';
+import { Scheduler } from '../../../src/scheduler/scheduler.js';
+import { column, leading, map, product, relativeError } from '../../support/arithmetic.js';
 import { randomPositiveDefinite } from '../../support/complex.js';
 import { UNIT_ROUNDOFF, conditioned, randomMatrix } from '../../support/matrices.js';
 import {
@@ -137,7 +140,7 @@ test('a solve is refused just where the general way refuses it, as the condition
   }
 });
 
-test('a copy that one factorization gives back does not reach another', async () => {
+test('factorizations that overlap in time keep their own matrices', async () => {
   const [A, B] = [1, 2].map((seed) => randomPositiveDefinite(30, seed, 'f64'));
   const b = randomMatrix(30, 1, 3);
   const first = await short.cholesky(A);
@@ -227,7 +230,10 @@ test.each([
   expect(Math.max(factorizationRatio(A, fullQ, fullR, m), orthogonalityRatio(fullQ))).toBeLessThan(
     LINEAR_LIMIT,
   );
-  expect(fullQ.toArray().map((row) => row.slice(0, Q.cols))).toEqual(Q.toArray());
+  expect(factorizationRatio(A, Q, leading(fullR.transpose(), Q.cols).transpose(), m)).toBeLessThan(
+    LINEAR_LIMIT,
+  );
+  expect(relativeError(leading(fullQ, Q.cols), Q)).toBeLessThan(30 * UNIT_ROUNDOFF.f64);
   expect(fullR.toArray().slice(0, R.rows)).toEqual(R.toArray());
   expect((await f.Q({ dtype: 'f32' })).data).toEqual(Float32Array.from(Q.data));
   await expect(f.Q({ full: 1 as never })).rejects.toThrow(/full must be/);
@@ -243,7 +249,6 @@ test('a small Cholesky factorization gives the type that is asked for, but no mo
 test('solves that have to give way outlast dispose', async () => {
   const f = await short.cholesky([[4]]);
   for (const end = performance.now() + 15; performance.now() < end;);
-  // The kernel leaves so large a right-hand side to the general way.
   const pending = Array.from({ length: 100 }, () => f.solve([2 ** 400]));
   f.dispose();
   for (const x of await Promise.all(pending)) expect(x[0]).toBe(2 ** 398);
@@ -272,15 +277,59 @@ test('a batch of { re, im } entries may name its type', async () => {
   expect((await short.detBatch({ order: 1, data, dtype: 'c128' })).data).toEqual(Float64Array.of(1, 2, 3, 0));
 });
 
-test('a matrix of rank n − 1 that passes for positive definite is then singular, not indefinite', async () => {
-  let disagreements = 0;
-  for (let seed = 0; seed < 3000 && disagreements === 0; seed++) {
-    const X = randomMatrix(24, 23, seed);
-    const A = await short.matmul(X, X.transpose());
-    const f = await short.cholesky(A);
-    if (!f.isPositiveDefinite || (await general.cholesky(A)).isPositiveDefinite) continue;
-    disagreements++;
-    await expect(f.inverse()).rejects.toThrow(SingularMatrixError);
-  }
-  expect(disagreements).toBe(1);
+test.each(['f32', 'f64'] as const)(
+  'in %s, every path gives one verdict on a matrix of rank n − 1',
+  async (dtype) => {
+    const verdicts = new Set<boolean>();
+    for (let seed = 0; seed < 300; seed++) {
+      const X = map(randomMatrix(24, 23, seed), (value, i) => value * 3 ** (i % 7), dtype);
+      const A = await short.matmul(X, X.transpose());
+      const [fast, watched] = [
+        await short.cholesky(A),
+        await short.cholesky(A, { onProgress: () => undefined }),
+      ];
+      const refusal = await short.inverse(A, { positiveDefinite: true }).catch((error: Error) => error);
+      expect(watched.isPositiveDefinite).toBe(fast.isPositiveDefinite);
+      expect(refusal).toBeInstanceOf(
+        fast.isPositiveDefinite ? SingularMatrixError : NotPositiveDefiniteError,
+      );
+      if (fast.isPositiveDefinite) {
+        expect(await fast.L()).toEqual(await watched.L());
+        await expect(fast.inverse()).rejects.toThrow(SingularMatrixError);
+      }
+      expect(fast.constructor).toBe(watched.constructor);
+      verdicts.add(fast.isPositiveDefinite);
+    }
+    expect(verdicts.size).toBe(2);
+  },
+);
+
+test('a small SVD has the same values whichever vectors are asked for', () => {
+  const size = fc.integer({ min: 1, max: 21 });
+  const wanted = fc.constantFrom('thin' as const, 'full' as const, 0, 1);
+  return fc.assert(
+    fc.asyncProperty(size, size, wanted, wanted, async (m, n, left, right) => {
+      const A = randomMatrix(m, n, m + n);
+      const [thin, { U, S, V }] = [await short.svd(A), await directly((c) => c.svd(A, { left, right }))];
+      expect(S).toEqual(thin.S);
+      expect(Math.max(orthogonalityRatio(U), orthogonalityRatio(V))).toBeLessThan(SVD_LIMIT);
+      for (const [side, all, count] of [
+        [U, thin.U, left],
+        [V, thin.V, right],
+      ] as const) {
+        expect(side.cols).toBe(count === 'thin' ? S.length : count === 'full' ? side.rows : count);
+        const shared = Math.min(side.cols, S.length);
+        expect(leading(side, shared)).toEqual(leading(all, shared));
+      }
+    }),
+    { seed: 3, numRuns: 100 },
+  );
+});
+
+test('contexts share neither memory nor loops', async () => {
+  const [first, second] = [new Scheduler({ threads: 1 }), new Scheduler({ threads: 1 })];
+  const A = randomMatrix(300, 300, 1);
+  await bindOperations(first).inverse(A);
+  expect([!!first.host.fastLoops, second.host.fastLoops]).toEqual([true, undefined]);
+  expect(second.host.uninitialized(300, 300, 'f64').data.some(Boolean)).toBe(false);
 });

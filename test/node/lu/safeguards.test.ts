@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { Matrix } from 'webgpu-linalg';
 import { equilibrate, scaledBy } from '../../../src/algorithms/scaling/equilibrate.js';
-import { luFactors } from '../../../src/algorithms/systems/factors.js';
+import { luFactors } from '../../../src/algorithms/lu/factors.js';
 import { reproducesMatrix } from '../../../src/algorithms/lu/update/checks.js';
 import { openLedger } from '../../../src/algorithms/lu/update/ledger.js';
 import { solveUpdated } from '../../../src/algorithms/lu/update/solves.js';

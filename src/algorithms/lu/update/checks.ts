@@ -2,19 +2,20 @@
 import type { Kernels, Pacer } from '../../../backends/kernels.js';
 import { moduli } from '../../../matrix/complex.js';
 import { euclideanNorm, maxAbs, sumAbs } from '../../../matrix/dense.js';
-import { type Dense, FLOAT, partsOf } from '../../../matrix/dtype.js';
+import { type Dense, FLOAT, partsOf, roundoffOf } from '../../../matrix/dtype.js';
 import { exponentOf, ldexp } from '../../../matrix/exponent.js';
-import { doubtfulBand } from '../../condition/condition.js';
-import type { Equilibrated } from '../../scaling/equilibrate.js';
-import { type LuFactors, hasZeroPivot } from '../../systems/factors.js';
-import { indexOfLargest } from '../../condition/norm-estimate.js';
-import { PackedProducts } from './packed-products.js';
-import { inverseOf } from '../permutations.js';
 import { probeVector, reordered } from '../../blas/matrix-vector.js';
+import { doubtfulBand } from '../../condition/condition.js';
+import { indexOfLargest } from '../../condition/norm-estimate.js';
+import type { Equilibrated } from '../../scaling/equilibrate.js';
 import { extremes } from '../../scaling/scaling.js';
+import { hasZeroPivot } from '../../systems/factors.js';
 import { vectorSolver } from '../../systems/solve.js';
 import { type System, estimateCondition } from '../../systems/system.js';
+import type { LuFactors } from '../factors.js';
+import { inverseOf } from '../pivoting.js';
 import { type Ledger, inOriginalUnits, scaledColumn } from './ledger.js';
+import { PackedProducts } from './packed-products.js';
 
 /** A third of LAPACK's limit on ‖P·A − L·U‖₁ / (n·‖A‖₁·u), because ours is an estimate from below. */
 const ERROR_LIMIT = 10;
@@ -54,7 +55,7 @@ export async function reproducesMatrix(
     indexOfLargest,
   );
 
-  const limit = ERROR_LIMIT * matrix.rows * FLOAT[matrix.dtype].unitRoundoff;
+  const limit = ERROR_LIMIT * matrix.rows * roundoffOf(matrix);
   const places = inverseOf(order);
   for (const j of new Set(suspects)) {
     const error = difference(reordered(await products.column(j), places), scaledColumn(matrix, j));
@@ -94,7 +95,7 @@ export async function regularSystem(
     false,
   );
   const sizes = solutions.map(sumAbs);
-  const mostError = ERROR_LIMIT * matrix.rows * FLOAT[k.dtype].unitRoundoff;
+  const mostError = ERROR_LIMIT * matrix.rows * roundoffOf(k);
   const leastRcond = 1 / (BAD_LUCK * maxAbs(sizes) * maxAbs(matrix.columnNorms));
   if (leastRcond > mostError) return { matrix, factors };
   if (!(leastRcond > 0)) return undefined;

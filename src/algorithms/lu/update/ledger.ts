@@ -95,3 +95,13 @@ export async function amendLedger(
 export function hasShrunkenRow({ rowNorms, peakRowNorms }: Ledger): boolean {
   return rowNorms.some((norm, i) => norm * MOST_SHRINKAGE < peakRowNorms[i]);
 }
+
+/** What one update hands on to the next. */
+export interface Updates {
+  readonly ledger: Ledger;
+  /**
+   * The factors on the host, in doubles, so that single precision's errors do not add up. An update takes
+   * them and overwrites them. If it fails, the next one reads them from the back end.
+   */
+  packed?: Dense;
+}

@@ -7,15 +7,14 @@ import { forEachRow } from '../../../backends/rows.js';
 import { transpose } from '../../../backends/view.js';
 import { moduli } from '../../../matrix/complex.js';
 import { findNonFinite, maxAbs, sumAbs } from '../../../matrix/dense.js';
-import { type Dense, FLOAT, partsOf } from '../../../matrix/dtype.js';
-import { equilibrate } from '../../scaling/equilibrate.js';
-import { stableFactors } from '../../systems/factors.js';
+import { type Dense, partsOf, roundoffOf } from '../../../matrix/dtype.js';
 import { columnSums, mapRows, rowsOf } from '../../blas/matrix-vector.js';
+import { equilibrate } from '../../scaling/equilibrate.js';
 import { columnExponents, negated, rescale, upload } from '../../scaling/scaling.js';
 import { rightHandScaling, scalesAround, solveScaled, solveWith } from '../../systems/solve.js';
-import { type System, isSingular, prepareSystem, solveSystem } from '../../systems/system.js';
-import type { Ledger } from './ledger.js';
+import { type System, isSingular, prepareSystem, solveSystem, stableFactors } from '../../systems/system.js';
 import { verifySolution } from '../../systems/verify.js';
+import type { Ledger } from './ledger.js';
 
 /** Limits on LAPACK's ratio ‖b − A·x‖ / (‖A‖·‖x‖·u): to stop at once, and where it has stopped falling. */
 const GOOD_RATIO = 2;
@@ -60,7 +59,7 @@ async function ratioMeter(
       const ratios = errors.map((error, j) => (error === -Infinity ? 0 : 2 ** (error - sizes[j] - ofMatrix)));
       worst = Math.max(worst, maxAbs(ratios));
     }
-    return worst / FLOAT[X.dtype].unitRoundoff;
+    return worst / roundoffOf(X);
   };
 }
 

@@ -2,22 +2,12 @@
 import type { Kernels } from '../../../backends/kernels.js';
 import { type Dense, converted, doubleOf, partsOf } from '../../../matrix/dtype.js';
 import { equilibrate } from '../../scaling/equilibrate.js';
-import type { LuFactors } from '../../systems/factors.js';
-import { type LuSettings, type LuState, type ShownFactors, luState, stateOf } from '../state.js';
-import { LuSweeps } from './sweeps.js';
+import type { LuFactors } from '../factors.js';
 import { uploadPacked } from '../packed.js';
+import { type LuSettings, type LuState, type ShownFactors, luState, stateOf } from '../state.js';
 import { regularSystem, reproducesMatrix } from './checks.js';
-import { type Ledger, amendLedger, hasShrunkenRow, openLedger, scaledColumn } from './ledger.js';
-
-/** What one update hands on to the next. */
-export interface Updates {
-  readonly ledger: Ledger;
-  /**
-   * The factors on the host, in doubles, so that single precision's errors do not add up. An update takes
-   * them and overwrites them. If it fails, the next one reads them from the back end.
-   */
-  packed?: Dense;
-}
+import { amendLedger, hasShrunkenRow, openLedger, scaledColumn } from './ledger.js';
+import { LuSweeps } from './sweeps.js';
 
 export function putColumn(A: Dense, j: number, column: ArrayLike<number>): void {
   const parts = partsOf(A);

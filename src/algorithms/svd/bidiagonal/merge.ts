@@ -1,8 +1,8 @@
 /** The SVD of a bidiagonal block from those of its two halves (LAPACK's lasd1). */
 import { copyRows, forEachRow, rowsPerStep } from '../../../backends/rows.js';
-import { type Dense, FLOAT } from '../../../matrix/dtype.js';
+import { descendingOrder } from '../../../matrix/dense.js';
+import { type Dense, roundoffOf } from '../../../matrix/dtype.js';
 import { exponentOf, ldexp } from '../../../matrix/exponent.js';
-import { descendingOrder } from '../jacobi.js';
 import { LOWER_HALF, type Remaining, type Span, UPPER_HALF, deflate } from './deflation.js';
 import { SMALLEST_WEIGHT, SecularProblem } from './secular.js';
 import type { Workspace } from './workspace.js';
@@ -146,7 +146,7 @@ export async function merge(work: Workspace, span: Span): Promise<void> {
   const { k, values, z, left, right, leftRotations, rightRotations } = work;
   const { start, middle, endColumn } = span;
   const scale = formMiddleRow(work, span);
-  const tolerance = 2 * FLOAT[k.dtype].unitRoundoff * scale;
+  const tolerance = 2 * roundoffOf(k) * scale;
   const remaining = deflate(values, z, span, tolerance, leftRotations, rightRotations);
   const width = rowsPerStep(rightRotations.count);
   for (let from = start; from < endColumn; from += width) {

@@ -1,11 +1,10 @@
 /** Blocked Householder reduction to a real bidiagonal matrix (LAPACK's gebrd). */
 import type { BidiagonalKernels } from '../../../backends/bidiagonal.js';
-import { cpuBidiagonalKernels } from '../../../backends/cpu/bidiagonal.js';
 import type { Kernels } from '../../../backends/kernels.js';
-import { referenceBidiagonalKernels } from '../../../backends/reference/bidiagonal.js';
 import { type View, block, forEachPiece, transpose } from '../../../backends/view.js';
 import { complexAt, conjugate, modulus, phases, putComplex, times } from '../../../matrix/complex.js';
 import { type Dense, partsOf } from '../../../matrix/dtype.js';
+import { BackendError } from '../../../matrix/errors.js';
 
 /** The diagonal and superdiagonal of a real matrix. Both have its order as their length, and `e` ends in 0. */
 export interface Bidiagonal {
@@ -28,7 +27,9 @@ export interface Reduction {
 }
 
 export function bidiagonalKernels(k: Kernels): BidiagonalKernels {
-  return k.backend === 'cpu' ? cpuBidiagonalKernels(k) : referenceBidiagonalKernels(k);
+  const { bidiagonal } = k.real;
+  if (bidiagonal) return bidiagonal;
+  throw new BackendError('it has no kernels for a bidiagonal SVD');
 }
 
 /** Takes the phase out of each entry, along the path d₀, e₀, d₁, …, and puts it into a row or a column. */

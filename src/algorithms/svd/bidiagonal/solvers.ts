@@ -4,7 +4,7 @@ import { forEachRow } from '../../../backends/rows.js';
 import type { View } from '../../../backends/view.js';
 import { Rotations } from '../../../matrix/rotations.js';
 import { negateRow } from '../../../matrix/row-loops.js';
-import type { VectorCounts } from '../svd.js';
+import type { VectorCounts } from '../types.js';
 import { merge } from './merge.js';
 import { QrIteration } from './qr-iteration.js';
 import { type Bidiagonal, bidiagonalKernels } from './reduce.js';

@@ -1,18 +1,16 @@
 /** The SVD by way of a bidiagonal matrix (LAPACK's gesdd and gesvd), on the host back ends. */
 import type { Kernels, RowWriter } from '../../../backends/kernels.js';
 import type { View } from '../../../backends/view.js';
+import { descendingOrder } from '../../../matrix/dense.js';
 import { type Dense, type FloatArray, isComplex, partsOf, zeros } from '../../../matrix/dtype.js';
-import { descendingOrder } from '../jacobi.js';
 import { type Reflectors, applyQ, decomposeQr, productOf, viewsOf } from '../../qr/factor.js';
 import { type Scaling, plainRows, upload } from '../../scaling/scaling.js';
-import type { TallSvd, VectorCounts } from '../svd.js';
+import type { BidiagonalMethod, TallSvd, VectorCounts } from '../types.js';
 import { SECULAR_FLOPS } from './merge.js';
 import { type Basis, bidiagonalize } from './reduce.js';
 import { QR_STEP_FLOPS, solveByDivideAndConquer, solveByQrIteration } from './solvers.js';
 
 const SOLVERS = { 'divide-and-conquer': solveByDivideAndConquer, qr: solveByQrIteration };
-
-export type BidiagonalMethod = keyof typeof SOLVERS;
 
 /** Up to this order, merging costs more than the rotations that it saves. */
 const LARGEST_FOR_QR = 80;

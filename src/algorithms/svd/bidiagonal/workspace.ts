@@ -3,7 +3,7 @@ import { identity } from '../../../matrix/dense.js';
 import type { Dense } from '../../../matrix/dtype.js';
 import { Rotations } from '../../../matrix/rotations.js';
 import { negateRow } from '../../../matrix/row-loops.js';
-import type { VectorCounts } from '../svd.js';
+import type { VectorCounts } from '../types.js';
 import type { Bidiagonal } from './reduce.js';
 
 /** B = leftᵀ·diag(values)·right: the vectors are rows, and come in no order. A side that is not wanted is left out. */

@@ -1,9 +1,9 @@
 // QR and the SVD of a small matrix, each in one call. See small-systems.ts. Columns are held as rows.
-import { makeReflector } from './householder';
+import { makeReflector, reflect } from './householder';
 import { rotateBlocks } from './jacobi';
-import { VECTOR, multiplyAdd, multiplySubtract, paddedBytes, sumLanes, swapEntries, zero } from './simd';
+import { paddedBytes, swapEntries } from './simd';
 import { DOUBTFUL, REGULAR, clear, isModerate, normalizer, scaleRow, strideFor } from './small-rows';
-import { dot, subtractMultiple, swapRanges } from './vectors';
+import { dot, swapRanges } from './vectors';
 
 const MATRICES: usize = 64;
 const MOST_SWEEPS = 20;
@@ -24,52 +24,6 @@ function gather<T>(
   }
 }
 
-/** `reflect`, four columns at a time: in short ones its calls and sums would cost more than the arithmetic. */
-function reflectShort<T>(
-  columns: usize,
-  stride: usize,
-  count: usize,
-  v: usize,
-  length: usize,
-  j: usize,
-): void {
-  const first = (j * sizeof<T>()) & ~(VECTOR - 1);
-  const bytes = paddedBytes<T>(length);
-  for (; count >= 4; count -= 4, columns += 4 * stride) {
-    let s0 = zero(),
-      s1 = zero(),
-      s2 = zero(),
-      s3 = zero();
-    for (let at = first; at < bytes; at += VECTOR) {
-      const x = v128.load(v + at),
-        column = columns + at;
-      s0 = multiplyAdd<T>(x, v128.load(column), s0);
-      s1 = multiplyAdd<T>(x, v128.load(column + stride), s1);
-      s2 = multiplyAdd<T>(x, v128.load(column + 2 * stride), s2);
-      s3 = multiplyAdd<T>(x, v128.load(column + 3 * stride), s3);
-    }
-    s0 = v128.splat<T>(<T>sumLanes<T>(s0));
-    s1 = v128.splat<T>(<T>sumLanes<T>(s1));
-    s2 = v128.splat<T>(<T>sumLanes<T>(s2));
-    s3 = v128.splat<T>(<T>sumLanes<T>(s3));
-    for (let at = first; at < bytes; at += VECTOR) {
-      const x = v128.load(v + at),
-        column = columns + at;
-      v128.store(column, multiplySubtract<T>(s0, x, v128.load(column)));
-      v128.store(column + stride, multiplySubtract<T>(s1, x, v128.load(column + stride)));
-      v128.store(column + 2 * stride, multiplySubtract<T>(s2, x, v128.load(column + 2 * stride)));
-      v128.store(column + 3 * stride, multiplySubtract<T>(s3, x, v128.load(column + 3 * stride)));
-    }
-  }
-  // In the same order, so that a column's bits do not depend on how many follow it.
-  for (; count > 0; count--, columns += stride) {
-    let sum = zero();
-    for (let at = first; at < bytes; at += VECTOR)
-      sum = multiplyAdd<T>(v128.load(v + at), v128.load(columns + at), sum);
-    subtractMultiple<T>(columns + first, <T>sumLanes<T>(sum), v + first, bytes - first);
-  }
-}
-
 /** Turns `count` columns of `length` into those of R, and writes the first `width` columns of Q. */
 function factorColumns<T>(
   columns: usize,
@@ -86,18 +40,17 @@ function factorColumns<T>(
   for (let j: usize = 0; j < width; j++) store<T>(q + j * (stride + sizeof<T>()), <T>1);
   for (let j: usize = 0; j < steps; j++) {
     makeReflector<T>(columns + j * stride, v + j * stride, length, j, negligibleSquare);
-    reflectShort<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j);
+    reflect<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j, 0);
   }
-  for (let j = steps; j-- > 0;) reflectShort<T>(q + j * stride, stride, width - j, v + j * stride, length, j);
+  for (let j = steps; j-- > 0;) reflect<T>(q + j * stride, stride, width - j, v + j * stride, length, j, 0);
 }
 
-/** The m × n matrix A as Q·R, where Q has `width` columns. None of the three is padded. */
+/** The m × n matrix A as Q·R, thin and not padded. R has the bits that the general path's one panel gives. */
 export function factorQrDirectly<T>(
   work: usize,
   a: usize,
   m: usize,
   n: usize,
-  width: usize,
   q: usize,
   r: usize,
   negligibleSquare: f64,
@@ -120,11 +73,11 @@ export function factorQrDirectly<T>(
     store<f64>(factors + 8 * j, normalizer(length));
     scaleRow<T>(column, bytes, <T>normalizer(length));
   }
-  factorColumns<T>(columns, v, basis, stride, n, m, width, negligibleSquare);
+  factorColumns<T>(columns, v, basis, stride, n, m, steps, negligibleSquare);
   for (let j: usize = 0; j < n; j++)
     scaleRow<T>(columns + j * stride, bytes, <T>normalizer(load<f64>(factors + 8 * j)));
-  gather<T>(q, width * size, basis, size, stride, m, width);
-  gather<T>(r, n * size, columns, size, stride, width, n);
+  gather<T>(q, steps * size, basis, size, stride, m, steps);
+  gather<T>(r, n * size, columns, size, stride, steps, n);
   store<f64>(work, REGULAR);
 }
 
@@ -147,14 +100,16 @@ function orthogonalizeRows<T>(
 }
 
 /**
- * The thin SVD of the m × n matrix A by the method of algorithms/jacobi-svd.ts, without its first QR. The
- * double after the status is the number of sweeps. It is doubtful if a singular vector has no direction.
+ * The SVD of the m × n matrix A, with `left` and `right` vectors, by the method of algorithms/svd/jacobi.ts
+ * without its first QR. The double after the status is the number of sweeps. It is doubtful if a singular vector has no direction.
  */
 export function decomposeDirectly<T>(
   work: usize,
   a: usize,
   m: usize,
   n: usize,
+  left: usize,
+  right: usize,
   u: usize,
   s: usize,
   v: usize,
@@ -192,27 +147,28 @@ export function decomposeDirectly<T>(
       swapRanges(x + i * stride, x + (i - 1) * stride, bytes);
     }
   }
+  store<f64>(work + 8, <f64>sweeps);
+  store<f64>(work, REGULAR);
+
+  const short = isWide ? left : right;
   clear(images, count * shortStride);
-  for (let j: usize = 0; j < count; j++) {
+  for (let j: usize = 0; j < short; j++) {
     for (let i: usize = 0; i < count; i++)
       store<T>(images + j * shortStride + i * size, <T>dot<T>(original + i * stride, x + j * stride, bytes));
   }
-  factorColumns<T>(
-    images,
-    images + count * shortStride,
-    basis,
-    shortStride,
-    count,
-    count,
-    count,
-    negligibleSquare,
-  );
-  for (let j: usize = 0; j < count; j++) {
+  const reflectors = images + count * shortStride;
+  factorColumns<T>(images, reflectors, basis, shortStride, short, count, short, negligibleSquare);
+  for (let j: usize = 0; j < short; j++) {
     if (load<T>(images + j * (shortStride + size)) < <T>0)
       scaleRow<T>(basis + j * shortStride, shortStride, <T>-1);
   }
-  gather<T>(isWide ? u : v, count * size, basis, size, shortStride, count, count);
-  gather<T>(isWide ? v : u, count * size, x, size, stride, length, count);
-  store<f64>(work + 8, <f64>sweeps);
-  store<f64>(work, REGULAR);
+  gather<T>(isWide ? u : v, short * size, basis, size, shortStride, count, short);
+
+  const long = isWide ? right : left;
+  const vectors = isWide ? v : u;
+  gather<T>(vectors, long * size, x, size, stride, length, min(count, long));
+  if (long <= count) return;
+  // The later columns of their Q complete the basis.
+  factorColumns<T>(x, original, images, stride, count, length, long, negligibleSquare);
+  gather<T>(vectors + count * size, long * size, images + count * stride, size, stride, length, long - count);
 }

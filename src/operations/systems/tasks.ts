@@ -1,14 +1,8 @@
-/** The one-call operations on a square matrix. */
-import {
-  type Determinant,
-  determinantOf,
-  toScalar,
-  toSignAndLog,
-} from '../../algorithms/systems/determinant.js';
-import { type ScaledMatrix, equilibrate, hasUnevenRows } from '../../algorithms/scaling/equilibrate.js';
-import { type Inversion, invert, invertSystem, unscaleInverse } from '../../algorithms/systems/inverse.js';
+/** The work of `inverse` and `solve`, which a factorization also does when its factors are not precise enough. */
 import { choleskyFactors, choleskySystem } from '../../algorithms/cholesky/positive-definite.js';
+import { type ScaledMatrix, equilibrate } from '../../algorithms/scaling/equilibrate.js';
 import { isModerate } from '../../algorithms/scaling/scaling.js';
+import { type Inversion, invert, invertSystem, unscaleInverse } from '../../algorithms/systems/inverse.js';
 import { invertRefined, solveRefined } from '../../algorithms/systems/refine.js';
 import {
   type System,
@@ -20,27 +14,16 @@ import {
 import type { Kernels } from '../../backends/kernels.js';
 import { type DType, type Dense, doubleOf, entriesOf } from '../../matrix/dtype.js';
 import { BackendError, NotPositiveDefiniteError } from '../../matrix/errors.js';
-import { recycle } from '../../matrix/spare-memory.js';
-import { type Options, checkFlag } from '../../scheduler/options.js';
-import type { Call, Scheduler } from '../../scheduler/scheduler.js';
 import type { Job, Task, Workload } from '../../scheduler/task.js';
-import {
-  begin,
-  checkTranspose,
-  conjugatedFor,
-  factoring,
-  readMatrix,
-  readOperands,
-  workload,
-} from '../common/call.js';
-import { deviceOperationsFor } from '../device/handle.js';
-import { checkFinite, deliveryTo } from '../common/result.js';
-import type { DeviceOptions, InverseOptions, SignedLog, SolveOptions } from '../common/types.js';
+import { type Call, readMatrix, schedule } from '../common/call.js';
+import { toInvert, toSolve } from '../common/memory.js';
+import { checkFinite, noteSystem } from '../common/result.js';
+import { factoring, workload } from '../common/workload.js';
+import { deviceOperationsFor } from '../device/dispatch.js';
+import type { InverseOptions, SolveOptions } from './types.js';
 
-export function noteSystem({ findings }: Job, { condition, factors }: System<ScaledMatrix>): void {
-  if (condition) findings.rcond = condition.rcond;
-  if (factors.method === 'qr') findings.method = 'qr';
-}
+export const INVERSE = { name: 'inverse', isSquare: true, footprint: toInvert };
+export const SOLVE = { name: 'solve', isSquare: true, footprint: toSolve };
 
 /** A right-hand side, or nothing for the inverse. */
 type Right = { readonly B: Dense; readonly transposed: boolean } | undefined;
@@ -67,7 +50,7 @@ async function systemOf(
   return choleskySystem(k, await choleskyFactors(k, A, 'positiveDefinite: true'), estimates);
 }
 
-/** A double-precision solve or inverse on a GPU. */
+/** A solve or inverse on a back end that lacks its precision. */
 async function solveByRefinement(job: Job, A: Dense, right: Right, options: InverseOptions): Promise<Dense> {
   const system = await systemOf(job.kernels, A, options, true).catch((error: unknown) => {
     if (!(error instanceof NotPositiveDefiniteError)) throw error;
@@ -76,7 +59,7 @@ async function solveByRefinement(job: Job, A: Dense, right: Right, options: Inve
   const X = system && (await refine(job, system, right));
   if (X) return X;
   // Under 'auto' the CPU takes over and gives the verdict. Here only f64 can tell which error is due.
-  if (options.backend === 'gpu' && (!system || isSingular(system))) {
+  if ((options.backend ?? 'auto') !== 'auto' && (!system || isSingular(system))) {
     const precise = await job.withHost(doubleOf(A), (host) => systemOf(host, A, options, true));
     requireRegular(precise, doubleOf(A), options.allowIllConditioned);
   }
@@ -105,7 +88,7 @@ export function inverseTask(A: Dense, dtype: DType, options: InverseOptions): Ta
     async run(job) {
       const k = job.kernels;
       if (k.dtype !== dtype)
-        return checkFinite(await solveByRefinement(job, A, undefined, options), 'The inverse');
+        return checkFinite(await solveByRefinement(job, A, undefined, options), 'The inverse', k);
       const system: Inversion = await (positiveDefinite
         ? systemOf(k, A, options, true)
         : invert(k, await equilibrate(k.pacer, A)));
@@ -117,25 +100,9 @@ export function inverseTask(A: Dense, dtype: DType, options: InverseOptions): Ta
       // An inverse whose 1-norm was measured, and found finite, needs no other look.
       return system.computedInverse && isModerate(system.matrix.scaling) && !isSingular(system)
         ? X
-        : checkFinite(X, 'The inverse');
+        : checkFinite(X, 'The inverse', k);
     },
   };
-}
-
-export async function inverse<X>(
-  scheduler: Scheduler,
-  input: unknown,
-  options: InverseOptions = {},
-): Promise<X> {
-  const onDevice = deviceOperationsFor(input);
-  if (onDevice) return onDevice.inverse(scheduler, input, options as DeviceOptions) as Promise<X>;
-  const call = begin(options);
-  checkFlag('positiveDefinite', options.positiveDefinite);
-  const { A, dtype } = readMatrix('inverse', input, options);
-  const deliver = deliveryTo<X>(options.out, { ...A, dtype });
-  const X = await scheduler.run(inverseTask(A, dtype, call.options), call);
-  recycle(A);
-  return deliver(X);
 }
 
 /** Any `transpose` means Aᴴ here; see `conjugatedFor`. */
@@ -156,6 +123,7 @@ export function solveTask(A: Dense, B: Dense, dtype: DType, options: SolveOption
         return checkFinite(
           await solveByRefinement(job, A, { B, transposed: transpose }, options),
           'The solution',
+          k,
         );
       const system = await systemOf(k, A, options, estimateCondition);
       noteSystem(job, system);
@@ -163,79 +131,30 @@ export function solveTask(A: Dense, B: Dense, dtype: DType, options: SolveOption
       return checkFinite(
         await solveSystem(k, system.matrix, system.factors, B, transpose, dtype),
         'The solution',
+        k,
       );
     },
   };
 }
 
-export async function solve<X>(
-  scheduler: Scheduler,
-  left: unknown,
-  right: unknown,
-  options: SolveOptions = {},
-): Promise<X> {
-  const call = begin(options);
-  checkTranspose(options);
-  checkFlag('positiveDefinite', options.positiveDefinite);
-  checkFlag('estimateCondition', options.estimateCondition);
-  const onDevice = deviceOperationsFor(left, right);
-  if (onDevice) return onDevice.solve(scheduler, left, right, options as DeviceOptions) as Promise<X>;
-  const { A, B, dtype, isVector } = readOperands('solve', left, right, options);
-  const deliver = deliveryTo<X>(options.out, { ...B, dtype, isVector });
-  const given: SolveOptions = call.options;
-  const X = await scheduler.run(solveTask(A, conjugatedFor(given, B), dtype, given), call);
-  recycle(A, B);
-  return deliver(conjugatedFor(given, X));
-}
-
-async function runOnFactors<T>(
-  scheduler: Scheduler,
-  name: 'det' | 'slogdet' | 'rcond',
-  input: unknown,
+/** Factors a matrix on the host or the device for its pivots and condition alone: the factors are not kept. */
+export async function factorOnce(
   call: Call,
-  run: (job: Job, A: Dense) => Promise<T>,
-): Promise<T> {
-  const { A, dtype } = readMatrix(name, input, call.options);
-  const load = factoring('lu', A, workload(0, entriesOf(A), A.rows / 4, name === 'rcond' ? 6 : 1));
-  const value = await scheduler.run({ name, dtype, workload: load, run: (job) => run(job, A) }, call);
-  recycle(A);
-  return value;
-}
-
-function determinant(
-  scheduler: Scheduler,
-  name: 'det' | 'slogdet',
   input: unknown,
-  options: Options,
-): Promise<Determinant> {
+  estimates: (matrix: ScaledMatrix) => boolean,
+): Promise<System<ScaledMatrix>> {
   const onDevice = deviceOperationsFor(input);
-  if (onDevice) return onDevice.determinant(scheduler, name, input, options);
-  return runOnFactors(scheduler, name, input, begin(options), async (job, A) => {
-    const scaled = await equilibrate(job.kernels.pacer, A);
-    // Only the condition estimate can show that another scaling is needed.
-    const system = await prepareSystem(job.kernels, scaled, hasUnevenRows(scaled));
-    noteSystem(job, system);
-    return determinantOf(system.factors, system.matrix.scaling);
-  });
-}
-
-export async function det(scheduler: Scheduler, input: unknown, options: Options = {}): Promise<number> {
-  return toScalar(await determinant(scheduler, 'det', input, options));
-}
-
-export async function slogdet(
-  scheduler: Scheduler,
-  input: unknown,
-  options: Options = {},
-): Promise<SignedLog> {
-  return toSignAndLog(await determinant(scheduler, 'slogdet', input, options));
-}
-
-export async function rcond(scheduler: Scheduler, input: unknown, options: Options = {}): Promise<number> {
-  const onDevice = deviceOperationsFor(input);
-  if (onDevice) return onDevice.rcond(scheduler, input, options);
-  return runOnFactors(scheduler, 'rcond', input, begin(options), async (job, A) => {
-    noteSystem(job, await prepareSystem(job.kernels, await equilibrate(job.kernels.pacer, A), true));
-    return job.findings.rcond as number;
-  });
+  if (onDevice) return onDevice.factorOnce(call, input, estimates);
+  const A = readMatrix(call, input);
+  const system = await schedule(
+    call,
+    A,
+    factoring('lu', A, workload(0, entriesOf(A), A.rows / 4, 3)),
+    async (job) => {
+      const scaled = await equilibrate(job.kernels.pacer, A);
+      return noteSystem(job, await prepareSystem(job.kernels, scaled, estimates(scaled)));
+    },
+  );
+  call.op.scheduler.host.recycle(A);
+  return system;
 }

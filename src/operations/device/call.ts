@@ -1,44 +1,44 @@
+import type { DeviceBuffer } from '../../backends/gpu/device-buffers.js';
 import { COPY_DST } from '../../backends/gpu/flags.js';
 import type { GpuKernels } from '../../backends/gpu/kernels.js';
-import type { Plain } from '../../backends/gpu/device-buffers.js';
 import { isComplex, shapeOf } from '../../matrix/dtype.js';
 import { ArgumentError, ShapeError } from '../../matrix/errors.js';
-import { type Source, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
-import type { Call, Scheduler } from '../../scheduler/scheduler.js';
+import { type Source, checkSquare, matrixOrVectorSource, snapshot } from '../../matrix/input.js';
 import type { Job, Task } from '../../scheduler/task.js';
-import { begin, workload } from '../common/call.js';
-import type { HeldFactors } from '../common/resident-factors.js';
-import type { DeviceMatrix, DeviceOptions } from '../common/types.js';
-import { BufferMatrix, DeviceCall, HELD_THERE, type Home } from './device-matrix.js';
+import type { Call } from '../common/call.js';
+import type { ResidentFactors } from '../common/resident-factors.js';
+import { workload } from '../common/workload.js';
+import { BufferMatrix, CallBuffers, HELD_THERE, type Home } from './device-matrix.js';
+import type { DeviceMatrix, DeviceOptions } from './types.js';
 
 /** One call: it copies its operands before it first yields, and destroys the copies when it ends. */
-export class Operation {
-  readonly buffers: DeviceCall;
-  private readonly operands: (() => Plain)[] = [];
+export class DeviceCall {
+  readonly buffers: CallBuffers;
+  private readonly operands: (() => DeviceBuffer)[] = [];
 
   constructor(
     readonly home: Home,
-    private readonly name: string,
     private readonly call: Call,
-    private readonly held?: HeldFactors,
+    private readonly resident?: ResidentFactors,
   ) {
     const { dtype = 'f32' } = call.options;
     if (dtype !== 'f32')
-      throw new ArgumentError(`A matrix on the device is f32, so ${name} cannot give ${dtype}.`);
-    this.buffers = new DeviceCall(home.backend);
+      throw new ArgumentError(`A matrix on the device is f32, so ${call.op.name} cannot give ${dtype}.`);
+    this.buffers = new CallBuffers(home.backend);
   }
 
-  static on(scheduler: Scheduler, name: string, options: DeviceOptions, ...inputs: unknown[]): Operation {
+  static on(call: Call, ...inputs: unknown[]): DeviceCall {
+    const { scheduler, name } = call.op;
     const { home } = inputs.find((input) => input instanceof BufferMatrix) as BufferMatrix;
     if (home.scheduler !== scheduler)
       throw new ArgumentError(`This matrix belongs to another context. Call that context's ${name}.`);
-    return new Operation(home, name, begin(options));
+    return new DeviceCall(home, call);
   }
 
   private checkOwn(matrix: BufferMatrix): void {
     matrix.checkAlive();
     if (matrix.home.backend !== this.home.backend)
-      throw new ArgumentError(`The matrices of ${this.name} belong to different contexts.`);
+      throw new ArgumentError(`The matrices of ${this.call.op.name} belong to different contexts.`);
   }
 
   /** Registers the next operand, from the device or the host, and returns its shape. */
@@ -59,17 +59,31 @@ export class Operation {
     return source;
   }
 
-  async run<T>(flops: number, work: (k: GpuKernels, operands: Plain[], job: Job) => Promise<T>): Promise<T> {
-    const { name, call, buffers, home } = this;
+  /** The same for a first operand that must be square. Returns its order. */
+  squareOperand(input: unknown): number {
+    const A = this.operand(input, 'A');
+    checkSquare(A, this.call.op.name);
+    return A.rows;
+  }
+
+  async run<T>(
+    flops: number,
+    work: (k: GpuKernels, operands: DeviceBuffer[], job: Job) => Promise<T>,
+  ): Promise<T> {
+    const [{ call, buffers, home }, { name }] = [this, this.call.op];
     try {
       const operands = this.operands.map((take) => take());
       const run: Task<T>['run'] = async (job) => {
         await buffers.settle();
         return work(job.kernels as GpuKernels, operands, job);
       };
-      const load = workload(flops, 0, 0, 0);
-      return await (this.held?.run(name, load, call, run) ??
-        home.scheduler.runOn(home.backend, HELD_THERE, { name, dtype: 'f32', workload: load, run }, call));
+      return await (this.resident?.run(call, flops, run) ??
+        home.scheduler.runOn(
+          home.backend,
+          HELD_THERE,
+          { name, dtype: 'f32', workload: workload(flops), run },
+          call,
+        ));
     } finally {
       buffers.close();
     }
@@ -80,7 +94,7 @@ export class Operation {
     rows: number,
     cols: number,
     flops: number,
-    work: (k: GpuKernels, result: Plain, operands: Plain[], job: Job) => Promise<void>,
+    work: (k: GpuKernels, result: DeviceBuffer, operands: DeviceBuffer[], job: Job) => Promise<void>,
   ): Promise<DeviceMatrix> {
     const { out } = this.call.options as DeviceOptions;
     if (out !== undefined) {
@@ -93,7 +107,7 @@ export class Operation {
       if (out.rows !== rows || out.cols !== cols)
         throw new ShapeError(`The result is ${rows} × ${cols}, but out is ${shapeOf(out)}.`);
     }
-    const results = new DeviceCall(this.home.backend);
+    const results = new CallBuffers(this.home.backend);
     try {
       const result = results.create(rows, cols);
       await this.run(flops, async (k, operands, job) => {

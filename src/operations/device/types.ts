@@ -1,0 +1,45 @@
+/** The public types of matrices that stay on the GPU. */
+import type { Matrix } from '../../matrix/matrix.js';
+import type { Options } from '../../scheduler/options.js';
+import type { CholeskyOptions, ResultOptions, RightHandSide } from '../common/types.js';
+import type { LU, LuOptions } from '../lu/types.js';
+
+/** The project's `GPUBuffer` type where it has WebGPU declarations. */
+export type GpuBuffer = typeof globalThis extends { GPUBuffer: { prototype: infer Buffer } }
+  ? Buffer
+  : { readonly size: number };
+
+/** An f32 matrix on the GPU, row-major with no padding. */
+export interface DeviceMatrix extends Disposable {
+  readonly rows: number;
+  readonly cols: number;
+  readonly dtype: 'f32';
+  /** One that the library made has the usages STORAGE, COPY_SRC and COPY_DST. */
+  readonly buffer: GpuBuffer;
+  readonly byteOffset: number;
+  read(options?: ResultOptions): Promise<Matrix>;
+  /** Destroys the buffer, unless it came from `fromBuffer`. */
+  dispose(): void;
+}
+
+export interface BufferLayout {
+  rows: number;
+  cols: number;
+  byteOffset?: number;
+}
+
+export interface DeviceOptions extends Options {
+  /** Copy the result into this matrix's buffer, which needs COPY_DST usage. It may be an input. */
+  out?: DeviceMatrix;
+}
+
+export interface DeviceSolveOptions extends DeviceOptions, CholeskyOptions {
+  transpose?: boolean | 'conjugate';
+}
+
+/** The LU factorization of a matrix on the GPU. Its solutions and its inverse stay there. */
+export interface DeviceLU extends Omit<LU, 'solve' | 'inverse' | 'updateColumn' | 'refactor'> {
+  refactor(B: DeviceMatrix, options?: LuOptions): Promise<void>;
+  solve(b: DeviceMatrix | RightHandSide, options?: DeviceSolveOptions): Promise<DeviceMatrix>;
+  inverse(options?: DeviceOptions): Promise<DeviceMatrix>;
+}

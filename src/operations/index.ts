@@ -1,0 +1,21 @@
+/** The one list of operations. The package's exports, each context and `estimateMemory` all come from it. */
+export { matmul } from './blas/matmul.js';
+export { cholesky } from './cholesky/cholesky.js';
+export { choleskyBanded, choleskyTridiagonal } from './cholesky/cholesky-banded.js';
+export { fromBuffer, toDevice } from './device/to-device.js';
+export { diagnose } from './diagnose/diagnose.js';
+export { lu } from './lu/lu.js';
+export { luFromFactors } from './lu/lu-from-factors.js';
+export { cond } from './norms/cond.js';
+export { estimateOneNorm } from './norms/estimate-one-norm.js';
+export { norm } from './norms/norm.js';
+export { lstsq } from './qr/lstsq.js';
+export { qr } from './qr/qr.js';
+export { nullSpace, pinv, rank } from './svd/rank.js';
+export { svd } from './svd/svd.js';
+export { detBatch, inverseBatch, solveBatch } from './systems/batch.js';
+export { det, slogdet } from './systems/det.js';
+export { inverse } from './systems/inverse.js';
+export { rcond } from './systems/rcond.js';
+export { solve } from './systems/solve.js';
+export { solveTriangular } from './systems/solve-triangular.js';

@@ -1,0 +1,125 @@
+import { type LuState, luState } from '../../algorithms/lu/state.js';
+import { refreshed, solveUpdated } from '../../algorithms/lu/update/solves.js';
+import { putColumn, withColumn } from '../../algorithms/lu/update/update.js';
+import { type Equilibrated, equilibrate } from '../../algorithms/scaling/equilibrate.js';
+import { hasZeroPivot } from '../../algorithms/systems/factors.js';
+import { invertSystem } from '../../algorithms/systems/inverse.js';
+import { type System, isSingular } from '../../algorithms/systems/system.js';
+import { columnOf } from '../../matrix/dense.js';
+import { type Dense, type FloatArray, entriesOf, isComplex, shapeOf } from '../../matrix/dtype.js';
+import { ArgumentError, ShapeError, SingularMatrixError } from '../../matrix/errors.js';
+import {
+  type Source,
+  checkConformable,
+  matrixOrVectorSource,
+  matrixSource,
+  pairedUp,
+  snapshot,
+} from '../../matrix/input.js';
+import type { Matrix } from '../../matrix/matrix.js';
+import { type Options, checkCount } from '../../scheduler/options.js';
+import type { Call } from '../common/call.js';
+import type { ResultOptions, TransposeOptions } from '../common/types.js';
+import {
+  type DirectWays,
+  type ResidentSystem,
+  invertFromFactors,
+  solveFromFactors,
+} from '../systems/from-factors.js';
+import { INVERSE, SOLVE } from '../systems/tasks.js';
+import { BaseLu } from './base-factorization.js';
+import type { LuOptions } from './types.js';
+
+/** About what an update takes for each entry of the matrix, with its checks. */
+const UPDATE_FLOPS = 16;
+
+function refusal(j: number, { matrix, condition }: System): SingularMatrixError {
+  const rcond = condition?.scaledRcond ?? 0;
+  return new SingularMatrixError(
+    `The new column ${j} would make the ${shapeOf(matrix)} matrix singular to ${matrix.dtype} precision ` +
+      `(rcond would be ${rcond.toExponential(1)} after scaling), so the factorization is unchanged.`,
+    rcond,
+  );
+}
+
+function waysAfterUpdates({ updates }: LuState): DirectWays | undefined {
+  return (
+    updates && {
+      async solve({ kernels, findings }, system, B, transposed) {
+        const { X, steps } = await solveUpdated(kernels, system, updates.ledger, B, transposed);
+        findings.refinementSteps = steps;
+        return X;
+      },
+      // Factoring again costs less than refining an inverse.
+      invert: async (k, system) => invertSystem(k, await refreshed(k, system)),
+    }
+  );
+}
+
+/** The LU factorization of a matrix on the host. */
+export class LuFactorization extends BaseLu<Equilibrated> {
+  async solve(b: unknown, options: TransposeOptions = {}): Promise<Matrix | FloatArray> {
+    return solveFromFactors(this.residentSystem(), b, this.beginSquare(SOLVE, options));
+  }
+
+  async inverse(options: ResultOptions = {}): Promise<Matrix> {
+    return invertFromFactors(this.residentSystem(), this.beginSquare(INVERSE, options));
+  }
+
+  async updateColumn(j: number, input: unknown, options: Options = {}): Promise<void> {
+    const call = this.beginSquare({ name: 'updateColumn' }, options);
+    this.checkOwnType(call);
+    checkCount('The column index', j ?? null, 0, this.cols - 1);
+    const source = pairedUp(matrixOrVectorSource(input, 'the column', this.dtype), this.rows, this);
+    checkConformable(this, this.rows, source);
+    if (source.cols !== 1)
+      throw new ShapeError(`updateColumn takes one column, but this is ${shapeOf(source)}.`);
+    const { data } = this.inOwnType(source, call);
+
+    return this.resident.withLock('write', call, async () => {
+      const { state, settings } = this;
+      const { original } = state.shown.matrix;
+      const old = columnOf(original, j);
+      const isUseless = (system: System): boolean =>
+        call.options.allowIllConditioned ? hasZeroPivot(system.factors) : isSingular(system);
+      try {
+        await this.rewrite(call, UPDATE_FLOPS * entriesOf(this), async (k) => {
+          const next = await withColumn(k, state, settings, j, data);
+          if (isUseless(next.system) && !isUseless(state.system)) throw refusal(j, next.system);
+          return next;
+        });
+      } catch (error) {
+        putColumn(original, j, old);
+        throw error;
+      }
+    });
+  }
+
+  async refactor(input: unknown, options: LuOptions = {}): Promise<void> {
+    const call = this.beginRefactor(options);
+    const source = matrixSource(input, 'B', this.dtype);
+    this.checkSameShape(source);
+    const B = this.inOwnType(source, call);
+    return this.factorAnew(call, (k) => equilibrate(k.pacer, B), luState);
+  }
+
+  private inOwnType(source: Source, { op }: Call): Dense {
+    if (isComplex(source) && !isComplex(this))
+      throw new ArgumentError(
+        `These factors are real, but ${source.name} is complex. Factor with a complex dtype.`,
+      );
+    return snapshot(source, this.dtype, op.scheduler.host);
+  }
+
+  private residentSystem(): ResidentSystem {
+    const { resident } = this;
+    return {
+      resident,
+      get original() {
+        return resident.state.shown.matrix.original;
+      },
+      systemOn: () => this.state.system,
+      carefulWays: () => waysAfterUpdates(this.state),
+    };
+  }
+}

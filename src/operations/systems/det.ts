@@ -1,0 +1,79 @@
+import { hasUnevenRows } from '../../algorithms/scaling/equilibrate.js';
+import {
+  type Determinant,
+  determinantOf,
+  toScalar,
+  toSignAndLog,
+} from '../../algorithms/systems/determinant.js';
+import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import type { Complex, Scalar } from '../../matrix/complex.js';
+import type { DType } from '../../matrix/dtype.js';
+import type { MatrixLike } from '../../matrix/input.js';
+import type { Options } from '../../scheduler/options.js';
+import { type Paths, takeEitherPath } from '../common/fast-path.js';
+import { toFactor } from '../common/memory.js';
+import { operation } from '../common/operation.js';
+import type { SignedLog } from '../common/types.js';
+import type { DeviceMatrix } from '../device/types.js';
+import { solveDirectly, systemEntries } from './fast-path.js';
+import { factorOnce } from './tasks.js';
+
+function pathsTo<T>(present: (determinant: Determinant) => T): Paths<Options, T> {
+  return {
+    kernel: 'solveDirectly',
+    entries: (A) => systemEntries(A, 0),
+    fast(call, A) {
+      if (!solveDirectly(call, A, undefined, 0, 'nothing')) return undefined;
+      const { arena } = call;
+      const value = present({
+        value: { re: arena.finding(1), im: 0 },
+        exponent: arena.finding(2),
+        isComplex: false,
+      });
+      return () => value;
+    },
+    async general(call, input) {
+      // Only the condition estimate can show that another scaling is needed.
+      const { factors, matrix } = await factorOnce(call, input, hasUnevenRows);
+      return present(determinantOf(factors, matrix.scaling));
+    },
+  };
+}
+
+/**
+ * The determinant of an n × n matrix, as a double: ±Infinity or 0 only if it lies beyond that range. A matrix
+ * that is singular only to working precision gives a small number, not 0.
+ * @throws ShapeError unless A is square.
+ */
+export const det = /* @__PURE__ */ operation({ name: 'det', isSquare: true, footprint: toFactor }, (op) => {
+  const paths = pathsTo(toScalar);
+  function det<A extends AnyMatrix, D extends DType = never>(
+    A: A & IfComplex<A, never, D>,
+    options?: WithDType<Options, D>,
+  ): Promise<Complex>;
+  function det(A: MatrixLike | DeviceMatrix, options?: Options): Promise<number>;
+  function det(A: unknown, options: Options = {}): Promise<Scalar> {
+    return takeEitherPath(paths, op, options, A);
+  }
+  return det;
+});
+
+/**
+ * The determinant of an n × n matrix as sign·exp(logAbs), which neither overflows nor underflows.
+ * @throws ShapeError unless A is square.
+ */
+export const slogdet = /* @__PURE__ */ operation(
+  { name: 'slogdet', isSquare: true, footprint: toFactor },
+  (op) => {
+    const paths = pathsTo(toSignAndLog);
+    function slogdet<A extends AnyMatrix, D extends DType = never>(
+      A: A & IfComplex<A, never, D>,
+      options?: WithDType<Options, D>,
+    ): Promise<SignedLog<Complex>>;
+    function slogdet(A: MatrixLike | DeviceMatrix, options?: Options): Promise<SignedLog>;
+    function slogdet(A: unknown, options: Options = {}): Promise<SignedLog<Scalar>> {
+      return takeEitherPath(paths, op, options, A);
+    }
+    return slogdet;
+  },
+);
