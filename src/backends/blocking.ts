@@ -24,6 +24,7 @@ export interface Blocking {
   readonly smallOrder: number;
 }
 
+/** WebGPU, WebAssembly SIMD, or loops in TypeScript. */
 export type BackendName = 'gpu' | 'cpu' | 'reference';
 
 export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {

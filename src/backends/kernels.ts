@@ -77,6 +77,7 @@ export interface SmallProblems {
   readonly mostGrowth: number;
 }
 
+/** What one call asked of the GPU. */
 export interface GpuCounts {
   dispatches: number;
   submits: number;
@@ -166,6 +167,7 @@ export interface Kernels {
   solveSmall?(problems: SmallProblems): void;
 }
 
+/** The GPU adapter that ran a call. */
 export interface AdapterDescription {
   readonly name: string;
   /** It emulates a GPU on the CPU, so its times say nothing about a real one. */

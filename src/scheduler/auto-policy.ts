@@ -6,7 +6,7 @@ import { BackendError, TooLargeError } from '../matrix/errors.js';
 import { SMALLEST_GPU_FLOPS, measureHost, predictGpuMs, predictHostMs } from './cost-model.js';
 import type { GpuAccess } from './gpu-access.js';
 import type { JobPacer } from './pacer.js';
-import { type Task, obstacleTo, realWorkload } from './task.js';
+import { type Task, realWorkload } from './task.js';
 
 export interface Choice {
   readonly name: BackendName;
@@ -38,13 +38,12 @@ export class AutoPolicy {
   ) {}
 
   async first(task: Task<unknown>, pacer: JobPacer): Promise<Choice> {
+    if (task.requires && !CAPABILITIES.gpu[task.requires.capability]) return cpu(task.requires.reason);
     const { flops, hostFlops = flops, residualFlops = Infinity } = realWorkload(task);
     if (hostFlops < SMALLEST_GPU_FLOPS) return cpu(TOO_SMALL);
     if (!hasPrecision(CAPABILITIES.gpu, task) && RESIDUALS * residualFlops >= flops) {
       return cpu(`WebGPU has no f64, so an f64 ${task.name} is quickest on the CPU`);
     }
-    const obstacle = obstacleTo(task, CAPABILITIES.gpu);
-    if (obstacle) return cpu(obstacle);
     if (performance.now() < this.avoidGpuUntil) {
       return cpu(`the GPU failed ${MOST_GPU_FAILURES} times in a row, and is being rested`);
     }

@@ -4,6 +4,7 @@ import { type DType, checkDType } from '../matrix/dtype.js';
 import { ArgumentError, describeValue } from '../matrix/errors.js';
 import { checkNoLayout } from '../matrix/input.js';
 
+/** A back end by name, or `'auto'` for the one that is predicted to finish first. */
 export type BackendChoice = 'auto' | BackendName;
 
 /** What ran, and why. */
@@ -34,6 +35,7 @@ export interface Options {
   signal?: AbortSignal;
   /** Follows finished work, and rises to exactly 1. */
   onProgress?: (fraction: number) => void;
+  /** Hears which back end ran and why, just before the call resolves. */
   onReport?: (report: Report) => void;
   /** Return a result for a matrix that is singular to working precision, unless a pivot is exactly zero. */
   allowIllConditioned?: boolean;

@@ -17,7 +17,7 @@ export interface Condition {
   readonly isSingular: boolean;
 }
 
-/** The verdict needs no copy of the matrix on a back end. */
+/** What the test for singularity needs of a matrix. */
 type Measured = Omit<ScaledMatrix, 'load'>;
 
 export const EXACTLY_SINGULAR: Condition = { rcond: 0, scaledRcond: 0, isSingular: true };

@@ -19,12 +19,12 @@ export interface ShownFactors<M extends ScaledMatrix = Equilibrated> {
 }
 
 export interface LuState<M extends ScaledMatrix = Equilibrated> {
-  /** The factors that the caller sees. */
+  /** The factors that `L()` and `U()` return. */
   readonly shown: ShownFactors<M>;
   /** What solves go through: the same factors, or where those are unstable, a second factorization. */
   readonly system: System<M>;
   readonly views: readonly View[];
-  /** Where it is known better than `system` gives it. */
+  /** Present where given factors state it more exactly than `system` does. */
   readonly determinant?: Determinant;
   /** Present if the factors come from an update. */
   readonly updates?: Updates;
@@ -38,7 +38,7 @@ export function isStableAsItStands(factors: LuFactors): boolean {
   return isStable(factors) && factors.largestMultiplier <= LARGEST_SAFE_MULTIPLIER;
 }
 
-/** Without a system, the matrix is one that nothing is solved with. */
+/** A matrix that is not square, or has a zero pivot, needs no system of its own. */
 export function stateOf<M extends ScaledMatrix>(
   shown: ShownFactors<M>,
   system: System<M> = shown,

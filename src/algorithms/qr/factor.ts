@@ -21,7 +21,7 @@ export interface Reflectors {
   readonly root?: Reflectors;
 }
 
-/** The rows that the triangles of so many leaves take up fit in one leaf. */
+/** A leaf is at least this many times as tall as its triangle, so each level of the tree is that much shorter. */
 const LEAST_FAN_IN = 16;
 
 /** The rows of a leaf. The last takes what is left over too, so it may have up to twice as many. */
@@ -191,7 +191,7 @@ export interface QrFactors {
 }
 
 /**
- * QR of A, which is used up. Pivoting cannot be blocked, so a tall A is first cut down to a triangle
+ * QR of A, which is overwritten or released. Pivoting cannot be blocked, so a tall A is first cut down to a triangle
  * without it, unless `keepsRowErrorsSmall`: that takes pivoting from the first step on.
  */
 export function decomposeQr(

@@ -107,7 +107,7 @@ export async function equilibrate(pacer: Pacer, original: Dense): Promise<Equili
   return scaledBy(original, withUnitColumnSums(scaling, sums, await wideNorm(pacer, original, originalSums)));
 }
 
-/** If the rows were scaled much alike, doing that first cannot have harmed the columns. */
+/** False if all rows got nearly the same factor. No other scaling can then do better. */
 export function hasUnevenRows({ scaling }: ScaledMatrix): boolean {
   const [least, most] = extremes(scaling.rows);
   return most - least >= MATERIAL_SPREAD;

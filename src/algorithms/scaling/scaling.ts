@@ -76,7 +76,7 @@ export function scaledRows(A: Dense, scaling: Scaling): PartWriter {
   };
 }
 
-/** Up to this exponent in all, a scaling can be left to a back end: no entry that it may flush could have mattered. */
+/** A scaling of up to 2⁶⁰ can be left to a kernel: a subnormal entry that it flushes stays negligible after it. */
 const MODERATE_EXPONENT = 60;
 
 export function isModerate({ rows, cols }: Scaling): boolean {

@@ -107,7 +107,7 @@ export function rankOf(decomposition: ScaledSvd, cutoff: Cutoff = {}): number {
 /** After bidiagonalization, a value below this many times u·σ₁ may be rounding error and nothing else. */
 const NOISE = 8;
 
-/** Whether the cutoff asks about values that are too small for a bidiagonal method to tell from zero. */
+/** Whether the cutoff lies among values so small that a bidiagonal method cannot tell them from zero. */
 export function cutsThroughNoise(decomposition: ScaledSvd, cutoff: Cutoff): boolean {
   const { values } = decomposition;
   const noise = NOISE * roundoffOf(decomposition.U) * values[0];

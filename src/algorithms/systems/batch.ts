@@ -116,7 +116,7 @@ function requireFinite(data: FloatArray, { order, wanted, A }: SmallBatch, m: nu
   );
 }
 
-/** The kernel's account of some of the problems: four entries of `info` for each, and its row of `results`. */
+/** Runs the kernel on `count` problems. Each gets four entries of `info`, and a row of `results`. */
 async function runKernel(
   k: Kernels,
   batch: SmallBatch,

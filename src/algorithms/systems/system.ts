@@ -1,4 +1,4 @@
-/** A square matrix made ready for solves: scaled, factored stably, and judged. */
+/** A square matrix made ready for solves: scaled, factored stably, and tested for singularity. */
 import type { Kernels } from '../../backends/kernels.js';
 import { moduli } from '../../matrix/complex.js';
 import { findNonFinite } from '../../matrix/dense.js';
@@ -89,7 +89,7 @@ export function isSingular({ factors, condition }: System<ScaledMatrix>): boolea
   return condition?.isSingular ?? hasZeroPivot(factors);
 }
 
-/** Gives a matrix that looks singular a second chance under other scalings. */
+/** Factors a matrix that looks singular again under other scalings, and keeps the first that finds it regular. */
 export async function withSecondOpinion<T extends System>(
   k: Kernels,
   first: T,

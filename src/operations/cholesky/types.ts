@@ -9,6 +9,7 @@ import type { ResultOptions, SquareFactorization } from '../common/types.js';
 /** A = L·Lᴴ. Unless A is positive definite, every method throws `NotPositiveDefiniteError`. */
 export interface Cholesky<T extends Scalar = number> extends SquareFactorization<T> {
   readonly isPositiveDefinite: boolean;
+  /** n × n, lower triangular with a positive diagonal. */
   L(options?: ResultOptions): Promise<Matrix<T>>;
 }
 
@@ -21,16 +22,18 @@ export interface BandMatrix {
   readonly dtype?: DType;
 }
 
-/** Its entries are `{ re, im }`, or with a complex `dtype` two numbers each. */
+/** A complex band. Its entries are `{ re, im }`, or with a complex `dtype` two numbers each. */
 export type ComplexBandMatrix =
   | (BandMatrix & { readonly dtype: ComplexDType })
   | (Omit<BandMatrix, 'data'> & { readonly data: ComplexVectorLike });
 
+/** The L of a band matrix, in the layout of a `BandMatrix`. */
 export interface BandFactor extends BandMatrix {
   readonly data: FloatArray;
   readonly dtype: DType;
 }
 
+/** A = L·Lᴴ for a band matrix. `L()` and `inverse()` are dense, n × n. */
 export interface BandCholesky<T extends Scalar = number> extends Cholesky<T> {
   readonly bandwidth: number;
   /** L in the layout of a `BandMatrix`, with zeros where d > i. */

@@ -19,7 +19,7 @@ import {
   snapshot,
 } from '../../matrix/input.js';
 import { type Options, type Report, checkChoice, checkOptions } from '../../scheduler/options.js';
-import type { Task, Workload } from '../../scheduler/task.js';
+import type { Job, Task, Workload } from '../../scheduler/task.js';
 import { checkMemory } from './memory.js';
 import type { Operation } from './operation.js';
 import { type Delivery, deliveryTo } from './result.js';
@@ -57,6 +57,13 @@ export function isObserved({ signal, onProgress, onReport, out }: ResultOptions)
 export function conclude({ options, startedAt }: Call, report: Omit<Report, 'ms'>): void {
   options.onProgress?.(1);
   options.onReport?.({ ...report, ms: performance.now() - startedAt });
+}
+
+/** Ends a fast path. As in any call, nothing is written or reported before it has returned, and until then it can be cancelled. */
+export async function concludeLater(call: Call, reason: string, findings?: Job['findings']): Promise<void> {
+  await Promise.resolve();
+  call.op.scheduler.pacerFor(call).throwIfCancelled();
+  conclude(call, { backend: 'cpu', ...findings, threads: 1, reason });
 }
 
 /** The type that is asked for, or else the widest among the operands. */

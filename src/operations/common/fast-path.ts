@@ -16,7 +16,7 @@ import type { Options } from '../../scheduler/options.js';
 import { mustYieldBefore } from '../../scheduler/pacer.js';
 import type { Job } from '../../scheduler/task.js';
 import { deviceOperationsFor } from '../device/dispatch.js';
-import { type Call, begin, conclude, isObserved } from './call.js';
+import { type Call, begin, concludeLater, isObserved } from './call.js';
 import type { Operation } from './operation.js';
 import { deliveryTo } from './result.js';
 import type { ResultOptions } from './types.js';
@@ -126,16 +126,7 @@ export async function takeEitherPath<O extends Options, T>(
     arena.free();
   }
   if (!deliver) return paths.general(call, left, right);
-  // As in any call, nothing is written or reported before it has returned, and until then it can be cancelled.
-  if (isObserved(options)) {
-    await Promise.resolve();
-    scheduler.pacerFor(call).throwIfCancelled();
-    conclude(call, {
-      backend: 'cpu',
-      ...findings,
-      threads: 1,
-      reason: wanted === 'cpu' ? "backend 'cpu' was asked for" : TOO_SMALL,
-    });
-  }
+  if (isObserved(options))
+    await concludeLater(call, wanted === 'cpu' ? "backend 'cpu' was asked for" : TOO_SMALL, findings);
   return deliver();
 }

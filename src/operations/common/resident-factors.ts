@@ -15,7 +15,7 @@ import { ArgumentError, BackendError, DisposedError } from '../../matrix/errors.
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Job, Task } from '../../scheduler/task.js';
-import { type Call, begin, isObserved } from './call.js';
+import { type Call, begin, concludeLater, isObserved } from './call.js';
 import type { Declaration } from './operation.js';
 import { ReadWriteLock } from './read-write-lock.js';
 import { checkFinite, deliveryTo } from './result.js';
@@ -38,6 +38,8 @@ export function narrowType(factors: Typed, { dtype = factors.dtype }: Options): 
 function free(views: readonly View[]): void {
   if (views.length > 0) for (const store of storesOf(views)) store.free();
 }
+
+const HELD_THERE = 'the factors are held there';
 
 let undisposed: FinalizationRegistry<readonly View[]> | undefined;
 
@@ -126,7 +128,7 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     try {
       return await scheduler.runOn(
         backend,
-        'the factors are held there',
+        HELD_THERE,
         { name, dtype, workload: workload(flops), run },
         call,
       );
@@ -173,19 +175,22 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     const deliver = deliveryTo(options.out, { rows, cols, dtype });
     const ready = this.ready[op.name];
     const { backend = 'auto' } = options;
-    const isReady = ready?.rows === rows && ready.cols === cols;
     if (
-      isReady &&
-      dtype === this.dtype &&
-      !isObserved(options) &&
+      ready?.rows === rows &&
+      ready.cols === cols &&
       (backend === 'auto' || backend === this.backend.name)
     ) {
       op.scheduler.throwIfDisposed();
-      return deliver({ rows, cols, dtype, data: ready.data.slice() });
+      const result =
+        dtype === this.dtype
+          ? { ...ready, data: ready.data.slice() }
+          : checkFinite(copied(ready, dtype), op.name);
+      if (isObserved(options)) await concludeLater(call, HELD_THERE);
+      return deliver(result);
     }
     return deliver(
       await this.run(call, flops, async ({ kernels: k }) => {
-        const result = isReady ? copied(ready, dtype) : converted(await read(k), dtype);
+        const result = converted(await read(k), dtype);
         const isSure = isBounded && dtype === this.dtype && !k.capabilities.needsChecking;
         return isSure ? result : checkFinite(result, op.name, k);
       }),

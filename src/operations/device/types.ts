@@ -17,22 +17,26 @@ export interface DeviceMatrix extends Disposable {
   /** One that the library made has the usages STORAGE, COPY_SRC and COPY_DST. */
   readonly buffer: GpuBuffer;
   readonly byteOffset: number;
+  /** A copy on the host. Throws `BackendError` if the device was lost. */
   read(options?: ResultOptions): Promise<Matrix>;
   /** Destroys the buffer, unless it came from `fromBuffer`. */
   dispose(): void;
 }
 
+/** The shape of a matrix in a buffer, and where it starts: at a multiple of 4 bytes. */
 export interface BufferLayout {
   rows: number;
   cols: number;
   byteOffset?: number;
 }
 
+/** The options of a call whose result stays on the GPU. */
 export interface DeviceOptions extends Options {
   /** Copy the result into this matrix's buffer, which needs COPY_DST usage. It may be an input. */
   out?: DeviceMatrix;
 }
 
+/** The options of a solve on the GPU. */
 export interface DeviceSolveOptions extends DeviceOptions, CholeskyOptions {
   transpose?: boolean | 'conjugate';
 }

@@ -3,6 +3,7 @@ import type { Scalar } from '../../matrix/complex.js';
 import type { DType } from '../../matrix/dtype.js';
 import type { Options } from '../../scheduler/options.js';
 
+/** The options of `diagnose`. */
 export interface DiagnoseOptions extends Options {
   /** One for each column, for the summary. */
   columnNames?: readonly string[];
@@ -14,6 +15,7 @@ export interface DiagnoseOptions extends Options {
   maxListed?: number;
 }
 
+/** Two columns, by index, whose correlation reaches `minCorrelation` in size. */
 export interface CorrelatedPair {
   first: number;
   second: number;
@@ -28,13 +30,14 @@ export interface ColumnDependency<T extends Scalar = number> {
   coefficients: T[];
 }
 
+/** Row `row` is the sum of `coefficients[i]` times row `on[i]`. */
 export interface RowDependency<T extends Scalar = number> {
   row: number;
   on: number[];
   coefficients: T[];
 }
 
-/** Plain data. Rows and columns are counted from 0. */
+/** What `diagnose` found, as plain data. Rows and columns are counted from 0. */
 export interface Diagnosis<T extends Scalar = number> {
   rows: number;
   cols: number;

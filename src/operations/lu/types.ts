@@ -11,12 +11,13 @@ import type {
   SquareFactorization,
 } from '../common/types.js';
 
+/** The options of `lu` and `refactor`. */
 export interface LuOptions extends CholeskyOptions {
   /** If false, no row is moved, and a matrix whose elimination needs a swap is refused with `ArgumentError`. */
   pivoting?: boolean;
 }
 
-/** For a factorization whose pivots are chosen already. */
+/** The options of `luFromFactors`, whose pivots are chosen already. */
 export type FromFactorsOptions = Omit<LuOptions, 'pivoting'>;
 
 /** A vector p, where row i of L·U is row p[i] of A, or the matrix P of P·A = L·U. */
@@ -34,7 +35,9 @@ export interface LU<T extends Scalar = number> extends SquareFactorization<T> {
   readonly parity: 1 | -1;
   /** Whether any row has moved. */
   readonly hasRowSwaps: boolean;
+  /** m × min(m, n), lower triangular with ones on its diagonal. */
   L(options?: ResultOptions): Promise<Matrix<T>>;
+  /** min(m, n) × n, upper triangular. Throws `NonFiniteError` if it has overflowed. */
   U(options?: ResultOptions): Promise<Matrix<T>>;
   /** U, with L below its diagonal. */
   packed(options?: ResultOptions): Promise<Matrix<T>>;

@@ -3,13 +3,16 @@ import type { DType } from '../../matrix/dtype.js';
 import type { ComplexVectorLike, VectorLike } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
 
+/** 1, 2, Infinity (or `'inf'`), or `'fro'` for the Frobenius norm. */
 export type NormKind = 1 | 2 | 'inf' | 'fro' | (number & {});
 
+/** The options of `norm` and `cond`. */
 export interface NormOptions extends Options {
   /** 1, 2, Infinity (or `'inf'`) or `'fro'`. */
   ord?: NormKind;
 }
 
+/** The options of `estimateOneNorm`. */
 export interface OneNormOptions extends Options {
   /** Estimate ‖A⁻¹‖₁, without forming the inverse. */
   inverse?: boolean;

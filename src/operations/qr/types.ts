@@ -12,26 +12,31 @@ import type {
   Solution,
 } from '../common/types.js';
 
+/** The options of `qr`. */
 export interface QrOptions extends Options {
   /** Take the largest remaining column at each step, so that R's diagonal descends in size. */
   pivoting?: boolean;
 }
 
+/** The options of `Q` and `R`. */
 export interface QrFactorOptions extends ResultOptions {
   /** Give Q square, or R with as many rows as A. The default is the thin factor. */
   full?: boolean;
 }
 
+/** The options of a least-squares solve. */
 export interface RefineOptions extends ResultOptions {
   /** Refine x with residuals in twice the precision. The default is true for up to 8 right-hand sides or a small problem. */
   refine?: boolean;
 }
 
-/** A·P = Q·R */
+/** A·P = Q·R for an m × n matrix. */
 export interface QR<T extends Scalar = number> extends Factorization {
   /** Column j of Q·R is column `perm[j]` of A. */
   readonly perm: Int32Array;
+  /** m × min(m, n), or m × m, with orthonormal columns. */
   Q(options?: QrFactorOptions): Promise<Matrix<T>>;
+  /** min(m, n) × n, or m × n, upper triangular. */
   R(options?: QrFactorOptions): Promise<Matrix<T>>;
   /** The least-squares or minimum-norm solution. Throws `SingularMatrixError` unless A has full rank. */
   solve<B extends RightHandSide | ComplexRightHandSide>(
@@ -41,6 +46,7 @@ export interface QR<T extends Scalar = number> extends Factorization {
   solve<B extends RightHandSide>(b: B, options?: RefineOptions): Promise<Solution<B, T>>;
 }
 
+/** The options of `lstsq`. */
 export interface LstsqOptions extends RefineOptions {
   /** With the columns scaled to unit length, one within this distance of the others' span is dependent. */
   rtol?: number;
@@ -51,6 +57,7 @@ export interface LstsqOptions extends RefineOptions {
   scaleColumns?: boolean;
 }
 
+/** The solution x, in the form of b, with the rank that A was found to have. */
 export interface LstsqResult<X = FloatArray | Matrix> {
   x: X;
   rank: number;

@@ -23,6 +23,7 @@ export type SvdFunction<T extends Scalar = number> = (
   request: { left: number; right: number; signal: AbortSignal | undefined },
 ) => SvdFactors | PromiseLike<SvdFactors>;
 
+/** The options of `svd`. */
 export interface SvdOptions<T extends Scalar = number> extends Options {
   left?: VectorCount;
   right?: VectorCount;
@@ -46,12 +47,15 @@ export interface SVD<T extends Scalar = number> {
   readonly sweeps: number;
   /** Sets the values below `tolerance` to zero, in place. */
   truncate(tolerance: number): this;
+  /** A copy of that column of U. Throws `ArgumentError` if it was not computed. */
   leftVector(index: number): FloatArray;
+  /** The same for V. */
   rightVector(index: number): FloatArray;
   /** The best approximation of the given rank; by default, from all the vectors that were computed. */
   reconstruct(rank?: number, options?: ResultOptions): Promise<Matrix<T>>;
 }
 
+/** The options of `rank` and `nullSpace`. */
 export interface CutoffOptions extends Options {
   /** Singular values at or below this count as zero. */
   tolerance?: number;
@@ -59,4 +63,5 @@ export interface CutoffOptions extends Options {
   rtol?: number;
 }
 
+/** The options of `pinv`. */
 export interface PinvOptions extends CutoffOptions, ResultOptions {}

@@ -4,13 +4,16 @@ import type { NumberList } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
 import type { CholeskyOptions, ResultOptions, TransposeOptions } from '../common/types.js';
 
+/** The options of `inverse`. */
 export interface InverseOptions extends ResultOptions {
   /** Use Cholesky's method, at half the cost. A matrix that is not symmetric and positive definite is refused. */
   positiveDefinite?: boolean;
 }
 
+/** The options of `solve`. */
 export interface SolveOptions extends TransposeOptions, InverseOptions, CholeskyOptions {}
 
+/** The options of `solveTriangular`. */
 export interface TriangularOptions extends TransposeOptions {
   /** Read the lower triangle. The default is the upper. */
   lower?: boolean;
@@ -25,11 +28,13 @@ export interface MatrixBatch {
   readonly dtype?: DType;
 }
 
+/** The options of the batch calls. */
 export interface BatchOptions extends Options {
   /** Write the result's `data` here. */
   out?: FloatArray;
 }
 
+/** The results for `count` matrices of one order. */
 export interface BatchResult {
   count: number;
   order: number;
