@@ -1,15 +1,6 @@
 /** The messages between the page and its workers. */
 import type { JOBS } from './jobs.js';
 
-/** What a job is given beside its request. */
-export interface JobControls<Draft = never> {
-  readonly signal: AbortSignal;
-  /** Without a fraction, the step's length is unknown. */
-  readonly progress: (step: string, fraction?: number) => void;
-  /** Shows what is known so far. */
-  readonly draft: (draft: Draft) => void;
-}
-
 export type JobName = keyof typeof JOBS;
 export type RequestOf<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[0];
 export type ResultOf<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;

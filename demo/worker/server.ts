@@ -1,5 +1,6 @@
 import { JOBS } from './jobs.js';
-import type { Command, JobControls, Reply } from './protocol.js';
+import type { Command, Reply } from './protocol.js';
+import type { JobControls } from './steps.js';
 
 type Job = (request: unknown, controls: JobControls<unknown>) => Promise<unknown>;
 

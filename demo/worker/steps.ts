@@ -1,5 +1,13 @@
 import type { Options, Report } from 'webgpu-linalg';
-import type { JobControls } from './protocol.js';
+
+/** What a job is given beside its request. */
+export interface JobControls<Draft = never> {
+  readonly signal: AbortSignal;
+  /** Without a fraction, the step's length is unknown. */
+  readonly progress: (step: string, fraction?: number) => void;
+  /** Shows what is known so far. */
+  readonly draft: (draft: Draft) => void;
+}
 
 /** Starts a step of a job, and gives the options by which a library call follows it. */
 export function beginStep({ signal, progress }: JobControls<never>, step: string): Options {

@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
+import type { Options } from '../index.js';
 import { FORMATS, type MatrixFormat, type ReadMatrixOptions } from '../io/options.js';
 import { ArgumentError } from '../matrix/errors.js';
-import type { Options } from '../scheduler/options.js';
 
 /** Each command, with the names of the files that it reads. */
 const OPERANDS = {

@@ -1,7 +1,16 @@
-import type { CompiledQuery, Expression, IsolationLevel, QueryCompiler, RawBuilder } from 'kysely';
+import type {
+  CompiledQuery,
+  Expression,
+  IsolationLevel,
+  QueryCompiler,
+  QueryResult,
+  RawBuilder,
+} from 'kysely';
 import type { CatalogRow, Column, ColumnType } from './columns.js';
 import type { Key } from './keys.js';
-import type { Row, Run } from './session.js';
+
+export type Row = Record<string, unknown>;
+export type Run = (query: CompiledQuery) => Promise<QueryResult<Row>>;
 
 /** A column, and the type that values for it are cast to. */
 export interface Field {

@@ -1,8 +1,7 @@
 import { CompiledQuery, type IsolationLevel, PostgresQueryCompiler, sql } from 'kysely';
-import type { Dialect } from './dialect.js';
+import type { Dialect, Run } from './dialect.js';
 import { integerKey } from './keys.js';
 import { exactText, hex, inlining, isBytes, quote } from './literals.js';
-import type { Run } from './session.js';
 
 const CURSOR = 'webgpu_linalg_read';
 

@@ -1,14 +1,12 @@
 /** Connections, transactions and savepoints. */
-import { CompiledQuery, type IsolationLevel, type Kysely, type QueryResult } from 'kysely';
+import { CompiledQuery, type IsolationLevel, type Kysely } from 'kysely';
 import { ArgumentError, LinalgError, describeValue, messageOf } from '../matrix/errors.js';
-import type { Dialect } from './dialect.js';
+import type { Dialect, Run } from './dialect.js';
 import { DatabaseError } from './errors.js';
 
 /** A Kysely instance, a transaction or a single connection, of any schema. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- Kysely<DB> is invariant in DB
 export type Connection = Kysely<any>;
-export type Row = Record<string, unknown>;
-export type Run = (query: CompiledQuery) => Promise<QueryResult<Row>>;
 type Work<R> = (run: Run) => Promise<R>;
 
 /** Weakest first. */

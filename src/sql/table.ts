@@ -18,10 +18,10 @@ import {
 } from 'kysely';
 import { ArgumentError, describeValue } from '../matrix/errors.js';
 import { type CatalogRow, type Column, type ColumnType, describeColumn } from './columns.js';
-import type { Dialect, Field } from './dialect.js';
+import type { Dialect, Field, Row, Run } from './dialect.js';
 import { describeKey } from './keys.js';
 import { postgres } from './postgres.js';
-import { type Connection, type Row, type Run, exclusively, withTypedErrors } from './session.js';
+import { type Connection, exclusively, withTypedErrors } from './session.js';
 import { sqlite } from './sqlite.js';
 
 /** A Kysely expression, or a function that builds one. */

@@ -2,7 +2,7 @@ import type { BackendName } from 'webgpu-linalg';
 import { messageOf } from '../../shared/errors.js';
 import { OPERATIONS, OPERATION_NAMES } from '../../shared/operations.js';
 import { describeDevice } from '../device.js';
-import type { JobControls } from '../protocol.js';
+import type { JobControls } from '../steps.js';
 import { CASES, judge } from './conformance.js';
 import { timeOperation } from './time.js';
 import type { BenchmarkRecord } from './types.js';

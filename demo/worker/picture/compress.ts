@@ -1,8 +1,7 @@
 /** A picture as a matrix with three columns for each pixel across, and its approximations of low rank. */
 import { type Matrix, type Report, type SVD, svd } from 'webgpu-linalg';
 import { tabulate } from '../matrix/entries.js';
-import type { JobControls } from '../protocol.js';
-import { beginStep, withReport } from '../steps.js';
+import { type JobControls, beginStep, withReport } from '../steps.js';
 import { drawScene } from './scene.js';
 
 export interface DecomposedPicture {
