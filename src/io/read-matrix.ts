@@ -25,8 +25,15 @@ function hasTag(value: unknown, ...tags: string[]): boolean {
   return tags.some((tag) => Object.prototype.toString.call(value) === `[object ${tag}]`);
 }
 
-function isBlob(input: unknown): input is Blob {
-  return hasTag(input, 'Blob', 'File');
+function readBlob(blob: Blob): Promise<unknown> {
+  if (typeof blob.arrayBuffer === 'function') return blob.arrayBuffer();
+  // The Blob of jsdom, which Jest uses, has no arrayBuffer().
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result);
+    reader.onerror = () => reject(reader.error as DOMException);
+    reader.readAsArrayBuffer(blob);
+  });
 }
 
 function contentOf(input: unknown): string | Uint8Array {
@@ -89,7 +96,7 @@ export async function readMatrix(
 ): Promise<Matrix<Scalar>> {
   const settings = options ?? {};
   checkReadOptions(settings);
-  let content = contentOf(isBlob(input) ? await input.arrayBuffer() : input);
+  let content = contentOf(hasTag(input, 'Blob', 'File') ? await readBlob(input as Blob) : input);
   if (typeof content !== 'string' && isGzip(content)) {
     // A copy, because the caller may reuse the bytes as soon as this call yields.
     content = await gunzip(content.slice(), settings.maxUnpackedBytes);

@@ -35,7 +35,7 @@ test.for(NODES)('import and require can be mixed in $node', async ({ flag, copie
 test.for(['node', 'jsdom'])('Jest runs it in its %s environment, and exits', async (name, { project }) => {
   const jest = `node "${fromRoot('node_modules/jest/bin/jest.js')}" --env=${name} --json`;
   const { stdout, stderr } = await run(`${jest} --cacheDirectory=../jest-cache`, join(project, 'jest'));
-  expect(JSON.parse(stdout)).toMatchObject({ success: true, numPassedTests: 2 });
+  expect(JSON.parse(stdout)).toMatchObject({ success: true, numPassedTests: 3 });
   expect(stderr).not.toMatch(/did not exit|console\./);
 });
 
