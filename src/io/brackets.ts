@@ -1,18 +1,18 @@
 /** Matrices in square brackets: MATLAB's [1 2; 3 4], NumPy's printed form, and JSON's arrays of rows. */
 import type { DType } from '../matrix/dtype.js';
-import { checkEntryCount } from './census.js';
 import { Entries } from './entries.js';
+import { pushCapped } from './limits.js';
 import { type LineReader, errorAt, isComment, quote } from './line-reader.js';
 import { Notation } from './notation.js';
 import type { Reading } from './options.js';
-import { pushCapped } from './size-limit.js';
+import { checkEntryCount } from './size-checks.js';
 
-/** An assignment or IPython's prompt, and a constructor, may come first. R's "[1,]" and a heading's "[kg]" are not this. */
+/** What may precede the first bracket: "A =", "Out[1]:", "array(". R's "[1,]" and a unit "[kg]" do not match. */
 export const BRACKET_START =
   /^(?:[\w. ]{1,80}=\s*|Out\[\d+\]:\s*)?([\w.]{1,40}\(\s*)?(?=\[(?!\d+,\]\s)\s*(?:$|[\d[\](.+\-−%#]|(?:nan|inf|null)\b))/i;
 
 /** What may follow the last bracket, such as ", dtype=float32)" or ";". */
-const AFTERWORD = /^(?:,?\s*(?:dtype|device|shape|requires_grad)\s*=\s*(?:\([\d, ]*\)|[\w.:'"]+)|[\s,;)])*$/;
+const TRAILER = /^(?:,?\s*(?:dtype|device|shape|requires_grad)\s*=\s*(?:\([\d, ]*\)|[\w.:'"]+)|[\s,;)])*$/;
 const TOKEN = /\([^()]*\)|[[\],;]|[^\s[\],;]+/g;
 /** MATLAB reads "1 + 2i" as one number and "1 +2i" as two. NumPy pads one number to "1. +2.j". */
 const SPACED_COMPLEX = /([\d.])(?: +([+-]) +(?=[\d.][^\s,;[\]]{0,40}?(?:[ij]|im)\b))/g;
@@ -28,18 +28,15 @@ export function joinComplex(line: string): string {
   return line.replace(STRETCH, (text) => text.replace(PADDED_COMPLEX, '$1').replace(SPACED_COMPLEX, '$1$2'));
 }
 
-/** Collects entries into rows of one length. */
+/** Counts the rows, and checks that they have one length. */
 class Rows {
   count = 0;
   width = 0;
-  /** The entries of the row that is not finished. */
+  /** The entries so far in the current row. */
   filled = 0;
-
-  constructor(readonly entries: Entries) {}
-
-  add(cell: string, line: number): void {
-    this.entries.add(cell, line, ++this.filled);
-  }
+  hasSemicolon = false;
+  /** The first line that may have been wrapped: it ends in a comma, or is as full as NumPy fills one. */
+  wrappedAt: number | undefined;
 
   end(line: number): void {
     if (this.count > 0 && this.filled !== this.width) {
@@ -52,27 +49,19 @@ class Rows {
     this.filled = 0;
     this.count++;
   }
-}
 
-/** What one pair of brackets held, for telling a list from MATLAB's rows. */
-interface Flat {
-  hasSemicolon: boolean;
-  hasComma: boolean;
-  /** A row ended with a line that closes on a comma, or is full as NumPy fills one. */
-  wrappedAt: number | undefined;
+  checkNotWrapped(): void {
+    if (this.hasSemicolon || this.wrappedAt === undefined) return;
+    throw errorAt(
+      this.wrappedAt,
+      'this is ambiguous: the lines may be the rows of a matrix, or one long list that was wrapped. End each row with a semicolon, or put the list inside array(…).',
+    );
+  }
 }
 
 function isWrapped(line: string, lastCell: string): boolean {
   const room = NUMPY_LINE_WIDTH - line.trimEnd().length;
   return /,\s*$/.test(line) || (room >= 0 && room <= lastCell.length + 3 && !/[,;]/.test(line));
-}
-
-function checkNotWrapped({ wrappedAt }: Flat): void {
-  if (wrappedAt === undefined) return;
-  throw errorAt(
-    wrappedAt,
-    'this is ambiguous: the lines may be the rows of a matrix, or one long list that was wrapped. End each row with a semicolon, or put the list inside array(…).',
-  );
 }
 
 /** `isJson`: a flat array is a list, however it is laid out. A list is read as one column. */
@@ -86,12 +75,13 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
   }
   checkEntryCount(lines, ' ,;[]');
   const isList = isJson || start?.[1] !== undefined;
-  const rows = new Rows(new Entries(new Notation('.'), dtype));
-  const flat: Flat = { hasSemicolon: false, hasComma: false, wrappedAt: undefined };
+  const entries = new Entries(new Notation('.'), dtype);
+  const rows = new Rows();
+  let hasComma = false;
   let isNested: boolean | undefined;
   let depth = 0;
   let previous = '';
-  let afterword: string | undefined;
+  let trailer: string | undefined;
 
   const take = (token: string): void => {
     const at = lines.lineNumber;
@@ -100,21 +90,21 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
       if (++depth > 2) throw lines.error('the array has 3 or more dimensions; a matrix has 2.');
       if (isNested === false) throw lines.error('a row in brackets follows entries that have none.');
     } else if (token === ']') {
-      if (!flat.hasSemicolon && rows.filled > 0 && rows.filled < rows.width) checkNotWrapped(flat);
+      if (rows.filled > 0 && rows.filled < rows.width) rows.checkNotWrapped();
       if (depth-- === 2 || rows.filled > 0) rows.end(at);
     } else if (token === ',') {
       if ('[,;'.includes(previous)) throw lines.error('an entry is empty: nothing comes before a comma.');
-      flat.hasComma = true;
+      hasComma = true;
     } else if (token === ';') {
       if (depth === 2) throw lines.error('a semicolon inside a row; blocks of a matrix are not read.');
-      flat.hasSemicolon = true;
+      rows.hasSemicolon = true;
       if (rows.filled > 0) rows.end(at);
     } else {
       if (depth === 1) isNested ??= false;
       if (depth === 1 && isNested && !token.startsWith('..')) {
         throw lines.error(`${quote(token)} is outside the brackets of any row.`);
       }
-      rows.add(token.startsWith('"') ? token.replace(/^"(.+)"$/, '$1') : token, at);
+      entries.add(token.startsWith('"') ? token.replace(/^"(.+)"$/, '$1') : token, at, ++rows.filled);
     }
     previous = token;
   };
@@ -125,7 +115,7 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
       continue;
     }
     let code = joinComplex(line.replace(/(?<=[\s,;[\]])[%#].*/, ''));
-    if (afterword === undefined) {
+    if (trailer === undefined) {
       if (depth === 0) code = code.trimStart().slice(start?.[0].length);
       if (COMMA_INSIDE_NUMBER.test(code)) {
         throw lines.error(
@@ -134,27 +124,27 @@ export function readBrackets(lines: LineReader, dtype: DType | undefined, isJson
       }
       let isContinued = false;
       for (const { 0: token, index } of code.matchAll(TOKEN)) {
-        // MATLAB's mark for a row that goes on; NumPy's, for entries left out, is never last in a row.
+        // A final "..." is MATLAB's line continuation. NumPy's ellipsis never ends a row.
         isContinued = token.endsWith('...') && !isNested && code.slice(index + token.length).trim() === '';
         if (!isContinued) take(token);
         else if (token !== '...') take(token.slice(0, -3));
         if (depth > 0) continue;
-        afterword = code.slice(index + 1);
+        trailer = code.slice(index + 1);
         break;
       }
       if (depth === 1 && rows.filled > 0 && !isList && !isContinued) {
-        if (isWrapped(line, previous)) flat.wrappedAt ??= lines.lineNumber;
+        if (isWrapped(line, previous)) rows.wrappedAt ??= lines.lineNumber;
         rows.end(lines.lineNumber);
       }
-    } else afterword = code;
-    if (afterword !== undefined && (afterword.length > 200 || !AFTERWORD.test(afterword))) {
-      throw lines.error(`${quote(afterword.trim())} follows the matrix's closing bracket.`);
+    } else trailer = code;
+    if (trailer !== undefined && (trailer.length > 200 || !TRAILER.test(trailer))) {
+      throw lines.error(`${quote(trailer.trim())} follows the matrix's closing bracket.`);
     }
   }
-  if (afterword === undefined) throw lines.error('the text is truncated: a bracket is never closed.');
+  if (trailer === undefined) throw lines.error('the text is truncated: a bracket is never closed.');
 
-  if (!flat.hasSemicolon && rows.count > 1 && rows.width > 1) checkNotWrapped(flat);
-  const isColumn = !isNested && !flat.hasSemicolon && rows.count === 1 && (isList || flat.hasComma);
+  if (rows.count > 1 && rows.width > 1) rows.checkNotWrapped();
+  const isColumn = !isNested && !rows.hasSemicolon && rows.count === 1 && (isList || hasComma);
   const [height, width] = isColumn ? [rows.width, 1] : [rows.count, rows.width];
-  return { matrix: rows.entries.toMatrix(height, width, true), skipped };
+  return { matrix: entries.toMatrix(height, width, true), skipped };
 }

@@ -38,24 +38,19 @@ function endOfPiece(bytes: Uint8Array, start: number): number {
   return end;
 }
 
-/** A copy, because browsers refuse to decode shared memory. */
-function copyOf(bytes: Uint8Array, start: number, end: number): Uint8Array {
-  return new Uint8Array(bytes.subarray(start, end));
-}
-
 export function* decodeInPieces(content: string | Uint8Array): Generator<string, void> {
   if (typeof content === 'string') {
     for (let at = 0; at < content.length; at += PIECE_LENGTH) yield content.slice(at, at + PIECE_LENGTH);
-  } else if (encodingOf(content) === 'utf-8') {
-    const utf8 = new TextDecoder('utf-8', { fatal: true });
-    for (let at = 0; at < content.length; at = endOfPiece(content, at)) {
-      yield decodeBytes(copyOf(content, at, endOfPiece(content, at)), utf8);
-    }
-  } else {
-    const decoder = new TextDecoder(encodingOf(content));
-    for (let at = 0; at < content.length; at += PIECE_LENGTH) {
-      yield decoder.decode(copyOf(content, at, at + PIECE_LENGTH), { stream: true });
-    }
-    yield decoder.decode();
+    return;
   }
+  const encoding = encodingOf(content);
+  const isUtf8 = encoding === 'utf-8';
+  const decoder = new TextDecoder(encoding, { fatal: isUtf8 });
+  for (let at = 0, end; at < content.length; at = end) {
+    end = isUtf8 ? endOfPiece(content, at) : at + PIECE_LENGTH;
+    // A copy, because browsers refuse to decode shared memory.
+    const piece = new Uint8Array(content.subarray(at, end));
+    yield isUtf8 ? decodeBytes(piece, decoder) : decoder.decode(piece, { stream: true });
+  }
+  if (!isUtf8) yield decoder.decode();
 }

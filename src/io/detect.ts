@@ -14,7 +14,7 @@ const MOST_TITLE_LINES = 100;
 export function detectText(lines: LineReader): TextKind {
   let line = lines.next();
   if (line === undefined) throw lines.error('the file is empty.');
-  if (lines.length < 4096 && line.length === lines.length && FILE_NAME.test(line)) {
+  if (lines.content.length < 4096 && line.length === lines.content.length && FILE_NAME.test(line)) {
     throw lines.error("this is the name of a file. Pass the file's content, not its name.");
   }
   for (let titles = 0; line !== undefined && titles < MOST_TITLE_LINES; line = lines.next()) {

@@ -1,13 +1,12 @@
 import { type DType, type Dense, isComplex, isSingle, zeros } from '../matrix/dtype.js';
 import type { ParseError } from '../matrix/errors.js';
+import { MOST_ENTRIES, complexRefusal, overflowOf, tooManyEntries } from './limits.js';
 import { errorAt, quote } from './line-reader.js';
 import { type Notation, complexParts, pairParts } from './notation.js';
 import { DECIMAL, NON_FINITE, respell } from './numbers.js';
-import { MOST_ENTRIES, tooManyEntries } from './size-limit.js';
-import { complexRefusal, overflowOf } from './target-type.js';
 
 const FIRST_CAPACITY = 256;
-/** Accounts write −1234 as (1,234). */
+/** Accountants write −1234 as (1,234). */
 const NEGATIVE_AMOUNT = /^\([1-9]\d{0,2},\d{3}(?:\.\d+)?\)$/;
 
 function notANumber(cell: string, line: number, column: number): ParseError {
@@ -18,10 +17,8 @@ function notANumber(cell: string, line: number, column: number): ParseError {
       `${subject} stands for entries that were left out when the matrix was printed. Save it to a file instead, as numpy.save does.`,
     );
   }
-  return errorAt(
-    line,
-    NON_FINITE.test(cell) ? `${subject} is not finite; every entry must be.` : `${subject} is not a number.`,
-  );
+  const fault = NON_FINITE.test(cell) ? 'is not finite; every entry must be' : 'is not a number';
+  return errorAt(line, `${subject} ${fault}.`);
 }
 
 function resized(values: Float64Array, length: number): Float64Array {
@@ -30,29 +27,27 @@ function resized(values: Float64Array, length: number): Float64Array {
   return result;
 }
 
-/** The entries of a text that does not say beforehand how many it has, or whether they are complex. */
+/** A growing list of entries, for text that states neither its size nor whether it is complex. */
 export class Entries {
   #count = 0;
   #re: Float64Array = new Float64Array(FIRST_CAPACITY);
   #im: Float64Array | undefined;
-  /** The entries written as (re,im): how many, whether any is unlike a negative amount, and the first. */
-  readonly #pairs: { count: number; isClear: boolean; first?: { cell: string; line: number } } = {
-    count: 0,
-    isClear: false,
-  };
-  readonly #notation: Notation;
-  readonly #dtype: DType | undefined;
+  /** The entries written as (re,im): how many, the first, and whether any is unlike a negative amount. */
+  #pairCount = 0;
+  #firstPair: { cell: string; line: number } | undefined;
+  #hasClearPair = false;
   readonly #isSingle: boolean;
 
-  constructor(notation: Notation, dtype: DType | undefined) {
-    this.#notation = notation;
-    this.#dtype = dtype;
+  constructor(
+    private readonly notation: Notation,
+    private readonly dtype: DType | undefined,
+  ) {
     this.#isSingle = isSingle({ dtype: dtype ?? 'f64' });
   }
 
   /** `line` and `column` count from 1. */
   add(cell: string, line: number, column: number): void {
-    const value = this.#notation.read(cell, line);
+    const value = this.notation.read(cell, line);
     if (Number.isNaN(value)) this.#addComplex(cell, line, column);
     else this.#push(this.#checked(value, cell, line, column));
   }
@@ -63,9 +58,9 @@ export class Entries {
 
   /** `hasTuples`: in Python's brackets, (1, 2) is a row. */
   toMatrix(rows: number, cols: number, hasTuples = false): Dense {
-    const { count, isClear, first } = this.#pairs;
+    const first = this.#firstPair;
     // A program that prints one complex number as a pair prints them all so.
-    if (first && !this.#dtype && (hasTuples || !isClear || count < this.#count)) {
+    if (first && !this.dtype && (hasTuples || !this.#hasClearPair || this.#pairCount < this.#count)) {
       const other = hasTuples
         ? 'a row, which needs square brackets'
         : 'a negative amount, which needs a minus sign';
@@ -74,7 +69,7 @@ export class Entries {
         `${quote(first.cell)} is ambiguous: it may be ${other}, or a complex number. For that, pass dtype 'c128'.`,
       );
     }
-    const dtype = this.#dtype ?? (this.#im ? 'c128' : 'f64');
+    const dtype = this.dtype ?? (this.#im ? 'c128' : 'f64');
     const matrix = zeros(rows, cols, dtype);
     const { data } = matrix;
     if (!isComplex({ dtype })) data.set(this.#re.subarray(0, this.#count));
@@ -92,15 +87,15 @@ export class Entries {
     const pair = pairParts(cell)
       ?.map(respell)
       .map((part) => (DECIMAL.test(part) ? Number(part) : NaN));
-    const [re, im] = pair ?? complexParts(cell)?.map((part) => this.#notation.read(part, line)) ?? [NaN, NaN];
+    const [re, im] = pair ?? complexParts(cell)?.map((part) => this.notation.read(part, line)) ?? [NaN, NaN];
     if (pair) {
-      this.#pairs.count++;
-      this.#pairs.isClear ||= !NEGATIVE_AMOUNT.test(cell);
-      this.#pairs.first ??= { cell, line };
+      this.#pairCount++;
+      this.#hasClearPair ||= !NEGATIVE_AMOUNT.test(cell);
+      this.#firstPair ??= { cell, line };
     }
     if (Number.isNaN(re) || Number.isNaN(im)) throw notANumber(cell, line, column);
-    if (this.#dtype && !isComplex({ dtype: this.#dtype })) {
-      throw errorAt(line, `${quote(cell)} in column ${column} ${complexRefusal(this.#dtype)}`);
+    if (this.dtype && !isComplex({ dtype: this.dtype })) {
+      throw errorAt(line, `${quote(cell)} in column ${column} ${complexRefusal(this.dtype)}`);
     }
     this.#push(this.#checked(re, cell, line, column));
     this.#im ??= new Float64Array(this.#re.length);
@@ -109,7 +104,7 @@ export class Entries {
 
   #checked(value: number, cell: string, line: number, column: number): number {
     if (Number.isFinite(this.#isSingle ? Math.fround(value) : value)) return value;
-    const dtype = Number.isFinite(value) ? this.#dtype : undefined;
+    const dtype = Number.isFinite(value) ? this.dtype : undefined;
     throw errorAt(line, `${quote(cell)} in column ${column} ${overflowOf(dtype ?? 'f64')}`);
   }
 

@@ -1,16 +1,10 @@
 import { ParseError, TooLargeError } from '../matrix/errors.js';
 import { concatenate } from './bytes.js';
-import { hasSignature } from './signatures.js';
 
-const USUAL_LIMIT = 2 ** 30;
-/** A file that unpacks to more than this is measured first, so that one past the limit takes no memory. */
+/** A file that unpacks to more than this is unpacked twice, first only to check its size against the limit. */
 const KEPT_UNMEASURED = 2 ** 24;
 /** Browsers unpack each piece in one go, and deflate expands a thousandfold at most. */
 const PIECE_LENGTH = 2 ** 14;
-
-export function isGzip(bytes: Uint8Array): boolean {
-  return hasSignature(bytes, '\x1f\x8b');
-}
 
 async function* unpack(packed: Uint8Array): AsyncGenerator<Uint8Array, void> {
   let at = 0;
@@ -35,7 +29,7 @@ function statedSize(packed: Uint8Array): number {
   return new DataView(packed.buffer, packed.byteOffset).getUint32(packed.length - 4, true);
 }
 
-export async function gunzip(packed: Uint8Array, limit: number = USUAL_LIMIT): Promise<Uint8Array> {
+export async function gunzip(packed: Uint8Array, limit = 2 ** 30): Promise<Uint8Array> {
   const tooLarge = (doubt: string): TooLargeError =>
     new TooLargeError(
       `The gzip data unpacks to more than the limit of ${limit} bytes${doubt}. Unpack it first, or raise maxUnpackedBytes.`,

@@ -1,16 +1,15 @@
-import { type DType, type Dense, isComplex, partsOf } from '../matrix/dtype.js';
+import { type DType, type Dense, FLOAT, isComplex, partsOf } from '../matrix/dtype.js';
 import { ParseError, TooLargeError, describeValue, messageOf } from '../matrix/errors.js';
 import { readBrackets } from './brackets.js';
-import { checkStringLength } from './census.js';
 import { Entries } from './entries.js';
+import { checkDeclaredSize, complexRefusal, hasMatches, pushCapped } from './limits.js';
 import { LineReader, errorAt, isComment } from './line-reader.js';
 import { Notation } from './notation.js';
 import { formatComplex, formatReal } from './numbers.js';
 import type { Reading, Skipped } from './options.js';
-import { checkDeclaredSize, pushCapped } from './size-limit.js';
-import { complexRefusal } from './target-type.js';
+import { checkStringLength } from './size-checks.js';
 
-const DTYPES: readonly unknown[] = ['f32', 'f64', 'c64', 'c128'];
+const DTYPES: readonly unknown[] = Object.keys(FLOAT);
 const LAYOUTS: readonly unknown[] = ['row-major', 'column-major'];
 const STATED_SIZE = /^\s*\{\s*"rows"\s*:\s*(\d+)\s*,\s*"cols"\s*:\s*(\d+)\s*,/;
 const LINES_IN_A_BATCH = 4096;
@@ -23,7 +22,7 @@ function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** The text without its comments, each line at its own number. Lines are joined in batches to spare the heap. */
+/** The text without its comments, with line numbers kept. Lines are joined in batches to spare the heap. */
 function textOfFile(lines: LineReader, skipped: Skipped): string {
   checkStringLength(lines.content, true);
   let text = '';
@@ -44,12 +43,6 @@ function textOfFile(lines: LineReader, skipped: Skipped): string {
   return text + batch.join('');
 }
 
-function opensMoreThan(most: number, text: string): boolean {
-  const opening = /[[{]/g;
-  for (let count = 0; count <= most; count++) if (!opening.test(text)) return false;
-  return true;
-}
-
 /**
  * Where "data" is a very long array of rows of numbers. `JSON.parse` would take some 60 bytes of heap for
  * each row, so these are cut out and read as bracketed text.
@@ -59,14 +52,14 @@ function findLongData(text: string): { start: number; end: number } | undefined 
   if (!key) return undefined;
   const start = key.index + key[0].length;
   const end = text.lastIndexOf(']', start + text.slice(start).search(/[^\d\s[\],.eE+-]|$/)) + 1;
-  if (!opensMoreThan(MANY_ARRAYS, text.slice(start, end))) return undefined;
+  if (!hasMatches(text.slice(start, end), /\[/g, MANY_ARRAYS + 1)) return undefined;
   // It must be the outer object's own "data".
   return text.lastIndexOf('{', start) === text.indexOf('{') ? { start, end } : undefined;
 }
 
 function parse(text: string, lines: LineReader): unknown {
   // The shortest { re, im } takes 16 characters. Tinier items would take twenty times their length in heap.
-  if (opensMoreThan(Math.max(4 * MANY_ARRAYS, text.length / 15), text)) {
+  if (hasMatches(text, /[[{]/g, Math.max(4 * MANY_ARRAYS, Math.floor(text.length / 15)) + 1)) {
     throw new TooLargeError(
       'The JSON has millions of tiny arrays or objects. Save its numbers without quotes, or as .npy.',
     );
@@ -88,23 +81,23 @@ function parse(text: string, lines: LineReader): unknown {
 }
 
 /** A number, a number in quotes, or { re, im }, as the text that `Entries` reads. */
-function textOf(entry: unknown): string {
+function textOf(entry: unknown, row: number, column: number): string {
+  if (typeof entry === 'string' && entry.includes(',')) {
+    const advice = 'Write numbers with a decimal point and no commas.';
+    throw errorAt(row, `${describeValue(entry)} in column ${column} is not a number. ${advice}`);
+  }
   if (Array.isArray(entry)) throw new ParseError('The array has 3 or more dimensions; a matrix has 2.');
   if (isObject(entry) && typeof entry.re === 'number' && typeof entry.im === 'number') {
-    return Number.isFinite(entry.re) && Number.isFinite(entry.im)
-      ? formatComplex(entry.re, entry.im)
-      : 'Infinity';
+    const { re, im } = entry;
+    return Number.isFinite(re) && Number.isFinite(im) ? formatComplex(re, im) : 'Infinity';
   }
   if (isObject(entry)) throw new ParseError(`The JSON holds records, but must be ${SHAPES}.`);
   return String(entry).trim();
 }
 
-function collect(
-  rows: number,
-  cols: number,
-  dtype: DType | undefined,
-  at: (i: number, j: number) => unknown,
-): Dense {
+type EntryAt = (i: number, j: number) => unknown;
+
+function collect(rows: number, cols: number, dtype: DType | undefined, at: EntryAt): Dense {
   const entries = new Entries(new Notation('.'), dtype);
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j < cols; j++) {
@@ -112,18 +105,13 @@ function collect(
       try {
         // The parser keeps no lines, so the row takes the line's place in a message.
         if (typeof entry === 'number') entries.addValue(entry, i + 1, j + 1);
-        else if (typeof entry === 'string' && entry.includes(',')) throw errorAt(i + 1, commaIn(entry, j));
-        else entries.add(textOf(entry), i + 1, j + 1);
+        else entries.add(textOf(entry, i + 1, j + 1), i + 1, j + 1);
       } catch (error) {
         throw error instanceof ParseError ? new ParseError(error.message.replace(/^Line/, 'Row')) : error;
       }
     }
   }
   return entries.toMatrix(rows, cols);
-}
-
-function commaIn(entry: string, j: number): string {
-  return `${describeValue(entry)} in column ${j + 1} is not a number. Write numbers with a decimal point and no commas.`;
 }
 
 function fromArray(list: unknown[], dtype: DType | undefined): Dense {
@@ -142,12 +130,7 @@ function isCount(value: unknown): value is number {
   return Number.isInteger(value) && (value as number) >= 0;
 }
 
-function fromFlat(
-  { rows, cols, layout }: Fields,
-  data: unknown[],
-  stored: DType | undefined,
-  dtype: DType | undefined,
-): Dense {
+function fromFlat({ rows, cols, layout }: Fields, data: unknown[], stored?: DType, dtype = stored): Dense {
   if (!isCount(rows) || !isCount(cols)) {
     throw new ParseError(
       `"rows" and "cols" must be whole numbers from 0 up, but are ${describeValue(rows)} and ${describeValue(cols)}.`,
@@ -163,12 +146,8 @@ function fromFlat(
   const place = (i: number, j: number): number => (layout === 'column-major' ? j * rows + i : i * cols + j);
   if (parts === 1) return collect(rows, cols, dtype, (i, j) => data[place(i, j)]);
   if (dtype && !isComplex({ dtype })) throw new ParseError(`The matrix ${complexRefusal(dtype)}`);
-  const pairs = collect(
-    rows,
-    2 * cols,
-    dtype === 'c64' ? 'f32' : 'f64',
-    (i, j) => data[2 * place(i, j >> 1) + (j % 2)],
-  );
+  const partAt: EntryAt = (i, j) => data[2 * place(i, j >> 1) + (j % 2)];
+  const pairs = collect(rows, 2 * cols, dtype === 'c64' ? 'f32' : 'f64', partAt);
   return { rows, cols, data: pairs.data, dtype: dtype ?? 'c128' };
 }
 
@@ -187,7 +166,7 @@ function fromObject(fields: Fields, asked: DType | undefined, skipped: Skipped, 
     );
   }
   const stored = fields.dtype as DType | undefined;
-  if (!isNested) return fromFlat(fields, data, stored, asked ?? stored);
+  if (!isNested) return fromFlat(fields, data, stored, asked);
 
   if (fields.layout === 'column-major') {
     throw new ParseError('A column-major "layout" needs a flat "data"; an array of arrays is read as rows.');
@@ -211,15 +190,8 @@ export function readJson(lines: LineReader, dtype: DType | undefined): Reading {
   const long = text.trimStart().startsWith('{') ? findLongData(text) : undefined;
   const value = parse(long ? `${text.slice(0, long.start)}[[]]${text.slice(long.end)}` : text, lines);
   if (Array.isArray(value)) return { matrix: fromArray(value, dtype), skipped };
-  return {
-    matrix: fromObject(
-      isObject(value) ? value : {},
-      dtype,
-      skipped,
-      long && text.slice(long.start, long.end),
-    ),
-    skipped,
-  };
+  const longData = long && text.slice(long.start, long.end);
+  return { matrix: fromObject(isObject(value) ? value : {}, dtype, skipped, longData), skipped };
 }
 
 /** The fields of a matrix without their braces, a row to a line. */

@@ -1,6 +1,6 @@
 import { ParseError } from '../matrix/errors.js';
 import { decodeInPieces } from './decode.js';
-import { pushCapped } from './size-limit.js';
+import { pushCapped } from './limits.js';
 
 /** CR CR LF is what Windows makes of a CR LF written in text mode. */
 const LINE_END = /\r\r\n|\r\n|\r|\n/;
@@ -27,29 +27,20 @@ function* splitLines(pieces: Iterable<string>): Generator<string, void> {
   yield unfinished;
 }
 
-/** Walks the lines of a text file, whatever its encoding and line ends, and knows where it is. */
+/** Reads a text file line by line, whatever its encoding and line ends. */
 export class LineReader {
-  /** The file has at most this many characters. */
-  readonly length: number;
+  /** The number, from 1, of the line that was last returned. */
+  lineNumber = 1;
   /** The lines, other than blank ones, that `skipLines` passed over. */
   readonly passedOver: string[] = [];
   readonly #lines: Iterator<string, void>;
-  readonly #skipLines: number;
   #linesRead = 0;
-  #lineNumber = 1;
 
   constructor(
     readonly content: string | Uint8Array,
-    skipLines = 0,
+    private readonly skipLines = 0,
   ) {
-    this.length = content.length;
     this.#lines = splitLines(decodeInPieces(content));
-    this.#skipLines = skipLines;
-  }
-
-  /** The number, from 1, of the line that was last returned. */
-  get lineNumber(): number {
-    return this.#lineNumber;
   }
 
   /** The next line that is not blank, trimmed; undefined at the end. */
@@ -57,7 +48,7 @@ export class LineReader {
     return this.nextUntrimmed()?.trim();
   }
 
-  /** The same with its outer white space. `hasCells`: a tab may stand for an empty cell, so is not blank. */
+  /** As `next`, but untrimmed. With `hasCells`, a line of tabs is a row of empty cells and not blank. */
   nextUntrimmed(hasCells = false): string | undefined {
     for (let step = this.#lines.next(); !step.done; step = this.#lines.next()) {
       let line = step.value.replace(BYTE_ORDER_MARKS, '');
@@ -66,8 +57,8 @@ export class LineReader {
       this.#linesRead++;
       const isBlank = trimmed === '' && !(hasCells && line.includes('\t'));
       if (isBlank || trimmed === DOS_END_OF_FILE || CODE_FENCE.test(trimmed)) continue;
-      if (this.#linesRead > this.#skipLines) {
-        this.#lineNumber = this.#linesRead;
+      if (this.#linesRead > this.skipLines) {
+        this.lineNumber = this.#linesRead;
         return line;
       }
       if (trimmed !== '') pushCapped(this.passedOver, trimmed);
@@ -77,7 +68,7 @@ export class LineReader {
 
   /** An error at the current line. */
   error(cause: string): ParseError {
-    return errorAt(this.#lineNumber, cause);
+    return errorAt(this.lineNumber, cause);
   }
 }
 

@@ -27,7 +27,7 @@ export function pairParts(cell: string): [re: string, im: string] | undefined {
   return parts ? [parts[1].trim(), parts[2].trim()] : undefined;
 }
 
-/** The same of 1+2j, 1 - 2i, 2j, Julia's 1 + 2im, or NumPy's (1+2j), which it may pad to (  1+  -2j). */
+/** The parts of 1+2j, 1 - 2i, 2j, Julia's 1 + 2im, or NumPy's (1+2j), which it may pad to (  1+  -2j). */
 export function complexParts(cell: string): [re: string, im: string] | undefined {
   const unit = /(?:\*?[ij]|im)(?: *\))?$/i.exec(cell);
   if (!unit || cell.startsWith('(') !== cell.endsWith(')')) return undefined;
@@ -59,7 +59,7 @@ interface Witness {
 
 /**
  * Reads the numbers of one file, which has one decimal mark. A number such as 2,5 or 0.125 shows which it is.
- * Until then, one such as 1,234 is read as if it were the point, and remembered as a doubt.
+ * Until then, one such as 1,234 is read as if it were the point, and remembered as ambiguous.
  */
 export class Notation {
   #mark: DecimalMark | undefined;
@@ -75,7 +75,7 @@ export class Notation {
     return this.#mark === ',' && (this.#doubts[','] ?? this.#doubts['.']) !== undefined;
   }
 
-  /** The same notation, with what it has learnt, for a second reading. */
+  /** Prepares for a second reading: keeps the decimal mark, and forgets the ambiguous numbers. */
   restart(): void {
     this.#doubts[','] = this.#doubts['.'] = undefined;
   }
@@ -83,7 +83,7 @@ export class Notation {
   /** NaN if the cell is not a real number. */
   read(cell: string, line: number): number {
     if (this.#mark === '.') {
-      // What `Number` takes and we do not (0x10, the empty string, Infinity) is never a fraction.
+      // Fast path: whatever `Number` wrongly accepts (0x10, the empty string, Infinity) has no fraction.
       const value = Number(cell);
       if (value > Math.floor(value)) return value;
     }
@@ -104,7 +104,7 @@ export class Notation {
     return this.#mark === ',' ? withComma : withPoint;
   }
 
-  /** A point is taken to be decimal, except where the file comes from a place that groups with it. */
+  /** Throws if the mark is still unknown. The point of 1.234 counts as decimal unless `mayGroupWithPoint`. */
   checkSettled(mayGroupWithPoint: boolean): void {
     const doubt = this.#doubts[','] ?? (mayGroupWithPoint ? this.#doubts['.'] : undefined);
     if (this.#mark !== undefined || !doubt) return;

@@ -25,14 +25,12 @@ export function formatComplex(re: number, im: number): string {
 }
 
 export function parseFiniteNumber(token: string, lines: LineReader): number {
-  let text = token;
-  if (!DECIMAL.test(text)) {
-    text = respell(token);
+  const isPlain = DECIMAL.test(token);
+  const text = isPlain ? token : respell(token);
+  if (!isPlain && !DECIMAL.test(text)) {
     if (NON_FINITE.test(text)) throw lines.error(`${quote(token)} is not finite; every entry must be.`);
-    if (!DECIMAL.test(text)) {
-      const advice = token.includes(',') ? ' Write numbers with a decimal point and no commas.' : '';
-      throw lines.error(`${quote(token)} is not a number.${advice}`);
-    }
+    const advice = token.includes(',') ? ' Write numbers with a decimal point and no commas.' : '';
+    throw lines.error(`${quote(token)} is not a number.${advice}`);
   }
   const value = Number(text);
   if (!Number.isFinite(value)) throw lines.error(`${quote(token)} overflows f64.`);

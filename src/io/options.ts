@@ -4,7 +4,7 @@ import { checkChoice, checkCount, checkFlag } from '../scheduler/options.js';
 
 export const FORMATS = ['mtx', 'csv', 'tsv', 'npy', 'json'] as const;
 
-/** `'mtx'` is Matrix Market, and `'npy'` is NumPy's binary format. */
+/** A file format. `'mtx'` is Matrix Market, and `'npy'` is NumPy's binary format. */
 export type MatrixFormat = (typeof FORMATS)[number];
 
 export type DecimalMark = '.' | ',';
@@ -15,13 +15,15 @@ export interface Skipped {
   lines: string[];
   /** The header: one label for each column of the matrix. */
   columnLabels?: string[];
+  /** One label for each row of the matrix. */
   rowLabels?: string[];
 }
 
+/** The options of `readMatrix`. Most override what is otherwise detected from the content. */
 export interface ReadMatrixOptions {
-  /** Detected from the content by default. */
+  /** The file's format; by default it is detected from the content. */
   format?: MatrixFormat;
-  /** The type that the file records, or else `'f64'` (`'c128'` for complex entries). */
+  /** The result's type; by default the one the file records, or else `'f64'` or `'c128'`. */
   dtype?: DType;
   /** What separates the cells of a table: one character. `' '` is any run of spaces and tabs. */
   delimiter?: string;
@@ -35,7 +37,7 @@ export interface ReadMatrixOptions {
   fill?: number;
   /** Lines to pass over at the top of a text file, blank ones included. */
   skipLines?: number;
-  /** The most that a gzipped file may unpack to; 2³⁰ by default. */
+  /** The most bytes that a gzipped file may unpack to; 2³⁰ by default. */
   maxUnpackedBytes?: number;
   /** Called once, before the promise resolves, if any titles, comments or labels were left out. */
   onSkipped?: (skipped: Skipped) => void;

@@ -38,7 +38,12 @@ export function writeInPieces(matrix: Dense, format: MatrixFormat): Iterable<Uin
   return encodeInPieces(writeTable(matrix, format === 'csv' ? ',' : '\t'));
 }
 
-/** The content of a file from which `readMatrix` gets the same bits. A flat list is written as one column. */
+/**
+ * The bytes of a file that holds A, from which `readMatrix` gets the same shape and bits. A flat list is
+ * written as one column. Only `'npy'` and `'json'` record the type.
+ *
+ * @throws ShapeError if A is ragged, NonFiniteError for NaN or Infinity, ArgumentError for an unknown format.
+ */
 export function writeMatrix(
   A: MatrixLike | VectorLike | ComplexMatrixLike | ComplexVectorLike,
   format: MatrixFormat,

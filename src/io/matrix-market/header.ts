@@ -1,13 +1,13 @@
 /** The banner and the size line of a Matrix Market file. */
+import { checkDeclaredSize, pushCapped } from '../limits.js';
 import { type LineReader, errorAt, quote } from '../line-reader.js';
 import { parseWholeNumber } from '../numbers.js';
-import { checkDeclaredSize, pushCapped } from '../size-limit.js';
 
 const LAYOUTS = ['coordinate', 'array'] as const;
 const FIELDS = ['real', 'double', 'integer', 'unsigned-integer', 'complex', 'pattern'] as const;
 const SYMMETRIES = ['general', 'symmetric', 'skew-symmetric', 'hermitian'] as const;
 
-/** More than any line should have, and than a message shows. */
+/** Splitting stops here: no valid line has as many words. */
 const MOST_WORDS = 32;
 const BANNER_START = /^%%?\s*MatrixMarket\s/i;
 const EXAMPLE_BANNER = '"%%MatrixMarket matrix coordinate real general"';
@@ -32,26 +32,21 @@ export function nextWords(lines: LineReader): string[] | undefined {
   return line?.split(/\s+/, MOST_WORDS);
 }
 
+/** The banner without its first word. */
 function findBanner(lines: LineReader, titles: string[]): string {
-  let fault: { text: string; line: number } | undefined;
+  let [found, at] = ['only comments', 0];
   for (let line = lines.next(); line !== undefined; line = lines.next()) {
-    if (BANNER_START.test(line)) return line;
-    if (!line.startsWith('%')) fault ??= { text: line, line: lines.lineNumber };
+    if (BANNER_START.test(line)) return line.replace(BANNER_START, '').trim();
+    if (!at && !line.startsWith('%')) [found, at] = [quote(line), lines.lineNumber];
     if (/^[\d\s.,;+-]+$/.test(line)) break;
     pushCapped(titles, line);
   }
-  throw errorAt(
-    fault?.line ?? lines.lineNumber,
-    `expected a Matrix Market banner such as ${EXAMPLE_BANNER}, but found ${fault ? quote(fault.text) : 'only comments'}.`,
-  );
+  const cause = `expected a Matrix Market banner such as ${EXAMPLE_BANNER}, but found ${found}.`;
+  throw errorAt(at || lines.lineNumber, cause);
 }
 
 function readBanner(lines: LineReader, titles: string[]): Banner {
-  const words = findBanner(lines, titles)
-    .replace(BANNER_START, '')
-    .trim()
-    .toLowerCase()
-    .split(/\s+/, MOST_WORDS);
+  const words = findBanner(lines, titles).toLowerCase().split(/\s+/, MOST_WORDS);
   const choose = <Word extends string>(position: number, meaning: string, known: readonly Word[]): Word => {
     const word = known.find((candidate) => candidate === words[position]);
     if (word) return word;
@@ -98,7 +93,7 @@ export function readHeader(lines: LineReader, titles: string[]): Header {
     throw lines.error(`a ${symmetry} matrix must be square, but this one is ${rows} × ${cols}.`);
   }
   checkDeclaredSize(rows, cols);
-  if (entries > lines.length) {
+  if (entries > lines.content.length) {
     throw lines.error(`the file is truncated: it is too short to hold the ${entries} entries declared here.`);
   }
   return { ...banner, rows, cols, entries };

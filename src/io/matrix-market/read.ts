@@ -1,32 +1,12 @@
 import { type DType, type Dense, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
 import { ParseError } from '../../matrix/errors.js';
+import { complexRefusal, overflowOf } from '../limits.js';
 import { type LineReader, quote } from '../line-reader.js';
 import { parseFiniteNumber, parseIndex } from '../numbers.js';
 import type { Reading } from '../options.js';
-import { complexRefusal, overflowOf } from '../target-type.js';
 import { type Header, nextWords, readHeader } from './header.js';
 
-/** Calls `visit` with the words of each data line, checking how many words and how many lines there are. */
-function forEachEntry(
-  lines: LineReader,
-  { entries }: Header,
-  expected: readonly string[],
-  visit: (words: string[]) => void,
-): void {
-  for (let count = 0; count < entries; count++) {
-    const words = nextWords(lines);
-    if (!words) throw lines.error(`the file is truncated: it ends after ${count} of its ${entries} entries.`);
-    if (words.length !== expected.length) {
-      throw lines.error(
-        `expected "${expected.join(' ')}" on each line, but found ${quote(words.join(' '))}.`,
-      );
-    }
-    visit(words);
-  }
-  if (nextWords(lines)) {
-    throw lines.error(`there are more entries than the ${entries} that the banner and size line call for.`);
-  }
-}
+type Place = readonly [row: number, column: number];
 
 function parseValue(token: string, { field }: Header, lines: LineReader): number {
   const value = parseFiniteNumber(token, lines);
@@ -37,19 +17,8 @@ function parseValue(token: string, { field }: Header, lines: LineReader): number
 /** The signs that the real and imaginary parts take across the diagonal. */
 const MIRROR = { symmetric: [1, 1], 'skew-symmetric': [-1, -1], hermitian: [1, -1] } as const;
 
-function valueNames({ field }: Header): string[] {
-  return field === 'pattern' ? [] : field === 'complex' ? ['real', 'imaginary'] : ['value'];
-}
-
 /** Adds the value that `tokens` spell at (i, j), and mirrors it if the symmetry says so. */
-function accumulate(
-  matrix: Dense,
-  header: Header,
-  i: number,
-  j: number,
-  tokens: string[],
-  lines: LineReader,
-): void {
+function accumulate(matrix: Dense, header: Header, [i, j]: Place, tokens: string[], lines: LineReader): void {
   const { data, cols } = matrix;
   const { symmetry } = header;
   const parts = partsOf(matrix);
@@ -72,47 +41,55 @@ function accumulate(
   }
 }
 
-function readCoordinates(lines: LineReader, header: Header, matrix: Dense): void {
-  const { rows, cols, symmetry } = header;
+/** Gives the place of each entry of a coordinate file, from the words of its line. */
+function coordinatePlaces({ rows, cols, symmetry }: Header, lines: LineReader): (words: string[]) => Place {
   let triangle: { isLower: boolean; firstLine: number } | undefined;
-  forEachEntry(lines, header, ['row', 'column', ...valueNames(header)], (words) => {
+  return (words) => {
     const i = parseIndex(words[0], 'the row index', rows, lines);
     const j = parseIndex(words[1], 'the column index', cols, lines);
-    if (symmetry !== 'general' && i !== j) {
-      // Mirroring a file that lists both triangles would double its entries.
-      triangle ??= { isLower: i > j, firstLine: lines.lineNumber };
-      if (triangle.isLower !== i > j) {
-        throw lines.error(
-          `this entry and the one on line ${triangle.firstLine} are in opposite triangles, but a ${symmetry} file lists only one. Remove one triangle, or change the banner to general.`,
-        );
-      }
-    }
-    accumulate(matrix, header, i, j, words.slice(2), lines);
-  });
+    if (symmetry === 'general' || i === j) return [i, j];
+    // Mirroring a file that lists both triangles would double its entries.
+    triangle ??= { isLower: i > j, firstLine: lines.lineNumber };
+    if (triangle.isLower === i > j) return [i, j];
+    throw lines.error(
+      `this entry and the one on line ${triangle.firstLine} are in opposite triangles, but a ${symmetry} file lists only one. Remove one triangle, or change the banner to general.`,
+    );
+  };
 }
 
-/** Values go down the columns; a file with a symmetry has only the lower triangle. */
-function readArray(lines: LineReader, header: Header, matrix: Dense): void {
-  const { rows, symmetry } = header;
-  const firstRow = (j: number): number =>
-    symmetry === 'general' ? 0 : symmetry === 'skew-symmetric' ? j + 1 : j;
-  let j = 0;
-  let i = firstRow(j);
-  // Several values on a line are refused: laid out as rows, they would be read transposed.
-  forEachEntry(lines, header, valueNames(header), (words) => {
-    accumulate(matrix, header, i, j, words, lines);
-    if (++i === rows) i = firstRow(++j);
-  });
+/** The same for an array file, which goes down the columns; with a symmetry, only those of the lower triangle. */
+function arrayPlaces({ rows, symmetry }: Header): () => Place {
+  let [i, j] = [rows, -1];
+  return () => {
+    if (++i < rows) return [i, j];
+    j++;
+    i = symmetry === 'general' ? 0 : symmetry === 'skew-symmetric' ? j + 1 : j;
+    return [i, j];
+  };
 }
 
-export function readMatrixMarket(lines: LineReader, dtype: DType | undefined): Reading {
+export function readMatrixMarket(lines: LineReader, asked: DType | undefined): Reading {
   const titles: string[] = [];
   const header = readHeader(lines, titles);
-  const hasComplexField = header.field === 'complex';
-  if (hasComplexField && dtype && !isComplex({ dtype }))
+  const { layout, field, entries } = header;
+  const dtype = asked ?? (field === 'complex' ? 'c128' : 'f64');
+  if (field === 'complex' && !isComplex({ dtype }))
     throw new ParseError(`The matrix ${complexRefusal(dtype)}`);
-  const matrix = zeros(header.rows, header.cols, dtype ?? (hasComplexField ? 'c128' : 'f64'));
-  if (header.layout === 'array') readArray(lines, header, matrix);
-  else readCoordinates(lines, header, matrix);
-  return { matrix, skipped: { lines: [...lines.passedOver, ...titles] } };
+  const matrix = zeros(header.rows, header.cols, dtype);
+  const values = field === 'pattern' ? [] : field === 'complex' ? ['real', 'imaginary'] : ['value'];
+  const expected = layout === 'array' ? values : ['row', 'column', ...values];
+  const placeOf = layout === 'array' ? arrayPlaces(header) : coordinatePlaces(header, lines);
+  for (let count = 0; count < entries; count++) {
+    const words = nextWords(lines);
+    if (!words) throw lines.error(`the file is truncated: it ends after ${count} of its ${entries} entries.`);
+    // This also refuses an array laid out in rows, which would be read transposed.
+    if (words.length !== expected.length) {
+      throw lines.error(
+        `expected "${expected.join(' ')}" on each line, but found ${quote(words.join(' '))}.`,
+      );
+    }
+    accumulate(matrix, header, placeOf(words), layout === 'array' ? words : words.slice(2), lines);
+  }
+  if (!nextWords(lines)) return { matrix, skipped: { lines: [...lines.passedOver, ...titles] } };
+  throw lines.error(`there are more entries than the ${entries} that the banner and size line call for.`);
 }

@@ -1,8 +1,8 @@
 /** The preamble of an .npy file: a signature, a version, and a Python dictionary. */
 import { ParseError } from '../../matrix/errors.js';
+import { hasSignature } from '../bytes.js';
+import { checkDeclaredSize } from '../limits.js';
 import { quote } from '../line-reader.js';
-import { hasSignature } from '../signatures.js';
-import { checkDeclaredSize } from '../size-limit.js';
 
 export const SIGNATURE = '\x93NUMPY';
 /** NumPy's own limit is 10,000, and only a structured type comes near it. */
@@ -19,12 +19,8 @@ export interface Header {
   readonly dataOffset: number;
 }
 
-export function isNpy(bytes: Uint8Array): boolean {
-  return hasSignature(bytes, SIGNATURE);
-}
-
 function findDictionary(bytes: Uint8Array): { text: string; dataOffset: number } {
-  if (!isNpy(bytes))
+  if (!hasSignature(bytes, SIGNATURE))
     throw new ParseError('The file is not an .npy file: it does not begin with the signature.');
   const truncated = new ParseError('The .npy file is truncated: it ends inside its header.');
   if (bytes.length < 12) throw truncated;

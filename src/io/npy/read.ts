@@ -1,6 +1,6 @@
 import { type DType, type Dense, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
 import { ParseError } from '../../matrix/errors.js';
-import { complexRefusal, overflowOf } from '../target-type.js';
+import { complexRefusal, overflowOf } from '../limits.js';
 import { type Header, readHeader } from './header.js';
 import { scalarReader } from './scalars.js';
 
@@ -26,11 +26,8 @@ export function readNpy(bytes: Uint8Array, asked: DType | undefined): Dense {
   if (kind === 'c' && !isComplex({ dtype })) throw new ParseError(`The .npy file ${complexRefusal(dtype)}`);
   const storedParts = kind === 'c' ? 2 : 1;
   const partBytes = itemBytes / storedParts;
-  const read = scalarReader(
-    `${kind === 'c' ? 'f' : kind}${partBytes}`,
-    dataOf(bytes, header),
-    header.isLittleEndian,
-  );
+  const type = `${kind === 'c' ? 'f' : kind}${partBytes}`;
+  const read = scalarReader(type, dataOf(bytes, header), header.isLittleEndian);
 
   const matrix = zeros(rows, cols, dtype);
   const { data } = matrix;

@@ -2,7 +2,7 @@
 import { ParseError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
 
-export type ScalarReader = (offset: number) => number | bigint;
+type ScalarReader = (offset: number) => number | bigint;
 
 const LONG_BIAS = 16383;
 const LONG_SPECIAL = 0x7fff;
@@ -44,19 +44,15 @@ function isOrdinary({ top, significand, bits }: LongDouble): boolean {
 
 /** The header says only "long double", which is one of two formats, so the values must tell which. */
 function longDoubleReader(view: DataView, size: number, isLittle: boolean): ScalarReader {
-  const holds = (layout: typeof extended, test: (value: LongDouble) => boolean): boolean => {
+  const holds = (layout: typeof extended, test = isOrdinary): boolean => {
     for (let at = 0; at < view.byteLength; at += size)
       if (!test(layout(view, at, size, isLittle))) return false;
     return true;
   };
-  const layouts = (size === 16 ? [quadruple, extended] : [extended]).filter((layout) =>
-    holds(layout, isOrdinary),
-  );
+  const layouts = (size === 16 ? [quadruple, extended] : [extended]).filter((layout) => holds(layout));
   // A binary128 with few digits looks like an 80-bit zero and its padding.
-  if (
-    layouts.length === 0 ||
-    (layouts.length === 2 && !holds(extended, ({ significand }) => significand === 0n))
-  ) {
+  const isAmbiguous = layouts.length === 2 && !holds(extended, ({ significand }) => significand === 0n);
+  if (layouts.length === 0 || isAmbiguous) {
     throw new ParseError(
       'The .npy file holds long doubles that are not finite in f64, or whose layout cannot be told. Convert it with astype(float).',
     );

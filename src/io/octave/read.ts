@@ -1,12 +1,11 @@
 /** One variable of a file from Octave's `save`, whose type says how its numbers are laid out. */
 import { type DType, type Dense, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
+import { checkDeclaredSize, complexRefusal, overflowOf, pushCapped } from '../limits.js';
 import { type LineReader, errorAt, isComment, quote } from '../line-reader.js';
 import { pairParts } from '../notation.js';
 import { parseFiniteNumber, parseIndex } from '../numbers.js';
 import type { ReadMatrixOptions, Reading } from '../options.js';
-import { checkDeclaredSize, pushCapped } from '../size-limit.js';
 import { readTable } from '../table/read.js';
-import { complexRefusal, overflowOf } from '../target-type.js';
 import { type Variable, listVariables } from './variables.js';
 
 const NUMERIC_TYPE =
@@ -23,18 +22,18 @@ class Words {
   constructor(
     readonly lines: LineReader,
     private readonly variable: Variable,
-    private readonly skipped: string[],
   ) {}
 
   /** Undefined at the end. */
   next(): string | undefined {
+    const { lines, variable } = this;
     for (;;) {
       const word = this.#words.next().value?.[0];
       this.column++;
       if (word !== undefined) return word;
-      const line = this.lines.next();
+      const line = lines.next();
       if (line === undefined) return undefined;
-      if (isComment(line) || this.lines.lineNumber < this.variable.line) pushCapped(this.skipped, line);
+      if (isComment(line) || lines.lineNumber < variable.line) pushCapped(lines.passedOver, line);
       else this.#words = line.matchAll(WORD);
       this.column = 0;
     }
@@ -72,7 +71,7 @@ function shapeOf(variable: Variable, words: Words): [rows: number, cols: number]
   );
 }
 
-/** As in Octave, a step that misses the limit only by rounding still counts, and is held to the limit. */
+/** As in Octave, a step that passes the limit only by rounding still counts, and is clamped to it. */
 function readRange(words: Words, dtype: DType): Dense {
   const [base, limit, step] = [1, 2, 3].map((column) => parseFiniteNumber(words.take(column), words.lines));
   const steps = (limit - base) / step;
@@ -83,9 +82,9 @@ function readRange(words: Words, dtype: DType): Dense {
   const cols = Math.max(step === 0 ? Math.floor(limit) : steps < 0 ? 0 : last + 1, 0);
   checkDeclaredSize(1, cols);
   const matrix = zeros(1, cols, dtype);
-  const held = step > 0 ? Math.min : Math.max;
+  const clamp = step > 0 ? Math.min : Math.max;
   for (let j = 0; j < cols; j++) {
-    store(matrix, 0, j, [j === 0 || step === 0 ? base : held(base + j * step, limit)], words.lines);
+    store(matrix, 0, j, [j === 0 || step === 0 ? base : clamp(base + j * step, limit)], words.lines);
   }
   return matrix;
 }
@@ -174,7 +173,7 @@ export function readOctave(open: () => LineReader, options: ReadMatrixOptions): 
   if (hasPairs && !isComplex({ dtype })) throw errorAt(line, `the matrix ${complexRefusal(dtype)}`);
 
   const lines = open();
-  const words = new Words(lines, variable, lines.passedOver);
+  const words = new Words(lines, variable);
   const matrix = type.endsWith('range')
     ? readRange(words, dtype)
     : readEntries(variable, words, dtype, options.dtype !== undefined);

@@ -1,6 +1,6 @@
 /** The outline of a file from Octave's `save`: variables, each under comments such as "# type: matrix". */
+import { pushCapped } from '../limits.js';
 import { type LineReader, isComment } from '../line-reader.js';
-import { pushCapped } from '../size-limit.js';
 
 const KEYWORD = /^[#%]\s*(name|type|rows|columns|ndims|nnz|size|orient|length|elements):\s*(.*)/;
 const SIZE_KEYWORD = /^[#%]\s*(?:rows|columns|ndims|nnz|size|elements):/;

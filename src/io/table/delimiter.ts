@@ -1,13 +1,11 @@
 /** Finds what separates the cells, from the first lines of a table. */
-import { errorAt, quote } from '../line-reader.js';
 import type { ReadMatrixOptions } from '../options.js';
 import { isLabel, kindOf } from './cells.js';
-import { ENCLOSED, type Line, SPACES, splitLine } from './rows.js';
+import { ENCLOSED, type Line, SPACES, faultIn, splitLine } from './rows.js';
 
-/** On a tie the earlier wins, because the cells between those may hold the later ones. */
+/** On a tie the earlier wins, because a cell between tabs or semicolons may hold commas or spaces. */
 const CANDIDATES = ['\t', ';', '|', ',', SPACES];
 const EXCEL_DECLARATION = /^\s*"?sep=(.)"?\W*$/i;
-const BAD_COMMA_ADVICE = "Pass { delimiter: ',' } if the commas separate cells.";
 
 /** One line of a column of numbers with a comma in them: 1,234 or 1,05. */
 const ONE_NUMBER_WITH_COMMA = /^-?(?:[1-9]\d?,\d{3}(?:\.\d+)?|\d+,0\d+)$/;
@@ -40,9 +38,9 @@ function checkNotInsideNumbers(sample: readonly Line[], delimiter: string): void
       (line, i) => ONE_NUMBER_WITH_COMMA.test(texts[i]) && (isGrouped || /,0/.test(texts[i])),
     );
     if (isPairs && odd && !hasTwoHeadings) {
-      throw errorAt(
-        odd.number,
-        `${quote(odd.text.trim())} is ambiguous: it may be two cells, or one number whose comma marks decimals or groups thousands. ${BAD_COMMA_ADVICE} If not, pass { delimiter: ';' } with { decimal: ',' } or { decimal: '.' }.`,
+      throw faultIn(
+        odd,
+        `is ambiguous: it may be two cells, or one number whose comma marks decimals or groups thousands. Pass { delimiter: ',' } if the commas separate cells. If not, pass { delimiter: ';' } with { decimal: ',' } or { decimal: '.' }.`,
       );
     }
     const spaced = fitting.filter((line) => fits(line, SPACES));
@@ -50,9 +48,9 @@ function checkNotInsideNumbers(sample: readonly Line[], delimiter: string): void
       spaced.length === fitting.length && spaced.some((line) => /\d \d/.test(unquoted(line)));
     const twoWay = isAllSpaced ? spaced[0] : spaced.find((line) => splitLine(line, SPACES).width > 2);
     if (twoWay) {
-      throw errorAt(
-        twoWay.number,
-        `${quote(twoWay.text.trim())} is ambiguous: either the commas or the spaces separate its cells. Pass { delimiter: ',' } or { delimiter: ' ' }.`,
+      throw faultIn(
+        twoWay,
+        `is ambiguous: either the commas or the spaces separate its cells. Pass { delimiter: ',' } or { delimiter: ' ' }.`,
       );
     }
   }
@@ -64,22 +62,17 @@ function checkNotInsideNumbers(sample: readonly Line[], delimiter: string): void
   const isPadded = fitting.some((line) => /^\s*0\d/.test(line.text));
   const odd = isPadded ? undefined : fitting.find((line) => splitThousands.test(unquoted(line).trim()));
   if (odd) {
-    throw errorAt(
-      odd.number,
-      `${quote(odd.text.trim())} is ambiguous: "${delimiter}" seems both to separate cells and to group thousands. Save it without the grouping, or pass { delimiter: '${delimiter}' } if each group is a cell.`,
+    throw faultIn(
+      odd,
+      `is ambiguous: "${delimiter}" seems both to separate cells and to group thousands. Save it without the grouping, or pass { delimiter: '${delimiter}' } if each group is a cell.`,
     );
   }
 }
 
-export function findDelimiter(
-  sample: readonly Line[],
-  { delimiter, format, decimal }: ReadMatrixOptions,
-): string {
-  const given =
-    delimiter ??
-    (format === 'tsv'
-      ? '\t'
-      : EXCEL_DECLARATION.exec(sample.find(({ text }) => text.trim())?.text ?? '')?.[1]);
+export function findDelimiter(sample: readonly Line[], options: ReadMatrixOptions): string {
+  const { delimiter, format, decimal } = options;
+  const firstLine = sample.find(({ text }) => text.trim())?.text ?? '';
+  const given = delimiter ?? (format === 'tsv' ? '\t' : EXCEL_DECLARATION.exec(firstLine)?.[1]);
   if (given !== undefined) return given;
   const commaMaySeparate = decimal !== ',' || sample.some(({ text }) => /",|,"/.test(text));
   const candidates = CANDIDATES.filter((candidate) => candidate !== ',' || commaMaySeparate);

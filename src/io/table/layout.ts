@@ -1,10 +1,10 @@
-/** Tells the titles, the header and the row labels from the numbers, by the first rows of a table. */
+/** Finds a table's titles, header and row labels from a sample of its first rows. */
 import { errorAt, quote } from '../line-reader.js';
 import { isNumber } from '../notation.js';
 import { formatReal } from '../numbers.js';
 import type { ReadMatrixOptions } from '../options.js';
 import { countsFrom, isLabel, isYear, kindOf, mayNameColumns } from './cells.js';
-import { type Row, SPACES, splitLine } from './rows.js';
+import { type Row, SPACES, faultIn, splitLine } from './rows.js';
 
 export interface Layout {
   /** The rows of the sample that hold the matrix; those before them are the header and titles. */
@@ -12,7 +12,7 @@ export interface Layout {
   readonly header: Row | undefined;
   /** The cells of each row, its label included. */
   readonly width: number;
-  /** `'words'`: known only by their not being numbers, so that a number among them is a fault. */
+  /** `'words'`: the labels were inferred from being text, so a number among them is an error. */
   readonly rowLabels: 'none' | 'words' | 'any';
 }
 
@@ -53,14 +53,14 @@ function isAnnotated(row: Row, model: Row, delimiter: string): boolean {
   return filled(model).every((cell, j) => kindOf(cell) === kindOf(cells[j] ?? ''));
 }
 
-/** The number of rows above the numbers. One with figures in it counts only if it cannot be a faulty row. */
+/** Counts the rows above the data. One that holds numbers counts only if it cannot be a faulty data row. */
 function countTitles(rows: readonly Row[], delimiter: string): number {
   const model = rows.findLast((row) => hasNumber(row) && !row.cells.slice(1).some(isLabel));
   const isTitle = (row: Row, i: number): boolean => {
     if (SCALE_FACTOR.test(row.text)) {
-      throw errorAt(
-        row.number,
-        `${quote(row.text.trim())} scales a display that has lost digits. Copy mat2str(A, 17) instead, or save the matrix with writematrix.`,
+      throw faultIn(
+        row,
+        `scales a display that has lost digits. Copy mat2str(A, 17) instead, or save the matrix with writematrix.`,
       );
     }
     if (model && row.number < model.number && isAnnotated(row, model, delimiter)) {
@@ -81,7 +81,7 @@ function countTitles(rows: readonly Row[], delimiter: string): number {
   throw errorAt(rows[0].number, `the file has no numbers; it begins ${quote(rows[0].text.trim())}.`);
 }
 
-/** A header of numbers shows by the corner that it leaves free above the row labels. */
+/** A numeric header is recognized by its empty or missing cell above the row labels. */
 function isHeaderOfNumbers(first: Row, below: readonly Row[]): boolean {
   const index = firstColumn(below);
   if (index.length === 0 || index.includes('')) return false;
@@ -96,11 +96,11 @@ function isHeaderOfNumbers(first: Row, below: readonly Row[]): boolean {
   return isMirrored || (isIndex(index) && (isRun || index.length > 2));
 }
 
-/** Programs that quote text and not numbers show in that way that "400","450" are names. */
+/** Quoted numbers such as "400","450" above unquoted ones are column names. */
 function isQuotedHeader(first: Row, below: readonly Row[], delimiter: string): boolean {
   const hasBareNumber = (row: Row): boolean =>
     hasNumber(splitLine({ ...row, text: row.text.replace(/"[^"]*"|(?<!\w)'[^']*'/g, '""') }, delimiter));
-  // A number such as "1,5" needs its quotes, so they say nothing. Nor do those of a row's label.
+  // A number such as "1,5" needs its quotes, so they are no evidence. Nor are those of a row's label.
   const hasNeedlessQuotes = ({ text, width, cells }: Row): boolean =>
     [...text.matchAll(/(?<!\w)(["'])\s*([^"',\s]+)\s*\1/g)].some(
       ({ 2: cell, index }) =>
@@ -119,12 +119,6 @@ function findHeaderOfWords(above: readonly Row[]): Row | undefined {
   const [last, before] = above.filter((row) => !RULE.test(row.text)).reverse();
   if (last?.width === 1 && before?.cells[0] === '' && before.width > 1) return before;
   return last && isWords(last) && !INTRODUCTION.test(last.text) ? last : undefined;
-}
-
-/** Empty cells at the end of the first row are trailing separators, unless other rows have numbers there. */
-function widthOf(body: readonly Row[], keepsEmptyCells: boolean): number {
-  const { cells } = body[0];
-  return keepsEmptyCells ? cells.length : Math.min(cells.length, Math.max(...body.map((row) => row.width)));
 }
 
 /** R quotes the names of its rows, and not its numbers. */
@@ -146,9 +140,9 @@ function isOverIndex(words: Row, body: readonly Row[], delimiter: string): boole
   const isAligned = /^\s/.test(words.text) && !/^\s/.test(body[0].text);
   if (isNumbered && (!isSentence || isAligned || filled(words).every((name) => MADE_UP_NAME.test(name))))
     return true;
-  throw errorAt(
-    words.number,
-    `${quote(words.text.trim())} is one cell shorter than the rows below it, whose first cells may be labels or entries. Pass { rowLabels: true } or { rowLabels: false }.`,
+  throw faultIn(
+    words,
+    `is one cell shorter than the rows below it, whose first cells may be labels or entries. Pass { rowLabels: true } or { rowLabels: false }.`,
   );
 }
 
@@ -156,7 +150,6 @@ function isOverIndex(words: Row, body: readonly Row[], delimiter: string): boole
 export function findLayout(rows: readonly Row[], delimiter: string, options: ReadMatrixOptions): Layout {
   const titles = countTitles(rows, delimiter);
   const [first, ...below] = rows.slice(titles);
-  const keepsEmptyCells = options.fill !== undefined;
   const words = options.header === false ? undefined : findHeaderOfWords(rows.slice(0, titles));
   const isNamedByWords = words && words.width > first.width - 2 && (words.width > 1 || first.width === 1);
   const isRightBelowWords = words?.width === first.width && words.number === first.number - 1;
@@ -168,19 +161,20 @@ export function findLayout(rows: readonly Row[], delimiter: string, options: Rea
     throw errorAt(first.number, 'there are no rows below this header.');
 
   const body = isFirstHeader ? below : [first, ...below];
-  const width = widthOf(body, keepsEmptyCells);
+  // Without `fill`, cells that are empty at the end of every row are trailing separators.
+  const widest = options.fill === undefined ? Math.max(...body.map((row) => row.width)) : Infinity;
+  const width = Math.min(body[0].cells.length, widest);
   let header = isFirstHeader ? first : words;
-  if (header && header.width > width && (isFirstHeader || !isProse(header, body[0], delimiter))) {
-    if (isFirstHeader || body[0].number === header.number + 1) {
-      const fault =
-        body[0].cells.length > width
-          ? `the cell in column ${width + 1} is empty`
-          : `this row has ${width} cells`;
-      throw errorAt(
-        body[0].number,
-        `${fault}, but the header on line ${header.number} names ${header.width} columns. If that line is not a header, pass { header: false }.`,
-      );
-    }
+  const isOverBody = (row: Row): boolean =>
+    isFirstHeader || (!isProse(row, body[0], delimiter) && body[0].number === row.number + 1);
+  if (header && header.width > width && isOverBody(header)) {
+    const { cells, number } = body[0];
+    const fault =
+      cells.length > width ? `the cell in column ${width + 1} is empty` : `this row has ${width} cells`;
+    throw errorAt(
+      number,
+      `${fault}, but the header on line ${header.number} names ${header.width} columns. If that line is not a header, pass { header: false }.`,
+    );
   }
 
   let rowLabels: Layout['rowLabels'] = 'none';
@@ -216,9 +210,9 @@ export function checkFirstRowIsData({ body, header, rowLabels }: Layout, rows: n
   if (hasLabels && goesOn) return;
   const isUnexplained = !goesOn && (isYear(names[0]) || (cols > 2 && rows !== cols && names[0] === '0'));
   if (!(isRestSquare || isRestFractions || isUnexplained)) return;
-  throw errorAt(
-    body[0].number,
-    `${quote(body[0].text.trim())} is ambiguous: it may be a header that numbers the columns, or the first row of the matrix. Pass { header: true } or { header: false }.`,
+  throw faultIn(
+    body[0],
+    `is ambiguous: it may be a header that numbers the columns, or the first row of the matrix. Pass { header: true } or { header: false }.`,
   );
 }
 
@@ -238,8 +232,8 @@ export function checkNoSizeLine({ body, header, rowLabels }: Layout, rows: numbe
   const isLikely = isSpaced && !header && stated === `${rows - 1} 2` && cells.some(isDecimal);
   const isSize = [`${rows - 1}`, `${rows - 1} 2`, `2 ${rows - 1}`].includes(stated);
   if (!isLikely && !(isSize && cells.every(isDecimal) && !isAsWritten)) return;
-  throw errorAt(
-    body[0].number,
-    `${quote(body[0].text.trim())} is ambiguous: it may be a size line, or the first row of the matrix. Pass { skipLines: ${body[0].number} } to drop it, or { header: false } to keep it.`,
+  throw faultIn(
+    body[0],
+    `is ambiguous: it may be a size line, or the first row of the matrix. Pass { skipLines: ${body[0].number} } to drop it, or { header: false } to keep it.`,
   );
 }

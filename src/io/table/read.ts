@@ -1,32 +1,27 @@
 /** Delimited text: CSV, TSV, cells pasted from a spreadsheet, and columns aligned with spaces. */
 import { zeros } from '../../matrix/dtype.js';
 import type { ParseError } from '../../matrix/errors.js';
-import { checkEntryCount } from '../census.js';
 import { Entries } from '../entries.js';
+import { checkDeclaredSize, pushCapped } from '../limits.js';
 import { type LineReader, errorAt, quote } from '../line-reader.js';
 import { Notation, isNumber } from '../notation.js';
 import type { ReadMatrixOptions, Reading, Skipped } from '../options.js';
-import { checkDeclaredSize, pushCapped } from '../size-limit.js';
+import { checkEntryCount } from '../size-checks.js';
 import { isLabel } from './cells.js';
 import { findDelimiter } from './delimiter.js';
 import { type Layout, checkFirstRowIsData, checkNoSizeLine, findLayout } from './layout.js';
-import { type Line, type Row, SPACES, markProse, splitLine, tableLines } from './rows.js';
+import { type Line, type Row, SPACES, faultIn, markProse, splitLine, tableLines } from './rows.js';
 import { isWide, readWide, tooWide } from './wide.js';
 import { EMPTY_SHAPE } from './write.js';
 
-/** The layout is judged by the lines up to so many rows of numbers; fewer, if they are long. */
-const SAMPLE = {
-  lines: 1000,
-  numberRows: 32,
-  fewestNumberRows: 4,
-  characters: 1 << 17,
-  mostCharacters: 1 << 23,
-};
+/** The layout is judged from a sample of this many rows of numbers, or of fewer if they are long. */
+const NUMBER_ROWS = { usual: 32, least: 4 };
+const SAMPLE = { lines: 1000, characters: 1 << 17, mostCharacters: 1 << 23 };
 const NUMBER_ROW = /\d["']?[\s,;|]{1,40}["'(]?[-+−]?\.?\d/;
-/** pandas writes a missing value in a lone column so, lest it be taken for a blank row. */
+/** pandas writes "" for a missing value in a one-column table, to tell it from a blank line. */
 const MISSING_ALONE = /^\s*" *"\s*$/;
 
-/** A wide line ends the sample. */
+/** The first lines of the table. One of over a million cells ends the sample. */
 function takeSample(source: Iterator<Line, void>, delimiter: string | undefined): Line[] {
   const sample: Line[] = [];
   let numberRows = 0;
@@ -35,9 +30,9 @@ function takeSample(source: Iterator<Line, void>, delimiter: string | undefined)
     sample.push(step.value);
     characters += step.value.text.length;
     if (NUMBER_ROW.test(step.value.text)) numberRows++;
-    const enough = characters > SAMPLE.characters ? SAMPLE.fewestNumberRows : SAMPLE.numberRows;
+    const enough = characters > SAMPLE.characters ? NUMBER_ROWS.least : NUMBER_ROWS.usual;
     if (numberRows >= enough || sample.length >= SAMPLE.lines || isWide(step.value, delimiter)) break;
-    if (characters > SAMPLE.mostCharacters && sample.length > 2 * SAMPLE.fewestNumberRows) break;
+    if (characters > SAMPLE.mostCharacters && sample.length > 2 * NUMBER_ROWS.least) break;
   }
   return sample;
 }
@@ -73,7 +68,7 @@ function ragged(row: Row, { body, width }: Layout, delimiter: string): ParseErro
   );
 }
 
-/** The comment that `writeMatrix` gives a matrix with no entries is all that such a table holds. */
+/** Reads the comment that `writeMatrix` writes for an empty matrix. Any other table without cells is an error. */
 function readEmpty(comments: readonly Line[], lines: LineReader, options: ReadMatrixOptions): Reading {
   const shape = comments.length === 1 ? EMPTY_SHAPE.exec(comments[0].text.trim()) : null;
   const [rows, cols] = [Number(shape?.[1]), Number(shape?.[2])];
@@ -103,9 +98,9 @@ function checkNoRowIsComment(comments: readonly Line[], { width }: Layout, delim
     return row.width === width && row.cells.slice(1, width).every(isNumber);
   });
   if (!lost) return;
-  throw errorAt(
-    lost.number,
-    `${quote(lost.text.trim())} is ambiguous: it may be a comment or a labelled row. Remove it, or put its label in quotes.`,
+  throw faultIn(
+    lost,
+    `is ambiguous: it may be a comment or a labelled row. Remove it, or put its label in quotes.`,
   );
 }
 
@@ -113,30 +108,24 @@ function addCells(row: Row, layout: Layout, entries: Entries, { fill }: ReadMatr
   const { cells, number } = row;
   const isFirst = number <= layout.body[0].number && !layout.header;
   for (let j = layout.rowLabels === 'none' ? 0 : 1; j < layout.width; j++) {
-    if (cells[j] === '' && fill !== undefined) entries.addValue(fill, number, j + 1);
-    else if (cells[j] === '') {
+    const cell = cells[j];
+    if (cell === '' && fill !== undefined) entries.addValue(fill, number, j + 1);
+    else if (cell === '') {
       const advice = isFirst && j === 0 ? ', or { header: true } if this row is a header' : '';
       throw errorAt(
         number,
         `the cell in column ${j + 1} is empty. Fill it in, or pass { fill: 0 }${advice}.`,
       );
-    } else if (isFirst && isLabel(cells[j])) {
-      throw errorAt(
-        number,
-        `${quote(cells[j])} in column ${j + 1} is not a number. If this row is a header, pass { header: true }; if a title, { skipLines: ${number} }.`,
-      );
-    } else if (
-      number === layout.body[0].number &&
-      j === 0 &&
-      /^\d.*\p{L}/u.test(cells[j]) &&
-      !isNumber(cells[j])
-    ) {
+    } else if (isFirst && isLabel(cell)) {
+      const advice = `If this row is a header, pass { header: true }; if a title, { skipLines: ${number} }.`;
+      throw errorAt(number, `${quote(cell)} in column ${j + 1} is not a number. ${advice}`);
+    } else if (j === 0 && number === layout.body[0].number && /^\d.*\p{L}/u.test(cell) && !isNumber(cell)) {
       const advice = isFirst ? '; if this row is a header, { header: true }' : '';
       throw errorAt(
         number,
-        `${quote(cells[j])} in column 1 is not a number. If that column holds labels, pass { rowLabels: true }${advice}.`,
+        `${quote(cell)} in column 1 is not a number. If that column holds labels, pass { rowLabels: true }${advice}.`,
       );
-    } else entries.add(cells[j], number, j + 1);
+    } else entries.add(cell, number, j + 1);
   }
 }
 
@@ -160,12 +149,8 @@ function readWith(notation: Notation, lines: LineReader, options: ReadMatrixOpti
   const delimiter = findDelimiter(sample, options);
   const split = sample.map((line) => splitLine(line, delimiter)).filter((row) => row.width > 0);
   if (split.length === 0) return readEmpty([], lines, options);
-  if (
-    options.header &&
-    MISSING_ALONE.test(sample[0].text) &&
-    split[0].width === 1 &&
-    isNumber(split[0].cells[0])
-  ) {
+  const isLoneNumber = split[0].width === 1 && isNumber(split[0].cells[0]);
+  if (options.header && isLoneNumber && MISSING_ALONE.test(sample[0].text)) {
     split.unshift({ ...sample[0], cells: [''], width: 1 });
   }
   const margin = options.fill === undefined ? marginOf(split) : 0;
@@ -174,12 +159,8 @@ function readWith(notation: Notation, lines: LineReader, options: ReadMatrixOpti
   const { body, header, width } = layout;
   const above = top.filter((row) => row.number < body[0].number);
   const cols = layout.rowLabels === 'none' ? width : width - 1;
-  checkEntryCount(
-    lines,
-    delimiter,
-    width - cols,
-    above.reduce((sum, row) => sum + row.width, 0),
-  );
+  const cellsAbove = above.reduce((sum, row) => sum + row.width, 0);
+  checkEntryCount(lines, delimiter, width - cols, cellsAbove);
   // Empty cells below the header are part of the data; those below a title only set it apart.
   const start = header?.number ?? (above.length > 0 ? body[0].number - 1 : 0);
 

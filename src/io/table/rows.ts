@@ -1,9 +1,10 @@
 /** From the lines of a table to its cells. */
 import Papa from 'papaparse';
+import type { ParseError } from '../../matrix/errors.js';
 import { joinComplex } from '../brackets.js';
-import { type LineReader, errorAt, isComment } from '../line-reader.js';
+import { pushCapped } from '../limits.js';
+import { type LineReader, errorAt, isComment, quote } from '../line-reader.js';
 import { pairParts } from '../notation.js';
-import { pushCapped } from '../size-limit.js';
 
 /** The delimiter that stands for any run of white space. */
 export const SPACES = ' ';
@@ -14,9 +15,9 @@ const MOST_LINES_IN_A_CELL = 16;
 const GAP = /(?:[^\S\u00a0\u2009\u202f]|(?<!\d)\s|\s(?!\d{3}(?!\d)))+/;
 /** A complex number in parentheses, whose comma and spaces separate nothing. */
 export const ENCLOSED = /\([\d .+\-−adefin]+(?:,[\d .+\-−adefin]+|[ij] *)\)/gi;
-/** Unicode keeps these two for a program's own use, so they can stand in for that comma and those spaces. */
+/** Unicode noncharacters, which replace that comma and those spaces while a line is split. */
 const [HIDDEN_COMMA, HIDDEN_SPACE] = ['\ufdd0', '\ufdd1'];
-/** Without parentheses, padding beside a plus shows that a field width has spread out each complex number. */
+/** Spaces beside a plus, as in 1.0+  2.0j, show that complex numbers were padded to a field width. */
 const PADDED_PLUS = /[\d.](?:\+ +[+-]?| +\+(?: +-)?)[\d.]+(?:e[+-]?\d+)? *j/i;
 const SPREAD_IMAGINARY = /(?<=[\d.]) *(?:\+ *)?([+-]) *([\d.]+(?:e[+-]?\d+)?) *j/gi;
 
@@ -32,6 +33,11 @@ export interface Row extends Line {
   readonly cells: string[];
   /** The cells up to the last one that is not empty. */
   readonly width: number;
+}
+
+/** An error whose message quotes the line, and goes on with `cause`. */
+export function faultIn({ text, number }: Line, cause: string): ParseError {
+  return errorAt(number, `${quote(text.trim())} ${cause}`);
 }
 
 function hasOpenQuote(text: string): boolean {
@@ -79,7 +85,7 @@ function splitPlain(text: string, delimiter: string): string[] {
   return cells;
 }
 
-/** Where the table's last row has no (re,im), one among words is not taken for a number. */
+/** Marks lines with both words and an (a,b) as prose, unless the last row has such complex pairs too. */
 export function markProse(sample: readonly Line[]): readonly Line[] {
   const hasPair = ({ text }: Line): boolean => text.match(ENCLOSED)?.some(pairParts) ?? false;
   if (hasPair(sample.findLast(({ text }) => /\d/.test(text)) ?? sample[0])) return sample;
@@ -100,7 +106,7 @@ export function splitLine({ text, number, isProse }: Line, delimiter: string): R
   let cells = (text.includes('"') && splitQuoted(hidden, delimiter)) || splitPlain(hidden, delimiter);
   if (hidden !== text)
     cells = cells.map((cell) => cell.replaceAll(HIDDEN_COMMA, ',').replaceAll(HIDDEN_SPACE, ' '));
-  // With a space after it, (3,2) is no number.
+  // A trailing space keeps (3,2) from being read as a number.
   if (isProse) cells = cells.map((cell) => (pairParts(cell) ? `${cell} ` : cell));
   // A spreadsheet marks a number that it holds as text with a leading apostrophe.
   if (text.includes("'")) cells = cells.map((cell) => cell.replace(/^'([^']+)'?$/, '$1'));

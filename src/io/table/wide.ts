@@ -1,11 +1,12 @@
 /** Rows of over a million cells. As strings those would fill the heap, so they are read a slice at a time. */
 import type { Dense } from '../../matrix/dtype.js';
 import { TooLargeError } from '../../matrix/errors.js';
-import { checkEntryCount } from '../census.js';
 import { Entries } from '../entries.js';
+import { hasMatches } from '../limits.js';
 import { type LineReader, errorAt } from '../line-reader.js';
 import type { Notation } from '../notation.js';
 import type { ReadMatrixOptions } from '../options.js';
+import { checkEntryCount } from '../size-checks.js';
 import { isLabel, mayNameColumns } from './cells.js';
 import { findDelimiter } from './delimiter.js';
 import { type Line, SPACES, splitLine } from './rows.js';
@@ -17,8 +18,7 @@ const SLICE_LENGTH = 2 ** 14;
 export function isWide({ text }: Line, delimiter = ','): boolean {
   if (text.length <= MOST_CELLS) return false;
   const gaps = new RegExp(` *[,;|\\t\\${delimiter}] *|\\s+|\\)\\(|""`, 'g');
-  for (let count = 0; count < MOST_CELLS; count++) if (!gaps.test(text)) return false;
-  return true;
+  return hasMatches(text, gaps, MOST_CELLS);
 }
 
 export function tooWide({ number }: Line): TooLargeError {

@@ -1,8 +1,8 @@
-/** Quick passes over a huge text that keep none of it, so that one past a limit is refused before it takes memory. */
+/** Counting passes over a huge text, which refuse one that is past a limit before it takes memory. */
 import { TooLargeError } from '../matrix/errors.js';
 import { decodeInPieces } from './decode.js';
+import { LONGEST_STRING, MOST_ENTRIES, tooManyEntries } from './limits.js';
 import type { LineReader } from './line-reader.js';
-import { LONGEST_STRING, MOST_ENTRIES, tooManyEntries } from './size-limit.js';
 
 const [OTHER, DIGIT, SEPARATOR, LINE_END, COMMENT, OPEN, CLOSE, QUOTE, UNIT] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
 
@@ -24,12 +24,12 @@ export function checkStringLength(content: string | Uint8Array, isWhole: boolean
 }
 
 /**
- * Counts the cells that have a digit, and never too many: the reader has the last word. `labels` is the
+ * Throws if a lower bound on the entries, the cells that have a digit, is past the limit. `labels` is the
  * number of cells on each line that are not entries, and `above` the number in titles and the header.
  */
 export function checkEntryCount(lines: LineReader, separators: string, labels = 0, above = 0): void {
   // An entry takes a digit and a separator.
-  if (lines.length <= 2 * MOST_ENTRIES) return;
+  if (lines.content.length <= 2 * MOST_ENTRIES) return;
   const hasSpaces = separators.includes(' ');
   const kinds = new Uint8Array(2 ** 16);
   const members = ['', '0123456789', separators + (hasSpaces ? '\t' : ''), '\r\n', '#%/', '(', ')', '"'];
