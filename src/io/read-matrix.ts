@@ -31,7 +31,7 @@ function readBlob(blob: Blob): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve(reader.result);
-    reader.onerror = () => reject(reader.error as DOMException);
+    reader.onerror = () => reject(reader.error ?? new Error('The Blob could not be read.'));
     reader.readAsArrayBuffer(blob);
   });
 }

@@ -6,7 +6,7 @@ import { parseFiniteNumber, parseIndex } from '../numbers.js';
 import type { Reading } from '../options.js';
 import { type Header, nextWords, readHeader } from './header.js';
 
-type Place = readonly [row: number, column: number];
+type Place = Readonly<{ i: number; j: number }>;
 
 function parseValue(token: string, { field }: Header, lines: LineReader): number {
   const value = parseFiniteNumber(token, lines);
@@ -18,7 +18,13 @@ function parseValue(token: string, { field }: Header, lines: LineReader): number
 const MIRROR = { symmetric: [1, 1], 'skew-symmetric': [-1, -1], hermitian: [1, -1] } as const;
 
 /** Adds the value that `tokens` spell at (i, j), and mirrors it if the symmetry says so. */
-function accumulate(matrix: Dense, header: Header, [i, j]: Place, tokens: string[], lines: LineReader): void {
+function accumulate(
+  matrix: Dense,
+  header: Header,
+  { i, j }: Place,
+  tokens: string[],
+  lines: LineReader,
+): void {
   const { data, cols } = matrix;
   const { symmetry } = header;
   const parts = partsOf(matrix);
@@ -47,10 +53,10 @@ function coordinatePlaces({ rows, cols, symmetry }: Header, lines: LineReader): 
   return (words) => {
     const i = parseIndex(words[0], 'the row index', rows, lines);
     const j = parseIndex(words[1], 'the column index', cols, lines);
-    if (symmetry === 'general' || i === j) return [i, j];
+    if (symmetry === 'general' || i === j) return { i, j };
     // Mirroring a file that lists both triangles would double its entries.
     triangle ??= { isLower: i > j, firstLine: lines.lineNumber };
-    if (triangle.isLower === i > j) return [i, j];
+    if (triangle.isLower === i > j) return { i, j };
     throw lines.error(
       `this entry and the one on line ${triangle.firstLine} are in opposite triangles, but a ${symmetry} file lists only one. Remove one triangle, or change the banner to general.`,
     );
@@ -61,10 +67,10 @@ function coordinatePlaces({ rows, cols, symmetry }: Header, lines: LineReader): 
 function arrayPlaces({ rows, symmetry }: Header): () => Place {
   let [i, j] = [rows, -1];
   return () => {
-    if (++i < rows) return [i, j];
+    if (++i < rows) return { i, j };
     j++;
     i = symmetry === 'general' ? 0 : symmetry === 'skew-symmetric' ? j + 1 : j;
-    return [i, j];
+    return { i, j };
   };
 }
 
