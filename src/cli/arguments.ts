@@ -48,13 +48,11 @@ const FLAGS = {
 /** As a file's name: standard input, or standard output. */
 export const STANDARD = '-';
 
-/** `'trial'` is what runs when no command is named. */
-export type CommandName = keyof typeof OPERANDS | 'trial';
-
 export interface Request {
-  readonly command: CommandName;
+  /** `'trial'` is what runs when no command is named. */
+  readonly command: keyof typeof OPERANDS | 'trial';
   readonly files: readonly string[];
-  /** Standard input stands in for a file that was not named. */
+  /** The operand that was not named, and so is read from standard input. */
   readonly missingOperand: string | undefined;
   readonly output: string;
   readonly left: string | undefined;
@@ -66,30 +64,26 @@ export interface Request {
   readonly reading: ReadMatrixOptions;
 }
 
-function oneOf<Choice extends string>(
-  flag: string,
-  value: string | undefined,
-  choices: readonly Choice[],
-): Choice | undefined {
-  const choice = choices.find((candidate) => candidate === value);
-  if (choice || value === undefined) return choice;
-  throw new ArgumentError(`--${flag} must be one of ${choices.join(', ')}, but is "${value}".`);
+type Values = Partial<Record<keyof typeof FLAGS, string | boolean>>;
+
+function oneOf<Choice>(values: Values, flag: keyof Values, choices: readonly Choice[]): Choice | undefined {
+  const choice = choices.find((candidate) => candidate === values[flag]);
+  if (choice || values[flag] === undefined) return choice;
+  throw new ArgumentError(`--${flag} must be one of ${choices.join(', ')}, but is "${values[flag]}".`);
 }
 
-function numberOf(
-  flag: string,
-  value: string | undefined,
-  kind: 'number' | 'whole number',
-): number | undefined {
-  if (value === undefined) return undefined;
-  const number = value.trim() === '' ? NaN : Number(value);
+function numberOf(values: Values, flag: keyof Values, kind: 'number' | 'whole number'): number | undefined {
+  const text = values[flag];
+  if (typeof text !== 'string') return undefined;
+  const number = text.trim() === '' ? NaN : Number(text);
   if (kind === 'number' ? Number.isFinite(number) : Number.isInteger(number) && number >= 0) return number;
-  throw new ArgumentError(`--${flag} must be a ${kind}, but is "${value}".`);
+  throw new ArgumentError(`--${flag} must be a ${kind}, but is "${text}".`);
 }
 
-function yesOrNo(flag: string, yes: boolean | undefined, no: boolean | undefined): boolean | undefined {
+function yesOrNo(values: Values, flag: 'header' | 'row-labels'): boolean | undefined {
+  const [yes, no] = [values[flag], values[`no-${flag}`]];
   if (yes && no) throw new ArgumentError(`--${flag} and --no-${flag} contradict each other.`);
-  return no ? false : yes;
+  return yes || no ? !no : undefined;
 }
 
 function isCommand(word: string | undefined): word is keyof typeof OPERANDS {
@@ -137,35 +131,35 @@ export function parseArguments(typed: string[]): Request | 'help' | 'version' {
     throw new ArgumentError('--left and --right are options of svd alone.');
   }
   if ([output, left, right].includes('')) throw new ArgumentError("An output's name is empty.");
-  const dtype = oneOf('dtype', values.dtype, DTYPES);
+  const dtype = oneOf(values, 'dtype', DTYPES);
   return {
     ...operands,
     output,
     left,
     right,
-    format: oneOf('format', values.format, FORMATS),
+    format: oneOf(values, 'format', FORMATS),
     wantsJson: values.json ?? false,
     mayReplaceInput: values.force ?? false,
     computing: {
-      backend: oneOf('backend', values.backend, BACKENDS),
+      backend: oneOf(values, 'backend', BACKENDS),
       dtype,
       allowIllConditioned: values['allow-ill-conditioned'],
     },
     reading: {
-      format: oneOf('input-format', values['input-format'], FORMATS),
+      format: oneOf(values, 'input-format', FORMATS),
       dtype,
       delimiter: DELIMITER_NAMES.get(delimiter ?? '') ?? delimiter,
-      decimal: oneOf('decimal', values.decimal, ['.', ',']),
-      header: yesOrNo('header', values.header, values['no-header']),
-      rowLabels: yesOrNo('row-labels', values['row-labels'], values['no-row-labels']),
-      fill: numberOf('fill', values.fill, 'number'),
-      skipLines: numberOf('skip-lines', values['skip-lines'], 'whole number'),
-      maxUnpackedBytes: numberOf('max-unpacked-bytes', values['max-unpacked-bytes'], 'whole number'),
+      decimal: oneOf(values, 'decimal', ['.', ',']),
+      header: yesOrNo(values, 'header'),
+      rowLabels: yesOrNo(values, 'row-labels'),
+      fill: numberOf(values, 'fill', 'number'),
+      skipLines: numberOf(values, 'skip-lines', 'whole number'),
+      maxUnpackedBytes: numberOf(values, 'max-unpacked-bytes', 'whole number'),
     },
   };
 }
 
-/** The library's advice names its options; the command's user needs the flags. */
+/** Rewrites the library's options in a message, such as { header: true }, as flags. */
 export function inTermsOfFlags(message: string): string {
   const flagOf = (option: string): string => option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   return message

@@ -1,4 +1,4 @@
-/** Writes results so that a file is either whole or as it was. */
+/** Writes the outputs. A file is replaced atomically, so a failure leaves the old one. */
 import { randomUUID } from 'node:crypto';
 import { createWriteStream, fchmodSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -10,64 +10,47 @@ import { codeOf, fileFault } from './file-faults.js';
 
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-export interface Output {
-  readonly destination: Destination;
+export interface Output extends Destination {
   readonly pieces: Iterable<Uint8Array>;
 }
 
-function pour({ destination, pieces }: Output, sink: Writable): Promise<void> {
-  return destination.isGzipped ? pipeline(pieces, createGzip(), sink) : pipeline(pieces, sink);
+type FileOutput = Output & { readonly path: string };
+
+function writeTo(sink: Writable, { pieces, isGzipped }: Output): Promise<void> {
+  return isGzipped ? pipeline(pieces, createGzip(), sink) : pipeline(pieces, sink);
 }
 
-/** Calls `cleanUp` when `work` is over, or before a signal ends the process. */
-async function withCleanUp(cleanUp: () => void, work: () => Promise<void>): Promise<void> {
-  const finish = (signal?: NodeJS.Signals): void => {
-    cleanUp();
-    for (const name of ENDING_SIGNALS) process.off(name, finish);
+/** Writes each to a temporary file in its folder, and renames them only when all are complete. */
+async function replaceFiles(outputs: readonly FileOutput[]): Promise<void> {
+  const drafts = outputs.map(({ path }) => join(dirname(path), `.webgpu-linalg-${randomUUID()}.tmp`));
+  const cleanUp = (signal?: NodeJS.Signals): void => {
+    for (const draft of drafts) rmSync(draft, { force: true });
+    for (const name of ENDING_SIGNALS) process.off(name, cleanUp);
     if (signal) process.kill(process.pid, signal);
   };
-  for (const name of ENDING_SIGNALS) process.on(name, finish);
+  for (const name of ENDING_SIGNALS) process.on(name, cleanUp);
+  let i = 0;
   try {
-    await work();
+    for (; i < outputs.length; i++) {
+      // Opened synchronously, so that the file cannot be created after a signal's clean-up.
+      const fd = openSync(drafts[i], 'wx');
+      const { existing } = outputs[i];
+      if (existing) fchmodSync(fd, existing.mode);
+      await writeTo(createWriteStream(drafts[i], { fd, flush: true }), outputs[i]);
+    }
+    for (i = 0; i < outputs.length; i++) renameSync(drafts[i], outputs[i].path);
+  } catch (cause) {
+    throw fileFault('write', outputs[i].path, cause);
   } finally {
-    finish();
+    cleanUp();
   }
 }
 
-/** Each file is written beside its place, and none takes its place until all are whole. */
-async function replaceFiles(outputs: readonly (Output & { path: string })[]): Promise<void> {
-  const drafts = outputs.map(({ path }) => join(dirname(path), `.webgpu-linalg-${randomUUID()}.tmp`));
-  const forEach = async (
-    step: (output: Output & { path: string }, draft: string) => Promise<void> | void,
-  ): Promise<void> => {
-    for (const [i, output] of outputs.entries()) {
-      try {
-        await step(output, drafts[i]);
-      } catch (cause) {
-        throw fileFault('write', output.path, cause);
-      }
-    }
-  };
-  await withCleanUp(
-    () => drafts.forEach((draft) => rmSync(draft, { force: true })),
-    async () => {
-      await forEach((output, draft) => {
-        // Opened at once, so that a signal cannot come between the clean-up and the file's creation.
-        const fd = openSync(draft, 'wx');
-        const { existing } = output.destination;
-        if (existing) fchmodSync(fd, existing.mode);
-        return pour(output, createWriteStream(draft, { fd, flush: true }));
-      });
-      await forEach(({ path }, draft) => renameSync(draft, path));
-    },
-  );
-}
-
-/** A reader that has had enough, such as `head`, is no fault. */
+/** A reader that closes the pipe early, as `head` does, is not an error. */
 async function stream(output: Output, stdout: Writable): Promise<void> {
-  const { path } = output.destination;
+  const { path } = output;
   try {
-    if (path !== undefined) return await pour(output, createWriteStream(path));
+    if (path !== undefined) return await writeTo(createWriteStream(path), output);
     for (const piece of output.pieces) {
       await new Promise<void>((resolve, reject) =>
         stdout.write(piece, (error) => (error ? reject(error) : resolve())),
@@ -79,14 +62,11 @@ async function stream(output: Output, stdout: Writable): Promise<void> {
 }
 
 /** A device or a named pipe is written to, never replaced. */
+function isFile(output: Output): output is FileOutput {
+  return output.path !== undefined && output.existing?.isFile() !== false;
+}
+
 export async function deliver(outputs: readonly Output[], stdout: Writable): Promise<void> {
-  const files: (Output & { path: string })[] = [];
-  const streams: Output[] = [];
-  for (const output of outputs) {
-    const { path, existing } = output.destination;
-    if (path === undefined || existing?.isFile() === false) streams.push(output);
-    else files.push({ ...output, path });
-  }
-  await replaceFiles(files);
-  for (const output of streams) await stream(output, stdout);
+  await replaceFiles(outputs.filter(isFile));
+  for (const output of outputs) if (!isFile(output)) await stream(output, stdout);
 }

@@ -41,12 +41,7 @@ function locate(name: string, folder: string): Pick<Destination, 'path' | 'exist
 }
 
 /** `usual` is the format where neither an extension nor --format gives one; without it, that is an error. */
-function plan(
-  name: string,
-  asked: MatrixFormat | undefined,
-  usual: MatrixFormat | undefined,
-  terminal: Terminal,
-): Destination {
+function plan(name: string, terminal: Terminal, asked?: MatrixFormat, usual?: MatrixFormat): Destination {
   if (name === STANDARD || name === '/dev/stdout') {
     if (asked === 'npy' && terminal.stdout.isTTY) {
       throw new ArgumentError('.npy is binary. Send it to a file with -o, or to a pipe.');
@@ -70,14 +65,12 @@ function checkInputsAreKept(destinations: readonly Destination[], { files }: Req
   for (const file of files.filter((name) => name !== STANDARD)) {
     const path = resolve(folder, file);
     const input = existsSync(path) ? statSync(path) : undefined;
-    if (
-      input?.isFile() &&
-      destinations.some(({ existing }) => existing?.ino === input.ino && existing.dev === input.dev)
-    ) {
-      throw new ArgumentError(
-        `The output would replace the input ${file}. Choose another name, or pass --force.`,
-      );
-    }
+    if (!input?.isFile()) continue;
+    if (!destinations.some(({ existing }) => existing?.ino === input.ino && existing.dev === input.dev))
+      continue;
+    throw new ArgumentError(
+      `The output would replace the input ${file}. Choose another name, or pass --force.`,
+    );
   }
 }
 
@@ -89,9 +82,9 @@ export function planDestinations(request: Request, terminal: Terminal): Destinat
       `--format ${format} is for a matrix, and this output is ${wantsJson ? 'JSON' : 'a report'}.`,
     );
   }
-  const main = plan(output, wantsJson ? 'json' : format, isText ? 'csv' : undefined, terminal);
+  const main = plan(output, terminal, wantsJson ? 'json' : format, isText ? 'csv' : undefined);
   const [left, right] = [request.left, request.right].map((name) =>
-    name === undefined ? undefined : plan(name, undefined, format, terminal),
+    name === undefined ? undefined : plan(name, terminal, undefined, format),
   );
   const all = [main, left, right].filter((destination) => destination !== undefined);
   if (new Set(all.map(({ path }) => path)).size < all.length) {

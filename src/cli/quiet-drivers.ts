@@ -7,7 +7,7 @@ import { findGpu } from '../backends/gpu/adapter.js';
 const PROBE_TIMEOUT_MS = 30_000;
 let probed: Promise<string> | undefined;
 
-/** Asks in a process of its own, whose warnings nobody sees. Gives the adapter's name, or '' if there is none. */
+/** The adapter's name, or '' if there is none. It asks in a child process, whose warnings are discarded. */
 function probe(): Promise<string> {
   const source = `import('webgpu').then(async (dawn) => {
     globalThis.gpu = dawn.create([]);
@@ -21,7 +21,7 @@ function probe(): Promise<string> {
   );
 }
 
-/** Dawn warns of each driver that it cannot use, so it is shown the drivers only if one of them will do. */
+/** Dawn warns of each driver that it cannot use, so this process asks only if the probe found an adapter. */
 export const quietGpu: Pick<GPU, 'requestAdapter'> = {
   async requestAdapter(options) {
     // With no desktop to ask, Mesa's device-selection layer prints errors that look like ours.

@@ -1,4 +1,4 @@
-/** What a command finds, and the forms in which it is written. */
+/** What a command is given and what it returns, and how that becomes output. */
 import type { Context, Options } from '../index.js';
 import { jsonFields } from '../io/json.js';
 import { encodeInPieces, writeInPieces } from '../io/write-matrix.js';
@@ -8,14 +8,13 @@ import type { Request } from './arguments.js';
 import type { Output } from './deliver.js';
 import type { Destinations } from './destinations.js';
 import type { Input } from './inputs.js';
-import type { Summary } from './summarize-inverse.js';
 
 export interface Work {
   readonly request: Request;
   readonly inputs: readonly Input[];
   readonly library: Context;
   readonly options: Options;
-  /** Says something on standard error, once the command is over. */
+  /** Queues a message for standard error, which is printed when the command ends. */
   readonly note: (message: string) => void;
 }
 
@@ -24,11 +23,13 @@ export interface Result {
   readonly main: Dense | string;
   /** The fields of the JSON document. */
   readonly facts: Record<string, unknown>;
-  /** The document is also `main` in the JSON format, so that another command can read it. */
+  /** The JSON document also has the fields of `main`, so that another command can read it as a matrix. */
   readonly isMatrixDocument?: boolean;
   readonly left?: Dense;
   readonly right?: Dense;
 }
+
+export type Summary = (readonly [label: string, text: string])[];
 
 export function formatSummary(summary: Summary): string {
   const width = Math.max(...summary.map(([label]) => label.length));
@@ -56,16 +57,13 @@ function* document({ main, facts, isMatrixDocument }: Result): Generator<string,
 }
 
 export function outputsOf(result: Result, destinations: Destinations): Output[] {
-  const { main } = destinations;
-  let pieces: Iterable<Uint8Array>;
-  if (destinations.isDocument) pieces = encodeInPieces(document(result));
-  else if (typeof result.main === 'string') pieces = encodeInPieces([result.main]);
-  else pieces = writeInPieces(result.main, main.format);
-  const outputs = [{ destination: main, pieces }];
-  for (const side of ['left', 'right'] as const) {
-    const [destination, matrix] = [destinations[side], result[side]];
-    if (destination && matrix)
-      outputs.push({ destination, pieces: writeInPieces(matrix, destination.format) });
-  }
-  return outputs;
+  return (['main', 'left', 'right'] as const).flatMap((name) => {
+    const [destination, value] = [destinations[name], result[name]];
+    if (!destination || value === undefined) return [];
+    if (name === 'main' && destinations.isDocument)
+      return { ...destination, pieces: encodeInPieces(document(result)) };
+    const pieces =
+      typeof value === 'string' ? encodeInPieces([value]) : writeInPieces(value, destination.format);
+    return { ...destination, pieces };
+  });
 }

@@ -1,7 +1,7 @@
 import { version } from '../../package.json';
 import { type Report, createContext } from '../index.js';
 import { messageOf } from '../matrix/errors.js';
-import { type CommandName, type Request, inTermsOfFlags, parseArguments } from './arguments.js';
+import { type Request, inTermsOfFlags, parseArguments } from './arguments.js';
 import { det } from './commands/det.js';
 import { info } from './commands/info.js';
 import { svd } from './commands/svd.js';
@@ -11,19 +11,11 @@ import { deliver } from './deliver.js';
 import { planDestinations } from './destinations.js';
 import { type Input, describeSkipped, loadInput } from './inputs.js';
 import { quietGpu } from './quiet-drivers.js';
-import { type Result, type Work, outputsOf } from './result.js';
+import { type Work, outputsOf } from './result.js';
 import { type Terminal, withProgress } from './terminal.js';
 import { USAGE } from './usage.js';
 
-const COMMANDS: Record<CommandName, (work: Work) => Promise<Result>> = {
-  inverse,
-  solve,
-  lstsq,
-  det,
-  svd,
-  info,
-  trial,
-};
+const COMMANDS = { inverse, solve, lstsq, det, svd, info, trial };
 
 async function carryOut(request: Request, terminal: Terminal, note: Work['note']): Promise<void> {
   const { command } = request;
@@ -39,14 +31,9 @@ async function carryOut(request: Request, terminal: Terminal, note: Work['note']
   let report: Report | undefined;
   const onReport = (latest: Report): void => void (report = latest);
   const library = createContext({ gpu: quietGpu });
+  const work = { request, inputs, library, note };
   const result = await withProgress(terminal, command === 'trial' ? 'inverse' : command, (onProgress) =>
-    COMMANDS[command]({
-      request,
-      inputs,
-      library,
-      options: { ...request.computing, onProgress, onReport },
-      note,
-    }),
+    COMMANDS[command]({ ...work, options: { ...request.computing, onProgress, onReport } }),
   ).finally(() => library.dispose());
   await deliver(outputsOf({ ...result, facts: { ...result.facts, report } }, destinations), terminal.stdout);
 }
@@ -59,7 +46,7 @@ function oneLine(message: string): string {
 /** Runs the command that `args` name, and gives its exit status. */
 export async function run(args: string[], terminal: Terminal): Promise<number> {
   const { stdout, stderr } = terminal;
-  // A failed write reaches its own callback; unheard, the event would also end the process.
+  // A failed write is reported by its callback. Without a listener, its event would also end the process.
   for (const stream of [stdout, stderr]) stream.on('error', () => {});
   const notes: string[] = [];
   try {

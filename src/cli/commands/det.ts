@@ -44,11 +44,8 @@ export async function det({ request, inputs: [A], library, options, note }: Work
   const text = spellOut(sign, logAbs);
   const isPrinted = request.output === STANDARD && (request.format ?? 'csv') === 'csv';
   if (!isPrinted && !request.wantsJson) {
-    throw new NonFiniteError(
-      `The determinant, ${text}, is beyond the range of f64. --json gives its logarithm.`,
-      0,
-      0,
-    );
+    const message = `The determinant, ${text}, is beyond the range of f64. --json gives its logarithm.`;
+    throw new NonFiniteError(message, 0, 0);
   }
   if (!request.wantsJson)
     note('The determinant is beyond the range of f64, so it was found from its logarithm.');

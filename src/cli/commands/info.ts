@@ -1,7 +1,6 @@
 import { type Dense, isComplex, partsOf, shapeOf } from '../../matrix/dtype.js';
 import { describeSkipped } from '../inputs.js';
-import { type Result, type Work, formatSummary } from '../result.js';
-import type { Summary } from '../summarize-inverse.js';
+import { type Result, type Summary, type Work, formatSummary } from '../result.js';
 
 /** The signs that the real and imaginary parts take across the diagonal. */
 const SYMMETRIES = [
@@ -10,7 +9,7 @@ const SYMMETRIES = [
   ['skew-symmetric', [-1, -1]],
 ] as const;
 
-/** In Matrix Market's words. It must hold exactly. */
+/** The symmetry that A has exactly, by its Matrix Market name. */
 function symmetryOf(A: Dense): string {
   const { rows, cols, data } = A;
   const parts = partsOf(A);
@@ -50,12 +49,8 @@ export async function info({ inputs: [{ name, matrix, skipped }], library, optio
     fro: await library.norm(matrix, 'fro'),
   };
   const [symmetry, nonzeros] = [symmetryOf(matrix), countNonzeros(matrix)];
-  const diagnosis = await library.diagnose(matrix, {
-    ...options,
-    onProgress: undefined,
-    onReport: undefined,
-    columnNames: skipped?.columnLabels,
-  });
+  const quietly = { ...options, onProgress: undefined, onReport: undefined };
+  const diagnosis = await library.diagnose(matrix, { ...quietly, columnNames: skipped?.columnLabels });
   const summary: Summary = [
     ['Matrix', name],
     ['Shape', shapeOf(matrix)],

@@ -19,20 +19,11 @@ export async function solve(work: Work): Promise<Result> {
 }
 
 export async function lstsq(work: Work): Promise<Result> {
-  const A = work.inputs[0].matrix;
-  const { x, rank, residualNorm, residualNorms } = await work.library.lstsq(
-    A,
-    rightHandSide(work),
-    work.options,
-  );
-  if (rank < A.cols) {
-    work.note(
-      `The rank is ${rank} and there are ${A.cols} columns, so this is the shortest of many solutions.`,
-    );
-  }
-  return {
-    main: x,
-    facts: { rank, residualNorm, residualNorms: [...residualNorms] },
-    isMatrixDocument: true,
-  };
+  const { inputs, library, options, note } = work;
+  const A = inputs[0].matrix;
+  const { x, rank, residualNorm, residualNorms } = await library.lstsq(A, rightHandSide(work), options);
+  if (rank < A.cols)
+    note(`The rank is ${rank} and there are ${A.cols} columns, so this is the shortest of many solutions.`);
+  const facts = { rank, residualNorm, residualNorms: [...residualNorms] };
+  return { main: x, facts, isMatrixDocument: true };
 }
