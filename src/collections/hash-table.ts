@@ -1,6 +1,4 @@
-import { ArgumentError, describeValue } from '../matrix/errors.js';
-
-const MOST_BUCKETS = 2 ** 24;
+export const MOST_BUCKETS = 2 ** 24;
 
 export interface Chained<E> {
   readonly hash: number;
@@ -56,11 +54,4 @@ export class HashTable<E extends Chained<E>> {
   private indexOf(hash: number): number {
     return hash & (this.buckets.length - 1);
   }
-}
-
-export function checkCapacity(capacity: number): number {
-  if (Number.isInteger(capacity) && capacity >= 0 && capacity <= MOST_BUCKETS) return capacity;
-  throw new ArgumentError(
-    `capacity must be an integer from 0 to ${MOST_BUCKETS}, but is ${describeValue(capacity)}.`,
-  );
 }

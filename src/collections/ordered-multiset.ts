@@ -1,12 +1,14 @@
 import { ArgumentError, describeValue } from '../matrix/errors.js';
-import { type Chained, HashTable, checkCapacity } from './hash-table.js';
+import { type Chained, HashTable, MOST_BUCKETS } from './hash-table.js';
 import { hashOf, sameValueZero } from './hash.js';
 
+/** How an `OrderedMultiset` compares its items and sizes its hash table. */
 export interface MultisetOptions<K> {
   /** Must give equal items the same result. It is mixed further, so a field's plain value will do. */
   hash?: (key: K) => number | string | bigint;
-  /** By default that of `Set`. Needs `hash`. */
+  /** Whether two items are equal; by default as in `Set`. Needs `hash`. */
   equals?: (a: K, b: K) => boolean;
+  /** The number of buckets to start with; 8 by default. */
   capacity?: number;
   /** The capacity grows to keep `loadFactor` at or below this; 1 by default. */
   maxLoadFactor?: number;
@@ -14,16 +16,19 @@ export interface MultisetOptions<K> {
 
 /** The place of one item. It stays valid until that item is deleted. */
 export interface MultisetPosition<T> {
+  /** The item at this position. */
   readonly item: T;
 }
 
-/** The items from `start` up to, but not including, `end`. An undefined position is the end of the multiset. */
+/** The items from `start` up to, but not including, `end`. */
 export interface MultisetRange<T> extends Iterable<T> {
+  /** The position of the first item, or undefined if the range is empty. */
   readonly start: MultisetPosition<T> | undefined;
+  /** The position after the last item, or undefined at the end of the multiset. */
   readonly end: MultisetPosition<T> | undefined;
 }
 
-/** A link in the list of all items. A deleted one has no group, and keeps `previous` for iterators that stand on it. */
+/** A node of the list of all items. A deleted one has no group, and keeps `previous` so iterators can resume. */
 class Link<T> implements MultisetPosition<T> {
   next: Link<T> | undefined;
 
@@ -58,6 +63,7 @@ interface State<T, K> extends Required<Omit<MultisetOptions<K>, 'capacity' | 'ha
 export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
   private state: State<T, K>;
 
+  /** Starts with `items`, in their order. Throws `ArgumentError` for a bad option, or `equals` without `hash`. */
   constructor(items?: Iterable<T> | null, options: MultisetOptions<K> = {}) {
     const { hash, equals = sameValueZero, capacity = 8, maxLoadFactor = 1 } = options ?? {};
     if (typeof equals !== 'function' || (hash !== undefined && typeof hash !== 'function')) {
@@ -72,19 +78,22 @@ export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
     this.addAll(items ?? []);
   }
 
+  /** The number of items, equal ones included. */
   get size(): number {
     return this.state.size;
   }
 
-  /** The number of buckets. */
+  /** The number of buckets: a power of two, at most 2²⁴. */
   get capacity(): number {
     return this.state.table.capacity;
   }
 
+  /** `size / capacity`. */
   get loadFactor(): number {
     return this.size / this.capacity;
   }
 
+  /** The `loadFactor` above which the capacity grows. Setting it throws `ArgumentError` unless it is positive. */
   get maxLoadFactor(): number {
     return this.state.maxLoadFactor;
   }
@@ -99,9 +108,15 @@ export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
 
   /** Grows or shrinks to at least `capacity` buckets, and to no fewer than `maxLoadFactor` allows. */
   resize(capacity: number): void {
-    this.state.table.resize(Math.max(checkCapacity(capacity), this.size / this.maxLoadFactor));
+    if (!Number.isInteger(capacity) || capacity < 0 || capacity > MOST_BUCKETS) {
+      throw new ArgumentError(
+        `capacity must be an integer from 0 to ${MOST_BUCKETS}, but is ${describeValue(capacity)}.`,
+      );
+    }
+    this.state.table.resize(Math.max(capacity, this.size / this.maxLoadFactor));
   }
 
+  /** Adds an item after those equal to it, or else at the end, and returns its position. O(1). */
   add(item: T): MultisetPosition<T> {
     const { state } = this;
     const hash = this.hashKey(item);
@@ -121,6 +136,7 @@ export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
     return link;
   }
 
+  /** Adds each item in turn. Throws `ArgumentError` if `items` is not iterable. */
   addAll(items: Iterable<T>): void {
     if (typeof items?.[Symbol.iterator] !== 'function') {
       throw new ArgumentError(`items must be iterable, but is ${describeValue(items)}.`);
@@ -129,15 +145,17 @@ export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
     for (const item of [...items]) this.add(item);
   }
 
+  /** Whether any item equals `key`. O(1). */
   has(key: K): boolean {
     return this.groupOf(key) !== undefined;
   }
 
+  /** The number of items equal to `key`. O(1). */
   count(key: K): number {
     return this.groupOf(key)?.count ?? 0;
   }
 
-  /** The oldest item equal to `key`. */
+  /** The oldest item equal to `key`, or undefined. O(1). */
   find(key: K): T | undefined {
     return this.positionOf(key)?.item;
   }
@@ -169,7 +187,7 @@ export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
     return this.deleteRange(start, end);
   }
 
-  /** Deletes one item and returns it. A position takes constant time; an index is walked to. */
+  /** Deletes and returns one item: O(1) by position, O(n) by index. Throws `ArgumentError` if there is none. */
   deleteAt(place: MultisetPosition<T> | number): T {
     const link = this.linkAt(place);
     if (!link)
@@ -178,7 +196,10 @@ export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
     return link.item;
   }
 
-  /** Deletes from `start` up to, but not including, `end` (by default to the last item). Returns how many. */
+  /**
+   * Deletes from `start` up to, but not including, `end` (by default to the last item), and returns how many.
+   * @throws ArgumentError for a stale position, an index out of range or a backward range.
+   */
   deleteRange(start: MultisetPosition<T> | number | undefined, end?: MultisetPosition<T> | number): number {
     const stop = this.linkAt(end);
     const links: Link<T>[] = [];
@@ -190,6 +211,7 @@ export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
     return links.length;
   }
 
+  /** Deletes every item, and keeps the capacity. */
   clear(): void {
     while (this.state.last) this.unlink(this.state.last);
   }
@@ -204,6 +226,7 @@ export class OrderedMultiset<T extends K, K = T> implements Iterable<T> {
     }
   }
 
+  /** Every item, in order. Items may be added and deleted on the way. */
   *[Symbol.iterator](): IterableIterator<T> {
     for (const { item } of this.positions()) yield item;
   }

@@ -59,7 +59,7 @@ function vectorOf(value: unknown, name: string): ArrayLike<unknown> | undefined 
   return isVector ? (value as ArrayLike<unknown>) : undefined;
 }
 
-/** SQLite would store NaN as NULL, and Postgres would round a fraction, both without a word. */
+/** SQLite would store NaN as NULL, and Postgres would round a fraction, both silently. */
 function checkEntry(value: unknown, { column }: Field, row: number | undefined, col: number): Entry {
   if (value === null || typeof value === 'bigint') return value;
   const isFinite = typeof value === 'number' && Number.isFinite(value);
@@ -67,9 +67,6 @@ function checkEntry(value: unknown, { column }: Field, row: number | undefined, 
   const subject = `${row === undefined ? 'The value' : `Entry ${row}`} for ${column.qualifiedName}`;
   if (isFinite)
     throw new ArgumentError(`${subject} is ${value}, but the column holds integers. Round it first.`);
-  throw new NonFiniteError(
-    `${subject} is ${describeValue(value)}, not a finite number or null.`,
-    row ?? 0,
-    col,
-  );
+  const message = `${subject} is ${describeValue(value)}, not a finite number or null.`;
+  throw new NonFiniteError(message, row ?? 0, col);
 }

@@ -1,18 +1,24 @@
-/** `any` is a SQLite column with no declared type, such as an expression in a view. */
+/** A column's kind. `'any'` is a SQLite column with no declared type, such as an expression in a view. */
 export type ColumnType =
   'integer' | 'float' | 'decimal' | 'text' | 'boolean' | 'datetime' | 'binary' | 'any' | 'other';
 
+/** A column, as the database's catalog describes it. */
 export interface Column {
+  /** The name in the database, such as `x1`. */
   readonly name: string;
   /** schema.table.column, with quotes around any part that is not a plain lower-case word. */
   readonly qualifiedName: string;
+  /** `read` accepts `'integer'`, `'float'`, `'decimal'` and `'any'`. */
   readonly type: ColumnType;
   /** As the database spells it, such as `numeric(10,2)`. */
   readonly nativeType: string;
-  /** Length, precision and scale are those in the declaration, or null. */
+  /** The declared length of a text or binary type, or null. */
   readonly length: number | null;
+  /** The declared precision of a decimal, float or time type, or null. */
   readonly precision: number | null;
+  /** A decimal type's declared digits after the point, or null. */
   readonly scale: number | null;
+  /** Whether the column may hold NULL. */
   readonly isNullable: boolean;
   /** The default as SQL text, or null. */
   readonly defaultValue: string | null;

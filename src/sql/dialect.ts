@@ -44,7 +44,7 @@ export interface Dialect {
 
   /** Whether the caller has sent a BEGIN that Kysely does not know of, where it is possible to ask. */
   isInTransaction(run: Run): Promise<boolean>;
-  /** Where it is not, whether BEGIN failed for that reason. */
+  /** Whether BEGIN failed because a transaction was open, for a database that cannot be asked. */
   isNestedBegin(error: unknown): boolean;
   currentIsolation(run: Run): Promise<IsolationLevel>;
 

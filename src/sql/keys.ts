@@ -2,7 +2,7 @@ import { ArgumentError, describeValue } from '../matrix/errors.js';
 import type { Column } from './columns.js';
 import { hex, isBytes } from './literals.js';
 
-/** An integer is a number, or a bigint beyond 2⁵³. Times, UUIDs and Postgres's numerics are strings. */
+/** A row's key. An integer is a number, or a bigint beyond 2⁵³. Times, UUIDs and Postgres numerics are strings. */
 export type Key = number | bigint | string | Uint8Array;
 
 export function integerKey(digits: string): number | bigint {

@@ -1,17 +1,14 @@
 /** Values written as text: for parameters that must be exact, and for logs. */
 import type { DefaultQueryCompiler, QueryCompiler } from 'kysely';
+import { arrayTypeOf } from '../matrix/dtype.js';
 
 export function exactText(value: number | bigint | string | boolean): string {
   return Object.is(value, -0) ? '-0.0' : String(value);
 }
 
-/** Unlike `instanceof`, this knows a driver's values inside Jest, which has its own Uint8Array and Date. */
-function hasTag(value: unknown, tag: string): boolean {
-  return Object.prototype.toString.call(value) === `[object ${tag}]`;
-}
-
+/** Unlike `instanceof`, this knows a driver's bytes inside Jest, which has its own Uint8Array. */
 export function isBytes(value: unknown): value is Uint8Array {
-  return ArrayBuffer.isView(value) && hasTag(value, 'Uint8Array');
+  return arrayTypeOf(value) === 'Uint8Array';
 }
 
 export function hex(bytes: Uint8Array): string {
@@ -43,6 +40,7 @@ function literal(value: unknown): string {
     // After a minus sign, another would start a comment.
     return text.startsWith('-') ? `(${text})` : text;
   }
-  if (hasTag(value, 'Date')) return quote(String((value as Date).toJSON()));
+  if (Object.prototype.toString.call(value) === '[object Date]')
+    return quote(String((value as Date).toJSON()));
   return quote(JSON.stringify(value, (_, part: unknown) => (typeof part === 'bigint' ? String(part) : part)));
 }

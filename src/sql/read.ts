@@ -10,17 +10,21 @@ import { isBytes } from './literals.js';
 import { type Connection, atomically, withTypedErrors } from './session.js';
 import { type Table, type Where, conditionsOf, restricted } from './table.js';
 
+/** The options of `MatrixTable.read`. */
 export interface ReadOptions<DB, TB extends keyof DB> {
+  /** The rows to read; by default all. */
   where?: Where<DB, TB>;
-  /** f32, or by default f64. */
+  /** `'f64'`, the default, or `'f32'`. */
   dtype?: DType;
-  /** Rows fetched at a time. */
+  /** Rows fetched at a time; by default enough for 100,000 entries. */
   pageSize?: number;
   /** Read on this transaction or connection instead of the table's. */
   connection?: Connection;
 }
 
+/** What `MatrixTable.read` gives. */
 export interface ReadResult {
+  /** One row for each row read, and one column for each name given. */
   matrix: Matrix;
   /** The key of each row of the matrix. */
   keys: Key[];
@@ -83,7 +87,7 @@ export async function read<DB, TB extends keyof DB>(
           for (let j = 0; j < cols; j++) {
             const value = dialect.decodeNumber(row[aliases[j]]);
             data[at] = typeof value === 'number' ? value : NaN;
-            if (!Number.isFinite(data[at++])) throw unusable(value, keys, fields, j);
+            if (!Number.isFinite(data[at++])) throw unusable(value, keys, fields[j], j);
           }
         }
         pages.push(data);
@@ -110,20 +114,12 @@ function numericFields(table: Table, names: readonly string[]): Field[] {
 }
 
 /** The error for an entry of the row last read. */
-function unusable(
-  value: unknown,
-  keys: readonly Key[],
-  fields: readonly Field[],
-  col: number,
-): NonFiniteError {
+function unusable(value: unknown, keys: readonly Key[], { column }: Field, col: number): NonFiniteError {
   const row = keys.length - 1;
+  const place = `Row ${row} (key ${describeKey(keys[row])}), column ${col} (${column.qualifiedName})`;
   const what = value === null ? 'NULL' : isBytes(value) ? 'a blob' : describeValue(value);
   const remedy = Number.isFinite(value)
     ? 'That overflows f32; read it as f64.'
     : 'Leave the row out with where.';
-  return new NonFiniteError(
-    `Row ${row} (key ${describeKey(keys[row])}), column ${col} (${fields[col].column.qualifiedName}) is ${what}. ${remedy}`,
-    row,
-    col,
-  );
+  return new NonFiniteError(`${place} is ${what}. ${remedy}`, row, col);
 }

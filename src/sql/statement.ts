@@ -7,7 +7,7 @@ import { type Connection, atomically, isConnection, withTypedErrors } from './se
 import { type Table, conditionsOf } from './table.js';
 import { type Assignments, type Write, type WriteOptions, planWrite } from './write.js';
 
-/** What is given here replaces the statement's own, for this run only. */
+/** The options of `Statement.execute`. Each replaces the statement's own, for this run only. */
 export interface ExecuteOptions<DB, TB extends keyof DB> extends Omit<WriteOptions<DB, TB>, 'all'> {
   /** New values for an update. The columns not named keep theirs. */
   values?: Assignments<DB, TB>;
@@ -17,7 +17,10 @@ export interface ExecuteOptions<DB, TB extends keyof DB> extends Omit<WriteOptio
 
 /** An update or a delete. It does nothing until it is executed, and may be executed many times. */
 export interface Statement<DB, TB extends keyof DB> {
-  /** Runs as one transaction, and gives the number of rows changed. */
+  /**
+   * Runs as one transaction, or under a savepoint inside one, and gives the number of rows changed.
+   * @throws DatabaseError if the database fails; ArgumentError if rows share a key. Nothing is changed then.
+   */
   execute(options?: ExecuteOptions<DB, TB> | Connection): Promise<number>;
   /** The SQL with placeholders or, for logs, with the values. Batches are separated by semicolons. */
   toSql(options?: { inline?: boolean }): string;

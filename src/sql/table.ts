@@ -24,7 +24,7 @@ import { postgres } from './postgres.js';
 import { type Connection, exclusively, withTypedErrors } from './session.js';
 import { sqlite } from './sqlite.js';
 
-/** A Kysely expression, or a function that builds one. */
+/** A condition on rows: a Kysely expression, or a function such as `(eb) => eb('site', '=', 'north')`. */
 export type Where<DB, TB extends keyof DB> =
   Expression<SqlBool> | RawBuilder<unknown> | ((eb: ExpressionBuilder<DB, TB>) => Expression<SqlBool>);
 
@@ -71,7 +71,7 @@ export class Table {
     return { column: this.columns[index], castType: this.catalog[index].bare, reference };
   }
 
-  /** Refuses a key that several of the chosen rows share. A primary key needs no look. */
+  /** Refuses a key that several of the chosen rows share. A primary key needs no check. */
   async checkUnique(run: Run, conditions: readonly Expression<SqlBool>[]): Promise<void> {
     const { key, dialect } = this;
     if (key.column === this.solePrimaryKey()) return;
@@ -116,7 +116,7 @@ function sourceOf(node: TableNode): string {
   return new ExpressionWrapper(node) as unknown as string;
 }
 
-/** Told by how it writes SQL, which also works for third-party drivers and minified class names. */
+/** Detected from the SQL that it compiles, which also works for third-party drivers and minified class names. */
 function dialectOf(db: Connection): Dialect {
   const sample = sql`${sql.id('a')} ${0}`.compile(db.withoutPlugins()).sql;
   if (sample === '"a" $1') return postgres;

@@ -23,12 +23,15 @@ export type Assignments<DB, TB extends keyof DB> = {
     | ((eb: ExpressionBuilder<DB, TB>) => Expression<unknown>);
 };
 
+/** The rows that an update or a delete changes. One of `keys`, `where` and `all` is required. */
 export interface WriteOptions<DB, TB extends keyof DB> {
+  /** The rows' keys, in the order of any vectors. A key with no row is skipped. */
   keys?: Iterable<Key>;
-  /** Given with `keys`, a row must satisfy both. */
+  /** A condition on the rows. Given with `keys`, a row must satisfy both. */
   where?: Where<DB, TB>;
-  /** Needed when there is neither `keys` nor `where`. */
+  /** Must be true to change every row, with neither `keys` nor `where`. */
   all?: boolean;
+  /** Of the write's transaction. It cannot be stronger than that of an enclosing one. */
   isolationLevel?: IsolationLevel;
 }
 
