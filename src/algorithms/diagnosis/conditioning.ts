@@ -44,7 +44,7 @@ async function leastCondition(
   return { condition, scaledCondition };
 }
 
-/** X is the inversion's `computedInverse`. It serves for every scaling. */
+/** X is the inversion's `computedInverse`. It is rescaled, not recomputed, for each scaling. */
 export async function squareConditioning(k: Kernels, { matrix }: Inversion, X: Dense): Promise<Conditioning> {
   const { original: A, scaling: own } = matrix;
   const toOwn = toScaled(matrix);

@@ -28,7 +28,7 @@ export interface Variables {
   readonly pairCount: number;
 }
 
-/** The columns less their means and of length 1, or zeros for a constant one. */
+/** The columns centred and scaled to length 1, with zeros for a constant one. */
 async function standardize({ pacer }: Kernels, A: Dense): Promise<{ Z: RowSource; constants: number[] }> {
   const cols = negated((await columnExponents(pacer, A)).top);
   const source = rowsOf(A, { rows: new Int32Array(A.rows), cols });
@@ -59,25 +59,10 @@ async function standardize({ pacer }: Kernels, A: Dense): Promise<{ Z: RowSource
   return { Z: { ...source, writeRow }, constants: [...indices(A.cols).filter((j) => weights[j] === 0)] };
 }
 
-/** Keeps the strongest pairs of however many it is offered; among equals, the first. */
-class StrongestPairs {
-  count = 0;
-  private readonly pairs: Pair[] = [];
-  private weakestKept = -1;
-
-  constructor(private readonly limit: number) {}
-
-  offer(first: number, second: number, correlation: number): void {
-    this.count++;
-    if (Math.abs(correlation) <= this.weakestKept) return;
-    this.pairs.push({ first, second, correlation });
-    if (this.pairs.length > 2 * this.limit) this.weakestKept = Math.abs(this.list().at(-1)?.correlation ?? 1);
-  }
-
-  list(): Pair[] {
-    this.pairs.sort((a, b) => Math.abs(b.correlation) - Math.abs(a.correlation)).splice(this.limit);
-    return this.pairs;
-  }
+/** Sorts in place, strongest first and stably, and drops all but the first `limit`. */
+function keepStrongest(pairs: Pair[], limit: number): Pair[] {
+  pairs.sort((a, b) => Math.abs(b.correlation) - Math.abs(a.correlation)).splice(limit);
+  return pairs;
 }
 
 /** Zᴴ·Z is made a stripe at a time, so a wide matrix needs no more memory than a tall one. */
@@ -93,7 +78,8 @@ export async function findVariables(
   if (A.rows < LEAST_ROWS) return { constants, pairs: [], pairCount: 0 };
 
   const Z = k.upload(A.rows, n, source.writeRow);
-  const strongest = new StrongestPairs(limit);
+  const pairs: Pair[] = [];
+  let [pairCount, weakestKept] = [0, -1];
   const isConstant = new Set(constants);
   // Rounding off the noise gives a copied column exactly 1, and lets equal pairs keep their order.
   const grid = isSingle(k) ? 1e5 : 1e13;
@@ -109,10 +95,15 @@ export async function findVariables(
       for (let j = i + 1; j < cols; j++) {
         const value = data[i * cols + j];
         if (Math.abs(value) < least || (value === 0 && isConstant.has(top + j))) continue;
-        strongest.offer(top + i, top + j, Math.max(-1, Math.min(1, Math.round(value * grid) / grid)) + 0);
+        pairCount++;
+        const correlation = Math.max(-1, Math.min(1, Math.round(value * grid) / grid)) + 0;
+        if (Math.abs(correlation) <= weakestKept) continue;
+        pairs.push({ first: top + i, second: top + j, correlation });
+        if (pairs.length > 2 * limit)
+          weakestKept = Math.abs(keepStrongest(pairs, limit).at(-1)?.correlation ?? 1);
       }
     });
   }
   k.release(Z);
-  return { constants, pairs: strongest.list(), pairCount: strongest.count };
+  return { constants, pairs: keepStrongest(pairs, limit), pairCount };
 }

@@ -1,4 +1,4 @@
-/** Which columns are combinations of which, told in as few columns and as early ones as can be. */
+/** Expresses each dependent column as a combination of others, preferring few and early ones. */
 import type { Kernels } from '../../backends/kernels.js';
 import { transpose } from '../../backends/view.js';
 import { type Complex, complexAt, modulus, putComplex, quotient } from '../../matrix/complex.js';
@@ -84,7 +84,7 @@ async function exchange(k: Kernels, others: Expansion[], entering: Expansion, sl
 
 /**
  * Pivoting finds a sound basis, but a reader expects the first columns. So from the last column back,
- * each leaves the basis for an earlier one that leans on it by much more than rounding could explain.
+ * each is exchanged for an earlier one whose coefficient on it is well above the rounding error.
  */
 async function earliestBasis(k: Kernels, tableau: Tableau, cutoff: number): Promise<Int32Array> {
   const [basis, sensitivities] = [tableau.basis.slice(), tableau.sensitivities.slice()];
@@ -110,7 +110,7 @@ async function earliestBasis(k: Kernels, tableau: Tableau, cutoff: number): Prom
   return basis;
 }
 
-/** Up to `limit` columns outside the basis. Columns of zeros, which tell least, are the first to be left out. */
+/** Up to `limit` columns outside the basis. Zero columns, the least informative, are the first to be left out. */
 function listedColumns(cols: number, basis: Int32Array, zeros: Set<number>, limit: number): number[] {
   const inBasis = new Set(basis);
   const others = indices(cols).filter((j) => !inBasis.has(j) && !zeros.has(j));
@@ -138,7 +138,7 @@ async function listedTableau(
   return { ...pivoted, expansions: pivoted.expansions.filter(({ column }) => listed.has(column)) };
 }
 
-/** The column by least squares on a few others alone, unless they do not span it. */
+/** Fits the column to the columns `on` by least squares; undefined if they do not span it. */
 async function refit(
   k: Kernels,
   A: Dense,
@@ -187,13 +187,8 @@ export async function columnRelations(
       short = await refit(k, A, expansion, columnsIn(needed), cutoff);
     }
     const kept = slots.filter((slot) => sizeOfEntry(x, slot, k) > rounding * length);
-    relations.push(
-      short ?? {
-        index: column,
-        on: columnsIn(kept),
-        coefficients: kept.map((slot) => complexAt(x, slot, k)),
-      },
-    );
+    const coefficients = kept.map((slot) => complexAt(x, slot, k));
+    relations.push(short ?? { index: column, on: columnsIn(kept), coefficients });
     if (k.pacer.isDue()) await k.pacer.pause();
   }
   return relations;
@@ -211,7 +206,7 @@ export function unscaled(relations: Relation[], exponents: Int32Array): Relation
   }));
 }
 
-/** In the caller's units. The rows are related as their entries in the basis columns are. */
+/** The relations among rows, unscaled. The basis columns alone determine them. */
 export async function rowRelations(
   k: Kernels,
   { A, qr, rank, scaling }: Basis,
@@ -220,13 +215,9 @@ export async function rowRelations(
 ): Promise<Relation[]> {
   if (rank === A.rows || limit === 0) return [];
   if (rank === 0) return emptyRelations(A.rows, limit);
-  const form = await withUnitColumns(
-    k,
-    transposed(await pickColumns(k.pacer, A, qr.order.subarray(0, rank))),
-  );
+  const basisColumns = await pickColumns(k.pacer, A, qr.order.subarray(0, rank));
+  const form = await withUnitColumns(k, transposed(basisColumns));
   const relations = await columnRelations(k, await basisOf(k, form, 0), cutoff, limit);
-  return unscaled(
-    relations,
-    form.scaling.cols.map((e, i) => e + scaling.rows[i]),
-  );
+  const exponents = form.scaling.cols.map((e, i) => e + scaling.rows[i]);
+  return unscaled(relations, exponents);
 }

@@ -9,7 +9,7 @@ import { exponentOf } from '../../matrix/exponent.js';
 import { addMultiple, dot } from '../blas/matrix-vector.js';
 import { sizesOf } from '../scaling/scaling.js';
 
-/** Small enough to leave under a binade of error along a chain of some thousand entries. */
+/** Small enough to leave an error under a factor of 2 along a chain of some thousand entries. */
 const SETTLED = 1e-8;
 const MOST_ENTRY_VISITS = 2 ** 28;
 const LEAST_STEPS = 20;

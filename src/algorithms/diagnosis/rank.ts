@@ -7,9 +7,9 @@ import { type Basis, basisOf, deficientBasisOf } from './basis.js';
 import { type Relation, columnRelations } from './dependencies.js';
 import { unitlessForms, withUnitColumns } from './units.js';
 
-/** A relation holds in a row if it is out by no more than this many times the cutoff. */
+/** A relation holds in a row if its error is at most this many times the cutoff. */
 const SLACK = 16;
-/** Between scalings of one rank, a later one must fit this much better. */
+/** Of two scalings that give the same rank, the later wins only if its error is this many times smaller. */
 const CLEARLY_BETTER = 4;
 
 export interface RankSearch {
@@ -47,7 +47,7 @@ function misfitIn(row: Float64Array, hasParts: boolean, { index, on, coefficient
 
 async function worstMisfit(pacer: Pacer, A: Dense, relations: Relation[]): Promise<number> {
   let worst = 0;
-  // A row takes as long as it has terms, so a few relations at a time keep the steps short.
+  // A few relations at a time, so that the work between pauses stays short.
   for (let first = 0; first < relations.length; first += 8) {
     const some = relations.slice(first, first + 8);
     await visitRows(pacer, rowsOf(A), (row) => {
@@ -58,8 +58,8 @@ async function worstMisfit(pacer: Pacer, A: Dense, relations: Relation[]): Promi
 }
 
 /**
- * A poor scaling can hide an independent column, or a term of a relation, but none can make one out of
- * the rounding of the entries. So the highest rank wins, and then the relations that hold best row by row.
+ * A poor scaling can hide an independent column, or a term of a relation, but no scaling turns rounding
+ * errors into one. So the highest rank wins, and then the relations that hold best row by row.
  */
 export async function findRank(k: Kernels, A: Dense, search: RankSearch): Promise<RankFinding> {
   const { cutoff, limit, singularUnder } = search;

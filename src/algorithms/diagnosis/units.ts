@@ -8,7 +8,7 @@ import { columnScaling } from '../qr/scaled.js';
 import { type Scaling, columnExponents, extremes, negated, rescale } from '../scaling/scaling.js';
 import { geometricRowExponents } from './geometric-scaling.js';
 
-/** Row scalings that differ by fewer binades than this tell the same story. */
+/** Row scalings whose exponents differ by less than this count as the same. */
 const MATERIAL_SPREAD = 8;
 
 /** A matrix whose nonzero columns have lengths from 1 to 2, and the scaling that made it. */
@@ -30,9 +30,9 @@ export async function withUnitColumns(
 }
 
 /**
- * The geometric scaling is blind to units, but stray tiny entries mislead it. Then the rows as they are
- * suit a table of data, and rows of equal size a system of equations. `first` goes before them all, and
- * each is given only if it differs from those before it.
+ * Yields A under several row scalings, skipping any that is close to an earlier one. After `first` comes the
+ * geometric scaling, which is independent of units but is misled by stray tiny entries; then no row scaling,
+ * which suits a table of data; then equilibrated rows, which suit a system of equations.
  */
 export async function* unitlessForms(k: Kernels, A: Dense, first?: Int32Array): AsyncGenerator<Unitless> {
   const ways = [

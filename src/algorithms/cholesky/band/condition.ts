@@ -1,11 +1,10 @@
-/** The condition of a factored band matrix, judged by the rule that a dense one is. */
+/** The condition of a factored band matrix, under the same rule as a dense one. */
 import type { Kernels, Pacer } from '../../../backends/kernels.js';
 import { modulus } from '../../../matrix/complex.js';
 import { maxAbs } from '../../../matrix/dense.js';
 import { type Dense, doubleOf, partsOf } from '../../../matrix/dtype.js';
 import { powerOfTwo } from '../../../matrix/exponent.js';
 import { type Condition, PERFECTLY_CONDITIONED, judge } from '../../condition/condition.js';
-import type { Balance } from '../../scaling/equilibrate.js';
 import { estimateOneNorms } from '../../condition/norm-estimate.js';
 import { compensatedDot, partForms } from '../../blas/matrix-vector.js';
 import { extremes } from '../../scaling/scaling.js';
@@ -18,7 +17,7 @@ export function conditionSolves({ b }: BandLdl): number {
   return b <= 1 ? 2 : 8;
 }
 
-/** Adds the sizes in some rows of Ã to `sums`, and those in A·2^(2·least) to `originalSums`. */
+/** Adds some rows' absolute values to the column sums of Ã, and to those of A·2^(2·least). */
 function addSizes(
   { band, exponents, b }: BandFactors,
   least: number,
@@ -49,23 +48,9 @@ function addSizes(
   }
 }
 
-async function measure(pacer: Pacer, factors: BandFactors, least: number): Promise<Balance> {
-  const { n, b, exponents } = factors;
-  const totals = [new Float64Array(n), new Float64Array(n)];
-  await inSlices(pacer, n, 4 * b, (from, to) => addSizes(factors, least, totals, from, to));
-  return {
-    scaling: { rows: exponents, cols: exponents },
-    columnNorms: totals[0],
-    originalNorm: { value: maxAbs(totals[1]), exponent: -2 * least },
-  };
-}
-
 /** Ã·z in twice the precision. */
-async function multiply(
-  pacer: Pacer,
-  { band, exponents, n, b }: BandFactors,
-  z: Float64Array,
-): Promise<Float64Array> {
+async function multiply(pacer: Pacer, factors: BandFactors, z: Float64Array): Promise<Float64Array> {
+  const { band, exponents, n, b } = factors;
   const [forms, parts] = [partForms(z, band), partsOf(band)];
   const [result, row] = [new Float64Array(z.length), new Float64Array((2 * b + 1) * parts)];
   await inSlices(pacer, n, 200 + 40 * b * parts ** 2, (from, to) => {
@@ -131,8 +116,12 @@ export async function bandCondition(k: Kernels, factors: BandFactors): Promise<C
   const [scaled, weighted = scaled] = await (b <= 1
     ? tridiagonalNorms(pacer, factors, scalings)
     : estimateOneNorms(n, scalings.length, factors, solveAll));
+  const sums = [new Float64Array(n), new Float64Array(n)];
+  await inSlices(pacer, n, 4 * b, (from, to) => addSizes(factors, least, sums, from, to));
   const matrix = {
-    ...(await measure(pacer, factors, least)),
+    scaling: { rows: exponents, cols: exponents },
+    columnNorms: sums[0],
+    originalNorm: { value: maxAbs(sums[1]), exponent: -2 * least },
     rows: n,
     cols: n,
     multiply: (_: Kernels, z: Float64Array) => multiply(pacer, factors, z),

@@ -13,7 +13,7 @@ import { inSlices } from './slices.js';
 
 /** Fill-in can decay along a row. Below this it is dropped, before its products turn subnormal and slow. */
 const NEGLIGIBLE_FILL = 2 ** -500;
-/** A product of so many pivots, each from 6u to 8, stays within range. */
+/** A product of this many pivots, each from 6u to 8, stays within range. */
 const PIVOTS_PER_PRODUCT = 16;
 
 /** L·D·Lᴴ */
@@ -57,14 +57,11 @@ function reduced(entry: number, sum: number): number {
   return entry === 0 && Math.abs(sum) < NEGLIGIBLE_FILL ? 0 : entry - sum;
 }
 
-/** row ← row·L⁻ᴴ, where `row` holds `count` columns from `first` on. Four sums at a time share their loads. */
-function eliminateReal(
-  row: Float64Array,
-  lower: Float64Array,
-  b: number,
-  first: number,
-  count: number,
-): void {
+/** row ← row·L⁻ᴴ, where `row` holds `count` columns from `first` on. */
+type Eliminate = (row: Float64Array, lower: Float64Array, b: number, first: number, count: number) => void;
+
+/** Unrolled by four, so that the sums share their loads of `row`. */
+const eliminateReal: Eliminate = (row, lower, b, first, count) => {
   let c = 1;
   for (; c + 4 <= count; c += 4) {
     const p0 = rowStart(first + c, b) + first;
@@ -96,15 +93,9 @@ function eliminateReal(
     for (let k = 0; k < c; k++) sum += row[k] * lower[p + k];
     row[c] = reduced(row[c], sum);
   }
-}
+};
 
-function eliminateComplex(
-  row: Float64Array,
-  lower: Float64Array,
-  b: number,
-  first: number,
-  count: number,
-): void {
+const eliminateComplex: Eliminate = (row, lower, b, first, count) => {
   for (let c = 1; c < count; c++) {
     const p = 2 * (rowStart(first + c, b) + first);
     let re = 0;
@@ -118,7 +109,7 @@ function eliminateComplex(
     row[2 * c] = reduced(row[2 * c], re);
     row[2 * c + 1] = reduced(row[2 * c + 1], im);
   }
-}
+};
 
 /** Returns the row whose pivot is not positive, or −1. */
 function factorRows(factors: BandFactors, row: Float64Array, from: number, to: number): number {
@@ -151,12 +142,12 @@ function factorRows(factors: BandFactors, row: Float64Array, from: number, to: n
   return -1;
 }
 
-/** Of one row, were it real. */
+/** The flops of one real row. */
 export function factorFlops(b: number): number {
   return b * (b + 8);
 }
 
-/** `dtype` is the band's own type, or its double. */
+/** `dtype` is the band's own type, or the same in double precision. */
 export async function factorBand(pacer: Pacer, band: Dense, dtype: DType): Promise<BandFactors> {
   const [n, b, parts] = [band.rows, band.cols - 1, partsOf(band)];
   const factors = {

@@ -2,7 +2,8 @@
  * Solves and the inverse from band factors.
  *
  * The response to a local load decays along the band, and would reach the subnormal numbers and stay
- * there, at many times the cost of a flop. So the work is lifted, and what falls below a floor is dropped.
+ * there, at many times the cost of a flop. So each right-hand side is scaled up by a power of two (the
+ * lift), and values that fall below a floor are flushed to zero.
  */
 import type { Pacer } from '../../../backends/kernels.js';
 import { type DType, type Dense, doubleOf, isComplex, partsOf, zeros } from '../../../matrix/dtype.js';
@@ -15,7 +16,7 @@ import { inSlices, slicedFlops } from './slices.js';
 /** The exponents of a right-hand side's largest entry, and of the floor. */
 const LIFT = 200;
 const FLOOR = -800;
-/** The floor goes lower if it would come within this many binades of an entry of the right-hand side. */
+/** The floor goes lower if it would come within this many powers of two of an entry of the right-hand side. */
 const CLEARANCE = 200;
 const NO_EXPONENT = 2 ** 20;
 
@@ -79,6 +80,8 @@ interface Column {
   readonly B: Dense;
   readonly j: number;
   readonly exponents: Int32Array;
+  /** The working copy of the column. */
+  readonly x: Float64Array;
 }
 
 /** Widens `range` to hold the exponents of some rows' nonzero parts. */
@@ -96,31 +99,19 @@ function measureRows({ B, j, exponents }: Column, range: Int32Array, from: numbe
   range[1] = top;
 }
 
-function gatherRows(
-  { B, j, exponents }: Column,
-  x: Float64Array,
-  lift: number,
-  from: number,
-  to: number,
-): void {
+function gatherRows({ B, j, exponents, x }: Column, lift: number, from: number, to: number): void {
   const [{ cols, data }, shift] = [B, partsOf(B) - 1];
   for (let e = from << shift; e < to << shift; e++)
     x[e] = ldexp(data[(((e >> shift) * cols + j) << shift) + (e & shift)], exponents[e >> shift] + lift);
 }
 
-function scatterRows(
-  { B, j, exponents }: Column,
-  x: Float64Array,
-  lift: number,
-  from: number,
-  to: number,
-): void {
+function scatterRows({ B, j, exponents, x }: Column, lift: number, from: number, to: number): void {
   const [{ cols, data }, shift] = [B, partsOf(B) - 1];
   for (let e = from << shift; e < to << shift; e++)
     data[(((e >> shift) * cols + j) << shift) + (e & shift)] = ldexp(x[e], exponents[e >> shift] - lift);
 }
 
-/** For one right-hand side, were it real: a pass to measure it, one forward and one back, and one to store it. */
+/** The flops of one real right-hand side: a pass to measure it, two sweeps, and a pass to store it. */
 export function solveFlops({ n, b }: BandLdl): number {
   return 2 * slicedFlops(n, 0) + 2 * slicedFlops(n, 2 * b);
 }
@@ -138,7 +129,7 @@ export async function solveBand(
     : [forwardReal, backwardReal];
   const [x, range, flops] = [new Float64Array(n * parts), new Int32Array(2), 2 * b * parts ** 2];
   for (let j = 0; j < B.cols; j++) {
-    const column = { B, j, exponents };
+    const column = { B, j, exponents, x };
     range.set([NO_EXPONENT, -NO_EXPONENT]);
     await inSlices(pacer, n, 0, (from, to) => measureRows(column, range, from, to));
     const [bottom, top] = range;
@@ -147,13 +138,13 @@ export async function solveBand(
     const lift = Math.max(least, LIFT - top);
     const floor = ldexp(1, Math.min(FLOOR, bottom + lift - CLEARANCE));
     await inSlices(pacer, n, flops, (from, to) => {
-      gatherRows(column, x, lift, from, to);
+      gatherRows(column, lift, from, to);
       forward(factors, x, floor, from, to);
       // No later row looks back further than b.
       divide(factors, x, Math.max(0, from - b), to < n ? Math.max(0, to - b) : n);
     });
     await inSlices(pacer, n, flops, (from, to) => backward(factors, x, floor, from, to));
-    await inSlices(pacer, n, 0, (from, to) => scatterRows(column, x, lift, from, to));
+    await inSlices(pacer, n, 0, (from, to) => scatterRows(column, lift, from, to));
   }
   return B;
 }
@@ -190,7 +181,7 @@ function invertRow(factors: BandLdl, X: Float64Array, i: number): void {
   X[(i * n + i) * parts] = diagonal;
 }
 
-/** Of one row, on average, were it real. */
+/** The average flops of one real row. */
 export function inverseFlops({ n, b }: BandLdl): number {
   return n * (b + 4);
 }
