@@ -1,7 +1,16 @@
-import type { CompiledQuery, Expression, IsolationLevel, QueryCompiler, RawBuilder } from 'kysely';
+import type {
+  CompiledQuery,
+  Expression,
+  IsolationLevel,
+  QueryCompiler,
+  QueryResult,
+  RawBuilder,
+} from 'kysely';
 import type { CatalogRow, Column, ColumnType } from './columns.js';
 import type { Key } from './keys.js';
-import type { Row, Run } from './session.js';
+
+export type Row = Record<string, unknown>;
+export type Run = (query: CompiledQuery) => Promise<QueryResult<Row>>;
 
 /** A column, and the type that values for it are cast to. */
 export interface Field {
@@ -35,7 +44,7 @@ export interface Dialect {
 
   /** Whether the caller has sent a BEGIN that Kysely does not know of, where it is possible to ask. */
   isInTransaction(run: Run): Promise<boolean>;
-  /** Where it is not, whether BEGIN failed for that reason. */
+  /** Whether BEGIN failed because a transaction was open, for a database that cannot be asked. */
   isNestedBegin(error: unknown): boolean;
   currentIsolation(run: Run): Promise<IsolationLevel>;
 
