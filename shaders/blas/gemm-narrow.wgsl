@@ -1,4 +1,5 @@
-// GEMM for a C of a column or two of tiles, as in a solve with few right-hand sides: one tile an invocation.
+// GEMM for a C of a column or two of tiles, as in a solve with few right-hand sides.
+// Each invocation makes one tile: k trips.
 
 @compute @workgroup_size(32)
 fn main(id: Invocation) {

@@ -1,5 +1,5 @@
-// The operands of C ← (overwrite ? 0 : C) + sign·A·B, shared by the three GEMM kernels.
-// Sizes and positions are in tiles.
+// The operands of C ← (overwrite ? 0 : C) + sign·A·B, shared by the four GEMM kernels.
+// Sizes and positions are in tiles. The host cuts a product so that k is 2048 at most.
 
 struct Params {
   c: vec2u,

@@ -1,5 +1,6 @@
 // GEMM from registers alone, leaving reuse to the cache. A workgroup makes a 64 × 64 block of C, and an
-// invocation four tiles of it, eight tiles apart so that neighbours touch adjacent vec4s.
+// invocation four tiles of it, eight tiles apart so that neighbouring invocations touch adjacent vec4s.
+// It makes k trips.
 
 @compute @workgroup_size(64)
 fn main(id: Invocation) {

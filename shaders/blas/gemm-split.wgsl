@@ -1,14 +1,14 @@
 // GEMM for a small C and a long inner dimension. A workgroup makes four tiles of C, one above the other,
-// and a team shares the inner dimension of each.
+// and a team shares the inner dimension of each: k/TEAM + TEAM + 4 trips.
 
-// [row of the tile][share][tile]
-var<workgroup> partial: array<array<array<vec4f, 4>, TEAM>, 4>;
+// Row r of share s of tile i is at 4·(TEAM·r + s) + i.
+var<workgroup> partial: array<vec4f, 16 * TEAM>;
 
 @compute @workgroup_size(4 * TEAM)
 fn main(id: Invocation) {
   let top = 4u * (groupIndex(id) / params.n);
   let j = groupIndex(id) % params.n;
-  // Neighbours read adjacent vec4s of A.
+  // Neighbouring invocations read adjacent vec4s of A.
   let tile = select(id.local / TEAM, id.local % 4u, A_TRANSPOSED);
   let share = select(id.local % TEAM, id.local / 4u, A_TRANSPOSED);
 
@@ -19,7 +19,7 @@ fn main(id: Invocation) {
     }
   }
   for (var r = 0u; r < 4u; r++) {
-    partial[r][share][tile] = sum[r];
+    partial[4u * (TEAM * r + share) + tile] = sum[r];
   }
   workgroupBarrier();
 
@@ -28,7 +28,7 @@ fn main(id: Invocation) {
   if r < 4u && top + i < params.m {
     var total = vec4f();
     for (var s = 0u; s < TEAM; s++) {
-      total += partial[r][s][i];
+      total += partial[4u * (TEAM * r + s) + i];
     }
     updateRow(4u * (top + i) + r, j, total);
   }

@@ -1,17 +1,20 @@
 // GEMM through workgroup memory. A workgroup makes a 64 × 64 block of C, staging 64 × 16 of A and
-// 16 × 64 of B at a time. Neighbours read the same vec4 or adjacent ones, so no banks conflict.
+// 16 × 64 of B at a time. Neighbouring invocations read the same vec4 or adjacent ones, so no banks
+// conflict. An invocation makes 9 trips for every 4 of k.
 
-// Row r of tile (i, k) of A, or of tile (k, i) of B, is at [r][k][i]. The 18 spreads the stores of A,
-// whose neighbours differ in k, over all the banks.
-var<workgroup> stagedA: array<array<array<vec4f, 18>, 4>, 4>;
-var<workgroup> stagedB: array<array<array<vec4f, 16>, 4>, 4>;
+// Row r of tile (i, k) of A is at 18·(4r + k) + i, and that of tile (k, j) of B at 16·(4r + k) + j. The 18
+// spreads the stores of A, where neighbouring invocations differ in k, over all the banks.
+var<workgroup> stagedA: array<vec4f, 288>;
+var<workgroup> stagedB: array<vec4f, 256>;
 
 fn stagedTileOfA(i: u32, k: u32) -> mat4x4f {
-  return mat4x4f(stagedA[0][k][i], stagedA[1][k][i], stagedA[2][k][i], stagedA[3][k][i]);
+  let first = 18u * k + i;
+  return mat4x4f(stagedA[first], stagedA[first + 72u], stagedA[first + 144u], stagedA[first + 216u]);
 }
 
 fn stagedTileOfB(k: u32, j: u32) -> mat4x4f {
-  return mat4x4f(stagedB[0][k][j], stagedB[1][k][j], stagedB[2][k][j], stagedB[3][k][j]);
+  let first = 16u * k + j;
+  return mat4x4f(stagedB[first], stagedB[first + 64u], stagedB[first + 128u], stagedB[first + 192u]);
 }
 
 // Which (outer, inner) tile this invocation fetches, so that neighbours fetch adjacent vec4s.
@@ -35,8 +38,8 @@ fn main(id: Invocation) {
     let tileA = loadA(min(corner.x + ofA.x, params.m - 1u), min(start + ofA.y, params.k - 1u));
     let tileB = loadB(min(start + ofB.y, params.k - 1u), min(corner.y + ofB.x, params.n - 1u));
     for (var r = 0u; r < 4u; r++) {
-      stagedA[r][ofA.y][ofA.x] = tileA[r];
-      stagedB[r][ofB.y][ofB.x] = tileB[r];
+      stagedA[18u * (4u * r + ofA.y) + ofA.x] = tileA[r];
+      stagedB[16u * (4u * r + ofB.y) + ofB.x] = tileB[r];
     }
     workgroupBarrier();
     for (var k = 0u; k < min(4u, params.k - start); k++) {

@@ -18,7 +18,7 @@ override T_IN_A: bool;
 @group(0) @binding(4) var<storage, read> tImaginary: array<vec4f>;
 
 fn stripOfT(index: u32) -> Strip {
-  return stripOf(t[index], tImaginary[index]);
+  return stripOf(t[index], tImaginary[imaginaryAt(index)]);
 }
 
 fn tileInA(first: u32, stride: u32) -> Tile {
@@ -45,7 +45,7 @@ fn less(x: Strip, row: Strip, lane: u32, y: Strip) -> Strip {
   return x - times(entryOf(row, lane), y);
 }
 
-// d is tile (i, i) of T.
+// d⁻¹·x, where d is tile (i, i) of T. Its padding counts as the identity.
 fn solveTile(i: u32, d: Tile, x: Tile) -> Tile {
   var diagonal = blend(d[0], d[1], LANES == vec4u(1u));
   diagonal = blend(blend(diagonal, d[2], LANES == vec4u(2u)), d[3], LANES == vec4u(3u));

@@ -1,5 +1,6 @@
-// Substitution without barriers, for a device with few lanes and T of order 64 at most. Each invocation
-// solves one strip of A, a tile at a time. All read the same entries of T and adjacent vec4s of A.
+// Substitution without barriers, for a device that runs few invocations at once and T of order 64 at most.
+// Each invocation solves one strip of A, a tile at a time: 136 trips. All read the same entries of T and
+// adjacent vec4s of A.
 
 @compute @workgroup_size(32)
 fn main(id: Invocation) {

@@ -1,5 +1,6 @@
-// A = Uᴴ·U for an order of 32 at most, in one workgroup. Invocation (r, s) keeps strip s of rows
-// r, r + 4, … up to date, and each finished row of U passes through workgroup memory.
+// A = Uᴴ·U for an order of 32 at most, in one workgroup. Invocation 8r + s keeps strip s of rows
+// r, r + 4, … up to date, and each finished row of U passes through workgroup memory: 168 trips.
+// The host has scaled the diagonal to near 1, so an update that underflows in some order is negligible.
 
 struct Params {
   a: vec2u,
@@ -8,8 +9,8 @@ struct Params {
 
 @group(0) @binding(0) var<uniform> params: Params;
 
-// Two rows, used in turn, so that one barrier a step is enough.
-var<workgroup> pivotRows: array<array<Strip, 8>, 2>;
+// Two rows of 8 strips, used in turn, so that one barrier a step is enough.
+var<workgroup> pivotRows: array<Strip, 16>;
 
 @compute @workgroup_size(32)
 fn main(@builtin(local_invocation_index) local: u32) {
@@ -17,20 +18,22 @@ fn main(@builtin(local_invocation_index) local: u32) {
   let share = local / 8u;
   let isInside = strip < tilesIn(params.order);
   for (var j = 0u; j < params.order; j++) {
+    let slot = 8u * (j % 2u);
     let ownsRow = isInside && share == j % 4u;
     if ownsRow {
-      pivotRows[j % 2u][strip] = loadStrip(at(params.a, j, strip));
+      pivotRows[slot + strip] = loadStrip(at(params.a, j, strip));
     }
     workgroupBarrier();
-    let square = realOf(entryOf(pivotRows[j % 2u][j / 4u], j % 4u));
-    let scale = select(0.0, refinedInverseSqrt(max(square, SMALLEST_NORMAL)), square >= SMALLEST_NORMAL);
+    let square = realOf(entryOf(pivotRows[slot + j / 4u], j % 4u));
+    let roots = rootsOf(max(square, SMALLEST_NORMAL));
+    let scale = select(0.0, roots.inverse, square >= SMALLEST_NORMAL);
     let columns = LANES + 4u * strip;
-    let u = blend(scale * pivotRows[j % 2u][strip], Strip(), columns <= vec4u(j));
+    let u = blend(scale * pivotRows[slot + strip], Strip(), columns <= vec4u(j));
     if ownsRow {
-      storeStrip(at(params.a, j, strip), blend(u, spread(scalarOf(scale * square, 0.0)), columns == vec4u(j)));
+      storeStrip(at(params.a, j, strip), blend(u, spread(scalarOf(select(0.0, roots.root, scale > 0.0), 0.0)), columns == vec4u(j)));
     }
     for (var i = j + 1u + (share + 3u - j % 4u) % 4u; isInside && i < min(params.order, 4u * strip + 4u); i += 4u) {
-      let weight = conjugate(scale * entryOf(pivotRows[j % 2u][i / 4u], i % 4u));
+      let weight = conjugate(scale * entryOf(pivotRows[slot + i / 4u], i % 4u));
       storeStrip(at(params.a, i, strip), loadStrip(at(params.a, i, strip)) - times(weight, u));
     }
   }

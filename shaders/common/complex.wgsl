@@ -6,6 +6,8 @@ alias Scalar = vec2f;
 alias Strip = mat2x4f;
 alias Tile = array<Strip, 4>;
 
+fn imaginaryAt(index: u32) -> u32 { return index; }
+
 fn scalarOf(re: f32, im: f32) -> Scalar { return vec2f(re, im); }
 fn realOf(x: Scalar) -> f32 { return x.x; }
 fn imaginaryOf(x: Scalar) -> f32 { return x.y; }
@@ -13,19 +15,19 @@ fn conjugate(x: Scalar) -> Scalar { return vec2f(x.x, -x.y); }
 fn squareOf(x: Scalar) -> f32 { return dot(x, x); }
 fn sizeOf(x: Scalar) -> f32 { return abs(x.x) + abs(x.y); }
 
-// x over its larger part, whose square is in range; 1 for zero.
-fn direction(x: Scalar) -> Scalar {
-  let larger = max(abs(x.x), abs(x.y));
-  return select(x / max(larger, SMALLEST_NORMAL), vec2f(1.0, 0.0), larger < SMALLEST_NORMAL);
+fn largerPart(x: Scalar) -> f32 { return max(abs(x.x), abs(x.y)); }
+
+// x times the power of two that brings its larger part to between 1 and 2; 1 for zero.
+fn significand(x: Scalar) -> Scalar {
+  let e = -floorLog2(largerPart(x));
+  return select(vec2f(timesTwoTo(x.x, e), timesTwoTo(x.y, e)), vec2f(1.0, 0.0), e == 127);
 }
 
+// x/|x|
 fn phaseOf(x: Scalar) -> Scalar {
-  let q = direction(x);
-  return q * refinedInverseSqrt(dot(q, q));
-}
-
-fn quotient(x: Scalar, y: Scalar) -> Scalar {
-  return entryOf(divided(spread(x), select(y, vec2f(1.0, 0.0), max(abs(y.x), abs(y.y)) < SMALLEST_NORMAL)), 0u);
+  let near1 = significand(x);
+  let q = near1 / largerPart(near1);
+  return q * rootsOf(dot(q, q)).inverse;
 }
 
 fn stripOf(re: vec4f, im: vec4f) -> Strip { return Strip(re, im); }
@@ -40,11 +42,14 @@ fn blend(s: Strip, other: Strip, takesOther: vec4<bool>) -> Strip {
   return Strip(select(s[0], other[0], takesOther), select(s[1], other[1], takesOther));
 }
 
+// s·q̄ / (y·q̄), where q is y over its larger part. The exponent of y is applied last.
 fn divided(s: Strip, y: Scalar) -> Strip {
-  let q = direction(y);
-  let divisor = dot(y, q);
+  let near1 = significand(y);
+  let q = near1 / largerPart(near1);
+  let divisor = dot(near1, q);
   let turned = times(conjugate(q), s);
-  return Strip(turned[0] / divisor, turned[1] / divisor);
+  let e = vec4i(-floorLog2(largerPart(y)));
+  return Strip(eachTimesTwoTo(turned[0] / divisor, e), eachTimesTwoTo(turned[1] / divisor, e));
 }
 
 fn tileOf(re: mat4x4f, im: mat4x4f) -> Tile {

@@ -1,5 +1,5 @@
-// Copies a matrix or its transpose, one tile an invocation. The rows of a transposed source may be
-// taken in any order.
+// Copies a matrix or its transpose. Each invocation takes one tile: 4 trips. The rows of a transposed
+// source may be taken in any order.
 
 struct Params {
   destination: vec2u,

@@ -1,10 +1,10 @@
-// The matrix that a shader for both kinds works on, in bindings 1 and 2.
+// The matrix that a shader for both real and complex matrices works on, in bindings 1 and 2.
 
 @group(0) @binding(1) var<storage, read_write> a: array<vec4f>;
 @group(0) @binding(2) var<storage, read_write> aImaginary: array<vec4f>;
 
 fn loadStrip(index: u32) -> Strip {
-  return stripOf(a[index], aImaginary[index]);
+  return stripOf(a[index], aImaginary[imaginaryAt(index)]);
 }
 
 fn storeStrip(index: u32, entries: Strip) {

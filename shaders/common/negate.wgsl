@@ -1,4 +1,4 @@
-// A ← −A, 16 rows of a strip an invocation.
+// A ← −A. Each invocation takes 16 rows of one strip: 16 trips.
 
 struct Params {
   a: vec2u,

@@ -1,10 +1,13 @@
 // The arithmetic of the shaders that serve both kinds of matrix, for real ones. complex.wgsl has the
-// same names. Such a shader binds two buffers for each matrix, and here the second is never touched.
+// same names. Such a shader binds two buffers for each matrix, its real and imaginary parts.
 
 const IS_COMPLEX = false;
 alias Scalar = f32;
 alias Strip = vec4f;
 alias Tile = mat4x4f;
+
+// The index into a buffer of imaginary parts. Here that is a short placeholder, whose entry is ignored.
+fn imaginaryAt(index: u32) -> u32 { return 0u; }
 
 fn scalarOf(re: f32, im: f32) -> Scalar { return re; }
 fn realOf(x: Scalar) -> f32 { return x; }
@@ -13,8 +16,6 @@ fn conjugate(x: Scalar) -> Scalar { return x; }
 fn squareOf(x: Scalar) -> f32 { return x * x; }
 fn sizeOf(x: Scalar) -> f32 { return abs(x); }
 fn phaseOf(x: Scalar) -> Scalar { return select(1.0, -1.0, x < 0.0); }
-// A divisor of zero counts as one.
-fn quotient(x: Scalar, y: Scalar) -> Scalar { return x / select(y, 1.0, y == 0.0); }
 
 fn stripOf(re: vec4f, im: vec4f) -> Strip { return re; }
 fn realParts(s: Strip) -> vec4f { return s; }
@@ -24,7 +25,12 @@ fn spread(x: Scalar) -> Strip { return vec4f(x); }
 fn blend(s: Strip, other: Strip, takesOther: vec4<bool>) -> Strip { return select(s, other, takesOther); }
 fn squaresOf(s: Strip) -> vec4f { return s * s; }
 fn times(x: Scalar, s: Strip) -> Strip { return x * s; }
-fn divided(s: Strip, y: Scalar) -> Strip { return s / y; }
+
+// The exponent of y is applied last: 1/y may be out of range where s/y is not.
+fn divided(s: Strip, y: Scalar) -> Strip {
+  let e = -floorLog2(y);
+  return eachTimesTwoTo(s / timesTwoTo(y, e), vec4i(e));
+}
 
 fn adjoint(tile: Tile) -> Tile { return transpose(tile); }
 fn addRowTimesTile(sum: Strip, row: Strip, tile: Tile) -> Strip { return rowTimesTile(sum, row, tile); }

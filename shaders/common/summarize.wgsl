@@ -1,5 +1,5 @@
 // Three rows that describe triangular factors: the diagonal, each column's largest size on or above it,
-// and its largest size below it. An invocation takes 64 rows of one strip.
+// and its largest size below it. Each invocation takes 64 rows of one strip: 68 trips.
 
 struct Params {
   summary: vec2u,

@@ -1,4 +1,4 @@
-// Puts ones on the diagonal.
+// Puts ones on the diagonal. Each invocation sets one entry.
 
 struct Params {
   a: vec2u,

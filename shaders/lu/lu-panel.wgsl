@@ -1,8 +1,9 @@
 // LU with partial pivoting of a panel up to 32 columns wide, in one workgroup.
 //
 // Invocation t owns rows t, t + SIZE, … and no other touches them: rows change hands through workgroup
-// memory. The work is done on a copy laid out strip by strip, where neighbours touch adjacent vec4s.
-// A column updates only its own strip, and a finished strip updates those to its right all at once.
+// memory. The work is done on a copy laid out strip by strip, where neighbouring invocations touch
+// adjacent vec4s. A column updates only its own strip, and a finished strip updates those to its right
+// all at once. The trips grow with the height, so the host counts them (`luPanelTrips`).
 
 struct Params {
   a: vec2u,
@@ -19,8 +20,8 @@ override SIZE: u32;
 @group(0) @binding(4) var<storage, read_write> weights: array<f32>;
 @group(0) @binding(5) var<storage, read_write> swaps: array<f32>;
 
-// The rows of U that belong to the current strip: [lane][strip].
-var<workgroup> pivotRows: array<array<Strip, 8>, 4>;
+// The rows of U that belong to the current strip: 4 rows of 8 strips.
+var<workgroup> pivotRows: array<Strip, 32>;
 var<workgroup> displacedRow: array<Strip, 8>;
 var<workgroup> displacedWeight: f32;
 
@@ -39,10 +40,10 @@ fn publishPivotRow(p: u32, j: u32, strips: u32) {
     var entries = panel[inPanel(p, s)];
     if s > j / 4u {
       for (var lane = 0u; lane < j % 4u; lane++) {
-        entries -= times(entryOf(multipliers, lane), pivotRows[lane][s]);
+        entries -= times(entryOf(multipliers, lane), pivotRows[8u * lane + s]);
       }
     }
-    pivotRows[j % 4u][s] = entries;
+    pivotRows[8u * (j % 4u) + s] = entries;
   }
   swaps[params.start + j] = f32(params.start + p);
 }
@@ -53,12 +54,13 @@ fn eliminate(first: u32, j: u32) -> Candidate {
   let lane = j % 4u;
   let height = params.height;
   let top = inPanel(0u, j / 4u);
-  let u = pivotRows[lane][j / 4u];
-  let pivot = entryOf(u, lane);
+  let u = pivotRows[8u * lane + j / 4u];
+  // A column with no pivot is left as it is.
+  let pivot = select(entryOf(u, lane), scalarOf(1.0, 0.0), sizeOf(entryOf(u, lane)) < SMALLEST_NORMAL);
   var best = Candidate();
   for (var row = first; row < height; row += SIZE) {
     var entries = panel[top + row];
-    let multiplier = quotient(entryOf(entries, lane), pivot);
+    let multiplier = entryOf(divided(spread(entryOf(entries, lane)), pivot), 0u);
     entries = blend(entries, entries - times(multiplier, u), LANES > vec4u(lane));
     panel[top + row] = blend(entries, spread(multiplier), LANES == vec4u(lane));
     if lane < 3u {
@@ -73,7 +75,7 @@ fn update(first: u32, finished: u32, s: u32) -> Candidate {
   let height = params.height;
   let left = inPanel(0u, finished);
   let top = inPanel(0u, s);
-  let rows = Tile(pivotRows[0][s], pivotRows[1][s], pivotRows[2][s], pivotRows[3][s]);
+  let rows = Tile(pivotRows[s], pivotRows[8u + s], pivotRows[16u + s], pivotRows[24u + s]);
   var best = Candidate();
   for (var row = first; row < height; row += SIZE) {
     let updated = addRowTimesTile(panel[top + row], -1.0 * panel[left + row], rows);
@@ -118,7 +120,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
     }
     if local == j {
       for (var s = 0u; s < strips; s++) {
-        panel[inPanel(j, s)] = pivotRows[j % 4u][s];
+        panel[inPanel(j, s)] = pivotRows[8u * (j % 4u) + s];
       }
     }
     let first = select(local + SIZE, local, local > j);

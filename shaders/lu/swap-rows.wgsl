@@ -1,4 +1,4 @@
-// Repeats a panel's row swaps in the strips outside it, one strip an invocation.
+// Repeats a panel's row swaps in the strips outside it. Each invocation takes one strip: 32 trips.
 
 struct Params {
   a: vec2u,

@@ -1,12 +1,13 @@
-// Householder QR of a panel up to 32 columns wide, in one workgroup: a team to each of 8 strips.
-// One reduction a column gives both its norm and its products with the columns to its right.
+// Householder QR of a panel up to 32 columns wide, in one workgroup: a team for each of 8 strips.
+// For each column, one reduction gives both its norm and its products with the columns to its right.
+// The trips grow with the height, so the host counts them (`qrColumnTrips`).
 
 struct Params {
   a: vec2u,
   v: vec2u,
   height: u32,
   strips: u32,
-  // A tall panel is done a few columns a dispatch.
+  // A tall panel is cut into dispatches of a few columns.
   firstColumn: u32,
   endColumn: u32,
 }
@@ -15,7 +16,7 @@ struct Params {
 @group(0) @binding(3) var<storage, read_write> v: array<vec4f>;
 @group(0) @binding(4) var<storage, read_write> vImaginary: array<vec4f>;
 
-var<workgroup> partial: array<array<Strip, 8>, TEAM>;
+var<workgroup> partial: array<Strip, 8 * TEAM>;
 var<workgroup> products: array<Strip, 8>;
 var<workgroup> headRow: array<Strip, 8>;
 
@@ -25,7 +26,7 @@ fn entryOfA(row: u32, j: u32) -> Scalar {
 
 fn entryOfV(row: u32, j: u32) -> Scalar {
   let index = at(params.v, row, j / 4u);
-  return entryOf(stripOf(v[index], vImaginary[index]), j % 4u);
+  return entryOf(stripOf(v[index], vImaginary[imaginaryAt(index)]), j % 4u);
 }
 
 fn storeInV(row: u32, j: u32, entry: Scalar) {
@@ -51,11 +52,11 @@ fn main(@builtin(local_invocation_index) local: u32) {
         sum += times(conjugate(entryOfA(row, j)), loadStrip(at(params.a, row, strip)));
       }
     }
-    partial[share][strip] = sum;
+    partial[local] = sum;
     workgroupBarrier();
     if isActive && share == 0u {
       for (var other = 1u; other < TEAM; other++) {
-        sum += partial[other][strip];
+        sum += partial[8u * other + strip];
       }
       products[strip] = sum;
       headRow[strip] = loadStrip(at(params.a, j, strip));

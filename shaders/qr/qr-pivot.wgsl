@@ -1,5 +1,6 @@
 // Step j of QR with column pivoting, in one workgroup: finds the heaviest column, swaps it into place
 // and makes its reflector. Invocation t owns rows t, t + SIZE, …
+// The trips grow with the matrix, so the host counts them (`qrPivotTrips`).
 
 struct Params {
   a: vec2u,
@@ -29,7 +30,8 @@ fn entry(view: vec2u, row: u32, column: u32) -> u32 {
 }
 
 fn loadA(row: u32, column: u32) -> Scalar {
-  return scalarOf(a[entry(params.a, row, column)], aImaginary[entry(params.a, row, column)]);
+  let index = entry(params.a, row, column);
+  return scalarOf(a[index], aImaginary[imaginaryAt(index)]);
 }
 
 fn storeA(row: u32, column: u32, x: Scalar) {

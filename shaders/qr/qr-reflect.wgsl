@@ -1,5 +1,6 @@
 // Applies reflector `next` − 1 to the columns from `next` on, and measures their norms from row `next`
-// down. With next = 0 it only measures. A workgroup takes four strips, with a team to each.
+// down. With next = 0 it only measures. A workgroup takes four strips, with a team for each.
+// The trips grow with the height, so the host counts them (`qrReflectTrips`).
 
 struct Params {
   a: vec2u,
@@ -19,7 +20,7 @@ var<workgroup> squares: array<vec4f, 4 * TEAM>;
 
 fn entryOfV(row: u32, j: u32) -> Scalar {
   let index = 4u * at(params.v, row, 0u) + j;
-  return scalarOf(v[index], vImaginary[index]);
+  return scalarOf(v[index], vImaginary[imaginaryAt(index)]);
 }
 
 @compute @workgroup_size(4 * TEAM)

@@ -1,12 +1,16 @@
-// Multiplies a pair's rows by its J, in place. An invocation holds one strip of all 32 rows in registers.
+// Multiplies a pair's rows by its J, in place. An invocation holds one strip of all 32 rows in registers,
+// and makes 8 trips.
 
 @group(0) @binding(1) var<storage, read_write> x: array<vec4f>;
 @group(0) @binding(2) var<storage, read> rotations: array<vec4f>;
 @group(0) @binding(3) var<storage, read> status: array<u32>;
 
-// Rows beyond the matrix read as the last ones. J leaves those alone, so they count for nothing.
+// Rows beyond the matrix are zeros.
 fn loadTile(tileRow: u32, strip: u32) -> mat4x4f {
-  let first = at(params.x, 4u * min(tileRow, params.tileRows - 1u), strip);
+  if tileRow >= params.tileRows {
+    return mat4x4f();
+  }
+  let first = at(params.x, 4u * tileRow, strip);
   let stride = params.x.y;
   return mat4x4f(x[first], x[first + stride], x[first + 2u * stride], x[first + 3u * stride]);
 }

@@ -1,4 +1,5 @@
-// The 32 × 32 products of one pair's rows over one chunk of the columns, one tile an invocation.
+// The 32 × 32 products of one pair's rows over one chunk of the columns. Each invocation makes one tile:
+// 68 trips.
 
 @group(0) @binding(1) var<storage, read_write> grams: array<vec4f>;
 @group(0) @binding(2) var<storage, read> x: array<vec4f>;

@@ -1,5 +1,6 @@
-// One round of Jacobi on complex rows, a workgroup to each pair. A block's Gram matrix and rotations, as
+// One round of Jacobi on complex rows, one workgroup for each pair. A block's Gram matrix and rotations, as
 // jacobi-rotations.wgsl keeps them for real rows, would not fit in workgroup memory. Here a block is one row.
+// The trips grow with the length of a row, so the host counts them (`jacobiPairTrips`).
 
 // [0]: the bits of the largest cosine of the sweep.
 @group(0) @binding(3) var<storage, read_write> status: array<atomic<u32>>;
@@ -26,14 +27,11 @@ fn main(id: Invocation) {
   for (var other = 0u; other < min(SIZE, strips); other++) {
     sums += partial[other];
   }
-  if min(sums.x, sums.y) <= NEGLIGIBLE_SQUARE {
-    return;
-  }
   let phase = phaseOf(sums.zw);
   let size = dot(phase, sums.zw);
-  let cosine = min(1.0, size / (sqrt(sums.x) * sqrt(sums.y)));
+  let cosine = cosineOf(sums.x, sums.y, size);
   if id.local == 0u {
-    atomicMax(&status[0], bitcast<u32>(abs(cosine)));
+    atomicMax(&status[0], bitcast<u32>(cosine));
   }
   if cosine <= params.threshold {
     return;

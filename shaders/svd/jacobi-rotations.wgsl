@@ -1,6 +1,8 @@
 // One pass of two-sided Jacobi over a pair's Gram matrix G, in one workgroup, sixteen disjoint rotations
 // at a time. Their product J is what the pair's rows are then multiplied by. Round 0 rotates all pairs
 // of rows; later rounds only those with one row in each block, so a sweep meets each pair once.
+// The updated G only steers the rotations: convergence is judged from G as it arrives.
+// The trips grow with the number of chunks, so the host counts them (`jacobiRotationsTrips`).
 
 @group(0) @binding(1) var<storage, read_write> rotations: array<vec4f>;
 // [0]: the bits of the largest cosine of the sweep. [1 + pair]: whether the pair has a rotation to apply.
@@ -9,14 +11,15 @@
 
 const SIZE = 4u * TEAM;
 
-// Rows of 33 keep the entries of a column in different banks.
-var<workgroup> G: array<array<f32, 33>, 32>;
-var<workgroup> J: array<array<vec4f, 8>, 32>;
+// Both are 32 × 32. Rows of 33 keep the entries of a column of G in different banks.
+var<workgroup> G: array<f32, 33 * 32>;
+var<workgroup> J: array<vec4f, SQUARE>;
 var<workgroup> angles: array<vec2f, 16>;
 var<workgroup> rowPairs: array<u32, 16>;
 var<workgroup> largestCosine: atomic<u32>;
 var<workgroup> needsRotating: u32;
 
+// The two rows that rotation `slot` of a step mixes.
 fn rowsOf(step: u32, slot: u32) -> vec2u {
   if params.round == 0u {
     return roundRobin(32u, step, slot);
@@ -30,17 +33,14 @@ fn rowsIn(slot: u32) -> vec2u {
 }
 
 fn cosine(p: u32, q: u32) -> f32 {
-  if min(G[p][p], G[q][q]) <= NEGLIGIBLE_SQUARE {
-    return 0.0;
-  }
-  return min(1.0, abs(G[p][q]) / (sqrt(G[p][p]) * sqrt(G[q][q])));
+  return cosineOf(G[33u * p + p], G[33u * q + q], G[33u * p + q]);
 }
 
 fn angleFor(p: u32, q: u32) -> vec2f {
   if cosine(p, q) <= params.threshold {
     return vec2f();
   }
-  return angleOf(G[p][p], G[q][q], G[p][q]);
+  return angleOf(G[33u * p + p], G[33u * q + q], G[33u * p + q]);
 }
 
 // (x, y) → (c·x + s·y, c·y − s·x), for two pairs at once as (x₀, x₁, y₀, y₁).
@@ -66,9 +66,9 @@ fn main(
     let row = index / 8u;
     let strip = index % 8u;
     for (var lane = 0u; lane < 4u; lane++) {
-      G[row][4u * strip + lane] = sum[lane];
+      G[33u * row + 4u * strip + lane] = sum[lane];
     }
-    J[row][strip] = select(vec4f(), vec4f(1.0), LANES + 4u * strip == vec4u(row));
+    J[index] = select(vec4f(), vec4f(1.0), LANES + 4u * strip == vec4u(row));
   }
   workgroupBarrier();
 
@@ -103,26 +103,26 @@ fn main(
     // Each 2 × 2 block of G meets one rotation from the left and one from the right.
     for (var other = part; other < 16u; other += SIZE / 16u) {
       let rows = rowsIn(other);
-      let before = vec4f(G[rows.x][own.x], G[rows.x][own.y], G[rows.y][own.x], G[rows.y][own.y]);
+      let places = 33u * rows.xxyy + own.xyxy;
+      let before = vec4f(G[places.x], G[places.y], G[places.z], G[places.w]);
       let after = rotate(rotate(before, angles[other]).xzyw, angle);
-      G[rows.x][own.x] = after.x;
-      G[rows.y][own.x] = after.y;
-      G[rows.x][own.y] = after.z;
-      G[rows.y][own.y] = after.w;
+      G[places.x] = after.x;
+      G[places.z] = after.y;
+      G[places.y] = after.z;
+      G[places.w] = after.w;
     }
     for (var other = local / 8u; other < 16u; other += SIZE / 8u) {
-      let rows = rowsIn(other);
-      let strip = local % 8u;
+      let places = 8u * rowsIn(other) + local % 8u;
       let turn = angles[other];
-      let x = J[rows.x][strip];
-      let y = J[rows.y][strip];
-      J[rows.x][strip] = x + (turn.x * y - turn.y * x);
-      J[rows.y][strip] = y - (turn.x * x + turn.y * y);
+      let x = J[places.x];
+      let y = J[places.y];
+      J[places.x] = x + (turn.x * y - turn.y * x);
+      J[places.y] = y - (turn.x * x + turn.y * y);
     }
     workgroupBarrier();
   }
 
   for (var index = local; index < SQUARE; index += SIZE) {
-    rotations[pair * SQUARE + index] = J[index / 8u][index % 8u];
+    rotations[pair * SQUARE + index] = J[index];
   }
 }

@@ -29,16 +29,27 @@ fn roundRobin(players: u32, round: u32, pair: u32) -> vec2u {
   return vec2u(min(first, second), max(first, second));
 }
 
-// Where in X row of tiles `tile`, from 0 to 7, of a pair lies.
+// A pair has 8 rows of tiles. This is the place in X of number `tile`.
 fn tileRowOf(pair: u32, tile: u32) -> u32 {
   return 4u * roundRobin(params.blocks, params.round, pair)[tile / 4u] + tile % 4u;
+}
+
+// The cosine between two rows, from their products; 0 if either is negligible. The squares pp and qq
+// reach from 2⁻¹⁰⁰ to 2¹²⁰, so all three are first scaled to bring pp·qq near 1.
+fn cosineOf(pp: f32, qq: f32, pq: f32) -> f32 {
+  if min(pp, qq) <= NEGLIGIBLE_SQUARE {
+    return 0.0;
+  }
+  let e = -((floorLog2(pp) + floorLog2(qq)) >> 1u);
+  return min(1.0, abs(timesTwoTo(pq, e)) * inverseSqrt(timesTwoTo(pp, e) * timesTwoTo(qq, e)));
 }
 
 // The sine s and 1 − c of the rotation that makes two rows orthogonal, from their products. In this form
 // a small rotation stays orthogonal to second order.
 fn angleOf(pp: f32, qq: f32, pq: f32) -> vec2f {
   let gap = 0.5 * (pp - qq);
-  let scaled = vec2f(abs(gap), select(pq, -pq, gap < 0.0)) / max(abs(gap), abs(pq));
+  let e = -floorLog2(max(abs(gap), abs(pq)));
+  let scaled = vec2f(timesTwoTo(abs(gap), e), timesTwoTo(select(pq, -pq, gap < 0.0), e));
   let t = scaled.y / (scaled.x + sqrt(dot(scaled, scaled)));
   let c = inverseSqrt(1.0 + t * t);
   let s = t * c;

@@ -1,5 +1,6 @@
-// Whole small problems, one an invocation: scale, factor, invert, measure. See SmallProblems in kernels.ts.
-// The working arrays of all the problems are interleaved, so that neighbours touch adjacent words.
+// Each invocation takes one whole problem: scale, factor, invert, measure. See SmallProblems in kernels.ts.
+// The working arrays of all the problems are interleaved, so that neighbouring invocations touch adjacent
+// words. The order is 32 at most, which makes fewer than 2¹⁶ trips.
 
 struct Params {
   // Entries from one problem to the next. A right-hand side is laid out like its solution.
@@ -23,9 +24,10 @@ const WANTS_INVERSE = 1u;
 const WANTS_SOLUTION = 2u;
 const REGULAR = 1.0;
 const DOUBTFUL = 2.0;
-// With these limits nothing below can overflow.
+// With these limits nothing that is used can overflow, in any order of operations.
 const WIDEST_RANGE = 0x1p32f;
 const MOST_COLUMN_FACTOR = 0x1p20f;
+const LEAST_PIVOT = 0x1p-40f;
 
 // The rows of the working array that follow L and U.
 const ROW_FACTORS = 0u;
@@ -50,7 +52,7 @@ fn isInRange(size: f32) -> bool {
 
 // The power of two that brings x > 0 to between 1 and 2.
 fn normalizer(x: f32) -> f32 {
-  return bitcast<f32>(0x7f000000u - (bitcast<u32>(x) & 0x7f800000u));
+  return timesTwoTo(1.0, -floorLog2(x));
 }
 
 // Returns ‖Ã‖₁, or 0 if the range is too wide.
@@ -112,11 +114,11 @@ fn factor() -> vec4f {
       summary.z = max(summary.z, select(0.0, abs(work[lu(j, k)]), k >= j));
     }
     let pivot = work[lu(j, j)];
-    let scale = frexp(work[table(ROW_FACTORS, j)] * work[table(COLUMN_FACTORS, j)]).exp - 1;
+    let scale = floorLog2(work[table(ROW_FACTORS, j)] * work[table(COLUMN_FACTORS, j)]);
     let product = frexp(summary.x * select(-pivot, pivot, p == j));
     summary = vec4f(product.fract, summary.y + f32(product.exp - scale), summary.z, min(summary.w, abs(pivot)));
     for (var i = j + 1u; i < n; i++) {
-      let multiplier = work[lu(i, j)] / select(pivot, 1.0, pivot == 0.0);
+      let multiplier = work[lu(i, j)] / select(pivot, 1.0, abs(pivot) < LEAST_PIVOT);
       work[lu(i, j)] = multiplier;
       for (var k = j + 1u; k < n; k++) {
         work[lu(i, k)] -= multiplier * work[lu(j, k)];
@@ -196,7 +198,7 @@ fn main(id: Invocation) {
     return;
   }
   let summary = factor();
-  if summary.z > params.mostGrowth || summary.w < 0x1p-40f {
+  if summary.z > params.mostGrowth || summary.w < LEAST_PIVOT {
     return;
   }
   if norm * invert() * params.regularFrom <= 1.0 && (params.wanted != WANTS_SOLUTION || solve()) {

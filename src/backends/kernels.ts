@@ -115,7 +115,7 @@ export interface Kernels {
   copy(target: View, source: View): void;
   /** Column j of the target ← row `order[j]` of the source, conjugated. `order` is a real row vector. */
   gatherTransposed(target: View, source: View, order: View): void;
-  /** Multiplies entry (i, j) by entry i of one real row vector and entry j of another. */
+  /** Multiplies entry (i, j) by entry i of one real row vector and entry j of another, both powers of two. */
   scale(A: View, rowFactors: View, colFactors: View): void;
   negate(A: View): void;
   /** Puts ones on the diagonal. */

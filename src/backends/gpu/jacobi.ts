@@ -3,6 +3,7 @@ import { TILE, type View, roundUp } from '../view.js';
 import { bitsOf, bothPlanes, groupsFor, tiles } from './operands.js';
 import { locate } from './store.js';
 import type { GpuTransfers } from './transfers.js';
+import { jacobiPairTrips, jacobiRotationsTrips } from './trips.js';
 
 const JACOBI_BLOCK = 16;
 const JACOBI_CHUNK = 256;
@@ -33,6 +34,7 @@ export function sweepByBlocks(k: GpuTransfers, X: View, threshold: number): View
       bindings: [rotations, status, grams],
       params,
       groups: pairs,
+      trips: jacobiRotationsTrips(chunks, k.gpu.speed.team),
     });
     k.dispatch({
       pipeline: pipelines.get('jacobi-apply'),
@@ -57,6 +59,7 @@ export function sweepByRows(k: GpuTransfers, X: View, threshold: number): View {
       params: [...locate(X), tiles(X.rows), tiles(X.cols), rows, round, 0, 0, bitsOf(threshold)],
       groups: rows / 2,
       flops: 16 * rows * X.cols,
+      trips: jacobiPairTrips(X.cols, k.gpu.speed.team),
     });
   }
   return status;

@@ -20,6 +20,7 @@ import { SUBMISSION_MS } from './queue.js';
 import type { ShaderName } from './shaders.js';
 import { type GpuStore, colsInSlab, isInOneSlab, locate, slabOf } from './store.js';
 import { GpuTransfers } from './transfers.js';
+import { MOST_TRIPS, luPanelTrips, qrColumnTrips, qrPivotTrips, qrReflectTrips } from './trips.js';
 
 /** The side of the block of C that one workgroup of a tiled GEMM makes. */
 const GEMM_BLOCK = 64;
@@ -246,22 +247,18 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     );
     requireOneSlab(weights, 'LU');
     const { maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX } = device.limits;
+    const SIZE = Math.min(
+      this.hasManyLanes ? 256 : 32,
+      maxComputeInvocationsPerWorkgroup,
+      maxComputeWorkgroupSizeX,
+    );
     this.dispatch({
-      pipeline: pipelines.get(
-        'lu-panel',
-        {
-          SIZE: Math.min(
-            this.hasManyLanes ? 256 : 32,
-            maxComputeInvocationsPerWorkgroup,
-            maxComputeWorkgroupSizeX,
-          ),
-        },
-        !!A.imaginary,
-      ),
+      pipeline: pipelines.get('lu-panel', { SIZE }, !!A.imaginary),
       bindings: [...bothPlanes(panel), workspace, weights, swaps],
       params: [...locate(panel), panel.rows, width, start],
       groups: 1,
       flops: costOf(A) * panel.rows * width ** 2,
+      trips: luPanelTrips(panel.rows, width, SIZE),
     });
     this.release(workspace);
     if (width < A.cols) for (const plane of planesOf(A)) this.repeatSwaps(plane, start, width, swaps);
@@ -291,7 +288,9 @@ export class GpuKernels extends GpuTransfers implements Kernels {
 
   factorQrPanel(A: View, V: View): void {
     const columnFlops = costOf(A) * 2 * A.rows * A.cols;
-    const step = Math.max(1, Math.floor(SUBMISSION_MS / this.estimateMs(columnFlops, 1)));
+    const columnTrips = qrColumnTrips(A.rows, this.gpu.speed.team);
+    const fitting = Math.min(SUBMISSION_MS / this.estimateMs(columnFlops, 1), MOST_TRIPS / columnTrips);
+    const step = Math.max(1, Math.floor(fitting));
     forEachPiece(V.cols, step, (start, count) =>
       this.dispatch({
         pipeline: this.gpu.pipelines.get('qr-panel', {}, !!A.imaginary),
@@ -299,13 +298,14 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         params: [...locate(A), ...locate(V), A.rows, tiles(A.cols), start, start + count],
         groups: 1,
         flops: columnFlops * count,
+        trips: columnTrips * count,
       }),
     );
   }
 
   factorPivotedQr(A: View, V: View, { weights, swaps }: Pivoting): void {
     requireOneSlab(A, 'Pivoted QR');
-    const { pipelines } = this.gpu;
+    const { pipelines, speed } = this.gpu;
     const norms = this.workspace(tiles(A.cols));
     const operands = [...locate(A), ...locate(V), A.rows];
     for (let j = 0; j <= V.cols && j < A.cols; j++) {
@@ -315,6 +315,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         params: [...operands, tiles(A.cols), j],
         groups: groupsFor(tiles(A.cols) - Math.floor(j / TILE), 4),
         flops: costOf(A) * 4 * (A.rows - j) * (A.cols - j),
+        trips: qrReflectTrips(A.rows, speed.team),
       });
       if (j === V.cols) break;
       this.dispatch({
@@ -322,6 +323,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
         bindings: [...bothPlanes(A), ...bothPlanes(V), weights, swaps, norms],
         params: [...operands, A.cols, j],
         groups: 1,
+        trips: qrPivotTrips(A.rows, A.cols, speed.team),
       });
     }
     this.release(norms);

@@ -6,6 +6,7 @@ import { Gpu } from './gpu.js';
 import type { Pipeline } from './pipelines.js';
 import { type GpuStore, slabOf } from './store.js';
 import { Submission } from './submission.js';
+import { MOST_TRIPS } from './trips.js';
 
 /** Far below the 2 s after which Windows resets a device, and short enough for a cancel to free it soon. */
 export const SUBMISSION_MS = 60;
@@ -27,6 +28,8 @@ export interface Dispatch {
   readonly params: readonly number[];
   readonly groups: number;
   readonly flops?: number;
+  /** The most loop trips of one invocation, for a shader with no fixed bound. */
+  readonly trips?: number;
 }
 
 interface InFlight {
@@ -73,10 +76,10 @@ export class GpuQueue extends StepQueue<GpuStore, Step> {
     );
   }
 
-  dispatch({ pipeline, bindings, params, groups, flops = 0 }: Dispatch): void {
+  dispatch({ pipeline, bindings, params, groups, flops = 0, trips = 0 }: Dispatch): void {
     if (groups === 0) return;
     const ms = this.estimateMs(flops, groups);
-    if (groups === 1 && ms > LONGEST_DISPATCH_MS) {
+    if (trips > MOST_TRIPS || (groups === 1 && ms > LONGEST_DISPATCH_MS)) {
       throw new TooLargeError(
         "The matrix has too many rows for this GPU to factor in short steps. Use backend 'cpu'.",
       );

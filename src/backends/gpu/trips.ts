@@ -1,0 +1,42 @@
+/**
+ * Upper bounds on the trips that one invocation makes, in all its loops together, for the shaders whose
+ * loops grow with the matrix. Every other shader states a fixed bound.
+ */
+import { groupsFor, tiles } from './operands.js';
+
+/** At an assumed half a microsecond for a trip to memory, a quarter of the 2 s after which Windows resets a device. */
+export const MOST_TRIPS = 2 ** 20;
+
+/** `RUN` in common.wgsl. */
+const RUN = 512;
+/** The trips of a sum that is taken in runs. */
+const inRuns = (terms: number): number => terms + groupsFor(terms, RUN);
+
+/** Each row is loaded and stored, eliminated once a column, and updated once for each pair of strips. */
+export function luPanelTrips(height: number, width: number, invocations: number): number {
+  const strips = tiles(width);
+  const perRow = 2 * (strips + 1) + width + (strips * (strips - 1)) / 2;
+  return groupsFor(height, invocations) * perRow + width * (1 + 8 * strips);
+}
+
+export function qrColumnTrips(height: number, team: number): number {
+  return 2 * groupsFor(height, team) + groupsFor(height, 8 * team) + team;
+}
+
+export function qrReflectTrips(height: number, team: number): number {
+  return inRuns(groupsFor(height, team)) + groupsFor(height, team) + 2 * team;
+}
+
+export function qrPivotTrips(rows: number, cols: number, team: number): number {
+  const ownRows = groupsFor(rows, 8 * team);
+  return groupsFor(cols, 8 * team) + inRuns(ownRows) + ownRows + team + 8;
+}
+
+export function jacobiPairTrips(cols: number, team: number): number {
+  return 2 * groupsFor(tiles(cols), 4 * team) + 4 * team;
+}
+
+/** The chunks are summed, and then come 31 steps of rotations at most. */
+export function jacobiRotationsTrips(chunks: number, team: number): number {
+  return (64 / team) * (chunks + 6) + 31 * (2 + 96 / team);
+}
