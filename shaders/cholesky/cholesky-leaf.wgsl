@@ -1,6 +1,5 @@
 // A = Uᴴ·U for an order of 32 at most, in one workgroup. Invocation 8r + s keeps strip s of rows
 // r, r + 4, … up to date, and each finished row of U passes through workgroup memory: 168 trips.
-// The host has scaled the diagonal to near 1, so an update that underflows in some order is negligible.
 
 struct Params {
   a: vec2u,
@@ -26,15 +25,18 @@ fn main(@builtin(local_invocation_index) local: u32) {
     workgroupBarrier();
     let square = realOf(entryOf(pivotRows[slot + j / 4u], j % 4u));
     let roots = rootsOf(max(square, SMALLEST_NORMAL));
-    let scale = select(0.0, roots.inverse, square >= SMALLEST_NORMAL);
+    let isPositive = square >= SMALLEST_NORMAL;
     let columns = LANES + 4u * strip;
-    let u = blend(scale * pivotRows[slot + strip], Strip(), columns <= vec4u(j));
+    let row = blend(Strip(), pivotRows[slot + strip], (columns > vec4u(j)) & vec4<bool>(isPositive));
     if ownsRow {
-      storeStrip(at(params.a, j, strip), blend(u, spread(scalarOf(select(0.0, roots.root, scale > 0.0), 0.0)), columns == vec4u(j)));
+      let diagonal = spread(scalarOf(select(0.0, roots.root, isPositive), 0.0));
+      storeStrip(at(params.a, j, strip), blend(roots.inverse * row, diagonal, columns == vec4u(j)));
     }
+    // Dividing first leaves each update a single product, which no regrouping can take out of range.
+    let ratios = divided(row, scalarOf(max(square, SMALLEST_NORMAL), 0.0));
     for (var i = j + 1u + (share + 3u - j % 4u) % 4u; isInside && i < min(params.order, 4u * strip + 4u); i += 4u) {
-      let weight = conjugate(scale * entryOf(pivotRows[slot + i / 4u], i % 4u));
-      storeStrip(at(params.a, i, strip), loadStrip(at(params.a, i, strip)) - times(weight, u));
+      let weight = conjugate(entryOf(pivotRows[slot + i / 4u], i % 4u));
+      storeStrip(at(params.a, i, strip), loadStrip(at(params.a, i, strip)) - times(weight, ratios));
     }
   }
 }

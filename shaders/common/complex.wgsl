@@ -15,18 +15,28 @@ fn conjugate(x: Scalar) -> Scalar { return vec2f(x.x, -x.y); }
 fn squareOf(x: Scalar) -> f32 { return dot(x, x); }
 fn sizeOf(x: Scalar) -> f32 { return abs(x.x) + abs(x.y); }
 
-fn largerPart(x: Scalar) -> f32 { return max(abs(x.x), abs(x.y)); }
+// x/y = x·q̄ / size · 2^shift, where q, the direction, is y over its larger part. Zero counts as 2⁻¹²⁷.
+struct Divisor {
+  direction: Scalar,
+  size: f32,
+  shift: i32,
+}
 
-// x times the power of two that brings its larger part to between 1 and 2; 1 for zero.
-fn significand(x: Scalar) -> Scalar {
-  let e = -floorLog2(largerPart(x));
-  return select(vec2f(timesTwoTo(x.x, e), timesTwoTo(x.y, e)), vec2f(1.0, 0.0), e == 127);
+fn divisorOf(y: Scalar) -> Divisor {
+  let shift = -floorLog2(max(abs(y.x), abs(y.y)));
+  let near1 = select(vec2f(timesTwoTo(y.x, shift), timesTwoTo(y.y, shift)), vec2f(1.0, 0.0), shift == 127);
+  let direction = near1 / max(abs(near1.x), abs(near1.y));
+  return Divisor(direction, dot(near1, direction), shift);
+}
+
+fn quotient(x: Scalar, y: Divisor) -> Scalar {
+  let turned = entryOf(times(conjugate(y.direction), spread(x)), 0u) / y.size;
+  return vec2f(timesTwoTo(turned.x, y.shift), timesTwoTo(turned.y, y.shift));
 }
 
 // x/|x|
 fn phaseOf(x: Scalar) -> Scalar {
-  let near1 = significand(x);
-  let q = near1 / largerPart(near1);
+  let q = divisorOf(x).direction;
   return q * rootsOf(dot(q, q)).inverse;
 }
 
@@ -42,14 +52,10 @@ fn blend(s: Strip, other: Strip, takesOther: vec4<bool>) -> Strip {
   return Strip(select(s[0], other[0], takesOther), select(s[1], other[1], takesOther));
 }
 
-// s·q̄ / (y·q̄), where q is y over its larger part. The exponent of y is applied last.
-fn divided(s: Strip, y: Scalar) -> Strip {
-  let near1 = significand(y);
-  let q = near1 / largerPart(near1);
-  let divisor = dot(near1, q);
-  let turned = times(conjugate(q), s);
-  let e = vec4i(-floorLog2(largerPart(y)));
-  return Strip(eachTimesTwoTo(turned[0] / divisor, e), eachTimesTwoTo(turned[1] / divisor, e));
+fn divided(s: Strip, by: Scalar) -> Strip {
+  let y = divisorOf(by);
+  let turned = times(conjugate(y.direction), s);
+  return Strip(eachTimesTwoTo(turned[0] / y.size, vec4i(y.shift)), eachTimesTwoTo(turned[1] / y.size, vec4i(y.shift)));
 }
 
 fn tileOf(re: mat4x4f, im: mat4x4f) -> Tile {

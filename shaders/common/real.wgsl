@@ -26,10 +26,18 @@ fn blend(s: Strip, other: Strip, takesOther: vec4<bool>) -> Strip { return selec
 fn squaresOf(s: Strip) -> vec4f { return s * s; }
 fn times(x: Scalar, s: Strip) -> Strip { return x * s; }
 
-// The exponent of y is applied last: 1/y may be out of range where s/y is not.
+// For many divisions by one y, of size 2⁻¹²⁶ to 2¹²⁶. The sign is applied by its bit, which is the
+// cheapest way to keep a compiler from regrouping the quotient with the products that it enters.
+alias Divisor = f32;
+fn divisorOf(y: Scalar) -> Divisor { return y; }
+fn quotient(x: Scalar, y: Divisor) -> Scalar {
+  return bitcast<f32>(bitcast<u32>(x / abs(y)) ^ (bitcast<u32>(y) & 0x80000000u));
+}
+
+// For any y. Its exponent is applied last, since 1/y may be out of range where s/y is not.
 fn divided(s: Strip, y: Scalar) -> Strip {
-  let e = -floorLog2(y);
-  return eachTimesTwoTo(s / timesTwoTo(y, e), vec4i(e));
+  let shift = -floorLog2(y);
+  return eachTimesTwoTo(s / timesTwoTo(y, shift), vec4i(shift));
 }
 
 fn adjoint(tile: Tile) -> Tile { return transpose(tile); }

@@ -25,12 +25,16 @@ var<workgroup> pivotRows: array<Strip, 32>;
 var<workgroup> displacedRow: array<Strip, 8>;
 var<workgroup> displacedWeight: f32;
 
+// Copies from `params`, which a software adapter would otherwise load again in every trip.
+var<private> height: u32;
+var<private> start: u32;
+
 fn inPanel(row: u32, strip: u32) -> u32 {
-  return strip * params.height + row;
+  return strip * height + row;
 }
 
 fn candidate(row: u32, entry: Scalar) -> Candidate {
-  return Candidate(pivotKey(sizeOf(entry), weights[params.start + row]), row);
+  return Candidate(pivotKey(sizeOf(entry), weights[start + row]), row);
 }
 
 // Shares row p as row j of U, first giving it the updates that the strips to the right still lack.
@@ -45,24 +49,26 @@ fn publishPivotRow(p: u32, j: u32, strips: u32) {
     }
     pivotRows[8u * (j % 4u) + s] = entries;
   }
-  swaps[params.start + j] = f32(params.start + p);
+  swaps[start + j] = f32(start + p);
 }
 
 // Eliminates column j within its strip, in this invocation's rows from `first` on. Returns their best
 // candidate for column j + 1, if that is in the strip too.
 fn eliminate(first: u32, j: u32) -> Candidate {
   let lane = j % 4u;
-  let height = params.height;
   let top = inPanel(0u, j / 4u);
   let u = pivotRows[8u * lane + j / 4u];
+  let pivot = entryOf(u, lane);
   // A column with no pivot is left as it is.
-  let pivot = select(entryOf(u, lane), scalarOf(1.0, 0.0), sizeOf(entryOf(u, lane)) < SMALLEST_NORMAL);
+  let divisor = divisorOf(select(pivot, scalarOf(1.0, 0.0), sizeOf(pivot) < SMALLEST_NORMAL));
+  let isRight = LANES > vec4u(lane);
+  let isColumn = LANES == vec4u(lane);
   var best = Candidate();
   for (var row = first; row < height; row += SIZE) {
     var entries = panel[top + row];
-    let multiplier = entryOf(divided(spread(entryOf(entries, lane)), pivot), 0u);
-    entries = blend(entries, entries - times(multiplier, u), LANES > vec4u(lane));
-    panel[top + row] = blend(entries, spread(multiplier), LANES == vec4u(lane));
+    let multiplier = quotient(entryOf(entries, lane), divisor);
+    entries = blend(entries, entries - times(multiplier, u), isRight);
+    panel[top + row] = blend(entries, spread(multiplier), isColumn);
     if lane < 3u {
       best = better(best, candidate(row, entryOf(entries, lane + 1u)));
     }
@@ -72,13 +78,12 @@ fn eliminate(first: u32, j: u32) -> Candidate {
 
 // Updates strip s by the finished one, in the same rows. Returns their best candidate if s is the next.
 fn update(first: u32, finished: u32, s: u32) -> Candidate {
-  let height = params.height;
   let left = inPanel(0u, finished);
   let top = inPanel(0u, s);
-  let rows = Tile(pivotRows[s], pivotRows[8u + s], pivotRows[16u + s], pivotRows[24u + s]);
+  let negated = Tile(-1.0 * pivotRows[s], -1.0 * pivotRows[8u + s], -1.0 * pivotRows[16u + s], -1.0 * pivotRows[24u + s]);
   var best = Candidate();
   for (var row = first; row < height; row += SIZE) {
-    let updated = addRowTimesTile(panel[top + row], -1.0 * panel[left + row], rows);
+    let updated = addRowTimesTile(panel[top + row], panel[left + row], negated);
     panel[top + row] = updated;
     if s == finished + 1u {
       best = better(best, candidate(row, entryOf(updated, 0u)));
@@ -89,11 +94,14 @@ fn update(first: u32, finished: u32, s: u32) -> Candidate {
 
 @compute @workgroup_size(SIZE)
 fn main(@builtin(local_invocation_index) local: u32) {
+  height = params.height;
+  start = params.start;
+  let view = params.a;
   let strips = tilesIn(params.width);
   var best = Candidate();
-  for (var row = local; row < params.height; row += SIZE) {
+  for (var row = local; row < height; row += SIZE) {
     for (var s = 0u; s < strips; s++) {
-      panel[inPanel(row, s)] = loadStrip(at(params.a, row, s));
+      panel[inPanel(row, s)] = loadStrip(at(view, row, s));
     }
     best = better(best, candidate(row, entryOf(panel[inPanel(row, 0u)], 0u)));
   }
@@ -108,7 +116,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
       for (var s = 0u; s < strips; s++) {
         displacedRow[s] = panel[inPanel(j, s)];
       }
-      displacedWeight = weights[params.start + j];
+      displacedWeight = weights[start + j];
     }
     workgroupBarrier();
 
@@ -116,7 +124,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
       for (var s = 0u; s < strips; s++) {
         panel[inPanel(p, s)] = displacedRow[s];
       }
-      weights[params.start + p] = displacedWeight;
+      weights[start + p] = displacedWeight;
     }
     if local == j {
       for (var s = 0u; s < strips; s++) {
@@ -130,9 +138,9 @@ fn main(@builtin(local_invocation_index) local: u32) {
     }
   }
 
-  for (var row = local; row < params.height; row += SIZE) {
+  for (var row = local; row < height; row += SIZE) {
     for (var s = 0u; s < strips; s++) {
-      storeStrip(at(params.a, row, s), panel[inPanel(row, s)]);
+      storeStrip(at(view, row, s), panel[inPanel(row, s)]);
     }
   }
 }
