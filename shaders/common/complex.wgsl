@@ -6,6 +6,8 @@ alias Scalar = vec2f;
 alias Strip = mat2x4f;
 alias Tile = array<Strip, 4>;
 
+fn imaginaryAt(index: u32) -> u32 { return index; }
+
 fn scalarOf(re: f32, im: f32) -> Scalar { return vec2f(re, im); }
 fn realOf(x: Scalar) -> f32 { return x.x; }
 fn imaginaryOf(x: Scalar) -> f32 { return x.y; }
@@ -13,19 +15,29 @@ fn conjugate(x: Scalar) -> Scalar { return vec2f(x.x, -x.y); }
 fn squareOf(x: Scalar) -> f32 { return dot(x, x); }
 fn sizeOf(x: Scalar) -> f32 { return abs(x.x) + abs(x.y); }
 
-// x over its larger part, whose square is in range; 1 for zero.
-fn direction(x: Scalar) -> Scalar {
-  let larger = max(abs(x.x), abs(x.y));
-  return select(x / max(larger, SMALLEST_NORMAL), vec2f(1.0, 0.0), larger < SMALLEST_NORMAL);
+// x/y = x·q̄ / size · 2^shift, where q, the direction, is y over its larger part. Zero counts as 2⁻¹²⁷.
+struct Divisor {
+  direction: Scalar,
+  size: f32,
+  shift: i32,
 }
 
+fn divisorOf(y: Scalar) -> Divisor {
+  let shift = -floorLog2(max(abs(y.x), abs(y.y)));
+  let near1 = select(vec2f(timesTwoTo(y.x, shift), timesTwoTo(y.y, shift)), vec2f(1.0, 0.0), shift == 127);
+  let direction = near1 / max(abs(near1.x), abs(near1.y));
+  return Divisor(direction, dot(near1, direction), shift);
+}
+
+fn quotient(x: Scalar, y: Divisor) -> Scalar {
+  let turned = entryOf(times(conjugate(y.direction), spread(x)), 0u) / y.size;
+  return vec2f(timesTwoTo(turned.x, y.shift), timesTwoTo(turned.y, y.shift));
+}
+
+// x/|x|
 fn phaseOf(x: Scalar) -> Scalar {
-  let q = direction(x);
-  return q * refinedInverseSqrt(dot(q, q));
-}
-
-fn quotient(x: Scalar, y: Scalar) -> Scalar {
-  return entryOf(divided(spread(x), select(y, vec2f(1.0, 0.0), max(abs(y.x), abs(y.y)) < SMALLEST_NORMAL)), 0u);
+  let q = divisorOf(x).direction;
+  return q * rootsOf(dot(q, q)).inverse;
 }
 
 fn stripOf(re: vec4f, im: vec4f) -> Strip { return Strip(re, im); }
@@ -40,11 +52,10 @@ fn blend(s: Strip, other: Strip, takesOther: vec4<bool>) -> Strip {
   return Strip(select(s[0], other[0], takesOther), select(s[1], other[1], takesOther));
 }
 
-fn divided(s: Strip, y: Scalar) -> Strip {
-  let q = direction(y);
-  let divisor = dot(y, q);
-  let turned = times(conjugate(q), s);
-  return Strip(turned[0] / divisor, turned[1] / divisor);
+fn divided(s: Strip, by: Scalar) -> Strip {
+  let y = divisorOf(by);
+  let turned = times(conjugate(y.direction), s);
+  return Strip(eachTimesTwoTo(turned[0] / y.size, vec4i(y.shift)), eachTimesTwoTo(turned[1] / y.size, vec4i(y.shift)));
 }
 
 fn tileOf(re: mat4x4f, im: mat4x4f) -> Tile {
