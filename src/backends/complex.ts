@@ -25,6 +25,7 @@ class ComplexKernels implements Kernels {
   readonly blocking: Kernels['blocking'];
   readonly pacer: Pacer;
   readonly counts: Kernels['counts'];
+  readonly raw: Kernels['raw'];
 
   constructor(readonly real: Kernels) {
     this.capabilities = real.capabilities;
@@ -32,6 +33,7 @@ class ComplexKernels implements Kernels {
     this.blocking = real.blocking;
     this.pacer = real.pacer;
     this.counts = real.counts;
+    this.raw = real.raw;
   }
 
   allocate(rows: number, cols: number, willBeSet?: boolean): View {

@@ -4,6 +4,7 @@ import type { FastLoops } from '../matrix/row-loops.js';
 import type { BidiagonalKernels } from './bidiagonal.js';
 import type { BackendName, Blocking } from './blocking.js';
 import type { Capabilities } from './capabilities.js';
+import type { RawKernels } from './raw.js';
 import type { View } from './view.js';
 
 /** Hears of each kernel that has run. Only the benchmark listens. */
@@ -59,6 +60,9 @@ export interface Pivoting {
  */
 export const NEGLIGIBLE_SQUARE: Readonly<Record<RealDType, number>> = { f32: 2 ** -100, f64: 2 ** -900 };
 
+/** A device takes a longer sum in parts, which bounds both its rounding error and the loop of an invocation. */
+export const LONGEST_SUM = 8192;
+
 export const SMALL_STATUS = { regular: 1, doubtful: 2 } as const;
 
 /**
@@ -102,6 +106,8 @@ export interface Kernels {
   readonly blocking: Blocking;
   readonly pacer: Pacer;
   readonly counts?: GpuCounts;
+  /** Only a device has them. */
+  readonly raw?: RawKernels;
   /** Only the real kernels have it, and it takes complex views too. */
   readonly bidiagonal?: BidiagonalKernels;
   /** Where a kernel call that the back end cannot cut up must stay short: the GEMM flops of that time. */
@@ -182,4 +188,10 @@ export interface Backend {
   readonly isLost?: boolean;
   open(dtype: RealDType, pacer: Pacer): Kernels;
   dispose(): void;
+}
+
+export type DeviceKernels = Kernels & { readonly raw: RawKernels };
+
+export function isDevice(k: Kernels): k is DeviceKernels {
+  return k.raw !== undefined;
 }

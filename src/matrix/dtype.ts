@@ -20,6 +20,8 @@ export interface Shape {
 /** Row-major entries in host memory. A complex entry is two numbers, the real part first. */
 export interface Dense extends Shape, Typed {
   readonly data: FloatArray;
+  /** If its entries may not be finite: the name to give it in an error. Only an `Operand` is left so. */
+  readonly unchecked?: string;
 }
 
 export const FLOAT = {

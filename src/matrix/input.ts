@@ -9,11 +9,13 @@ import {
   type FloatArray,
   type Shape,
   type Typed,
+  arrayTypeOf,
   checkDType,
   checkKind,
   doubleOf,
   dtypeOf,
   isComplex,
+  isSingle,
   partsOf,
   shapeOf,
   zeros,
@@ -323,6 +325,15 @@ function copyAsComplex(list: ArrayLike<unknown>, data: FloatArray, offset: numbe
 }
 
 const PIECE = 2 ** 14;
+
+/** A bare copy of a typed array that has the right type already, whose check is left for later. */
+export function uncheckedCopy(source: Source, dtype: DType, host: HostWorkspace): Dense | undefined {
+  const { name, rows, cols, flat } = source;
+  if (source.dtype !== dtype || !isSingle(source) || arrayTypeOf(flat) !== 'Float32Array') return undefined;
+  const copy = host.uninitialized(rows, cols, dtype);
+  copy.data.set(flat as Float32Array);
+  return { ...copy, unchecked: name };
+}
 
 /** A private copy of the entries in the given type, all of them finite numbers. */
 export function snapshot(source: Source, dtype: DType, host?: HostWorkspace): Dense {

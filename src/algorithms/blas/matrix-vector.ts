@@ -175,31 +175,6 @@ export async function multiply(
   return adjointProductOf(sums);
 }
 
-/** Ã·x with the 1-norms and 2-norms of Ã's rows, taken as real, where Ã is a single-precision A under `scaling`. */
-export async function probeScaled(
-  pacer: Pacer,
-  A: Dense,
-  scaling: Scaling,
-  x: Float64Array,
-): Promise<Record<'product' | 'rowSizes' | 'rowLengths', Float64Array>> {
-  const [parts, step] = [partsOf(A), rowsPerStep(A.cols)];
-  const factors = x.map((_, j) => ldexp(1, scaling.cols[Math.floor(j / parts)]));
-  const probes = partForms(x, A).map((y) => ({ factors, y, sums: new Float64Array(3 * A.rows) }));
-  await forEachRow(pacer, A, (i) => {
-    if (i % step === 0)
-      for (const probe of probes) probeRows(A.data, i, Math.min(A.rows, i + step), probe, pacer.fastLoops);
-  });
-  const perRow = (count: number, entry: (i: number, part: number) => number): Float64Array =>
-    new Float64Array(A.rows * count).map((_, e) =>
-      ldexp(entry(Math.floor(e / count), e % count), scaling.rows[Math.floor(e / count)]),
-    );
-  return {
-    product: perRow(parts, (i, part) => probes[part].sums[3 * i]),
-    rowSizes: perRow(1, (i) => probes[0].sums[3 * i + 1]),
-    rowLengths: perRow(1, (i) => Math.sqrt(probes[0].sums[3 * i + 2])),
-  };
-}
-
 /** Ã·x in doubles, where Ã is A under `scaling`. */
 export async function multiplyScaled(
   pacer: Pacer,
@@ -207,9 +182,18 @@ export async function multiplyScaled(
   scaling: Scaling,
   x: Float64Array,
 ): Promise<Float64Array> {
-  return isSingle(A)
-    ? (await probeScaled(pacer, A, scaling, x)).product
-    : multiply(pacer, rowsOf(A, scaling), x);
+  if (!isSingle(A)) return multiply(pacer, rowsOf(A, scaling), x);
+  const [parts, step] = [partsOf(A), rowsPerStep(A.cols)];
+  const factors = x.map((_, j) => ldexp(1, scaling.cols[Math.floor(j / parts)]));
+  const probes = partForms(x, A).map((y) => ({ factors, y, sums: new Float64Array(3 * A.rows) }));
+  await forEachRow(pacer, A, (i) => {
+    if (i % step === 0)
+      for (const probe of probes) probeRows(A.data, i, Math.min(A.rows, i + step), probe, pacer.fastLoops);
+  });
+  return new Float64Array(A.rows * parts).map((_, e) => {
+    const i = Math.floor(e / parts);
+    return ldexp(probes[e % parts].sums[3 * i], scaling.rows[i]);
+  });
 }
 
 /** Entries of random sign, from ½ to 1 in size. They are the same at every call, so results repeat. */

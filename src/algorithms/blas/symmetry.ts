@@ -1,8 +1,8 @@
 /** Passes over both triangles of a matrix that is, or should be, Hermitian. */
 import type { Pacer } from '../../backends/kernels.js';
-import { forEachRow } from '../../backends/rows.js';
-import { sizeAt } from '../../matrix/dense.js';
-import { type Dense, type FloatArray, isComplex, partsOf, roundoffOf } from '../../matrix/dtype.js';
+import { copyRows, forEachRow, rowsPerStep } from '../../backends/rows.js';
+import { adjoint, rowRange, sizeAt } from '../../matrix/dense.js';
+import { type Dense, type FloatArray, isComplex, partsOf, roundoffOf, zeros } from '../../matrix/dtype.js';
 import { ArgumentError } from '../../matrix/errors.js';
 import { formatEntry } from '../../matrix/format.js';
 
@@ -100,4 +100,18 @@ function mirrorBand(
 export async function mirrorLowerTriangle(pacer: Pacer, A: Dense): Promise<Dense> {
   await forEachBand(pacer, A, (...band) => mirrorBand(A.data, A.cols, partsOf(A), ...band));
   return A;
+}
+
+/** The conjugate transpose, without holding the thread. */
+export async function pacedAdjoint(pacer: Pacer, A: Dense): Promise<Dense> {
+  const step = rowsPerStep(A.cols);
+  if (A.rows <= step) return adjoint(A);
+  const [result, parts] = [zeros(A.cols, A.rows, A.dtype), partsOf(A)];
+  for (let start = 0; start < A.rows; start += step) {
+    const band = adjoint(rowRange(A, start, Math.min(step, A.rows - start)));
+    const width = band.cols * parts;
+    copyRows(result.data, start * parts, A.rows * parts, band.data, 0, width, band.rows, width);
+    if (pacer.isDue()) await pacer.pause();
+  }
+  return result;
 }

@@ -1,18 +1,33 @@
 /** A Hermitian matrix made ready for solves by Cholesky's method: scaled, factored and judged. */
-import type { Kernels } from '../../backends/kernels.js';
+import { hasPrecision } from '../../backends/capabilities.js';
+import { type DeviceKernels, type Kernels, isDevice } from '../../backends/kernels.js';
+import { adjointOf } from '../../backends/raw.js';
 import { type View, transpose } from '../../backends/view.js';
-import { partAt, submatrix, tabulate } from '../../matrix/dense.js';
+import { findNonFinite, maxAbs, partAt, submatrix, tabulate } from '../../matrix/dense.js';
 import { type Dense, doubleOf, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import { NotPositiveDefiniteError } from '../../matrix/errors.js';
 import { exponentOf, ldexp, powerOfTwo } from '../../matrix/exponent.js';
 import { multiply, probeVector, rowsOf, triangleOf } from '../blas/matrix-vector.js';
 import { makeHermitian } from '../blas/symmetry.js';
 import { LOWER, UPPER, solveTriangular } from '../blas/triangular.js';
-import { scaledBy, wideNorm } from '../scaling/equilibrate.js';
-import { type Scaling, sizesOf, sumSizes } from '../scaling/scaling.js';
+import { beginProductCheck } from '../device/checks.js';
+import { measure, requireFiniteInput } from '../device/measures.js';
+import {
+  DIAGONAL,
+  FailedCheck,
+  type Operand,
+  UPPER_PART,
+  asDense,
+  leaveDevice,
+  onDevice,
+  toHost,
+  viewsHolding,
+} from '../device/operand.js';
+import { probe } from '../device/probes.js';
+import { type ScaledMatrix, diagonalSizes, scaledBy, wideNorm } from '../scaling/equilibrate.js';
+import { type Scaling, sizesOf, sumSizes, upload } from '../scaling/scaling.js';
 import type { Factors } from '../systems/factors.js';
-import { type System, estimateCondition, isSingular } from '../systems/system.js';
-import { FailedCheck, verifyFactors } from '../systems/verify.js';
+import { type System, estimateCondition } from '../systems/system.js';
 import { factorCholesky, invertCholesky } from './factor.js';
 import { readDiagonal, uploadUpper } from './transfers.js';
 
@@ -24,7 +39,9 @@ const ROUNDING_PIVOT = 6;
 
 export interface CholeskyFactors {
   /** Exactly Hermitian. */
-  readonly original: Dense;
+  readonly original: Operand;
+  /** A device has measured the matrix already. */
+  readonly measured?: ScaledMatrix;
   /** The same for rows and columns. It brings a positive diagonal to between 1 and 4. */
   readonly scaling: Scaling;
   readonly factors: Factors;
@@ -54,10 +71,11 @@ export function notPositiveDefinite(order: number, index: number): NotPositiveDe
 /** A faulty device must not get a sound matrix called indefinite: column `failedAt` is worked out again. */
 async function verifyFailure(
   k: Kernels,
-  { original, scaling, factors, failedAt: j }: CholeskyFactors,
+  { original: A, scaling, factors, failedAt: j }: CholeskyFactors,
 ): Promise<void> {
+  const original = await toHost(k, A);
   const entry = ldexp(partAt(original, j, j, 0), 2 * scaling.rows[j]);
-  if (!k.capabilities.needsChecking || entry <= 0) return;
+  if (entry <= 0) return;
   const leading = submatrix((await k.read(factors.views[0]))[0], j, j + 1);
   const [U, parts] = [triangleOf(leading, 'upper'), partsOf(k)];
   const tolerance = (30 + 4 * j) * 4 * roundoffOf(k);
@@ -78,14 +96,70 @@ async function verifyFailure(
     throw new FailedCheck('factorization');
 }
 
+/** An exactly Hermitian matrix, with the scaling for its diagonal and that diagonal once scaled. */
+interface Hermitian extends Pick<CholeskyFactors, 'original' | 'measured' | 'scaling'> {
+  readonly diagonal: Float64Array;
+}
+
+function scalingFor(diagonal: Float64Array): Scaling {
+  const exponents = Int32Array.from(diagonal, symmetricExponent);
+  return { rows: exponents, cols: exponents };
+}
+
+/**
+ * Nothing, unless A is exactly Hermitian. Then Ã·z and Ãᴴ·z are the same sums in the same order, and so have
+ * the same bits. A difference too small to change them is below the rounding errors of the factorization.
+ */
+async function measureOnDevice(k: DeviceKernels, A: Operand): Promise<Hermitian | undefined> {
+  const sizes = await diagonalSizes(k, A);
+  if (findNonFinite(sizes) >= 0) return undefined;
+  const scaling = scalingFor(sizes);
+  const scaled = { ...onDevice(k, A), ...scaling };
+  const [ofOriginal, ofScaled] = [measure(k, onDevice(k, A)), measure(k, scaled)];
+  const ones = new Float64Array(A.rows * partsOf(k)).map((_, e) => +(e % partsOf(k) === 0));
+  const probes = [
+    probe(k, [scaled]),
+    probe(k, [adjointOf(scaled)]),
+    probe(k, [{ ...scaled, part: DIAGONAL }], ones),
+  ];
+  const [byRows, { norms: columnNorms }] = [await ofOriginal.result(), await ofScaled.result()];
+  const [[direct], [mirrored], [{ values }]] = [await probes[0](), await probes[1](), await probes[2]()];
+  await requireFiniteInput(k, A, byRows, false);
+  const diagonal = sizes.map((_, i) => values[i * partsOf(k)]);
+  const isBorneOut = diagonal.every((entry, i) => entry >= 1 && columnNorms[i] >= 1 && byRows.norms[i] > 0);
+  if (!isBorneOut || direct.values.some((value, e) => value !== mirrored.values[e])) return undefined;
+  const originalNorm = { value: maxAbs(byRows.norms), exponent: 0 };
+  return { original: A, scaling, diagonal, measured: scaledBy(A, { scaling, columnNorms, originalNorm }) };
+}
+
 /** A, which is private to the call, is made exactly Hermitian or refused. */
-export async function choleskyFactors(k: Kernels, A: Dense, operation: string): Promise<CholeskyFactors> {
-  const n = A.rows;
+async function hermitianOnHost(
+  k: Kernels,
+  operand: Operand,
+  operation: string,
+): Promise<Hermitian & { original: Dense }> {
+  leaveDevice(k, operand);
+  const A = await toHost(k, operand);
   await makeHermitian(k.pacer, A, operation);
-  const exponents = Int32Array.from({ length: n }, (_, i) => symmetricExponent(partAt(A, i, i, 0)));
-  const scaling = { rows: exponents, cols: exponents };
-  const U = uploadUpper(k, A, scaling);
+  const entries = new Float64Array(A.rows).map((_, i) => partAt(A, i, i, 0));
+  const scaling = scalingFor(entries);
+  return { original: A, scaling, diagonal: entries.map((entry, i) => ldexp(entry, 2 * scaling.rows[i])) };
+}
+
+export async function choleskyFactors(k: Kernels, A: Operand, operation: string): Promise<CholeskyFactors> {
+  const n = A.rows;
+  const quick = isDevice(k) && hasPrecision(k.capabilities, A) ? await measureOnDevice(k, A) : undefined;
+  const { original, scaling, diagonal, measured } = quick ?? (await hermitianOnHost(k, A, operation));
+  const U = measured?.load(k) ?? uploadUpper(k, asDense(original), scaling);
+  const source = isDevice(k)
+    ? (measured?.mapped(k) ?? { matrix: upload(k, asDense(original), scaling) })
+    : undefined;
   factorCholesky(k, U);
+  const upper = { matrix: U, part: UPPER_PART };
+  const check =
+    source && isDevice(k)
+      ? beginProductCheck(k, 'factorization', adjointOf(upper), upper)(source)
+      : undefined;
   const roots = await readDiagonal(k, U);
 
   const pivots = tabulate(1, n, { dtype: doubleOf(k) }, (_, j, part) => (part ? 0 : roots[j] ** 2));
@@ -101,12 +175,17 @@ export async function choleskyFactors(k: Kernels, A: Dense, operation: string): 
     },
     invertTransposed: (kernels) => invertCholesky(kernels, U),
   };
-  const failedAt = exponents.findIndex(
-    (e, j) => !isPositivePivot(partAt(pivots, 0, j, 0), ldexp(partAt(A, j, j, 0), 2 * e), roundoffOf(k)),
-  );
-  const result = { original: A, scaling, factors, views: factors.views, failedAt };
-  if (failedAt >= 0) await verifyFailure(k, result);
+  const failedAt = diagonal.findIndex((entry, j) => !isPositivePivot(roots[j] ** 2, entry, roundoffOf(k)));
+  const result = { original, measured, scaling, factors, views: [U, ...viewsHolding(original)], failedAt };
+  if (check) await (failedAt < 0 ? check() : verifyFailure(k, result));
   return result;
+}
+
+async function measureOnHost({ pacer }: Kernels, A: Dense, scaling: Scaling): Promise<ScaledMatrix> {
+  const weights = Float64Array.from(scaling.rows, powerOfTwo);
+  const { plain, weighted } = await sumSizes(pacer, await sizesOf(pacer, A), weights);
+  const columnNorms = weighted.map((sum, j) => sum * weights[j]);
+  return scaledBy(A, { scaling, columnNorms, originalNorm: await wideNorm(pacer, A, plain) });
 }
 
 /** Measures the matrix, and if asked its condition. Throws unless it is positive definite. */
@@ -114,19 +193,9 @@ export async function choleskySystem(
   k: Kernels,
   cholesky: CholeskyFactors,
   estimates: boolean,
-): Promise<System> {
-  const { original: A, scaling, factors, failedAt } = cholesky;
-  if (failedAt >= 0) throw notPositiveDefinite(A.rows, failedAt);
-  const weights = Float64Array.from(scaling.rows, powerOfTwo);
-  const { plain, weighted } = await sumSizes(k.pacer, await sizesOf(k.pacer, A), weights);
-  const columnNorms = weighted.map((sum, j) => sum * weights[j]);
-  const originalNorm = await wideNorm(k.pacer, A, plain);
-  const matrix = scaledBy(A, { scaling, columnNorms, originalNorm });
-  const system = {
-    matrix,
-    factors,
-    condition: estimates ? await estimateCondition(k, matrix, factors) : undefined,
-  };
-  if (isSingular(system)) await verifyFactors(k, matrix, factors);
-  return system;
+): Promise<System<ScaledMatrix>> {
+  const { original, measured, scaling, factors, failedAt } = cholesky;
+  if (failedAt >= 0) throw notPositiveDefinite(original.rows, failedAt);
+  const matrix = measured ?? (await measureOnHost(k, asDense(original), scaling));
+  return { matrix, factors, condition: estimates ? await estimateCondition(k, matrix, factors) : undefined };
 }

@@ -1,22 +1,19 @@
 /** The transfers of Cholesky's method. In host memory each is one pass over just the part that matters. */
-import type { Kernels } from '../../backends/kernels.js';
+import { type Kernels, isDevice } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import { type View, transpose } from '../../backends/view.js';
 import { partAt } from '../../matrix/dense.js';
-import { type Dense, type FloatArray, partsOf, zeros } from '../../matrix/dtype.js';
+import { type Dense, type FloatArray, isComplex, zeros } from '../../matrix/dtype.js';
 import { powerOfTwo } from '../../matrix/exponent.js';
-import {
-  type Scaling,
-  isModerate,
-  negated,
-  rescale,
-  scaleInPlace,
-  scaledRows,
-  uploadBalanced,
-} from '../scaling/scaling.js';
+import { pacedAdjoint } from '../blas/symmetry.js';
+import { readSummary } from '../device/checks.js';
+import { LOWER_PART, keepTriangle } from '../device/operand.js';
+import { type Result, assemble } from '../device/results.js';
+import { type Scaling, negated, rescale, scaledRows, upload, uploadBalanced } from '../scaling/scaling.js';
 
 /** What lies below the blocks on the diagonal is never read, and may be left unset. */
 export function uploadUpper(k: Kernels, A: Dense, scaling: Scaling): View {
+  if (isDevice(k)) return upload(k, A, scaling);
   if (!k.lend) return uploadBalanced(k, A, scaling);
   const writeRow = scaledRows(A, scaling);
   const side = Math.max(k.blocking.triangularProduct, k.blocking.triangularLeaf);
@@ -31,9 +28,7 @@ export async function readDiagonal(k: Kernels, U: View): Promise<Float64Array> {
     const { entries, stride } = k.lend(U);
     return diagonal.map((_, j) => entries[j * (stride + 1)]);
   }
-  const summaryView = k.summarize(U);
-  const [summary] = await k.read(summaryView);
-  k.release(summaryView);
+  const [summary] = await readSummary(k, U);
   return diagonal.map((_, j) => partAt(summary, 0, j, 0));
 }
 
@@ -61,7 +56,7 @@ function writeFourRows(
 }
 
 /** L = D⁻¹·Uᴴ, where U is the factor of D·A·D and D has these exponents. */
-export async function readLower(k: Kernels, U: View, exponents: Int32Array): Promise<Dense> {
+export async function readLower(k: Kernels, U: View, exponents: Int32Array): Promise<Result> {
   const n = U.rows;
   const undone = { rows: negated(exponents), cols: new Int32Array(n) };
   const lend = k.lend?.bind(k, U);
@@ -75,11 +70,14 @@ export async function readLower(k: Kernels, U: View, exponents: Int32Array): Pro
     });
     return L;
   }
-  const view = k.allocate(n, n, true);
-  k.copy(view, transpose(U));
-  if (isModerate(undone)) scaleInPlace(k, view, undone);
-  const [L] = await k.read(view);
-  const parts = partsOf(L);
-  await forEachRow(k.pacer, L, (i) => L.data.fill(0, (i * n + i) * parts + 1, (i + 1) * n * parts));
-  return isModerate(undone) ? L : rescale(k.pacer, L, undone, L.dtype);
+  const layer = {
+    matrix: transpose(U),
+    rows: undone.rows,
+    part: { ...LOWER_PART, diagonal: 'real' },
+  } as const;
+  const assembled = isDevice(k) && (await assemble(k, U, [layer], false));
+  if (assembled) return assembled;
+  const L = keepTriangle(await pacedAdjoint(k.pacer, (await k.read(U))[0]), LOWER_PART);
+  for (let i = 0; isComplex(L) && i < n; i++) L.data[2 * i * (n + 1) + 1] = 0;
+  return rescale(k.pacer, L, undone, L.dtype);
 }

@@ -3,11 +3,11 @@ import type { Kernels } from '../../backends/kernels.js';
 import { euclideanNorm, maxAbs } from '../../matrix/dense.js';
 import { type DType, FLOAT, type Typed, isSingle, partsOf } from '../../matrix/dtype.js';
 import { exponentOf, ldexp } from '../../matrix/exponent.js';
-import type { ScaledMatrix } from '../scaling/equilibrate.js';
-import { estimateOneNorms } from './norm-estimate.js';
 import { probeVector } from '../blas/matrix-vector.js';
+import type { Balance, ScaledMatrix } from '../scaling/equilibrate.js';
 import { extremes } from '../scaling/scaling.js';
 import type { VectorSolver } from '../systems/solve.js';
+import { estimateOneNorms } from './norm-estimate.js';
 
 export interface Condition {
   /** 1 / (‖A‖₁·‖A⁻¹‖₁) */
@@ -18,7 +18,7 @@ export interface Condition {
 }
 
 /** What the test for singularity needs of a matrix. */
-type Measured = Omit<ScaledMatrix, 'load'>;
+type Measured = Balance & Pick<ScaledMatrix, 'rows' | 'multiply'>;
 
 export const EXACTLY_SINGULAR: Condition = { rcond: 0, scaledRcond: 0, isSingular: true };
 export const PERFECTLY_CONDITIONED: Condition = { rcond: 1, scaledRcond: 1, isSingular: false };

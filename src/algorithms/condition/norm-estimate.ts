@@ -12,6 +12,11 @@ export type ApplyOperators = (
   transposed: boolean,
 ) => Promise<Float64Array[]>;
 
+/** Of the start, with a 1-norm of 1 at most, that catches the matrices that are built to mislead the ascent. */
+export function alternatingEntry(i: number, n: number): number {
+  return ((i % 2 === 0 ? 1 : -1) * (1 + i / Math.max(1, n - 1))) / (1.5 * n);
+}
+
 export function indexOfLargest(values: ArrayLike<number>): number {
   let best = 0;
   for (let i = 1; i < values.length; i++) if (Math.abs(values[i]) > Math.abs(values[best])) best = i;
@@ -37,8 +42,7 @@ export async function estimateOneNorms(
   };
   const normOf = (vector: Float64Array): number => sumAbs(moduli(vector, typed));
   const uniform = vectorOf(() => 1 / n);
-  // This vector catches the matrices that are built to mislead the ascent.
-  const alternating = vectorOf((i) => ((i % 2 === 0 ? 1 : -1) * (1 + i / Math.max(1, n - 1))) / (1.5 * n));
+  const alternating = vectorOf((i) => alternatingEntry(i, n));
   const first = await apply(
     [...owners.map(() => uniform), ...owners.map(() => alternating)],
     [...owners, ...owners],

@@ -1,11 +1,15 @@
 /** The LU factorization of a scaled matrix, as `Factors`. */
-import type { Kernels } from '../../backends/kernels.js';
+import { type Kernels, type Pivoting, isDevice } from '../../backends/kernels.js';
+import type { Band } from '../../backends/raw.js';
 import { type View, transpose } from '../../backends/view.js';
 import { maxAbs, rowRange, sizeAt } from '../../matrix/dense.js';
 import { type Dense, FLOAT } from '../../matrix/dtype.js';
 import { ArgumentError } from '../../matrix/errors.js';
 import { UNIT_LOWER, UNIT_UPPER, solveTriangular } from '../blas/triangular.js';
-import type { ScaledMatrix } from '../scaling/equilibrate.js';
+import { beginProductCheck, readSummary } from '../device/checks.js';
+import { UPPER_PART } from '../device/operand.js';
+import { FLUSHED } from '../device/probes.js';
+import type { Loadable } from '../scaling/equilibrate.js';
 import { type Factors, diagonalOf, solvesWith } from '../systems/factors.js';
 import { factorLu } from './factor.js';
 import { type Permutation, createPivoting, movesAny, permutationOf } from './pivoting.js';
@@ -16,20 +20,38 @@ export interface LuFactors extends Factors {
   readonly largestMultiplier: number;
 }
 
-/** With `pivotsAsUnscaled`, the rows are chosen as LAPACK would choose them in the original matrix. */
-export async function luFactors(
+/** Factors that have grown beyond this may rightly have overflowed in a check. They are never solved with. */
+const MOST_CHECKED_GROWTH = 2 ** 50;
+
+export const UNIT_LOWER_PART: Band = { from: -Infinity, to: 0, diagonal: 'unit' };
+
+/** `inspect` may refuse the outcome of the elimination. */
+async function eliminate(
   k: Kernels,
-  matrix: ScaledMatrix,
-  pivotsAsUnscaled = false,
+  matrix: Loadable,
+  pivoting: Pivoting,
+  inspect?: (summary: Dense, permutation: Permutation) => void,
 ): Promise<LuFactors> {
-  const { rows, cols } = matrix;
   const LU = matrix.load(k);
-  const pivoting = createPivoting(k, rows, pivotsAsUnscaled ? matrix.scaling.rows : undefined);
   factorLu(k, LU, pivoting);
-  const summaryView = k.summarize(LU);
-  const [swaps, summary] = await k.read(pivoting.swaps, summaryView);
-  k.release(pivoting.weights, pivoting.swaps, summaryView);
-  return packedFactors(LU, summary, permutationOf(swaps.data, Math.min(rows, cols)));
+  const triangles = [UNIT_LOWER_PART, UPPER_PART].map((part) => ({ matrix: LU, part }));
+  const check = isDevice(k)
+    ? beginProductCheck(k, 'factorization', ...triangles)(matrix.mapped(k))
+    : undefined;
+  // Bad entries are the first thing to report, since they may have caused any other fault.
+  const [summary, swaps] = await readSummary(k, LU, pivoting.swaps).finally(() => matrix.settle());
+  k.release(pivoting.weights, pivoting.swaps);
+  const permutation = permutationOf(swaps.data, Math.min(LU.rows, LU.cols));
+  const factors = packedFactors(LU, summary, permutation);
+  if (factors.growth < MOST_CHECKED_GROWTH)
+    await check?.(permutation.order, FLUSHED * Math.max(1, factors.growth));
+  inspect?.(summary, permutation);
+  return factors;
+}
+
+/** Given the exponents by which the rows were scaled, it chooses them as LAPACK would in the original matrix. */
+export function luFactors(k: Kernels, matrix: Loadable, rowExponents?: Int32Array): Promise<LuFactors> {
+  return eliminate(k, matrix, createPivoting(k, matrix.rows, rowExponents));
 }
 
 /** The factors in `LU`, which holds U with L below its diagonal, given what `summarize` found in it. */
@@ -56,22 +78,15 @@ function breakdown(fault: string): ArgumentError {
 }
 
 /** Ã = L·U with no row moved. It throws where a pivot is too small to eliminate its column. */
-export async function unpivotedFactors(k: Kernels, matrix: ScaledMatrix): Promise<LuFactors> {
-  const LU = matrix.load(k);
-  const [weights, swapsView] = [k.real.allocate(1, matrix.rows), k.real.allocate(1, matrix.rows)];
-  factorLu(k, LU, { weights, swaps: swapsView });
-  const summaryView = k.summarize(LU);
-  const [swaps, summary] = await k.read(swapsView, summaryView);
-  k.release(weights, swapsView, summaryView);
-
-  const steps = Math.min(matrix.rows, matrix.cols);
-  for (let j = 0; j < steps; j++) {
-    if (sizeAt(summary, 0, j) === 0 && sizeAt(summary, 2, j) > 0)
-      throw breakdown(`pivot ${j} is zero in ${k.dtype}, and an entry below it is not`);
-  }
-  const permutation = permutationOf(swaps.data, steps);
-  // Only an entry that is not finite can win a search against weights of zero.
-  if (!(maxAbs(summary.data) < 2 ** FLOAT[k.dtype].maxExponent) || movesAny(permutation.order))
-    throw breakdown(`a pivot is so small that the factors overflow ${k.dtype}`);
-  return packedFactors(LU, summary, permutation);
+export function unpivotedFactors(k: Kernels, matrix: Loadable): Promise<LuFactors> {
+  const [weights, swaps] = [k.real.allocate(1, matrix.rows), k.real.allocate(1, matrix.rows)];
+  return eliminate(k, matrix, { weights, swaps }, (summary, { order }) => {
+    for (let j = 0; j < Math.min(matrix.rows, matrix.cols); j++) {
+      if (sizeAt(summary, 0, j) === 0 && sizeAt(summary, 2, j) > 0)
+        throw breakdown(`pivot ${j} is zero in ${k.dtype}, and an entry below it is not`);
+    }
+    // Only an entry that is not finite can win a search against weights of zero.
+    if (!(maxAbs(summary.data) < 2 ** FLOAT[k.dtype].maxExponent) || movesAny(order))
+      throw breakdown(`a pivot is so small that the factors overflow ${k.dtype}`);
+  });
 }

@@ -1,9 +1,13 @@
 /** LU factors in one matrix, U with L below its diagonal, on their way between the host and a back end. */
-import type { Kernels } from '../../backends/kernels.js';
+import { type Kernels, isDevice } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import { block, forEachPiece } from '../../backends/view.js';
+import { findNonFinite } from '../../matrix/dense.js';
 import { type Dense, partsOf, zeros } from '../../matrix/dtype.js';
 import type { RowSource } from '../blas/matrix-vector.js';
+import { beginProductCheck, readSummary } from '../device/checks.js';
+import { LOWER_PART, UPPER_PART } from '../device/operand.js';
+import { type Result, assemble } from '../device/results.js';
 import type { ScaledMatrix } from '../scaling/equilibrate.js';
 import {
   type Scaling,
@@ -14,7 +18,7 @@ import {
   scaledRows,
   uniformScaling,
 } from '../scaling/scaling.js';
-import { type LuFactors, packedFactors } from './factors.js';
+import { type LuFactors, UNIT_LOWER_PART, packedFactors } from './factors.js';
 import type { Permutation } from './pivoting.js';
 import type { ShownFactors } from './state.js';
 
@@ -58,13 +62,23 @@ export async function readPart(
   k: Kernels,
   { matrix, factors }: ShownFactors<ScaledMatrix>,
   part: Part,
-): Promise<Dense> {
-  const [packed] = await k.read(factors.views[0]);
-  const { rows, cols, writeRow } = partOf(
-    packed,
-    part,
-    undoing(inPivotOrder(matrix.scaling, factors.rowOrder)),
-  );
+): Promise<Result> {
+  const [LU, scaling] = [factors.views[0], undoing(inPivotOrder(matrix.scaling, factors.rowOrder))];
+  if (isDevice(k)) {
+    const inner = Math.min(LU.rows, LU.cols);
+    const L = { matrix: LU, rows: scaling.rows, cols: scaling.cols.map((_, j) => -scaling.rows[j]) };
+    const U = { matrix: LU, ...scaling, part: UPPER_PART };
+    const layers = {
+      L: [{ ...L, part: UNIT_LOWER_PART }],
+      U: [U],
+      'L\\U': [U, { ...L, part: { ...LOWER_PART, to: -1 } }],
+    };
+    const shape = { rows: part === 'U' ? inner : LU.rows, cols: part === 'L' ? inner : LU.cols };
+    const result = await assemble(k, shape, layers[part], false);
+    if (result) return result;
+  }
+  const [packed] = await k.read(LU);
+  const { rows, cols, writeRow } = partOf(packed, part, scaling);
   const result = rows === packed.rows && cols === packed.cols ? packed : zeros(rows, cols, k.dtype);
   await forEachRow(k.pacer, result, (i) => writeRow(i, result.data, i * cols * partsOf(k)));
   return result;
@@ -82,9 +96,7 @@ export async function uploadPacked(
     packed.cols,
     scaling ? partOf(packed, 'L\\U', scaling).writeRow : plainRows(packed),
   );
-  const summaryView = k.summarize(LU);
-  const [summary] = await k.read(summaryView);
-  k.release(summaryView);
+  const [summary] = await readSummary(k, LU);
   return packedFactors(LU, summary, permutation);
 }
 
@@ -95,8 +107,12 @@ export async function multiplyTrapezoids(k: Kernels, lower: RowSource, upper: Ro
   forEachPiece(L.cols, k.blocking.triangularProduct, (j, depth) =>
     k.gemm(block(product, j, j), 'add', block(L, j, j, L.rows - j, depth), block(U, j, j, depth)),
   );
+  const check = isDevice(k)
+    ? beginProductCheck(k, 'product', { matrix: L }, { matrix: U })({ matrix: product })
+    : undefined;
   k.release(L, U);
   const [result] = await k.read(product);
+  if (findNonFinite(result.data) < 0) await check?.();
   k.release(product);
   return result;
 }

@@ -1,9 +1,10 @@
 /** All that an LU factorization holds. */
 import type { Kernels } from '../../backends/kernels.js';
 import type { View } from '../../backends/view.js';
+import { viewsHolding } from '../device/operand.js';
 import type { Equilibrated, ScaledMatrix } from '../scaling/equilibrate.js';
 import type { Determinant } from '../systems/determinant.js';
-import { type Factors, isStable } from '../systems/factors.js';
+import { isStable } from '../systems/factors.js';
 import { type System, prepareSystem } from '../systems/system.js';
 import { type LuFactors, luFactors, unpivotedFactors } from './factors.js';
 import type { Updates } from './update/ledger.js';
@@ -43,24 +44,29 @@ export function stateOf<M extends ScaledMatrix>(
   shown: ShownFactors<M>,
   system: System<M> = shown,
 ): LuState<M> {
-  return { shown, system, views: [...shown.factors.views, ...system.factors.views] };
+  return {
+    shown,
+    system,
+    views: [...shown.factors.views, ...system.factors.views, ...viewsHolding(shown.matrix.original)],
+  };
 }
 
-/** `prepare` makes the system of a square matrix, and is given the shown factors if they are stable. */
-export async function luStateWith<M extends ScaledMatrix>(
+export function luState(k: Kernels, matrix: Equilibrated, settings: LuSettings): Promise<LuState>;
+export function luState(
   k: Kernels,
-  matrix: M,
-  pivoting: boolean,
-  prepare: (known?: Factors) => Promise<System<M>>,
-): Promise<LuState<M>> {
-  const factors = await (pivoting ? luFactors(k, matrix, true) : unpivotedFactors(k, matrix));
+  matrix: ScaledMatrix,
+  settings: LuSettings,
+): Promise<LuState<ScaledMatrix>>;
+export async function luState(
+  k: Kernels,
+  matrix: ScaledMatrix,
+  { pivoting, estimateCondition }: LuSettings,
+): Promise<LuState<ScaledMatrix>> {
+  const factors = await (pivoting ? luFactors(k, matrix, matrix.scaling.rows) : unpivotedFactors(k, matrix));
   if (matrix.rows !== matrix.cols) return stateOf({ matrix, factors });
   const isSound = pivoting ? isStable(factors) : isStableAsItStands(factors);
-  return stateOf({ matrix, factors }, await prepare(isSound ? factors : undefined));
-}
-
-export function luState(k: Kernels, matrix: Equilibrated, settings: LuSettings): Promise<LuState> {
-  return luStateWith(k, matrix, settings.pivoting, (known) =>
-    prepareSystem(k, matrix, settings.estimateCondition, known),
+  return stateOf(
+    { matrix, factors },
+    await prepareSystem(k, matrix, estimateCondition, isSound ? factors : undefined),
   );
 }

@@ -1,10 +1,11 @@
 /** Row and column scalings that take range and units out of a matrix (LAPACK's geequb). */
-import type { Kernels, Pacer } from '../../backends/kernels.js';
+import { hasPrecision } from '../../backends/capabilities.js';
+import { type DeviceKernels, type Kernels, type Pacer, isDevice } from '../../backends/kernels.js';
+import { type Mapped, adjointOf } from '../../backends/raw.js';
 import type { View } from '../../backends/view.js';
 import { maxAbs, sizeAt, sumAbs } from '../../matrix/dense.js';
-import { type Dense, isSingle } from '../../matrix/dtype.js';
+import { type Dense, type Shape, isSingle } from '../../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../../matrix/exponent.js';
-import { matchingScaling } from './matching.js';
 import {
   type RowSource,
   columnSums,
@@ -14,6 +15,10 @@ import {
   multiplyWith,
   rowsOf,
 } from '../blas/matrix-vector.js';
+import { checkSameSum, measure, requireFiniteInput } from '../device/measures.js';
+import { DIAGONAL, type Operand, asDense, isRaw, load, onDevice, toHost } from '../device/operand.js';
+import { multiplyExactly } from '../device/probes.js';
+import { matchingScaling } from './matching.js';
 import {
   type Scaling,
   columnExponents,
@@ -22,6 +27,7 @@ import {
   sizesOf,
   sumSizes,
   uniformScaling,
+  upload,
   uploadBalanced,
 } from './scaling.js';
 
@@ -39,12 +45,19 @@ export interface Balance {
   readonly originalNorm: Wide;
 }
 
-/** A scaled matrix Ã, which is factored in place of the original. */
-export interface ScaledMatrix extends Balance {
-  readonly rows: number;
-  readonly cols: number;
+/** What a factorization needs of a scaled matrix Ã. */
+export interface Loadable extends Shape {
   /** A fresh copy of Ã on the back end. */
   load(k: Kernels): View;
+  /** Ã for a device's checks, straight from the caller's entries. */
+  mapped(k: DeviceKernels): Mapped;
+  /** Waits for the scaling, which a device finds along with the first factorization. It throws for bad entries. */
+  settle(): Promise<ScaledMatrix>;
+}
+
+/** A scaled matrix Ã, which is factored in place of the original. */
+export interface ScaledMatrix extends Balance, Loadable {
+  readonly original: Operand;
   /** Ã·z for ‖z‖₂ ≤ 1, in about twice the back end's precision. */
   multiply(k: Kernels, z: Float64Array): Promise<Float64Array>;
 }
@@ -61,22 +74,46 @@ const BALANCING_PASSES = 30;
 /** Two scalings that differ by fewer binades than this give the same verdict. */
 const MATERIAL_SPREAD = 6;
 
-export function scaledBy(A: Dense, balance: Balance): Equilibrated {
-  const source = rowsOf(A, balance.scaling);
-  return {
-    ...source,
-    ...balance,
-    original: A,
-    load: (k) => uploadBalanced(k, A, balance.scaling),
-    multiply: (k, z) =>
-      isSingle(k)
-        ? multiplyScaled(k.pacer, A, balance.scaling, z)
-        : multiplyWith(k.pacer, source, z, (row, x) => compensatedDot(row, x)),
+export function scaledBy(A: Dense, balance: Balance): Equilibrated;
+export function scaledBy(A: Operand, balance: Balance): ScaledMatrix;
+export function scaledBy(A: Operand, { scaling, columnNorms, originalNorm }: Balance): ScaledMatrix {
+  const copies = new WeakMap<Kernels, View>();
+  const mapped = (k: DeviceKernels): Mapped => {
+    if (isRaw(A) || hasPrecision(k.capabilities, A)) return { ...onDevice(k, A), ...scaling };
+    // Doubles must be in range before they are rounded.
+    const matrix = copies.get(k) ?? upload(k, A, scaling);
+    copies.set(k, matrix);
+    return { matrix };
   };
+  const matrix: ScaledMatrix = {
+    ...(isRaw(A) ? { rows: A.rows, cols: A.cols } : rowsOf(A, scaling)),
+    scaling,
+    columnNorms,
+    originalNorm,
+    original: A,
+    mapped,
+    settle: async () => matrix,
+    load: (k) => (isDevice(k) ? load(k, mapped(k)) : uploadBalanced(k, asDense(A), scaling)),
+    async multiply(k, z) {
+      if (isDevice(k)) return multiplyExactly(k, mapped(k), z);
+      if (isSingle(k)) return multiplyScaled(k.pacer, asDense(A), scaling, z);
+      return multiplyWith(k.pacer, rowsOf(asDense(A), scaling), z, (row, x) => compensatedDot(row, x));
+    },
+  };
+  return matrix;
+}
+
+export function isOnHost(matrix: ScaledMatrix): matrix is Equilibrated {
+  return !isRaw(matrix.original);
+}
+
+/** The same matrix for the rare steps that need its entries on the host. */
+export async function withHostOriginal(k: Kernels, matrix: ScaledMatrix): Promise<Equilibrated> {
+  return isOnHost(matrix) ? matrix : scaledBy(await toHost(k, matrix.original), matrix);
 }
 
 /** Rescales the columns, whose sums are given, to 1-norms from 1 to 2. */
-export function withUnitColumnSums({ rows, cols }: Scaling, sums: Float64Array, originalNorm: Wide): Balance {
+function withUnitColumnSums({ rows, cols }: Scaling, sums: Float64Array, originalNorm: Wide): Balance {
   const scaling = { rows, cols: cols.slice() };
   const columnNorms = new Float64Array(cols.length);
   for (let j = 0; j < cols.length; j++) {
@@ -105,6 +142,41 @@ export async function equilibrate(pacer: Pacer, original: Dense): Promise<Equili
     sums = await columnSums(pacer, rowsOf(A, scaling));
   }
   return scaledBy(original, withUnitColumnSums(scaling, sums, await wideNorm(pacer, original, originalSums)));
+}
+
+/** `equilibrate` on any back end. A device only queues the work, and scales by its own results until they are read. */
+export async function beginScaling(k: Kernels, A: Operand): Promise<Loadable> {
+  if (!isDevice(k) || !hasPrecision(k.capabilities, A)) return equilibrate(k.pacer, await toHost(k, A));
+  const source = onDevice(k, A);
+  const ofRows = measure(k, source);
+  const rows = { measures: ofRows.table, by: 'top' } as const;
+  const [ofColumns, ofScaled] = [source, { ...source, rows }].map((M) => measure(k, adjointOf(M)));
+  const finish = async (): Promise<ScaledMatrix> => {
+    const [byRows, byColumns, scaled] = [
+      await ofRows.result(),
+      await ofColumns.result(),
+      await ofScaled.result(),
+    ];
+    await requireFiniteInput(k, A, byRows, false);
+    checkSameSum(byRows.norms, byColumns.norms);
+    checkSameSum(
+      byRows.norms.map((norm, i) => ldexp(norm, -byRows.top[i])),
+      scaled.norms,
+    );
+    const scaling = { rows: negated(byRows.top), cols: negated(scaled.exponents) };
+    const originalNorm = { value: maxAbs(byColumns.norms), exponent: 0 };
+    return scaledBy(A, { scaling, columnNorms: scaled.fractions, originalNorm });
+  };
+  let settled: ScaledMatrix | undefined;
+  const mapped = (): Mapped =>
+    settled?.mapped(k) ?? { ...source, rows, cols: { measures: ofScaled.table, by: 'norm' } };
+  return {
+    rows: A.rows,
+    cols: A.cols,
+    mapped,
+    load: () => load(k, mapped()),
+    settle: async () => (settled ??= await finish()),
+  };
 }
 
 /** False if all rows got nearly the same factor. No other scaling can then do better. */
@@ -153,13 +225,30 @@ export async function* otherScalings(pacer: Pacer, first: Equilibrated): AsyncGe
   yield scaledBy(first.original, withUnitColumnSums(matched, sums, first.originalNorm));
 }
 
+/** The size of each entry of the diagonal. A device's word that one is zero is not taken on trust. */
+export async function diagonalSizes(k: Kernels, A: Operand): Promise<Float64Array> {
+  if (isRaw(A) && isDevice(k)) {
+    const { norms } = await measure(k, {
+      matrix: A,
+      part: { ...DIAGONAL, diagonal: A.part?.diagonal },
+    }).result();
+    if (norms.every((size) => size > 0 && size < Infinity)) return norms;
+  }
+  const dense = isRaw(A) ? await toHost(k, A) : A;
+  return new Float64Array(A.rows).map((_, i) => sizeAt(dense, i, i));
+}
+
 /** A triangle's diagonal holds its pivots, so the scaling must not come near to flushing it. */
-export async function equilibrateTriangle(pacer: Pacer, T: Dense): Promise<Equilibrated> {
-  const lowestPivot = ({ scaling }: Equilibrated): number =>
-    extremes(scaling.rows.map((e, i) => e + scaling.cols[i] + exponentOf(sizeAt(T, i, i))))[0];
-  let best = await equilibrate(pacer, T);
+export async function equilibrateTriangle(
+  k: Kernels,
+  T: Operand,
+  diagonal: Float64Array,
+): Promise<ScaledMatrix> {
+  const lowestPivot = ({ scaling }: ScaledMatrix): number =>
+    extremes(scaling.rows.map((e, i) => e + scaling.cols[i] + exponentOf(diagonal[i])))[0];
+  let best = await (await beginScaling(k, T)).settle();
   if (lowestPivot(best) >= FAINT_PIVOT) return best;
-  for await (const other of otherScalings(pacer, best)) {
+  for await (const other of otherScalings(k.pacer, await withHostOriginal(k, best))) {
     if (lowestPivot(other) > lowestPivot(best)) best = other;
     if (lowestPivot(best) >= FAINT_PIVOT) break;
   }

@@ -9,6 +9,7 @@ import {
   type Dense,
   FLOAT,
   type FloatArray,
+  type Shape,
   converted,
   isComplex,
   isSingle,
@@ -24,7 +25,7 @@ export interface Scaling {
   readonly cols: Int32Array;
 }
 
-export function uniformScaling({ rows, cols }: Dense, exponent = 0): Scaling {
+export function uniformScaling({ rows, cols }: Shape, exponent = 0): Scaling {
   return { rows: new Int32Array(rows).fill(exponent), cols: new Int32Array(cols) };
 }
 
@@ -186,17 +187,4 @@ export async function columnExponents(
   });
   for (let j = 0; j < cols; j++) if (top[j] === NO_EXPONENT) top[j] = bottom[j] = 0;
   return { top, bottom };
-}
-
-/** A product whose operands or result lie below this exponent is lifted before a GPU can flush it. */
-const FLUSH_RISK = -60;
-/** The exponent of each operand after lifting: their product, summed 2²⁴ times, still fits. */
-const LIFTED_TOP = 50;
-
-/** The exponents by which to raise two factors whose largest entries have exponents a and b. */
-export function productLifts(a: number, b: number): [number, number] {
-  if (Math.min(a, b, a + b) >= FLUSH_RISK) return [0, 0];
-  const lift = (own: number, other: number): number =>
-    Math.max(0, 2 * LIFTED_TOP - Math.max(other, LIFTED_TOP) - own);
-  return [lift(a, b), lift(b, a)];
 }

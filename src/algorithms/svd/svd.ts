@@ -1,11 +1,12 @@
 /** What every SVD method shares: shapes, range, and the matrices that are built from the result. */
 import type { Kernels, Pacer } from '../../backends/kernels.js';
-import { copyRows, forEachRow, rowsPerStep } from '../../backends/rows.js';
+import { forEachRow } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
-import { adjoint, identity, maxAbs, partAt, rowRange, submatrix, tabulate } from '../../matrix/dense.js';
-import { type Dense, type RealDType, partsOf, precisionOf, roundoffOf, zeros } from '../../matrix/dtype.js';
+import { identity, maxAbs, partAt, submatrix, tabulate } from '../../matrix/dense.js';
+import { type Dense, type RealDType, partsOf, precisionOf, roundoffOf } from '../../matrix/dtype.js';
 import { exponentOf, ldexp } from '../../matrix/exponent.js';
 import { largestInRow } from '../../matrix/row-loops.js';
+import { pacedAdjoint } from '../blas/symmetry.js';
 import { factorizationNoise, valueCutoff } from '../qr/rank-rule.js';
 import { rescale, uniformScaling, upload } from '../scaling/scaling.js';
 import { bidiagonalSvd, isTall } from './bidiagonal/svd.js';
@@ -14,19 +15,6 @@ import type { Cutoff, ScaledSvd, SvdRequest } from './types.js';
 
 /** The exponent of ‖A‖ after scaling: as high as sums of squares allow, to leave most room below. */
 const NORM_EXPONENT: Record<RealDType, number> = { f32: 60, f64: 500 };
-
-async function pacedAdjoint(pacer: Pacer, A: Dense): Promise<Dense> {
-  const step = rowsPerStep(A.cols);
-  if (A.rows <= step) return adjoint(A);
-  const [result, parts] = [zeros(A.cols, A.rows, A.dtype), partsOf(A)];
-  for (let start = 0; start < A.rows; start += step) {
-    const band = adjoint(rowRange(A, start, Math.min(step, A.rows - start)));
-    const width = band.cols * parts;
-    copyRows(result.data, start * parts, A.rows * parts, band.data, 0, width, band.rows, width);
-    if (pacer.isDue()) await pacer.pause();
-  }
-  return result;
-}
 
 async function largestPart(pacer: Pacer, A: Dense): Promise<number> {
   const width = A.cols * partsOf(A);

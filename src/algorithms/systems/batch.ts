@@ -9,13 +9,14 @@ import { ldexp } from '../../matrix/exponent.js';
 import { largestInRow } from '../../matrix/row-loops.js';
 import { probeVector } from '../blas/matrix-vector.js';
 import { doubtfulBand } from '../condition/condition.js';
+import { FailedCheck, asDense } from '../device/operand.js';
 import { equilibrate } from '../scaling/equilibrate.js';
 import { upload } from '../scaling/scaling.js';
+import { solveSystem } from './checked-solve.js';
 import { determinantOf, toScalar } from './determinant.js';
 import { growthLimit, hasZeroPivot } from './factors.js';
 import { invert, unscaleInverse } from './inverse.js';
-import { type System, isSingular, prepareSystem, solveSystem } from './system.js';
-import { FailedCheck } from './verify.js';
+import { type System, isSingular, prepareSystem } from './system.js';
 
 /** Each row of A is a matrix, and each row of B its right-hand side. */
 export interface SmallBatch {
@@ -102,7 +103,7 @@ async function solveOne(
   }
   if (singular) return { singular };
   const b = { ...rowRange(B, m, 1), rows: n, cols: 1 };
-  return { singular, result: (await solveSystem(k, system.matrix, factors, b, false, k.dtype)).data };
+  return { singular, result: asDense(await solveSystem(k, system.matrix, factors, b, false)).data };
 }
 
 function requireFinite(data: FloatArray, { order, wanted, A }: SmallBatch, m: number): void {

@@ -1,4 +1,7 @@
-import type { Kernels, Pacer } from '../../backends/kernels.js';
+/** The inverse from factors. The back end undoes a moderate scaling, and the host any other. */
+import { type DeviceKernels, type Kernels, type Pacer, isDevice } from '../../backends/kernels.js';
+import { adjointOf } from '../../backends/raw.js';
+import { type View, transpose } from '../../backends/view.js';
 import { indices, maxAbs } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
@@ -11,7 +14,13 @@ import {
   inverseWeights,
   judge,
 } from '../condition/condition.js';
-import type { Equilibrated } from '../scaling/equilibrate.js';
+import { beginInverseCheck } from '../device/checks.js';
+import { measure } from '../device/measures.js';
+import { FailedCheck, LOWER_PART, UPPER_PART, asDense, isRaw, leaveDevice, load } from '../device/operand.js';
+import { probe } from '../device/probes.js';
+import { type Result, resultOf } from '../device/results.js';
+import { inverseOf } from '../lu/pivoting.js';
+import type { Equilibrated, ScaledMatrix } from '../scaling/equilibrate.js';
 import {
   type Scaling,
   isModerate,
@@ -25,42 +34,50 @@ import {
 } from '../scaling/scaling.js';
 import { type Factors, hasZeroPivot } from './factors.js';
 import { type System, isSingular, prepareSystem, stableFactors, withSecondOpinion } from './system.js';
-import { FailedCheck, verifyFactors, verifyInverse } from './verify.js';
 
-/** A⁻¹ where the scaling is moderate, so that the back end can undo it; otherwise Ã⁻¹. */
-async function readInverse(
+/** A⁻¹ where the scaling is moderate, and otherwise Ã⁻¹. Of a Hermitian one, only the lower triangle. */
+function formInverse(
   k: Kernels,
-  matrix: Equilibrated,
-  factors: Factors,
+  { matrix, factors }: System<ScaledMatrix>,
   overwritesFactors: boolean,
-): Promise<Dense> {
+): View {
   const { rows: n, scaling } = matrix;
   const transposed = factors.invertTransposed(k);
   const X = overwritesFactors ? factors.views[0] : k.allocate(n, n, true);
-  const places = indices(n);
-  factors.rowOrder?.forEach((row, place) => (places[row] = place));
+  const places = factors.rowOrder ? inverseOf(factors.rowOrder) : indices(n);
   const order = uploadVector(k, n, (j) => places[j]);
   k.gatherTransposed(X, transposed, order);
   k.release(transposed, order);
-  if (isModerate(scaling)) scaleInPlace(k, X, { rows: scaling.cols, cols: scaling.rows });
-  const [result] = await k.read(X);
-  k.release(X);
-  return factors.method === 'cholesky' ? mirrorLowerTriangle(k.pacer, result) : result;
+  return isModerate(scaling) ? scaleInPlace(k, X, { rows: scaling.cols, cols: scaling.rows }) : X;
 }
 
-/** The scaling that turns the result of `readInverse` into Ã⁻¹. */
-export function toScaled({ scaling, original }: Equilibrated): Scaling {
+/** The scaling that turns the result of `formInverse` into Ã⁻¹. */
+export function toScaled({ scaling, original }: ScaledMatrix): Scaling {
   return isModerate(scaling)
     ? { rows: negated(scaling.cols), cols: negated(scaling.rows) }
     : uniformScaling(original);
 }
 
-/** Turns the result of `readInverse` into A⁻¹, in place. */
-export async function unscaleInverse(k: Kernels, { matrix: { scaling } }: System, X: Dense): Promise<Dense> {
-  return isModerate(scaling) ? X : rescale(k.pacer, X, { rows: scaling.cols, cols: scaling.rows }, X.dtype);
+/** Turns the result of `formInverse` into A⁻¹, in place. */
+export async function unscaleInverse<X extends Result>(
+  k: Kernels,
+  { matrix: { scaling } }: System<ScaledMatrix>,
+  X: X,
+): Promise<X | Dense> {
+  if (isModerate(scaling)) return X;
+  const { rows, cols, dtype, data } = asDense(X);
+  return rescale(k.pacer, { rows, cols, dtype, data }, { rows: scaling.cols, cols: scaling.rows }, dtype);
 }
 
-async function measureInverse(pacer: Pacer, matrix: Equilibrated, X: Dense): Promise<InverseNorms> {
+/** The result of `formInverse`, with what the verdict needs of it. */
+interface Computed {
+  readonly X: Result;
+  readonly norms: () => Promise<InverseNorms>;
+  /** Ã⁻¹·b */
+  readonly apply: (b: Float64Array) => Promise<Float64Array>;
+}
+
+async function measureInverse(pacer: Pacer, matrix: ScaledMatrix, X: Dense): Promise<InverseNorms> {
   const isUnscaled = isModerate(matrix.scaling);
   const { rows, cols } = toScaled(matrix);
   const { left, right, exponent } = inverseWeights(
@@ -73,36 +90,115 @@ async function measureInverse(pacer: Pacer, matrix: Equilibrated, X: Dense): Pro
     : { scaled: plain, weighted, exponent };
 }
 
-/** A⁻¹ from factors that are kept. */
-export async function invertSystem(k: Kernels, system: System): Promise<Dense> {
+async function invertOnHost(
+  k: Kernels,
+  system: System<ScaledMatrix>,
+  overwritesFactors: boolean,
+): Promise<Computed> {
+  const [{ pacer }, { matrix, factors }] = [k, system];
+  const view = formInverse(k, system, overwritesFactors);
+  const [X] = await k.read(view);
+  k.release(view);
+  if (factors.method === 'cholesky') await mirrorLowerTriangle(pacer, X);
+  return {
+    X,
+    norms: () => measureInverse(pacer, matrix, X),
+    apply: (b) => multiplyScaled(pacer, X, toScaled(matrix), b),
+  };
+}
+
+/** The check gives way if the inverse is not finite, and its norms are then Infinity. */
+async function invertOnDevice(
+  k: DeviceKernels,
+  system: System<ScaledMatrix>,
+  overwritesFactors: boolean,
+): Promise<Computed> {
   const { matrix, factors } = system;
-  const X = await readInverse(k, matrix, factors, false);
-  await verifyInverse(k, matrix, factors.growth, X, toScaled(matrix));
+  const { original, scaling } = matrix;
+  const checkOf = beginInverseCheck(k, matrix.mapped(k), factors.growth);
+  leaveDevice(k, original);
+  let view = formInverse(k, system, overwritesFactors);
+  if (factors.method === 'cholesky') {
+    const lower = view;
+    view = load(k, { matrix: lower, part: { ...LOWER_PART, diagonal: 'real' } });
+    k.raw.move(view, { matrix: transpose(lower), part: { ...UPPER_PART, from: 1 } }, { keepsRest: true });
+    k.release(lower);
+  }
+  const scaled = { matrix: view, ...toScaled(matrix) };
+  const unscaled = isModerate(scaling)
+    ? { matrix: view }
+    : { matrix: view, rows: scaling.cols, cols: scaling.rows };
+  const [check, ...columns] = [
+    checkOf(scaled),
+    measure(k, adjointOf(scaled)),
+    measure(k, adjointOf(unscaled)),
+  ] as const;
+  const X = await resultOf(k, view, isRaw(original) && isModerate(scaling));
+  const [ofScaled, ofUnscaled] = [(await columns[0].result()).norms, (await columns[1].result()).norms];
+  const norms = { scaled: maxAbs(ofScaled), weighted: maxAbs(ofUnscaled), exponent: 0 };
+  if (ofScaled.includes(0) || ofUnscaled.includes(0)) throw new FailedCheck('inverse');
+  if (norms.scaled < Infinity) await check();
+
+  const apply = async (b: Float64Array): Promise<Float64Array> => {
+    const size = maxAbs(b) || 1;
+    const [{ values, lengths }] = await probe(
+      k,
+      [scaled],
+      b.map((value) => value / size),
+    )();
+    if (lengths.includes(0)) throw new FailedCheck('product');
+    return values.map((value) => value * size);
+  };
+  return { X: { ...X, isFinite: norms.scaled < Infinity }, norms: async () => norms, apply };
+}
+
+function computeInverse(
+  k: Kernels,
+  system: System<ScaledMatrix>,
+  overwritesFactors: boolean,
+): Promise<Computed> {
+  return isDevice(k)
+    ? invertOnDevice(k, system, overwritesFactors)
+    : invertOnHost(k, system, overwritesFactors);
+}
+
+/** A⁻¹ from factors that are kept. It stays on the device if A is there. */
+export async function invertSystem(k: Kernels, system: System<ScaledMatrix>): Promise<Result> {
+  const { X, norms } = await computeInverse(k, system, false);
+  if (isDevice(k) && !isSingular(system) && !((await norms()).scaled < Infinity))
+    throw new FailedCheck('inverse');
   return unscaleInverse(k, system, X);
 }
 
-export interface Inversion extends System {
-  /** As `readInverse` gives it; absent if a pivot is zero. */
-  readonly computedInverse?: Dense;
+export interface Inversion<M extends ScaledMatrix = Equilibrated, X = Dense> extends System<M> {
+  /** As `formInverse` gives it; absent if a pivot is zero. */
+  readonly computedInverse?: X;
 }
 
 /** Factors and inverts in 2n³ flops. With the inverse at hand, its condition is measured, not estimated. */
-export async function invert(k: Kernels, equilibrated: Equilibrated): Promise<Inversion> {
-  const attempt = async (matrix: Equilibrated): Promise<Inversion> => {
-    const factors = await stableFactors(k, matrix);
-    if (hasZeroPivot(factors)) {
-      await verifyFactors(k, matrix, factors);
-      return { matrix, factors, condition: EXACTLY_SINGULAR };
-    }
-    const X = await readInverse(k, matrix, factors, true);
-    const solve = ([b]: Float64Array[]): Promise<Float64Array[]> =>
-      Promise.all([multiplyScaled(k.pacer, X, toScaled(matrix), b)]);
-    const norms = await measureInverse(k.pacer, matrix, X);
-    if (norms.scaled < Infinity) await verifyInverse(k, matrix, factors.growth, X, toScaled(matrix));
-    else if (k.capabilities.needsChecking && !isSingular(await prepareSystem(k, matrix, true)))
+export function invert(k: Kernels, matrix: Equilibrated): Promise<Inversion>;
+export function invert(
+  k: Kernels,
+  matrix: ScaledMatrix,
+  factors: Factors,
+): Promise<Inversion<ScaledMatrix, Result>>;
+export async function invert(
+  k: Kernels,
+  first: ScaledMatrix,
+  known?: Factors,
+): Promise<Inversion<ScaledMatrix, Result>> {
+  const attempt = async (matrix: ScaledMatrix, given?: Factors): Promise<Inversion<ScaledMatrix, Result>> => {
+    const factors = given ?? (await stableFactors(k, matrix));
+    if (hasZeroPivot(factors)) return { matrix, factors, condition: EXACTLY_SINGULAR };
+    const computed = await computeInverse(k, { matrix, factors }, true);
+    const norms = await computed.norms();
+    const isInfinite = !(norms.scaled < Infinity);
+    if (isInfinite && isDevice(k) && !isSingular(await prepareSystem(k, matrix, true)))
       throw new FailedCheck('inverse');
+    const solve = ([b]: Float64Array[]): Promise<Float64Array[]> => Promise.all([computed.apply(b)]);
     const condition = matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k, matrix, norms, solve);
-    return { matrix, factors, condition, computedInverse: X };
+    // An inverse whose 1-norm is finite has finite entries.
+    return { matrix, factors, condition, computedInverse: { ...computed.X, isFinite: !isInfinite } };
   };
-  return withSecondOpinion(k, await attempt(equilibrated), attempt);
+  return withSecondOpinion(k, await attempt(first, known), attempt);
 }

@@ -1,11 +1,11 @@
 /** A square matrix made ready for solves: scaled, factored stably, and tested for singularity. */
-import type { Kernels } from '../../backends/kernels.js';
+import { type DeviceKernels, type Kernels, isDevice } from '../../backends/kernels.js';
+import type { View } from '../../backends/view.js';
 import { moduli } from '../../matrix/complex.js';
-import { findNonFinite } from '../../matrix/dense.js';
-import { type DType, type Dense, doubleOf, isSingle } from '../../matrix/dtype.js';
+import { euclideanNorm, fromColumns } from '../../matrix/dense.js';
+import { type DType, doubleOf, isSingle, roundoffOf } from '../../matrix/dtype.js';
 import { SingularMatrixError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
-import { rowsOf } from '../blas/matrix-vector.js';
 import {
   type Condition,
   EXACTLY_SINGULAR,
@@ -13,21 +13,23 @@ import {
   estimateInverseNorms,
   judge,
 } from '../condition/condition.js';
+import { estimateOnDevice } from '../condition/device-estimate.js';
+import { readSummary } from '../device/checks.js';
+import { FailedCheck, type Operand, UPPER_PART } from '../device/operand.js';
+import { probe } from '../device/probes.js';
 import { luFactors } from '../lu/factors.js';
-import { applyQ, factorQr } from '../qr/factor.js';
-import { type Equilibrated, type ScaledMatrix, otherScalings } from '../scaling/equilibrate.js';
-import { type Scaling, columnExponents, negated, rescale } from '../scaling/scaling.js';
+import { type Reflectors, applyQ, factorQr } from '../qr/factor.js';
 import {
-  type Factors,
-  type Solver,
-  diagonalOf,
-  firstZeroPivot,
-  hasZeroPivot,
-  isStable,
-  solvesWith,
-} from './factors.js';
-import { lowestShifts, rightHandShifts, scalesAround, solveScaled, vectorSolver } from './solve.js';
-import { verifyFactors, verifySolution } from './verify.js';
+  type Equilibrated,
+  type Loadable,
+  type ScaledMatrix,
+  beginScaling,
+  otherScalings,
+  withHostOriginal,
+} from '../scaling/equilibrate.js';
+import { upload } from '../scaling/scaling.js';
+import { checkedSolver } from './checked-solve.js';
+import { type Factors, diagonalOf, firstZeroPivot, hasZeroPivot, isStable, solvesWith } from './factors.js';
 
 export interface System<M extends ScaledMatrix = Equilibrated> {
   readonly matrix: M;
@@ -36,19 +38,27 @@ export interface System<M extends ScaledMatrix = Equilibrated> {
   readonly condition?: Condition;
 }
 
-async function qrFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
-  const n = matrix.rows;
+/** Checks Q·R·z = Ã·z. */
+async function checkQr(k: DeviceKernels, matrix: Loadable, Q: Reflectors, R: View): Promise<void> {
+  const [expected, ofR] = [probe(k, [matrix.mapped(k)]), probe(k, [{ matrix: R, part: UPPER_PART }])];
+  const y = upload(k, fromColumns([(await ofR())[0].values], k));
+  applyQ(k, Q, 'plain', y);
+  const [[found], [{ values, lengths }]] = [await k.read(y), await expected()];
+  const limit = (30 + 4 * values.length) * roundoffOf(k) * euclideanNorm(lengths);
+  if (!(euclideanNorm(values.map((value, e) => value - found.data[e])) <= limit))
+    throw new FailedCheck('factorization');
+}
+
+async function qrFactors(k: Kernels, matrix: Loadable): Promise<Factors> {
   const R = matrix.load(k);
   const Q = factorQr(k, R);
-  const summaries = [k.summarize(R), k.summarize(Q.V)];
-  const [pivots, heads] = (await k.read(...summaries)).map((summary) => diagonalOf(summary, n));
-  k.release(...summaries);
-  let reflections = 0;
-  for (const head of moduli(heads.data, heads)) if (head !== 0) reflections++;
+  const [[ofR], [ofV]] = [await readSummary(k, R), await readSummary(k, Q.V)];
+  if (isDevice(k)) await checkQr(k, matrix, Q, R);
+  const reflections = moduli(diagonalOf(ofV, R.rows).data, k).filter(Boolean).length;
   return {
     method: 'qr',
     views: [R, Q.V, Q.S],
-    pivots,
+    pivots: diagonalOf(ofR, R.rows),
     sign: reflections % 2 === 0 ? 1 : -1,
     growth: 1,
     ...solvesWith(R, (kernels, B, transposed) => applyQ(kernels, Q, transposed ? 'plain' : 'transposed', B)),
@@ -56,7 +66,7 @@ async function qrFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
 }
 
 /** LU where its growth is small, and QR, which has none, where it is not. */
-export async function stableFactors(k: Kernels, matrix: ScaledMatrix): Promise<Factors> {
+export async function stableFactors(k: Kernels, matrix: Loadable): Promise<Factors> {
   const lu = await luFactors(k, matrix);
   if (isStable(lu)) return lu;
   k.release(...lu.views);
@@ -70,7 +80,7 @@ export async function estimateInverseNorm(
 ): Promise<number> {
   if (matrix.rows === 0) return 0;
   if (hasZeroPivot(factors)) return Infinity;
-  const { weighted, exponent } = await estimateInverseNorms(k, matrix, vectorSolver(k, factors));
+  const { weighted, exponent } = await estimateInverseNorms(k, matrix, checkedSolver(k, matrix, factors));
   return weighted < Infinity ? ldexp(weighted, exponent) : Infinity;
 }
 
@@ -81,7 +91,11 @@ export async function estimateCondition(
 ): Promise<Condition> {
   if (matrix.rows === 0) return PERFECTLY_CONDITIONED;
   if (hasZeroPivot(factors)) return EXACTLY_SINGULAR;
-  const solve = vectorSolver(k, factors);
+  const solve = checkedSolver(k, matrix, factors);
+  const quick = isDevice(k) ? await estimateOnDevice(k, matrix, factors) : undefined;
+  const condition = quick && (await judge(k, matrix, quick, solve));
+  // Only an estimate in which every solve is checked may call a matrix singular.
+  if (condition && !condition.isSingular) return condition;
   return judge(k, matrix, await estimateInverseNorms(k, matrix, solve), solve);
 }
 
@@ -90,13 +104,13 @@ export function isSingular({ factors, condition }: System<ScaledMatrix>): boolea
 }
 
 /** Factors a matrix that looks singular again under other scalings, and keeps the first that finds it regular. */
-export async function withSecondOpinion<T extends System>(
+export async function withSecondOpinion<T extends System<ScaledMatrix>>(
   k: Kernels,
   first: T,
   attempt: (matrix: Equilibrated) => Promise<T>,
 ): Promise<T> {
   if (!isSingular(first)) return first;
-  for await (const matrix of otherScalings(k.pacer, first.matrix)) {
+  for await (const matrix of otherScalings(k.pacer, await withHostOriginal(k, first.matrix))) {
     const second = await attempt(matrix);
     if (!isSingular(second)) return second;
     k.release(...second.factors.views);
@@ -105,23 +119,32 @@ export async function withSecondOpinion<T extends System>(
 }
 
 /** `factors`, if given, are stable factors of `matrix` that the caller already has. */
-export async function prepareSystem(
+export async function prepareSystem<M extends ScaledMatrix>(
   k: Kernels,
-  matrix: Equilibrated,
+  matrix: M,
   estimates: boolean,
   factors?: Factors,
-): Promise<System> {
-  const attempt = async (scaled: Equilibrated, judges: boolean, known?: Factors): Promise<System> => {
+): Promise<System<M | Equilibrated>> {
+  const attempt = async (
+    scaled: M | Equilibrated,
+    judges: boolean,
+    known?: Factors,
+  ): Promise<System<M | Equilibrated>> => {
     const made = known ?? (await stableFactors(k, scaled));
-    const system = {
+    return {
       matrix: scaled,
       factors: made,
       condition: judges ? await estimateCondition(k, scaled, made) : undefined,
     };
-    if (isSingular(system)) await verifyFactors(k, scaled, made);
-    return system;
   };
   return withSecondOpinion(k, await attempt(matrix, estimates, factors), (scaled) => attempt(scaled, true));
+}
+
+/** Scales and factors A, which on a device takes one readback. */
+export async function scaleAndFactor(k: Kernels, A: Operand): Promise<System<ScaledMatrix>> {
+  const scaled = await beginScaling(k, A);
+  const factors = await stableFactors(k, scaled);
+  return { matrix: await scaled.settle(), factors };
 }
 
 const ADVICE = 'Use lstsq or pinv for a least-squares answer';
@@ -150,27 +173,4 @@ export function requireWellConditioned(rows: number, condition: Condition, dtype
       `so no digit of the result could be trusted. ${ADVICE}${isSingle({ dtype }) ? `, or try dtype '${doubleOf({ dtype })}'` : ''}.`,
     scaledRcond,
   );
-}
-
-/** X = A⁻¹·B or A⁻ᴴ·B to the precision of the factors. What a GPU computes is checked. */
-export async function solveSystem(
-  k: Kernels,
-  matrix: Equilibrated,
-  solver: Solver & { growth?: number },
-  B: Dense,
-  transposed: boolean,
-  dtype: DType,
-): Promise<Dense> {
-  const { before, after } = scalesAround(matrix.scaling, transposed);
-  const range = await columnExponents(k.pacer, B, before);
-  const attempt = async (shifts: Int32Array): Promise<{ input: Scaling; X: Dense }> => {
-    const input = { rows: before, cols: shifts };
-    return { input, X: await solveScaled(k, solver, B, input, transposed) };
-  };
-  let { input, X } = await attempt(rightHandShifts(range, k.dtype));
-  // A triangle may amplify b beyond any bound, and then b must start as low as it can.
-  if (findNonFinite(X.data, k.pacer.fastLoops) >= 0)
-    ({ input, X } = await attempt(lowestShifts(range, k.dtype)));
-  await verifySolution(k, matrix, solver.growth ?? 1, X, rowsOf(B, input), transposed);
-  return rescale(k.pacer, X, { rows: after, cols: negated(input.cols) }, dtype);
 }

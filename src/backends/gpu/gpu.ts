@@ -7,7 +7,7 @@ export const PARAMS_BYTES = 256;
 export const DISPATCHES_PER_SUBMIT = 256;
 
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
-const LAST_OPTIONAL_BINDING = 5;
+const LAST_OPTIONAL_BINDING = 6;
 const LONGEST_NUDGE_MS = 25;
 const IS_FIREFOX = globalThis.navigator?.userAgent?.includes('Firefox') ?? false;
 

@@ -2,7 +2,15 @@
 import { TooLargeError } from '../../matrix/errors.js';
 import type { Blocking } from '../blocking.js';
 import { CAPABILITIES } from '../capabilities.js';
-import type { Kernels, Pacer, Pivoting, SmallProblems, Triangle, Update } from '../kernels.js';
+import {
+  type Kernels,
+  LONGEST_SUM,
+  type Pacer,
+  type Pivoting,
+  type SmallProblems,
+  type Triangle,
+  type Update,
+} from '../kernels.js';
 import {
   TILE,
   type View,
@@ -18,6 +26,7 @@ import type { Gpu } from './gpu.js';
 import { sweepByBlocks, sweepByRows } from './jacobi.js';
 import { bitsOf, bothPlanes, forEachSlab, groupsFor, tiles } from './operands.js';
 import { SUBMISSION_MS } from './queue.js';
+import { GpuRawKernels } from './raw.js';
 import type { ShaderName } from './shaders.js';
 import { type GpuStore, colsInSlab, isInOneSlab, locate, slabOf } from './store.js';
 import { GpuTransfers } from './transfers.js';
@@ -31,8 +40,6 @@ const NARROW_COLS = 8;
 const LONGEST_PRODUCT_MS = 160;
 /** From this inner dimension on, a small C is worth a reduction. */
 const SPLIT_DEPTH = 1024;
-/** A longer sum is taken in parts, which bounds both its rounding error and the loop of an invocation. */
-const MOST_DEPTH = 8192;
 
 /** The vectors that small-problems.wgsl keeps beside each matrix. */
 const SMALL_TABLES = 5;
@@ -47,6 +54,7 @@ function requireOneSlab(view: View, task: string): void {
 export class GpuKernels extends GpuTransfers implements Kernels {
   readonly capabilities = CAPABILITIES.gpu;
   readonly dtype = 'f32';
+  readonly raw = new GpuRawKernels(this);
 
   constructor(
     gpu: Gpu,
@@ -139,7 +147,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     // The product is cut where an operand enters another slab, then in halves until it is short enough.
     let rows = colsInSlab(transpose(A));
     let cols = Math.min(colsInSlab(C), colsInSlab(B));
-    let depth = Math.min(colsInSlab(A), colsInSlab(transpose(B)), MOST_DEPTH);
+    let depth = Math.min(colsInSlab(A), colsInSlab(transpose(B)), LONGEST_SUM);
     const longest = Math.max(m, n, k);
     const mostFlops = (this.gpu.speed.flopsPerMs * LONGEST_PRODUCT_MS) / Math.max(1, this.gpu.slowness / 2);
     const isTooLong = 2 * m * n * k > mostFlops && longest > GEMM_BLOCK;
@@ -193,14 +201,12 @@ export class GpuKernels extends GpuTransfers implements Kernels {
 
   takesAsLeaf(T: View, B: View): boolean {
     const isWhole = colsInSlab(T) === T.cols && colsInSlab(transpose(T)) === T.rows;
-    return (
-      this.hasManyLanes && B.cols <= NARROW_COLS && T.rows <= TILE * this.blocking.triangularLeaf && isWhole
-    );
+    return B.cols <= NARROW_COLS && T.rows <= TILE * this.blocking.triangularLeaf && isWhole;
   }
 
   solveTriangularLeaf(T: View, { lower, unitDiagonal }: Triangle, B: View): void {
     const STRIPS = B.cols <= NARROW_COLS ? 1 : 4;
-    const isByTiles = this.hasManyLanes;
+    const isByTiles = this.hasManyLanes || STRIPS === 1;
     forEachSlab(B, (part) => {
       const isTInB = slabOf(T) === slabOf(part);
       this.dispatch({

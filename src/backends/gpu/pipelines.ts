@@ -36,13 +36,9 @@ export class Pipelines {
     private readonly team: () => number,
   ) {}
 
-  get(name: ShaderName, constants?: Record<string, number>, isComplex?: boolean): Pipeline {
-    return this.of(name, SHADERS[name], constants, isComplex);
-  }
-
-  of(name: string, shader: Shader, constants: Record<string, number> = {}, isComplex = false): Pipeline {
+  get(name: ShaderName, constants: Record<string, number> = {}, isComplex = false): Pipeline {
     const key = [name, isComplex, ...Object.values(constants)].join();
-    const pipeline = this.pipelines.get(key) ?? this.describe(name, shader, constants, isComplex);
+    const pipeline = this.pipelines.get(key) ?? this.describe(name, SHADERS[name], constants, isComplex);
     this.pipelines.set(key, pipeline);
     return pipeline;
   }

@@ -4,7 +4,7 @@ import { StepQueue } from '../step-queue.js';
 import type { View } from '../view.js';
 import { Gpu } from './gpu.js';
 import type { Pipeline } from './pipelines.js';
-import { type GpuStore, slabOf } from './store.js';
+import { type GpuStore, type Slab, slabOf } from './store.js';
 import { Submission } from './submission.js';
 import { MOST_TRIPS } from './trips.js';
 
@@ -22,8 +22,8 @@ interface Step {
 
 export interface Dispatch {
   readonly pipeline: Pipeline;
-  /** In binding order. A view stands for its slab; undefined, for a binding that is not read. */
-  readonly bindings: readonly (View | GPUBuffer | undefined)[];
+  /** In binding order. A view stands for its first slab; undefined, for a binding that is not read. */
+  readonly bindings: readonly (View | Slab | undefined)[];
   /** The shader's Params, as 32-bit words. */
   readonly params: readonly number[];
   readonly groups: number;
@@ -84,10 +84,10 @@ export class GpuQueue extends StepQueue<GpuStore, Step> {
         "The matrix has too many rows for this GPU to factor in short steps. Use backend 'cpu'.",
       );
     }
-    const bufferOf = (binding: View | GPUBuffer | undefined, index: number): GPUBuffer =>
-      binding && 'store' in binding
-        ? (slabOf(binding).buffer as GPUBuffer)
-        : (binding ?? this.gpu.placeholders[index]);
+    const bufferOf = (binding: View | Slab | undefined, index: number): GPUBuffer =>
+      binding
+        ? (('store' in binding ? slabOf(binding) : binding).buffer as GPUBuffer)
+        : this.gpu.placeholders[index];
     const record = (submission: Submission): void =>
       submission.dispatch(pipeline, bindings.map(bufferOf), params, groups, flops);
     this.steps.push({ pipeline, flops, ms, record });

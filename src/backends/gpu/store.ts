@@ -1,47 +1,62 @@
+import { type DType, partsOf, shapeOf } from '../../matrix/dtype.js';
 import { TooLargeError } from '../../matrix/errors.js';
 import { type Store, TILE, type View, forEachPiece, roundUp } from '../view.js';
 import { USAGE } from './buffer-pool.js';
 import type { Gpu } from './gpu.js';
 
-/** The columns of a matrix that share a buffer. */
+/** The block of a matrix that shares a buffer. It counts in numbers, not in entries. */
 export interface Slab {
+  readonly firstRow: number;
+  readonly rows: number;
   readonly firstCol: number;
-  /** Padded to whole tiles. */
   readonly cols: number;
   buffer?: GPUBuffer;
 }
 
+const LEAST_BYTES = 16;
+
 /**
- * A matrix on the device. One too large for a binding is cut into slabs of columns, so that a panel,
- * which needs all of its rows, is still in one buffer.
+ * A matrix on the device. One too large for a binding is cut into slabs: of columns if it is a working
+ * matrix, so that a panel, which needs all of its rows, is still in one buffer; of rows if it is raw.
  */
 export class GpuStore implements Store {
   readonly slabs: Slab[] = [];
-  readonly paddedRows: number;
-  readonly slabCols: number;
   /** Told of each change in the bytes held. */
   onResize: ((bytes: number) => void) | undefined;
 
+  /** Only a raw matrix has a type of its own. */
   constructor(
     readonly rows: number,
     readonly cols: number,
     private readonly gpu: Gpu,
+    readonly rawType?: DType,
   ) {
-    this.paddedRows = Math.max(TILE, roundUp(rows));
-    const paddedCols = Math.max(TILE, roundUp(cols));
-    const fitting = gpu.bindingBytes / (4 * this.paddedRows);
-    this.slabCols =
-      paddedCols <= fitting ? paddedCols : Math.floor(fitting / gpu.slabAlignment) * gpu.slabAlignment;
-    if (this.slabCols === 0) {
-      throw new TooLargeError(
-        `A ${rows} × ${cols} matrix has too many rows for this GPU's buffers. Use backend 'cpu'.`,
+    if (rawType) {
+      const width = cols * partsOf({ dtype: rawType });
+      const fitting = this.atLeastOne(Math.floor(gpu.bindingBytes / (4 * Math.max(1, width))));
+      forEachPiece(Math.max(1, rows), fitting, (firstRow, count) =>
+        this.slabs.push({ firstRow, rows: count, firstCol: 0, cols: width }),
       );
+      return;
     }
-    forEachPiece(paddedCols, this.slabCols, (firstCol, width) => this.slabs.push({ firstCol, cols: width }));
+    const [height, width] = [rows, cols].map((count) => Math.max(TILE, roundUp(count)));
+    const fitting = gpu.bindingBytes / (4 * height);
+    const step =
+      width <= fitting ? width : this.atLeastOne(Math.floor(fitting / gpu.slabAlignment)) * gpu.slabAlignment;
+    forEachPiece(width, step, (firstCol, count) =>
+      this.slabs.push({ firstRow: 0, rows: height, firstCol, cols: count }),
+    );
   }
 
-  bytesOf(slab: Slab): number {
-    return 4 * this.paddedRows * slab.cols;
+  private atLeastOne(count: number): number {
+    if (count > 0) return count;
+    throw new TooLargeError(
+      `A ${shapeOf(this)} matrix has too many ${this.rawType ? 'columns' : 'rows'} for this GPU's buffers. Use backend 'cpu'.`,
+    );
+  }
+
+  private bytesOf({ rows, cols }: Slab): number {
+    return Math.max(LEAST_BYTES, 4 * rows * cols);
   }
 
   reserve(): void {
@@ -63,8 +78,8 @@ export class GpuStore implements Store {
 
 /** The slab in which a view starts. */
 export function slabOf(view: View): Slab {
-  const { slabs, slabCols } = view.store as GpuStore;
-  return slabs[Math.floor(view.col / slabCols)];
+  const { slabs } = view.store as GpuStore;
+  return slabs[view.col && Math.floor(view.col / slabs[0].cols)];
 }
 
 /** A view within one slab as the shaders take it: its first vec4, and the vec4s in a row. */

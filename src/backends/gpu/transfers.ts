@@ -1,7 +1,16 @@
-import { type Dense, zeros } from '../../matrix/dtype.js';
-import { copyRows, rowsPerStep } from '../rows.js';
+import { asReal } from '../../matrix/complex.js';
+import {
+  type DType,
+  type Dense,
+  type FloatArray,
+  type Shape,
+  type Typed,
+  zeros,
+} from '../../matrix/dtype.js';
 import type { RowWriter } from '../kernels.js';
-import { type View, forEachPiece, roundUp } from '../view.js';
+import type { RawMatrix } from '../raw.js';
+import { copyRows, rowsPerStep } from '../rows.js';
+import { TILE, type View, forEachPiece, roundUp } from '../view.js';
 import { USAGE } from './buffer-pool.js';
 import { MAP_MODE_READ } from './flags.js';
 import { GpuQueue } from './queue.js';
@@ -12,6 +21,9 @@ const SINGLE_READ_BYTES = 2 ** 20;
 /** Copying more than this out of a mapped buffer would hold the thread too long. */
 const MOST_STAGING_BYTES = 32 * 2 ** 20;
 
+/** Numbers in one write, for the same reason. */
+const MOST_WRITTEN = 2 ** 22;
+
 /** Rows of one slab, and where they lie in the staging buffer. */
 interface Segment {
   readonly slab: Slab;
@@ -21,17 +33,26 @@ interface Segment {
   readonly offset: number;
 }
 
+/** Matrices that go along with the next read. */
+interface Waiting {
+  readonly views: View[];
+  results?: Dense[];
+}
+
 /** Creates matrices on the device and reads them back. */
 export class GpuTransfers extends GpuQueue {
-  private create(rows: number, cols: number): GpuStore {
-    const store = new GpuStore(rows, cols, this.gpu);
+  private readonly waiting: Waiting[] = [];
+
+  private create(rows: number, cols: number, rawType?: DType): GpuStore {
+    const store = new GpuStore(rows, cols, this.gpu, rawType);
     store.onResize = this.track;
     this.defer(() => store.reserve());
     return store;
   }
 
-  allocate(rows: number, cols: number): View<GpuStore> {
+  allocate(rows: number, cols: number, willBeSet = false): View<GpuStore> {
     const store = this.create(rows, cols);
+    if (willBeSet && rows % TILE === 0 && cols % TILE === 0) return this.own(store);
     this.defer((submission) =>
       store.slabs.forEach(({ buffer }) => submission.commands().clearBuffer(buffer as GPUBuffer)),
     );
@@ -45,10 +66,10 @@ export class GpuTransfers extends GpuQueue {
 
   upload(rows: number, cols: number, writeRow: RowWriter): View<GpuStore> {
     const store = this.create(rows, cols);
-    const stride = Math.max(4, roundUp(cols));
-    const bandRows = Math.min(store.paddedRows, rowsPerStep(cols));
+    const [height, stride] = [rows, cols].map((count) => Math.max(TILE, roundUp(count)));
+    const bandRows = Math.min(height, rowsPerStep(cols));
     let band: Float32Array<ArrayBuffer> | undefined;
-    forEachPiece(store.paddedRows, bandRows, (firstRow, count) =>
+    forEachPiece(height, bandRows, (firstRow, count) =>
       this.defer((submission) => {
         band ??= new Float32Array(bandRows * stride);
         for (let i = 0; i < count; i++) {
@@ -68,12 +89,47 @@ export class GpuTransfers extends GpuQueue {
     return this.own(store);
   }
 
+  /** A raw matrix, with the given entries if there are any. */
+  createRaw({ rows, cols, dtype }: Shape & Typed, data?: FloatArray): RawMatrix {
+    const store = this.create(rows, cols, dtype);
+    for (const slab of data ? store.slabs : []) {
+      const entries = (data as Float32Array<ArrayBuffer>).subarray(slab.firstRow * slab.cols);
+      forEachPiece(Math.min(entries.length, slab.rows * slab.cols), MOST_WRITTEN, (start, count) =>
+        this.defer((submission) =>
+          submission.write(slab.buffer as GPUBuffer, 4 * start, entries.subarray(start, start + count)),
+        ),
+      );
+    }
+    return { ...this.own(store), dtype };
+  }
+
+  readLater(...views: View[]): () => Promise<Dense[]> {
+    const waiting: Waiting = { views };
+    this.waiting.push(waiting);
+    return async () => {
+      if (!waiting.results) await this.read();
+      this.release(...views);
+      return waiting.results ?? [];
+    };
+  }
+
   async read(...views: View[]): Promise<Dense[]> {
-    const results = views.map(({ rows, cols }) => zeros(rows, cols, 'f32'));
-    const parts = views.flatMap(({ store }, index) =>
-      (store as GpuStore).slabs.map((slab) => ({ slab, target: results[index] })),
+    const waiting = this.waiting.splice(0);
+    const results = await this.readAll([...views, ...waiting.flatMap((others) => others.views)]);
+    for (const others of waiting) others.results = results.splice(views.length, others.views.length);
+    return results;
+  }
+
+  private async readAll(views: View[]): Promise<Dense[]> {
+    const stores = views.map(({ store }) => store as GpuStore);
+    const results = views.map(({ rows, cols }, index) => zeros(rows, cols, stores[index].rawType ?? 'f32'));
+    const parts = stores.flatMap(({ slabs }, index) =>
+      slabs.map((slab) => {
+        const target = asReal(results[index]);
+        return { slab, target, height: target.cols && Math.min(slab.rows, target.rows - slab.firstRow) };
+      }),
     );
-    const total = parts.reduce((sum, { slab, target }) => sum + 4 * slab.cols * target.rows, 0);
+    const total = parts.reduce((sum, { slab, height }) => sum + 4 * slab.cols * height, 0);
     const widestRow = 4 * Math.max(4, ...parts.map(({ slab }) => slab.cols));
     const wanted = total <= SINGLE_READ_BYTES ? total : total / 2 + widestRow;
     const capacity = roundUp(
@@ -83,9 +139,9 @@ export class GpuTransfers extends GpuQueue {
 
     let segments: Segment[] = [];
     let offset = 0;
-    for (const { slab, target } of parts) {
-      for (let firstRow = 0; firstRow < target.rows;) {
-        const rows = Math.min(target.rows - firstRow, Math.floor((capacity - offset) / (4 * slab.cols)));
+    for (const { slab, target, height } of parts) {
+      for (let firstRow = 0; firstRow < height;) {
+        const rows = Math.min(height - firstRow, Math.floor((capacity - offset) / (4 * slab.cols)));
         if (rows === 0) {
           await this.readSegments(segments, capacity);
           [segments, offset] = [[], 0];
@@ -133,7 +189,7 @@ export class GpuTransfers extends GpuQueue {
         const cols = Math.min(slab.cols, target.cols - slab.firstCol);
         copyRows(
           target.data,
-          firstRow * target.cols + slab.firstCol,
+          (slab.firstRow + firstRow) * target.cols + slab.firstCol,
           target.cols,
           source,
           offset / 4,

@@ -1,42 +1,22 @@
-import { productLifts, rescale, uniformScaling, upload } from '../../algorithms/scaling/scaling.js';
-import type { Kernels } from '../../backends/kernels.js';
+import { multiplyOperands } from '../../algorithms/blas/product.js';
 import type { AnyMatrix, AnyRightHandSide, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex } from '../../matrix/complex.js';
-import { type DType, type Dense, type FloatArray, entriesOf } from '../../matrix/dtype.js';
-import { exponentOf } from '../../matrix/exponent.js';
+import { type DType, entriesOf } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
-import type { Matrix } from '../../matrix/matrix.js';
-import { largestInRow } from '../../matrix/row-loops.js';
 import type { Options } from '../../scheduler/options.js';
-import { readOperands, schedule } from '../common/call.js';
+import { type Delivered, readOperands, recycle, schedule } from '../common/call.js';
 import { type Paths, handOver, padded, takeEitherPath } from '../common/fast-path.js';
 import type { Footprint } from '../common/memory.js';
 import { operation } from '../common/operation.js';
 import { checkFinite } from '../common/result.js';
 import type { ResultOptions, RightHandSide, Solution } from '../common/types.js';
 import { workload } from '../common/workload.js';
-import { deviceOperationsFor } from '../device/dispatch.js';
 import type { DeviceMatrix, DeviceOptions } from '../device/types.js';
 
 /** Beyond this many multiplications, packing the operands pays. */
 const MOST_DIRECT_PRODUCTS = 128 ** 3;
 
-async function product(k: Kernels, A: Dense, B: Dense): Promise<Dense> {
-  const topOf = ({ data }: Dense): number => exponentOf(largestInRow(data, 0, data.length) || 1);
-  const lifts = k.capabilities.flushesSubnormals ? productLifts(topOf(A), topOf(B)) : [0, 0];
-  const [a, b] = [A, B].map((M, i) => upload(k, M, lifts[i] ? uniformScaling(M, lifts[i]) : undefined));
-  const view = k.allocate(A.rows, B.cols, A.cols > 0);
-  k.gemm(view, 'set', a, b);
-  const [C] = await k.read(view);
-  const total = lifts[0] + lifts[1];
-  return checkFinite(
-    total ? await rescale(k.pacer, C, uniformScaling(C, -total), C.dtype) : C,
-    'The product',
-    k,
-  );
-}
-
-const PATHS: Paths<ResultOptions, Matrix | FloatArray | DeviceMatrix> = {
+const PATHS: Paths<ResultOptions, Delivered> = {
   kernel: 'multiplyDirectly',
   second: 'B',
   entries: ({ rows: m, cols: k }, { rows, cols: n }) =>
@@ -50,12 +30,12 @@ const PATHS: Paths<ResultOptions, Matrix | FloatArray | DeviceMatrix> = {
     return arena.isSettled ? handOver(call, result, A.rows, B) : undefined;
   },
   async general(call, left, right) {
-    const onDevice = deviceOperationsFor(left, right);
-    if (onDevice) return onDevice.matmul(call, left, right);
     const { A, B, deliver } = readOperands(call, left, right, 'B');
     const load = workload(2 * entriesOf(A) * B.cols, entriesOf(A) + entriesOf(B) + A.rows * B.cols, 1, 2);
-    const C = await schedule(call, A, load, ({ kernels }) => product(kernels, A, B));
-    call.op.scheduler.host.recycle(A, B);
+    const C = await schedule(call, A, load, async ({ kernels: k }) =>
+      checkFinite(await multiplyOperands(k, A, B), 'The product', k),
+    );
+    recycle(call, A, B);
     return deliver(C);
   },
 };

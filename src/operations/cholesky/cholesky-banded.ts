@@ -11,6 +11,7 @@ import { slicedFlops } from '../../algorithms/cholesky/band/slices.js';
 import { inverseFlops, invertBand, solveBand, solveFlops } from '../../algorithms/cholesky/band/solve.js';
 import { notPositiveDefinite } from '../../algorithms/cholesky/positive-definite.js';
 import type { Condition } from '../../algorithms/condition/condition.js';
+import { asDense } from '../../algorithms/device/operand.js';
 import type { Determinant } from '../../algorithms/systems/determinant.js';
 import { requireWellConditioned } from '../../algorithms/systems/system.js';
 import type { Backend, Kernels } from '../../backends/kernels.js';
@@ -22,7 +23,6 @@ import {
   type DType,
   type Dense,
   FLOAT,
-  type FloatArray,
   converted,
   doubleOf,
   isComplex,
@@ -33,7 +33,7 @@ import type { Matrix } from '../../matrix/matrix.js';
 import type { ForeignArray } from '../../matrix/other-libraries.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import { type Call, begin, readRightHand, resultType } from '../common/call.js';
+import { type Call, type Delivered, begin, readRightHand, resultType } from '../common/call.js';
 import { BaseSquareFactorization, type Implemented } from '../common/factorization.js';
 import { checkEntries, checkMemory } from '../common/memory.js';
 import { type Declaration, operation } from '../common/operation.js';
@@ -86,13 +86,13 @@ class BandFactorization extends BaseSquareFactorization<BandState> {
     return { n, bandwidth, data, dtype };
   }
 
-  async solve(b: unknown, options: TransposeOptions = {}): Promise<Matrix | FloatArray> {
+  async solve(b: unknown, options: TransposeOptions = {}): Promise<Delivered> {
     const call = this.beginSquare({ name: 'solve' }, options);
     const { B, deliver } = readRightHand(call, this, b);
     const flops = B.cols * solveFlops(this.factors);
     return deliver(
       await this.answer(call, flops, B.dtype, ({ pacer }, factors) =>
-        solveBand(pacer, factors, factors.exponents, B),
+        solveBand(pacer, factors, factors.exponents, asDense(B)),
       ),
     );
   }

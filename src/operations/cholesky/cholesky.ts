@@ -6,16 +6,19 @@ import {
   notPositiveDefinite,
 } from '../../algorithms/cholesky/positive-definite.js';
 import { readLower } from '../../algorithms/cholesky/transfers.js';
+import type { Operand } from '../../algorithms/device/operand.js';
+import type { Result } from '../../algorithms/device/results.js';
+import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
 import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
 import { type System, estimateCondition } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex, Scalar } from '../../matrix/complex.js';
-import { type DType, type Dense, type FloatArray, roundoffOf } from '../../matrix/dtype.js';
+import { type DType, roundoffOf } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
-import { type Call, readMatrix, schedule } from '../common/call.js';
+import { type Call, type Delivered, readOperand, recycle, schedule } from '../common/call.js';
 import { BaseSquareFactorization, type Implemented } from '../common/factorization.js';
 import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
 import { toFactor } from '../common/memory.js';
@@ -23,6 +26,7 @@ import { type Declaration, operation } from '../common/operation.js';
 import { ResidentFactors } from '../common/resident-factors.js';
 import type { CholeskyOptions, ResultOptions, TransposeOptions } from '../common/types.js';
 import { workload } from '../common/workload.js';
+import type { DeviceCholesky, DeviceMatrix } from '../device/types.js';
 import { type ResidentSystem, invertFromFactors, solveFromFactors } from '../systems/from-factors.js';
 import { INVERSE, SOLVE } from '../systems/tasks.js';
 import type { Cholesky } from './types.js';
@@ -30,14 +34,14 @@ import type { Cholesky } from './types.js';
 class CholeskyFactorization extends BaseSquareFactorization<CholeskyFactors> {
   readonly isPositiveDefinite: boolean;
   /** Made at the first solve, so that those who only want L do not pay for the condition estimate. */
-  private system: System | undefined;
+  private system: System<ScaledMatrix> | undefined;
   /** No call but `L` has been made, and that one does not read the original. */
   private isOriginalSpare = true;
 
   constructor(
     private readonly call: Call<CholeskyOptions>,
     resident: ResidentFactors<CholeskyFactors>,
-    private readonly original: Dense,
+    private readonly original: Operand,
     private readonly failedAt: number,
   ) {
     super(resident, original);
@@ -46,23 +50,23 @@ class CholeskyFactorization extends BaseSquareFactorization<CholeskyFactors> {
 
   async L(options: ResultOptions = {}): Promise<Matrix> {
     const { resident } = this;
-    const read = (k: Kernels): Promise<Dense> =>
+    const read = (k: Kernels): Promise<Result> =>
       readLower(k, resident.state.views[0], resident.state.scaling.rows);
     // No entry exceeds the root of one of A's.
     return resident.factor(this.beginSquare({ name: 'L' }, options), this, 0, read, true);
   }
 
-  async solve(b: unknown, options: TransposeOptions = {}): Promise<Matrix | FloatArray> {
+  async solve(b: unknown, options: TransposeOptions = {}): Promise<Delivered> {
     return solveFromFactors(this.residentSystem(), b, this.beginSquare(SOLVE, options));
   }
 
-  async inverse(options: ResultOptions = {}): Promise<Matrix> {
+  async inverse(options: ResultOptions = {}): Promise<Delivered> {
     return invertFromFactors(this.residentSystem(), this.beginSquare(INVERSE, options));
   }
 
   override dispose(): void {
     super.dispose();
-    if (this.isOriginalSpare) this.call.op.scheduler.host.recycle(this.original);
+    if (this.isOriginalSpare) recycle(this.call, this.original);
     this.isOriginalSpare = false;
   }
 
@@ -82,7 +86,7 @@ class CholeskyFactorization extends BaseSquareFactorization<CholeskyFactors> {
     return (condition ?? (await estimateCondition(k, matrix, factors))).rcond;
   }
 
-  private async systemOn(k: Kernels): Promise<System> {
+  private async systemOn(k: Kernels): Promise<System<ScaledMatrix>> {
     return (this.system ??= await choleskySystem(
       k,
       this.resident.state,
@@ -118,11 +122,16 @@ const PATHS: Paths<CholeskyOptions, CholeskyFactorization> = {
   },
   async general(call, input) {
     checkFlag('estimateCondition', call.options.estimateCondition);
-    const A = readMatrix(call, input);
+    const A = readOperand(call, input);
     const n = A.rows;
     return schedule(call, A, workload(n ** 3 / 3, n * n, n / 6, 1), async (job) => {
       const factors = await choleskyFactors(job.kernels, A, 'cholesky');
-      return new CholeskyFactorization(call, ResidentFactors.of(call, job, A, factors), A, factors.failedAt);
+      return new CholeskyFactorization(
+        call,
+        ResidentFactors.of(call, job, A, factors),
+        factors.original,
+        factors.failedAt,
+      );
     });
   },
 };
@@ -141,6 +150,7 @@ export const cholesky = /* @__PURE__ */ operation(
       options?: WithDType<CholeskyOptions, D>,
     ): Promise<Cholesky<Complex>>;
     function cholesky(A: MatrixLike, options?: CholeskyOptions): Promise<Cholesky>;
+    function cholesky(A: DeviceMatrix, options?: CholeskyOptions): Promise<DeviceCholesky>;
     function cholesky(A: unknown, options: CholeskyOptions = {}): Promise<Implemented<Cholesky<Scalar>>> {
       return takeEitherPath(PATHS, op, options, A);
     }

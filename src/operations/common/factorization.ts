@@ -74,5 +74,7 @@ export abstract class BaseSquareFactorization<S extends HasViews> extends BaseFa
   }
 }
 
-/** What a class must have to serve as F. The form of a solution follows that of b, which only F's overloads can say. */
-export type Implemented<F> = Omit<F, 'solve'> & { solve(b: never, options?: never): Promise<unknown> };
+/** What a class must have to serve as F. The form and place of a result follow the operands, which only F can say. */
+export type Implemented<F> = Omit<F, 'solve' | 'inverse'> & {
+  solve(b: never, options?: never): Promise<unknown>;
+};

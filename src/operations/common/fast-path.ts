@@ -15,7 +15,7 @@ import { TOO_SMALL } from '../../scheduler/auto-policy.js';
 import type { Options } from '../../scheduler/options.js';
 import { mustYieldBefore } from '../../scheduler/pacer.js';
 import type { Job } from '../../scheduler/task.js';
-import { deviceOperationsFor } from '../device/dispatch.js';
+import { homeOf } from '../device/home.js';
 import { type Call, begin, concludeLater, isObserved } from './call.js';
 import type { Operation } from './operation.js';
 import { deliveryTo } from './result.js';
@@ -89,11 +89,9 @@ export async function takeEitherPath<O extends Options, T>(
   const { options, startedAt } = call;
   const { scheduler } = op;
   const { backend: wanted = 'auto', dtype: type = 'f64' } = options;
-  if (
-    (wanted !== 'auto' && wanted !== 'cpu') ||
-    deviceOperationsFor(left, right) ||
-    isComplex({ dtype: type })
-  )
+  const home = homeOf(left, right);
+  if (home) return home.serve(call, (served) => paths.general(served, left, right));
+  if ((wanted !== 'auto' && wanted !== 'cpu') || isComplex({ dtype: type }))
     return paths.general(call, left, right);
 
   const { blocking } = scheduler.cpuAccess;

@@ -1,3 +1,5 @@
+import { asDense } from '../../algorithms/device/operand.js';
+import type { Result } from '../../algorithms/device/results.js';
 import type { Backend, Kernels } from '../../backends/kernels.js';
 import { type View, storesOf } from '../../backends/view.js';
 import {
@@ -15,7 +17,8 @@ import { ArgumentError, BackendError, DisposedError } from '../../matrix/errors.
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Job, Task } from '../../scheduler/task.js';
-import { type Call, begin, concludeLater, isObserved } from './call.js';
+import { servedAt } from '../device/home.js';
+import { type Call, begin, concludeLater, isObserved, runTask } from './call.js';
 import type { Declaration } from './operation.js';
 import { ReadWriteLock } from './read-write-lock.js';
 import { checkFinite, deliveryTo } from './result.js';
@@ -104,18 +107,30 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     return call;
   }
 
-  /** Does a call's work once it has the lock, and keeps the factors until it is over. */
-  async withLock<T>(kind: 'read' | 'write', call: Call, work: () => Promise<T>): Promise<T> {
+  /** For a call with an operand or a result, which are on the device if the factored matrix was. */
+  serve<O extends Options, T>(call: Call<O>, work: (call: Call<O>) => Promise<T>): Promise<T> {
+    return servedAt(this.origin.device?.home, call, work);
+  }
+
+  /** Keeps the factors until the work is over, even if they are disposed of. */
+  async holding<T>(work: () => Promise<T>): Promise<T> {
     this.runningCalls++;
     try {
-      return await this.lock.acquire(kind, async (granted) => {
-        await call.op.scheduler.pacerFor(call).unlessCancelled(granted);
-        await this.pending?.();
-        return work();
-      });
+      return await work();
     } finally {
       if (--this.runningCalls === 0 && this.isDisposed) free(this.views);
     }
+  }
+
+  /** Does a call's work once it has the lock. */
+  withLock<T>(kind: 'read' | 'write', call: Call, work: () => Promise<T>): Promise<T> {
+    return this.holding(() =>
+      this.lock.acquire(kind, async (granted) => {
+        await call.op.scheduler.pacerFor(call).unlessCancelled(granted);
+        await this.pending?.();
+        return work();
+      }),
+    );
   }
 
   run<T>(call: Call, flops: number, run: Task<T>['run']): Promise<T> {
@@ -126,12 +141,8 @@ export class ResidentFactors<S extends HasViews = HasViews> {
   async runLocked<T>(call: Call, flops: number, run: Task<T>['run']): Promise<T> {
     const [{ backend, dtype }, { name, scheduler }] = [this, call.op];
     try {
-      return await scheduler.runOn(
-        backend,
-        HELD_THERE,
-        { name, dtype, workload: workload(flops), run },
-        call,
-      );
+      const task = { name, dtype, workload: workload(flops), run };
+      return await (call.device?.run(task) ?? scheduler.runOn(backend, HELD_THERE, task, call));
     } catch (error) {
       if (!(error instanceof BackendError && backend.isLost)) throw error;
       throw new BackendError(
@@ -159,7 +170,7 @@ export class ResidentFactors<S extends HasViews = HasViews> {
   /** Runs a call that starts again from the original matrix, because the factors are not precise enough. */
   runAfresh<T>(task: Task<T>, call: Call): Promise<T> {
     const backend = call.options.backend ?? this.origin.options.backend;
-    return call.op.scheduler.run(task, { ...call, options: { ...call.options, backend } });
+    return runTask({ ...call, options: { ...call.options, backend } }, task);
   }
 
   /** One of the factors, which `read` gives in their own type. A factor that `isBounded` cannot have overflowed. */
@@ -167,7 +178,7 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     call: Call<ResultOptions>,
     { rows, cols }: Shape,
     flops: number,
-    read: (k: Kernels) => Promise<Dense>,
+    read: (k: Kernels) => Promise<Result>,
     isBounded = false,
   ): Promise<Matrix> {
     const { op, options } = call;
@@ -190,8 +201,8 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     }
     return deliver(
       await this.run(call, flops, async ({ kernels: k }) => {
-        const result = converted(await read(k), dtype);
-        const isSure = isBounded && dtype === this.dtype && !k.capabilities.needsChecking;
+        const result = converted(asDense(await read(k)), dtype);
+        const isSure = isBounded && dtype === this.dtype;
         return isSure ? result : checkFinite(result, op.name, k);
       }),
     );

@@ -1,4 +1,6 @@
 /** Handing a result to the caller: its last check, and the `out` option. */
+import { asDense } from '../../algorithms/device/operand.js';
+import type { Result } from '../../algorithms/device/results.js';
 import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
 import type { System } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
@@ -21,8 +23,8 @@ import { Matrix, wrap } from '../../matrix/matrix.js';
 import type { Job } from '../../scheduler/task.js';
 import type { Destination } from './types.js';
 
-export function checkFinite(result: Dense, what: string, k?: Kernels): Dense {
-  const bad = locateNonFinite(result, k?.pacer.fastLoops);
+export function checkFinite<R extends Result>(result: R, what: string, k?: Kernels): R {
+  const bad = !result.isFinite && locateNonFinite(asDense(result), k?.pacer.fastLoops);
   if (!bad) return result;
   const { row, col } = bad;
   const advice = isSingle(result)

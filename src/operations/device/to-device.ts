@@ -29,7 +29,7 @@ export const toDevice = /* @__PURE__ */ operation(
         throw new ArgumentError("A matrix on the device is f32. Pass dtype 'f32' to round this one.");
       checkEntries('A', source.rows, source.cols, 'f32');
       const copy = snapshot(source, 'f32', op.scheduler.host);
-      return (await import('./operations.js').catch(notLoaded)).uploadMatrix(call, copy);
+      return (await import('./create.js').catch(notLoaded)).uploadMatrix(call, copy);
     },
 );
 
@@ -44,6 +44,6 @@ export const fromBuffer = /* @__PURE__ */ operation(
       op.scheduler.throwIfDisposed();
       const copy = { ...layout };
       checkRowMajor(copy, 'a buffer', 'With rows and cols exchanged, it is the transpose.');
-      return (await import('./operations.js').catch(notLoaded)).wrapBuffer(op.scheduler, buffer, copy);
+      return (await import('./create.js').catch(notLoaded)).wrapBuffer(op.scheduler, buffer, copy);
     },
 );

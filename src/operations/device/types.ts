@@ -1,8 +1,10 @@
 /** The public types of matrices that stay on the GPU. */
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
+import type { Cholesky } from '../cholesky/types.js';
 import type { CholeskyOptions, ResultOptions, RightHandSide } from '../common/types.js';
 import type { LU, LuOptions } from '../lu/types.js';
+import type { QR, RefineOptions } from '../qr/types.js';
 
 /** The project's `GPUBuffer` type where it has WebGPU declarations. */
 export type GpuBuffer = typeof globalThis extends { GPUBuffer: { prototype: infer Buffer } }
@@ -36,14 +38,29 @@ export interface DeviceOptions extends Options {
   out?: DeviceMatrix;
 }
 
+/** The options O, for a call whose result stays on the GPU. */
+export type WithDeviceOut<O> = Omit<O, 'out'> & DeviceOptions;
+
 /** The options of a solve on the GPU. */
 export interface DeviceSolveOptions extends DeviceOptions, CholeskyOptions {
   transpose?: boolean | 'conjugate';
 }
 
-/** The LU factorization of a matrix on the GPU. Its solutions and its inverse stay there. */
-export interface DeviceLU extends Omit<LU, 'solve' | 'inverse' | 'updateColumn' | 'refactor'> {
-  refactor(B: DeviceMatrix, options?: LuOptions): Promise<void>;
+/** The methods of a factorization whose results stay on the GPU. */
+interface DeviceSolver {
   solve(b: DeviceMatrix | RightHandSide, options?: DeviceSolveOptions): Promise<DeviceMatrix>;
   inverse(options?: DeviceOptions): Promise<DeviceMatrix>;
+}
+
+/** The LU factorization of a matrix on the GPU. Its solutions and its inverse stay there. */
+export interface DeviceLU extends Omit<LU, 'solve' | 'inverse' | 'updateColumn' | 'refactor'>, DeviceSolver {
+  refactor(B: DeviceMatrix, options?: LuOptions): Promise<void>;
+}
+
+/** The Cholesky factorization of a matrix on the GPU. Its solutions and its inverse stay there. */
+export interface DeviceCholesky extends Omit<Cholesky, 'solve' | 'inverse'>, DeviceSolver {}
+
+/** The QR factorization of a matrix on the GPU. Its solutions stay there. */
+export interface DeviceQR extends Omit<QR, 'solve'> {
+  solve(b: DeviceMatrix | RightHandSide, options?: WithDeviceOut<RefineOptions>): Promise<DeviceMatrix>;
 }

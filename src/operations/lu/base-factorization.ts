@@ -1,13 +1,14 @@
+import type { Operand } from '../../algorithms/device/operand.js';
 import { type Part, readPart, reconstruct } from '../../algorithms/lu/packed.js';
 import { inverseOf, movesAny } from '../../algorithms/lu/pivoting.js';
-import type { LuSettings, LuState } from '../../algorithms/lu/state.js';
-import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
+import { type LuSettings, type LuState, luState } from '../../algorithms/lu/state.js';
+import { type ScaledMatrix, beginScaling } from '../../algorithms/scaling/equilibrate.js';
 import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
 import { estimateCondition, estimateInverseNorm, isSingular } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { sizeAt } from '../../matrix/dense.js';
-import { type Shape, shapeOf } from '../../matrix/dtype.js';
-import { ArgumentError, DisposedError, ShapeError } from '../../matrix/errors.js';
+import type { Shape } from '../../matrix/dtype.js';
+import { ArgumentError, DisposedError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkFlag, checkTolerance } from '../../scheduler/options.js';
@@ -32,8 +33,8 @@ export function settingsOf({ pivoting, estimateCondition }: LuOptions, usual = U
   };
 }
 
-/** All of an LU factorization that does not depend on where the matrix is. */
-export class BaseLu<M extends ScaledMatrix> extends BaseSquareFactorization<LuState<M>> {
+/** What an LU factorization shows of its factors, and how it replaces them. */
+export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
   isSingular!: boolean;
   perm!: Int32Array;
   inversePerm!: Int32Array;
@@ -46,7 +47,7 @@ export class BaseLu<M extends ScaledMatrix> extends BaseSquareFactorization<LuSt
   constructor(
     call: Call,
     job: Job,
-    state: LuState<M>,
+    state: LuState<ScaledMatrix>,
     protected settings: LuSettings,
   ) {
     super(ResidentFactors.of(call, job, job.kernels, state), state.shown.matrix);
@@ -55,7 +56,7 @@ export class BaseLu<M extends ScaledMatrix> extends BaseSquareFactorization<LuSt
   }
 
   /** ‖A‖₁, which is known exactly, or an estimate of ‖A⁻¹‖₁. */
-  static oneNorm(f: BaseLu<ScaledMatrix>, options: OneNormOptions): Promise<number> {
+  static oneNorm(f: BaseLu, options: OneNormOptions): Promise<number> {
     const [method, { inverse }] = [{ name: 'estimateOneNorm' }, options];
     const call = inverse ? f.beginSquare(method, options) : f.resident.begin(method, options);
     return f.resident.run(call, f.rcondFlops(), async ({ kernels }) => {
@@ -94,7 +95,7 @@ export class BaseLu<M extends ScaledMatrix> extends BaseSquareFactorization<LuSt
   }
 
   /** It may be read only under the lock. */
-  protected get state(): LuState<M> {
+  protected get state(): LuState<ScaledMatrix> {
     if (this.hasFactors) return this.resident.state;
     throw new DisposedError(
       'This factorization has no factors, because a refactor that was overwriting them did not finish. Call refactor again.',
@@ -118,36 +119,18 @@ export class BaseLu<M extends ScaledMatrix> extends BaseSquareFactorization<LuSt
     );
   }
 
-  protected checkSameShape(B: Shape): void {
-    if (B.rows === this.rows && B.cols === this.cols) return;
-    throw new ShapeError(
-      `This factorization is ${shapeOf(this)}, but B is ${shapeOf(B)}. For another shape call lu.`,
-    );
-  }
-
-  protected beginRefactor(options: LuOptions): Call<LuOptions> {
-    const call = this.resident.begin({ name: 'refactor' }, options);
-    settingsOf(options);
-    this.checkOwnType(call);
-    return call;
-  }
-
-  /** The work of `refactor`. Only `scale` can find the new matrix at fault, and it runs before the old factors go. */
-  protected factorAnew(
-    call: Call<LuOptions>,
-    scale: (k: Kernels) => Promise<M>,
-    factor: (k: Kernels, matrix: M, settings: LuSettings) => Promise<LuState<M>>,
-  ): Promise<void> {
+  /** The work of `refactor`. Only the scaling can find B at fault, and it runs before the old factors go. */
+  protected factorAnew(call: Call<LuOptions>, B: Operand): Promise<void> {
     return this.resident.withLock('write', call, async () => {
       const settings = settingsOf(call.options, this.settings);
       await this.rewrite(call, luFlops(this), async (k) => {
-        const matrix = await scale(k);
+        const matrix = await (await beginScaling(k, B)).settle();
         // Elimination without pivoting can break down, so then the old factors stay until it is over.
         if (settings.pivoting) {
           this.hasFactors = false;
           this.resident.clear();
         }
-        return factor(k, matrix, settings);
+        return luState(k, matrix, settings);
       });
       this.settings = settings;
     });
@@ -157,7 +140,7 @@ export class BaseLu<M extends ScaledMatrix> extends BaseSquareFactorization<LuSt
   protected async rewrite(
     call: Call,
     flops: number,
-    make: (k: Kernels) => Promise<LuState<M>>,
+    make: (k: Kernels) => Promise<LuState<ScaledMatrix>>,
   ): Promise<void> {
     await this.resident.rewrite(call, flops, async (job) => {
       const made = await make(job.kernels);

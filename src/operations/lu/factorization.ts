@@ -1,12 +1,13 @@
-import { type LuState, luState } from '../../algorithms/lu/state.js';
+import { asDense } from '../../algorithms/device/operand.js';
+import type { LuState } from '../../algorithms/lu/state.js';
 import { refreshed, solveUpdated } from '../../algorithms/lu/update/solves.js';
 import { putColumn, withColumn } from '../../algorithms/lu/update/update.js';
-import { type Equilibrated, equilibrate } from '../../algorithms/scaling/equilibrate.js';
+import { type ScaledMatrix, isOnHost } from '../../algorithms/scaling/equilibrate.js';
 import { hasZeroPivot } from '../../algorithms/systems/factors.js';
 import { invertSystem } from '../../algorithms/systems/inverse.js';
 import { type System, isSingular } from '../../algorithms/systems/system.js';
 import { columnOf } from '../../matrix/dense.js';
-import { type Dense, type FloatArray, entriesOf, isComplex, shapeOf } from '../../matrix/dtype.js';
+import { type Dense, entriesOf, isComplex, shapeOf } from '../../matrix/dtype.js';
 import { ArgumentError, ShapeError, SingularMatrixError } from '../../matrix/errors.js';
 import {
   type Source,
@@ -16,10 +17,10 @@ import {
   pairedUp,
   snapshot,
 } from '../../matrix/input.js';
-import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkCount } from '../../scheduler/options.js';
-import type { Call } from '../common/call.js';
+import type { Call, Delivered } from '../common/call.js';
 import type { ResultOptions, TransposeOptions } from '../common/types.js';
+import { homeOf } from '../device/home.js';
 import {
   type DirectWays,
   type ResidentSystem,
@@ -27,7 +28,7 @@ import {
   solveFromFactors,
 } from '../systems/from-factors.js';
 import { INVERSE, SOLVE } from '../systems/tasks.js';
-import { BaseLu } from './base-factorization.js';
+import { BaseLu, settingsOf } from './base-factorization.js';
 import type { LuOptions } from './types.js';
 
 /** About what an update takes for each entry of the matrix, with its checks. */
@@ -42,27 +43,30 @@ function refusal(j: number, { matrix, condition }: System): SingularMatrixError 
   );
 }
 
-function waysAfterUpdates({ updates }: LuState): DirectWays | undefined {
-  return (
-    updates && {
-      async solve({ kernels, findings }, system, B, transposed) {
-        const { X, steps } = await solveUpdated(kernels, system, updates.ledger, B, transposed);
-        findings.refinementSteps = steps;
-        return X;
-      },
-      // Factoring again costs less than refining an inverse.
-      invert: async (k, system) => invertSystem(k, await refreshed(k, system)),
-    }
-  );
+function hasHostOriginal(state: LuState<ScaledMatrix>): state is LuState {
+  return isOnHost(state.shown.matrix);
 }
 
-/** The LU factorization of a matrix on the host. */
-export class LuFactorization extends BaseLu<Equilibrated> {
-  async solve(b: unknown, options: TransposeOptions = {}): Promise<Matrix | FloatArray> {
+function waysAfterUpdates(state: LuState<ScaledMatrix>): DirectWays | undefined {
+  if (!hasHostOriginal(state) || !state.updates) return undefined;
+  const { system, updates } = state;
+  return {
+    async solve({ kernels, findings }, _, B, transposed) {
+      const { X, steps } = await solveUpdated(kernels, system, updates.ledger, asDense(B), transposed);
+      findings.refinementSteps = steps;
+      return X;
+    },
+    // Factoring again costs less than refining an inverse.
+    invert: async (k) => invertSystem(k, await refreshed(k, system)),
+  };
+}
+
+export class LuFactorization extends BaseLu {
+  async solve(b: unknown, options: TransposeOptions = {}): Promise<Delivered> {
     return solveFromFactors(this.residentSystem(), b, this.beginSquare(SOLVE, options));
   }
 
-  async inverse(options: ResultOptions = {}): Promise<Matrix> {
+  async inverse(options: ResultOptions = {}): Promise<Delivered> {
     return invertFromFactors(this.residentSystem(), this.beginSquare(INVERSE, options));
   }
 
@@ -78,6 +82,10 @@ export class LuFactorization extends BaseLu<Equilibrated> {
 
     return this.resident.withLock('write', call, async () => {
       const { state, settings } = this;
+      if (!hasHostOriginal(state))
+        throw new ArgumentError(
+          'updateColumn needs the matrix on the host. Factor the result of its read(), or use refactor.',
+        );
       const { original } = state.shown.matrix;
       const old = columnOf(original, j);
       const isUseless = (system: System): boolean =>
@@ -96,11 +104,22 @@ export class LuFactorization extends BaseLu<Equilibrated> {
   }
 
   async refactor(input: unknown, options: LuOptions = {}): Promise<void> {
-    const call = this.beginRefactor(options);
-    const source = matrixSource(input, 'B', this.dtype);
-    this.checkSameShape(source);
-    const B = this.inOwnType(source, call);
-    return this.factorAnew(call, (k) => equilibrate(k.pacer, B), luState);
+    const call = this.resident.begin({ name: 'refactor' }, options);
+    settingsOf(options);
+    this.checkOwnType(call);
+    return this.resident.serve(call, async (served) => {
+      const { device } = served;
+      if (device && !homeOf(input))
+        throw new ArgumentError(
+          "These factors are on the device, so B must be too. Use their context's toDevice.",
+        );
+      const source = device?.source(input, 'B') ?? matrixSource(input, 'B', this.dtype);
+      if (source.rows !== this.rows || source.cols !== this.cols)
+        throw new ShapeError(
+          `This factorization is ${shapeOf(this)}, but B is ${shapeOf(source)}. For another shape call lu.`,
+        );
+      return this.factorAnew(served, device?.copy(source) ?? this.inOwnType(source, call));
+    });
   }
 
   private inOwnType(source: Source, { op }: Call): Dense {

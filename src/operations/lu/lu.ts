@@ -1,15 +1,15 @@
 import { luState } from '../../algorithms/lu/state.js';
-import { equilibrate } from '../../algorithms/scaling/equilibrate.js';
+import { beginScaling } from '../../algorithms/scaling/equilibrate.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex, Scalar } from '../../matrix/complex.js';
 import type { DType } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
-import { begin, readMatrix, schedule } from '../common/call.js';
+import { begin, readOperand, schedule } from '../common/call.js';
 import type { Implemented } from '../common/factorization.js';
 import { toFactor } from '../common/memory.js';
 import { operation } from '../common/operation.js';
 import { luWorkload } from '../common/workload.js';
-import { deviceOperationsFor } from '../device/dispatch.js';
+import { homeOf, servedAt } from '../device/home.js';
 import type { DeviceLU, DeviceMatrix } from '../device/types.js';
 import { settingsOf } from './base-factorization.js';
 import { LuFactorization } from './factorization.js';
@@ -28,14 +28,13 @@ export const lu = /* @__PURE__ */ operation({ name: 'lu', footprint: toFactor },
   function lu(A: MatrixLike, options?: LuOptions): Promise<LU>;
   function lu(A: DeviceMatrix, options?: LuOptions): Promise<DeviceLU>;
   async function lu(input: unknown, options: LuOptions = {}): Promise<Implemented<LU<Scalar>> | DeviceLU> {
-    const call = begin(op, options);
-    const settings = settingsOf(options);
-    const onDevice = deviceOperationsFor(input);
-    if (onDevice) return onDevice.lu(call, input, settings);
-    const A = readMatrix(call, input);
-    return schedule(call, A, luWorkload(A), async (job) => {
-      const state = await luState(job.kernels, await equilibrate(job.kernels.pacer, A), settings);
-      return new LuFactorization(call, job, state, settings);
+    return servedAt(homeOf(input), begin(op, options), (call) => {
+      const settings = settingsOf(options);
+      const A = readOperand(call, input);
+      return schedule(call, A, luWorkload(A), async (job) => {
+        const matrix = await (await beginScaling(job.kernels, A)).settle();
+        return new LuFactorization(call, job, await luState(job.kernels, matrix, settings), settings);
+      });
     });
   }
   return lu;

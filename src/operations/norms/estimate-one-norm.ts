@@ -13,7 +13,7 @@ import { operation } from '../common/operation.js';
 import { noteSystem } from '../common/result.js';
 import type { SquareFactorization } from '../common/types.js';
 import { luWorkload } from '../common/workload.js';
-import type { DeviceLU } from '../device/types.js';
+import type { DeviceCholesky, DeviceLU } from '../device/types.js';
 import type { BaseLu } from '../lu/base-factorization.js';
 import { normOf } from './kinds.js';
 import type { LinearOperator, OneNormOptions } from './types.js';
@@ -85,7 +85,7 @@ function oneNormOf(call: Call<OneNormOptions>, input: unknown): Promise<number> 
   call.op.scheduler.throwIfDisposed();
   // Unlike `instanceof`, this knows an LU from another copy of the library, required and not imported.
   const type = (input as object | undefined)?.constructor as typeof BaseLu;
-  if (hasMethods(type, 'oneNorm')) return type.oneNorm(input as BaseLu<never>, options);
+  if (hasMethods(type, 'oneNorm')) return type.oneNorm(input as BaseLu, options);
   if (hasMethods(input, 'solve', 'rcond')) {
     if (inverse)
       return ofOperator(
@@ -117,7 +117,7 @@ export const estimateOneNorm = /* @__PURE__ */ operation(
   { name: 'estimateOneNorm' },
   (op) =>
     async (
-      A: AnyMatrix | SquareFactorization<Scalar> | DeviceLU | LinearOperator,
+      A: AnyMatrix | SquareFactorization<Scalar> | DeviceLU | DeviceCholesky | LinearOperator,
       options: OneNormOptions = {},
     ): Promise<number> =>
       oneNormOf(begin(op, options), A),

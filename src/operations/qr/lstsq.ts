@@ -6,11 +6,13 @@ import type { Complex } from '../../matrix/complex.js';
 import { euclideanNorm } from '../../matrix/dense.js';
 import type { DType, Dense } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
-import { checkFlag, checkTolerance } from '../../scheduler/options.js';
-import { type Call, begin, readOperands } from '../common/call.js';
+import { type Options, checkFlag, checkTolerance } from '../../scheduler/options.js';
+import { type Call, type Delivered, begin, onHost, readOperands, runTask } from '../common/call.js';
 import { operation } from '../common/operation.js';
 import { checkFinite } from '../common/result.js';
 import type { RightHandSide, Solution } from '../common/types.js';
+import { homeOf, servedAt } from '../device/home.js';
+import type { DeviceMatrix, WithDeviceOut } from '../device/types.js';
 import { withSvd } from '../svd/task.js';
 import { lstsqTask, toFit } from './task.js';
 import type { LstsqOptions, LstsqResult } from './types.js';
@@ -25,6 +27,19 @@ function lstsqBySvd(call: Call<LstsqOptions>, A: Dense, B: Dense): Promise<Least
     findings.refinementSteps = solution.refinementSteps;
     return { ...solution, rank };
   });
+}
+
+async function fit(call: Call<LstsqOptions>, left: unknown, right: unknown): Promise<LstsqResult<Delivered>> {
+  const { options } = call;
+  checkTolerance('rtol', options.rtol);
+  checkFlag('refine', options.refine);
+  checkFlag('scaleColumns', options.scaleColumns);
+  const { deliver, ...operands } = readOperands(call, left, right);
+  const [A, B] = [await onHost(call, operands.A), await onHost(call, operands.B)];
+  const { X, rank, residualNorms } = await (options.scaleColumns === false
+    ? lstsqBySvd(call, A, B)
+    : runTask(call, lstsqTask(A, B, options)));
+  return { x: await deliver(X), rank, residualNorm: euclideanNorm(residualNorms), residualNorms };
 }
 
 /**
@@ -44,20 +59,18 @@ export const lstsq = /* @__PURE__ */ operation({ name: 'lstsq', footprint: toFit
     b: B,
     options?: LstsqOptions,
   ): Promise<LstsqResult<Solution<B>>>;
-  async function lstsq(
-    left: unknown,
-    right: unknown,
-    options: LstsqOptions = {},
-  ): Promise<LstsqResult<unknown>> {
-    const call = begin(op, options);
-    checkTolerance('rtol', options.rtol);
-    checkFlag('refine', options.refine);
-    checkFlag('scaleColumns', options.scaleColumns);
-    const { A, B, deliver } = readOperands(call, left, right);
-    const { X, rank, residualNorms } = await (options.scaleColumns === false
-      ? lstsqBySvd(call, A, B)
-      : op.scheduler.run(lstsqTask(A, B, call.options), call));
-    return { x: deliver(X), rank, residualNorm: euclideanNorm(residualNorms), residualNorms };
+  function lstsq(
+    A: DeviceMatrix,
+    b: DeviceMatrix | RightHandSide,
+    options?: WithDeviceOut<LstsqOptions>,
+  ): Promise<LstsqResult<DeviceMatrix>>;
+  function lstsq(
+    A: MatrixLike,
+    b: DeviceMatrix,
+    options?: WithDeviceOut<LstsqOptions>,
+  ): Promise<LstsqResult<DeviceMatrix>>;
+  async function lstsq(A: unknown, b: unknown, options: Options = {}): Promise<LstsqResult<unknown>> {
+    return servedAt(homeOf(A, b), begin(op, options), (call) => fit(call, A, b));
   }
   return lstsq;
 });

@@ -21,7 +21,6 @@ import {
   type DType,
   type Dense,
   FLOAT,
-  type FloatArray,
   converted,
   entriesOf,
   isComplex,
@@ -34,7 +33,7 @@ import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { checkFlag } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import { readMatrix, readRightHand, schedule } from '../common/call.js';
+import { type Call, type Delivered, onHost, readOperand, readRightHand, schedule } from '../common/call.js';
 import { BaseFactorization, type Implemented } from '../common/factorization.js';
 import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
 import { checkEntries, toDecompose } from '../common/memory.js';
@@ -42,6 +41,7 @@ import { operation } from '../common/operation.js';
 import { type HasViews, ResidentFactors } from '../common/resident-factors.js';
 import { checkFinite } from '../common/result.js';
 import { factoring, workload } from '../common/workload.js';
+import type { DeviceMatrix, DeviceQR } from '../device/types.js';
 import { lstsqTask, toFit } from './task.js';
 import type { QR, QrFactorOptions, QrOptions, RefineOptions } from './types.js';
 
@@ -117,12 +117,21 @@ class QrFactorization extends BaseFactorization<QrState> {
     );
   }
 
-  async solve(b: unknown, options: RefineOptions = {}): Promise<Matrix | FloatArray> {
+  async solve(b: unknown, options: RefineOptions = {}): Promise<Delivered> {
+    const call = this.resident.begin({ name: 'solve', footprint: toFit }, options);
+    return this.resident.serve(call, (served) => this.resident.holding(() => this.fit(served, b)));
+  }
+
+  private async fit(call: Call<RefineOptions>, b: unknown): Promise<Delivered> {
     const { resident, original: A } = this;
-    const call = resident.begin({ name: 'solve', footprint: toFit }, options);
     const { refine, allowIllConditioned } = call.options;
     checkFlag('refine', refine);
-    const { B, deliver } = readRightHand({ ...call, options: { ...options, transpose: false } }, A, b);
+    const { B: right, deliver } = readRightHand(
+      { ...call, options: { ...call.options, transpose: false } },
+      A,
+      b,
+    );
+    const B = await onHost(call, right);
 
     // These factors serve neither the minimum-norm solution of a wide system nor a wider type.
     if (A.rows < A.cols || FLOAT[B.dtype].bytes > FLOAT[A.dtype].bytes) {
@@ -178,7 +187,7 @@ const PATHS: Paths<QrOptions, QrFactorization> = {
   async general(call, input) {
     const { pivoting } = call.options;
     checkFlag('pivoting', pivoting);
-    const A = readMatrix(call, input);
+    const A = await onHost(call, readOperand(call, input));
     const dispatches = Math.min(A.rows, A.cols) * (pivoting ? 2 : 0.2);
     return schedule(
       call,
@@ -203,6 +212,7 @@ export const qr = /* @__PURE__ */ operation({ name: 'qr', footprint: toDecompose
     options?: WithDType<QrOptions, D>,
   ): Promise<QR<Complex>>;
   function qr(A: MatrixLike, options?: QrOptions): Promise<QR>;
+  function qr(A: DeviceMatrix, options?: QrOptions): Promise<DeviceQR>;
   function qr(A: unknown, options: QrOptions = {}): Promise<Implemented<QR<Scalar>>> {
     return takeEitherPath(PATHS, op, options, A);
   }

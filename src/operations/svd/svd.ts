@@ -12,11 +12,12 @@ import type { MatrixLike } from '../../matrix/input.js';
 import { wrap } from '../../matrix/matrix.js';
 import { type Options, checkChoice, checkCount, checkTolerance } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import { type Call, readMatrix } from '../common/call.js';
+import { type Call, onHost, readOperand } from '../common/call.js';
 import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
 import { checkEntries, toDecompose } from '../common/memory.js';
 import { operation } from '../common/operation.js';
 import { checkFinite } from '../common/result.js';
+import type { DeviceMatrix } from '../device/types.js';
 import { withCustomSvd } from './custom-method.js';
 import { SvdResult } from './result.js';
 import { withSvd } from './task.js';
@@ -82,7 +83,7 @@ const PATHS: Paths<SvdOptions, SVD> = {
     if (typeof method !== 'function') checkChoice('method', method, METHODS);
     checkTolerance('tolerance', tolerance);
     checkCount('maxSweeps', maxSweeps, 1);
-    const A = readMatrix(call, input);
+    const A = await onHost(call, readOperand(call, input));
     const counts = { left: countVectors('left', left, A), right: countVectors('right', right, A) };
     const finish = (decomposition: ScaledSvd, job?: Job): SVD => {
       const { U, V, values, exponent } = decomposition;
@@ -113,7 +114,7 @@ export const svd = /* @__PURE__ */ operation({ name: 'svd', footprint: toDecompo
     A: A & IfComplex<A, never, D>,
     options?: WithDType<SvdOptions, D>,
   ): Promise<SVD<Complex>>;
-  function svd(A: MatrixLike, options?: SvdOptions): Promise<SVD>;
+  function svd(A: MatrixLike | DeviceMatrix, options?: SvdOptions): Promise<SVD>;
   function svd(A: unknown, options: Options = {}): Promise<SVD<Scalar>> {
     return takeEitherPath(PATHS, op, options, A);
   }

@@ -4,7 +4,7 @@ import { cutsThroughNoise, decomposeSvd } from '../../algorithms/svd/svd.js';
 import type { ScaledSvd, SvdRequest } from '../../algorithms/svd/types.js';
 import { type Dense, entriesOf } from '../../matrix/dtype.js';
 import type { Job, Workload } from '../../scheduler/task.js';
-import type { Call } from '../common/call.js';
+import { type Call, runTask } from '../common/call.js';
 import { factoring, workload } from '../common/workload.js';
 
 const MAX_SWEEPS = 60;
@@ -39,10 +39,10 @@ export function withSvd<T>(
     job.findings.sweeps = decomposition.sweeps;
     return finish(decomposition, job);
   };
-  const { name, scheduler } = call.op;
+  const { name } = call.op;
   const requires =
     method && method !== 'jacobi'
       ? ({ capability: 'bidiagonalizes', reason: `method '${method}' runs only on the CPU` } as const)
       : undefined;
-  return scheduler.run({ name, dtype: A.dtype, workload: workloadOf(A, preferred), requires, run }, call);
+  return runTask(call, { name, dtype: A.dtype, workload: workloadOf(A, preferred), requires, run });
 }

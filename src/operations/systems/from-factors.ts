@@ -1,63 +1,66 @@
-/** Solves and inverses from factors that a back end holds, of a matrix that the host still has. */
+/** Solves and inverses from factors that a back end holds. */
+import { type Operand, asDense } from '../../algorithms/device/operand.js';
+import type { Result } from '../../algorithms/device/results.js';
+import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
+import { solveSystem } from '../../algorithms/systems/checked-solve.js';
 import { invertSystem } from '../../algorithms/systems/inverse.js';
-import { type System, requireRegular, solveSystem } from '../../algorithms/systems/system.js';
+import { type System, requireRegular } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
-import {
-  type DType,
-  type Dense,
-  FLOAT,
-  type FloatArray,
-  converted,
-  isComplex,
-  isSingle,
-} from '../../matrix/dtype.js';
-import type { Matrix } from '../../matrix/matrix.js';
+import { type DType, type Dense, FLOAT, converted, isComplex, isSingle } from '../../matrix/dtype.js';
 import type { Job, Task } from '../../scheduler/task.js';
-import { type Call, readRightHand, resultType } from '../common/call.js';
+import { type Call, type Delivered, deliveryFor, readRightHand, resultType } from '../common/call.js';
 import { checkMemory } from '../common/memory.js';
 import type { ResidentFactors } from '../common/resident-factors.js';
-import { checkFinite, deliveryTo, noteSystem } from '../common/result.js';
+import { checkFinite, noteSystem } from '../common/result.js';
 import type { ResultOptions, TransposeOptions } from '../common/types.js';
 import { inverseTask, refine, solveTask } from './tasks.js';
 
 export interface ResidentSystem {
   readonly resident: ResidentFactors;
   /** Its shape and type are fixed; its entries are read only under the lock. */
-  readonly original: Dense;
+  readonly original: Operand;
   readonly positiveDefinite?: boolean;
-  systemOn(k: Kernels): Promise<System> | System;
+  systemOn(k: Kernels): Promise<System<ScaledMatrix>> | System<ScaledMatrix>;
   /** Asked under the lock, for factors that need more care than substitution. */
   carefulWays?(): DirectWays | undefined;
 }
 
 /** Answers to the precision of the factors. */
 export interface DirectWays {
-  solve(job: Job, system: System, B: Dense, transposed: boolean): Promise<Dense>;
-  invert(k: Kernels, system: System): Promise<Dense>;
+  solve(job: Job, system: System<ScaledMatrix>, B: Operand, transposed: boolean): Promise<Result>;
+  invert(k: Kernels, system: System<ScaledMatrix>): Promise<Result>;
 }
 
 const BY_SUBSTITUTION: DirectWays = {
   solve: ({ kernels }, { matrix, factors }, B, transposed) =>
-    solveSystem(kernels, matrix, factors, B, transposed, B.dtype),
+    solveSystem(kernels, matrix, factors, B, transposed),
   invert: invertSystem,
 };
 
 const directWays = (source: ResidentSystem): DirectWays => source.carefulWays?.() ?? BY_SUBSTITUTION;
 
+const inType = (X: Result, dtype: DType): Result => (X.dtype === dtype ? X : converted(asDense(X), dtype));
+
 interface Ways {
-  direct(job: Job, system: System): Promise<Dense>;
-  refined(job: Job, system: System): Promise<Dense | undefined> | undefined;
-  afresh(): Task<Dense>;
+  direct(job: Job, system: System<ScaledMatrix>): Promise<Result>;
+  refined(job: Job, system: System<ScaledMatrix>): Promise<Dense | undefined> | undefined;
+  afresh(): Task<Result>;
 }
 
 /** Signals that single-precision factors cannot give the double-precision answer that is wanted. */
 class NotRefinable extends Error {}
 
 /** From the factors if they are as precise as `dtype`; else by refinement; else from the matrix again. */
-function answer(source: ResidentSystem, flops: number, dtype: DType, call: Call, ways: Ways): Promise<Dense> {
+function answer(
+  source: ResidentSystem,
+  flops: number,
+  dtype: DType,
+  call: Call,
+  ways: Ways,
+): Promise<Result> {
   const { resident } = source;
   const isWider = isSingle(resident) && !isSingle({ dtype });
-  const fromFactors = (): Promise<Dense> =>
+  const fromFactors = (): Promise<Result> =>
     resident.runLocked(call, flops, async (job) => {
       const system = await source.systemOn(job.kernels);
       if (!isWider) requireRegular(system, resident.dtype, call.options.allowIllConditioned);
@@ -74,11 +77,11 @@ function answer(source: ResidentSystem, flops: number, dtype: DType, call: Call,
   );
 }
 
-export async function solveFromFactors(
+async function solveServed(
   source: ResidentSystem,
   b: unknown,
   call: Call<TransposeOptions>,
-): Promise<Matrix | FloatArray> {
+): Promise<Delivered> {
   const [{ options }, { original, positiveDefinite }] = [call, source];
   const { B, deliver } = readRightHand(call, original, b);
   const transposed = !!options.transpose;
@@ -91,16 +94,28 @@ export async function solveFromFactors(
   );
 }
 
-export async function invertFromFactors(source: ResidentSystem, call: Call<ResultOptions>): Promise<Matrix> {
+async function invertServed(source: ResidentSystem, call: Call<ResultOptions>): Promise<Delivered> {
   const [{ options }, { original, positiveDefinite }] = [call, source];
   const wanted = resultType(options, original);
   checkMemory(call.op, original, 0, wanted);
-  const deliver = deliveryTo(options.out, { ...original, dtype: wanted });
+  const deliver = deliveryFor(call, { ...original, dtype: wanted });
   const dtype = isComplex(original) ? wanted : FLOAT[wanted].real;
   const X = await answer(source, (positiveDefinite ? 2 / 3 : 4 / 3) * original.rows ** 3, dtype, call, {
-    direct: async ({ kernels }, system) => converted(await directWays(source).invert(kernels, system), dtype),
+    direct: async ({ kernels }, system) => inType(await directWays(source).invert(kernels, system), dtype),
     refined: (job, system) => (positiveDefinite ? undefined : refine(job, system, undefined)),
     afresh: () => inverseTask(source.original, dtype, { ...options, positiveDefinite }),
   });
-  return deliver(converted(X, wanted));
+  return deliver(inType(X, wanted));
+}
+
+export function solveFromFactors(
+  source: ResidentSystem,
+  b: unknown,
+  call: Call<TransposeOptions>,
+): Promise<Delivered> {
+  return source.resident.serve(call, (served) => solveServed(source, b, served));
+}
+
+export function invertFromFactors(source: ResidentSystem, call: Call<ResultOptions>): Promise<Delivered> {
+  return source.resident.serve(call, (served) => invertServed(source, served));
 }

@@ -1,20 +1,18 @@
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex } from '../../matrix/complex.js';
-import type { DType, FloatArray } from '../../matrix/dtype.js';
+import type { DType } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
-import { readMatrix } from '../common/call.js';
+import { type Delivered, deliveryFor, readOperand, recycle, runTask } from '../common/call.js';
 import { type Paths, handOver, takeEitherPath } from '../common/fast-path.js';
 import { operation } from '../common/operation.js';
-import { deliveryTo } from '../common/result.js';
-import { deviceOperationsFor } from '../device/dispatch.js';
-import type { DeviceMatrix, DeviceOptions } from '../device/types.js';
+import type { DeviceMatrix, WithDeviceOut } from '../device/types.js';
 import { isOff, solveDirectly, systemEntries } from './fast-path.js';
 import { INVERSE, inverseTask } from './tasks.js';
 import type { InverseOptions } from './types.js';
 
-const PATHS: Paths<InverseOptions, Matrix | FloatArray | DeviceMatrix> = {
+const PATHS: Paths<InverseOptions, Delivered> = {
   kernel: 'solveDirectly',
   entries: (A, _, options) => (isOff(options.positiveDefinite) ? systemEntries(A, (A.cols + 1) >> 1) : 0),
   fast(call, A) {
@@ -24,14 +22,12 @@ const PATHS: Paths<InverseOptions, Matrix | FloatArray | DeviceMatrix> = {
       : undefined;
   },
   async general(call, input) {
-    const onDevice = deviceOperationsFor(input);
-    if (onDevice) return onDevice.inverse(call, input);
-    const { op, options } = call;
+    const { options } = call;
     checkFlag('positiveDefinite', options.positiveDefinite);
-    const A = readMatrix(call, input);
-    const deliver = deliveryTo(options.out, A);
-    const X = await op.scheduler.run(inverseTask(A, A.dtype, options), call);
-    op.scheduler.host.recycle(A);
+    const A = readOperand(call, input);
+    const deliver = deliveryFor(call, A);
+    const X = await runTask(call, inverseTask(A, A.dtype, options));
+    recycle(call, A);
     return deliver(X);
   },
 };
@@ -48,7 +44,7 @@ export const inverse = /* @__PURE__ */ operation(INVERSE, (op) => {
     options?: WithDType<InverseOptions, D>,
   ): Promise<Matrix<Complex>>;
   function inverse(A: MatrixLike, options?: InverseOptions): Promise<Matrix>;
-  function inverse(A: DeviceMatrix, options?: DeviceOptions): Promise<DeviceMatrix>;
+  function inverse(A: DeviceMatrix, options?: WithDeviceOut<InverseOptions>): Promise<DeviceMatrix>;
   function inverse(A: unknown, options: Options = {}): Promise<unknown> {
     return takeEitherPath(PATHS, op, options, A);
   }

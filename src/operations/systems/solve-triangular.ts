@@ -1,64 +1,88 @@
-import { equilibrateTriangle } from '../../algorithms/scaling/equilibrate.js';
+import {
+  FailedCheck,
+  LOWER_PART,
+  type Operand,
+  UPPER_PART,
+  isRaw,
+  keepTriangle,
+  toHost,
+} from '../../algorithms/device/operand.js';
+import type { Result } from '../../algorithms/device/results.js';
+import { diagonalSizes, equilibrateTriangle } from '../../algorithms/scaling/equilibrate.js';
+import { solveSystem } from '../../algorithms/systems/checked-solve.js';
 import { triangularSolver } from '../../algorithms/systems/factors.js';
-import { solveSystem } from '../../algorithms/systems/system.js';
-import { FailedCheck } from '../../algorithms/systems/verify.js';
 import type { Kernels } from '../../backends/kernels.js';
+import type { Band } from '../../backends/raw.js';
 import type { AnyMatrix, AnyRightHandSide, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex } from '../../matrix/complex.js';
-import { sizeAt } from '../../matrix/dense.js';
-import { type DType, type Dense, type FloatArray, partsOf } from '../../matrix/dtype.js';
+import { type DType, shapeOf } from '../../matrix/dtype.js';
 import { SingularMatrixError } from '../../matrix/errors.js';
 import type { MatrixLike } from '../../matrix/input.js';
-import type { Matrix } from '../../matrix/matrix.js';
-import { checkFlag } from '../../scheduler/options.js';
+import { type Options, checkFlag } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import { type Call, begin, checkTranspose, conjugatedFor, readOperands, schedule } from '../common/call.js';
+import {
+  type Call,
+  type Delivered,
+  begin,
+  checkTranspose,
+  conjugatedFor,
+  onHost,
+  readOperands,
+  schedule,
+} from '../common/call.js';
 import { toSolve } from '../common/memory.js';
 import { operation } from '../common/operation.js';
 import { checkFinite } from '../common/result.js';
 import type { RightHandSide, Solution } from '../common/types.js';
 import { workload } from '../common/workload.js';
+import { homeOf, servedAt } from '../device/home.js';
+import type { DeviceMatrix, WithDeviceOut } from '../device/types.js';
 import type { TriangularOptions } from './types.js';
+
+async function solveOn(
+  k: Kernels,
+  T: Operand,
+  B: Operand,
+  { lower = false, transpose }: TriangularOptions,
+): Promise<Result> {
+  const diagonal = await diagonalSizes(k, T);
+  if (diagonal.includes(0)) {
+    throw new SingularMatrixError(
+      `The ${shapeOf(T)} triangular matrix is singular: its diagonal is zero at row ${diagonal.indexOf(0)}.`,
+      0,
+    );
+  }
+  const matrix = await equilibrateTriangle(k, T, diagonal);
+  const solver = triangularSolver(matrix.load(k), { lower, unitDiagonal: false });
+  const X = await solveSystem(k, matrix, solver, B, !!transpose);
+  return checkFinite(conjugatedFor({ transpose }, X), 'The solution', k);
+}
 
 async function solveWithTriangle(
   call: Call<TriangularOptions>,
   left: unknown,
   right: unknown,
-): Promise<Matrix | FloatArray> {
+): Promise<Delivered> {
   const { options } = call;
   for (const flag of ['lower', 'unitDiagonal'] as const) checkFlag(flag, options[flag]);
   checkTranspose(options);
-  const { lower = false, unitDiagonal = false, transpose = false } = options;
-  const { A: T, B, deliver } = readOperands(call, left, right);
-  const { dtype } = T;
-  const [n, parts] = [T.rows, partsOf(T)];
-  const at = (i: number, j: number): number => (i * n + j) * parts;
-  conjugatedFor({ transpose }, B);
-  for (let i = 0; i < n; i++) {
-    if (lower) T.data.fill(0, at(i, i + 1), at(i, n));
-    else T.data.fill(0, at(i, 0), at(i, i));
-    if (unitDiagonal) T.data.fill(0, at(i, i), at(i, i + 1))[at(i, i)] = 1;
-    if (sizeAt(T, i, i) === 0) {
-      throw new SingularMatrixError(
-        `The ${n} × ${n} triangular matrix is singular: its diagonal is zero at row ${i}.`,
-        0,
-      );
-    }
-  }
-  const solveOn = async (k: Kernels): Promise<Dense> => {
-    const matrix = await equilibrateTriangle(k.pacer, T);
-    const solver = triangularSolver(matrix.load(k), { lower, unitDiagonal: false });
-    const X = await solveSystem(k, matrix, solver, B, !!transpose, dtype);
-    return checkFinite(conjugatedFor({ transpose }, X), 'The solution', k);
+  const { A, B, deliver } = readOperands(call, left, right);
+  const part: Band = {
+    ...(options.lower ? LOWER_PART : UPPER_PART),
+    diagonal: options.unitDiagonal ? 'unit' : undefined,
   };
-  const run = (job: Job): Promise<Dense> =>
-    solveOn(job.kernels).catch(async (error: unknown) => {
+  const T = isRaw(A) ? { ...A, part } : keepTriangle(await onHost(call, A), part);
+  conjugatedFor(options, B);
+  const run = ({ kernels: k, withHost }: Job): Promise<Result> =>
+    solveOn(k, T, B, options).catch(async (error: unknown) => {
+      if (!(error instanceof FailedCheck)) throw error;
       // A solution that overflows fails the GPU's check too. The CPU can tell which it was.
-      if (error instanceof FailedCheck) await job.withHost(dtype, solveOn);
+      const [triangle, columns] = [await toHost(k, T), await toHost(k, B)];
+      await withHost(T.dtype, (host) => solveOn(host, triangle, columns, options));
       throw error;
     });
-  const load = workload(n * n * B.cols, n * (n + 2 * B.cols), n / 32, 2);
-  return deliver(await schedule(call, T, load, run));
+  const n = T.rows;
+  return deliver(await schedule(call, T, workload(n * n * B.cols, n * (n + 2 * B.cols), n / 32, 2), run));
 }
 
 /**
@@ -83,12 +107,18 @@ export const solveTriangular = /* @__PURE__ */ operation(
       b: B,
       options?: TriangularOptions,
     ): Promise<Solution<B>>;
-    async function solveTriangular(
-      T: unknown,
-      b: unknown,
-      options: TriangularOptions = {},
-    ): Promise<unknown> {
-      return solveWithTriangle(begin(op, options), T, b);
+    function solveTriangular(
+      T: DeviceMatrix,
+      b: DeviceMatrix | RightHandSide,
+      options?: WithDeviceOut<TriangularOptions>,
+    ): Promise<DeviceMatrix>;
+    function solveTriangular(
+      T: MatrixLike,
+      b: DeviceMatrix,
+      options?: WithDeviceOut<TriangularOptions>,
+    ): Promise<DeviceMatrix>;
+    async function solveTriangular(T: unknown, b: unknown, options: Options = {}): Promise<unknown> {
+      return servedAt(homeOf(T, b), begin(op, options), (call) => solveWithTriangle(call, T, b));
     }
     return solveTriangular;
   },

@@ -1,20 +1,25 @@
 import type { AnyMatrix, AnyRightHandSide, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex } from '../../matrix/complex.js';
-import type { DType, FloatArray } from '../../matrix/dtype.js';
+import type { DType } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
-import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
-import { checkTranspose, conjugatedFor, readOperands } from '../common/call.js';
+import {
+  type Delivered,
+  checkTranspose,
+  conjugatedFor,
+  readOperands,
+  recycle,
+  runTask,
+} from '../common/call.js';
 import { type Paths, handOver, takeEitherPath } from '../common/fast-path.js';
 import { operation } from '../common/operation.js';
 import type { RightHandSide, Solution } from '../common/types.js';
-import { deviceOperationsFor } from '../device/dispatch.js';
-import type { DeviceMatrix, DeviceSolveOptions } from '../device/types.js';
+import type { DeviceMatrix, WithDeviceOut } from '../device/types.js';
 import { isOff, solveDirectly, systemEntries } from './fast-path.js';
 import { SOLVE, solveTask } from './tasks.js';
 import type { SolveOptions } from './types.js';
 
-const PATHS: Paths<SolveOptions, Matrix | FloatArray | DeviceMatrix> = {
+const PATHS: Paths<SolveOptions, Delivered> = {
   kernel: 'solveDirectly',
   second: 'b',
   entries(A, B, { positiveDefinite, transpose, estimateCondition = true }) {
@@ -27,15 +32,13 @@ const PATHS: Paths<SolveOptions, Matrix | FloatArray | DeviceMatrix> = {
     return solveDirectly(call, A, B, result, wanted) ? handOver(call, result, B.rows, B) : undefined;
   },
   async general(call, left, right) {
-    const { op, options } = call;
+    const { options } = call;
     checkTranspose(options);
     checkFlag('positiveDefinite', options.positiveDefinite);
     checkFlag('estimateCondition', options.estimateCondition);
-    const onDevice = deviceOperationsFor(left, right);
-    if (onDevice) return onDevice.solve(call, left, right);
     const { A, B, deliver } = readOperands(call, left, right);
-    const X = await op.scheduler.run(solveTask(A, conjugatedFor(options, B), A.dtype, options), call);
-    op.scheduler.host.recycle(A, B);
+    const X = await runTask(call, solveTask(A, conjugatedFor(options, B), A.dtype, options));
+    recycle(call, A, B);
     return deliver(conjugatedFor(options, X));
   },
 };
@@ -56,9 +59,13 @@ export const solve = /* @__PURE__ */ operation(SOLVE, (op) => {
   function solve(
     A: DeviceMatrix,
     b: DeviceMatrix | RightHandSide,
-    options?: DeviceSolveOptions,
+    options?: WithDeviceOut<SolveOptions>,
   ): Promise<DeviceMatrix>;
-  function solve(A: MatrixLike, b: DeviceMatrix, options?: DeviceSolveOptions): Promise<DeviceMatrix>;
+  function solve(
+    A: MatrixLike,
+    b: DeviceMatrix,
+    options?: WithDeviceOut<SolveOptions>,
+  ): Promise<DeviceMatrix>;
   function solve(A: unknown, b: unknown, options: Options = {}): Promise<unknown> {
     return takeEitherPath(PATHS, op, options, A, b);
   }

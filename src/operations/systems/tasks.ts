@@ -1,7 +1,9 @@
 /** The work of `inverse` and `solve`, which a factorization also does when its factors are not precise enough. */
 import { choleskyFactors, choleskySystem } from '../../algorithms/cholesky/positive-definite.js';
-import { type ScaledMatrix, equilibrate } from '../../algorithms/scaling/equilibrate.js';
-import { isModerate } from '../../algorithms/scaling/scaling.js';
+import { type Operand, asDense } from '../../algorithms/device/operand.js';
+import type { Result } from '../../algorithms/device/results.js';
+import { type ScaledMatrix, withHostOriginal } from '../../algorithms/scaling/equilibrate.js';
+import { solveSystem } from '../../algorithms/systems/checked-solve.js';
 import { type Inversion, invert, invertSystem, unscaleInverse } from '../../algorithms/systems/inverse.js';
 import { invertRefined, solveRefined } from '../../algorithms/systems/refine.js';
 import {
@@ -9,31 +11,35 @@ import {
   isSingular,
   prepareSystem,
   requireRegular,
-  solveSystem,
+  scaleAndFactor,
 } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { type DType, type Dense, doubleOf, entriesOf } from '../../matrix/dtype.js';
 import { BackendError, NotPositiveDefiniteError } from '../../matrix/errors.js';
 import type { Job, Task, Workload } from '../../scheduler/task.js';
-import { type Call, readMatrix, schedule } from '../common/call.js';
+import { type Call, readOperand, recycle, schedule } from '../common/call.js';
 import { toInvert, toSolve } from '../common/memory.js';
 import { checkFinite, noteSystem } from '../common/result.js';
 import { factoring, workload } from '../common/workload.js';
-import { deviceOperationsFor } from '../device/dispatch.js';
 import type { InverseOptions, SolveOptions } from './types.js';
 
 export const INVERSE = { name: 'inverse', isSquare: true, footprint: toInvert };
 export const SOLVE = { name: 'solve', isSquare: true, footprint: toSolve };
 
 /** A right-hand side, or nothing for the inverse. */
-type Right = { readonly B: Dense; readonly transposed: boolean } | undefined;
+type Right = { readonly B: Operand; readonly transposed: boolean } | undefined;
 
 /** An f64 result from f32 factors, or nothing if the matrix is too ill-conditioned for that. */
-export async function refine(job: Job, system: System, right: Right): Promise<Dense | undefined> {
-  if (isSingular(system)) return undefined;
+export async function refine(
+  job: Job,
+  given: System<ScaledMatrix>,
+  right: Right,
+): Promise<Dense | undefined> {
+  if (isSingular(given)) return undefined;
+  const system = { ...given, matrix: await withHostOriginal(job.kernels, given.matrix) };
   const refined = await job.withHost(doubleOf(job.kernels), (host) =>
     right
-      ? solveRefined(job.kernels, host, system, right.B, right.transposed)
+      ? solveRefined(job.kernels, host, system, asDense(right.B), right.transposed)
       : invertRefined(job.kernels, host, system),
   );
   job.findings.refinementSteps = refined?.steps;
@@ -42,16 +48,23 @@ export async function refine(job: Job, system: System, right: Right): Promise<De
 
 async function systemOf(
   k: Kernels,
-  A: Dense,
+  A: Operand,
   { positiveDefinite }: InverseOptions,
   estimates: boolean,
-): Promise<System> {
-  if (!positiveDefinite) return prepareSystem(k, await equilibrate(k.pacer, A), estimates);
-  return choleskySystem(k, await choleskyFactors(k, A, 'positiveDefinite: true'), estimates);
+): Promise<System<ScaledMatrix>> {
+  if (positiveDefinite)
+    return choleskySystem(k, await choleskyFactors(k, A, 'positiveDefinite: true'), estimates);
+  const { matrix, factors } = await scaleAndFactor(k, A);
+  return prepareSystem(k, matrix, estimates, factors);
 }
 
 /** A solve or inverse on a back end that lacks its precision. */
-async function solveByRefinement(job: Job, A: Dense, right: Right, options: InverseOptions): Promise<Dense> {
+async function solveByRefinement(
+  job: Job,
+  A: Operand,
+  right: Right,
+  options: InverseOptions,
+): Promise<Dense> {
   const system = await systemOf(job.kernels, A, options, true).catch((error: unknown) => {
     if (!(error instanceof NotPositiveDefiniteError)) throw error;
   });
@@ -70,11 +83,11 @@ async function solveByRefinement(job: Job, A: Dense, right: Right, options: Inve
 }
 
 /** The workload of a factorization, and of `rest` after it. */
-function factoringFor({ positiveDefinite }: InverseOptions, A: Dense, rest: Workload): Workload {
+function factoringFor({ positiveDefinite }: InverseOptions, A: Operand, rest: Workload): Workload {
   return positiveDefinite ? { ...rest, flops: A.rows ** 3 / 3 + rest.flops } : factoring('lu', A, rest);
 }
 
-export function inverseTask(A: Dense, dtype: DType, options: InverseOptions): Task<Dense> {
+export function inverseTask(A: Operand, dtype: DType, options: InverseOptions): Task<Result> {
   const { positiveDefinite, allowIllConditioned } = options;
   const n = A.rows;
   return {
@@ -89,24 +102,21 @@ export function inverseTask(A: Dense, dtype: DType, options: InverseOptions): Ta
       const k = job.kernels;
       if (k.dtype !== dtype)
         return checkFinite(await solveByRefinement(job, A, undefined, options), 'The inverse', k);
-      const system: Inversion = await (positiveDefinite
-        ? systemOf(k, A, options, true)
-        : invert(k, await equilibrate(k.pacer, A)));
-      noteSystem(job, system);
-      requireRegular(system, dtype, allowIllConditioned);
+      const factored = positiveDefinite ? undefined : await scaleAndFactor(k, A);
+      const system: Inversion<ScaledMatrix, Result> = await (factored
+        ? invert(k, factored.matrix, factored.factors)
+        : systemOf(k, A, options, true));
+      requireRegular(noteSystem(job, system), dtype, allowIllConditioned);
       const X = await (system.computedInverse
         ? unscaleInverse(k, system, system.computedInverse)
         : invertSystem(k, system));
-      // An inverse whose 1-norm was measured, and found finite, needs no other look.
-      return system.computedInverse && isModerate(system.matrix.scaling) && !isSingular(system)
-        ? X
-        : checkFinite(X, 'The inverse', k);
+      return checkFinite(X, 'The inverse', k);
     },
   };
 }
 
 /** Any `transpose` means Aᴴ here; see `conjugatedFor`. */
-export function solveTask(A: Dense, B: Dense, dtype: DType, options: SolveOptions): Task<Dense> {
+export function solveTask(A: Operand, B: Operand, dtype: DType, options: SolveOptions): Task<Result> {
   const [transpose, { estimateCondition = true }] = [!!options.transpose, options];
   const n = A.rows;
   const solveFlops = 2 * n * n * B.cols;
@@ -129,7 +139,7 @@ export function solveTask(A: Dense, B: Dense, dtype: DType, options: SolveOption
       noteSystem(job, system);
       requireRegular(system, dtype, options.allowIllConditioned);
       return checkFinite(
-        await solveSystem(k, system.matrix, system.factors, B, transpose, dtype),
+        await solveSystem(k, system.matrix, system.factors, B, transpose),
         'The solution',
         k,
       );
@@ -137,24 +147,22 @@ export function solveTask(A: Dense, B: Dense, dtype: DType, options: SolveOption
   };
 }
 
-/** Factors a matrix on the host or the device for its pivots and condition alone: the factors are not kept. */
+/** Factors a matrix for its pivots and condition alone: the factors are not kept. */
 export async function factorOnce(
   call: Call,
   input: unknown,
   estimates: (matrix: ScaledMatrix) => boolean,
 ): Promise<System<ScaledMatrix>> {
-  const onDevice = deviceOperationsFor(input);
-  if (onDevice) return onDevice.factorOnce(call, input, estimates);
-  const A = readMatrix(call, input);
+  const A = readOperand(call, input);
   const system = await schedule(
     call,
     A,
     factoring('lu', A, workload(0, entriesOf(A), A.rows / 4, 3)),
     async (job) => {
-      const scaled = await equilibrate(job.kernels.pacer, A);
-      return noteSystem(job, await prepareSystem(job.kernels, scaled, estimates(scaled)));
+      const { matrix, factors } = await scaleAndFactor(job.kernels, A);
+      return noteSystem(job, await prepareSystem(job.kernels, matrix, estimates(matrix), factors));
     },
   );
-  call.op.scheduler.host.recycle(A);
+  recycle(call, A);
   return system;
 }

@@ -2,18 +2,21 @@
  * Solves with updated factors. Their pivots are each the better of only two, and their errors add up, so
  * substitution alone is not backward stable. A step or two of refinement in the same precision makes it so.
  */
-import type { Kernels, Pacer } from '../../../backends/kernels.js';
+import { type DeviceKernels, type Kernels, type Pacer, isDevice } from '../../../backends/kernels.js';
+import { adjointOf } from '../../../backends/raw.js';
 import { forEachRow } from '../../../backends/rows.js';
 import { transpose } from '../../../backends/view.js';
 import { moduli } from '../../../matrix/complex.js';
 import { findNonFinite, maxAbs, sumAbs } from '../../../matrix/dense.js';
 import { type Dense, partsOf, roundoffOf } from '../../../matrix/dtype.js';
 import { columnSums, mapRows, rowsOf } from '../../blas/matrix-vector.js';
+import { checkSolution } from '../../device/checks.js';
+import { asDense } from '../../device/operand.js';
 import { equilibrate } from '../../scaling/equilibrate.js';
 import { columnExponents, negated, rescale, upload } from '../../scaling/scaling.js';
+import { solveSystem } from '../../systems/checked-solve.js';
 import { rightHandScaling, scalesAround, solveScaled, solveWith } from '../../systems/solve.js';
-import { type System, isSingular, prepareSystem, solveSystem, stableFactors } from '../../systems/system.js';
-import { verifySolution } from '../../systems/verify.js';
+import { type System, isSingular, prepareSystem, stableFactors } from '../../systems/system.js';
 import type { Ledger } from './ledger.js';
 
 /** Limits on LAPACK's ratio ‖b − A·x‖ / (‖A‖·‖x‖·u): to stop at once, and where it has stopped falling. */
@@ -79,6 +82,13 @@ export async function solveUpdated(
   const X = await solveScaled(k, factors, B, input, transposed);
   const width = X.cols * partsOf(X);
 
+  const verify = async (device: DeviceKernels): Promise<void> => {
+    const M = transposed ? adjointOf(matrix.mapped(device)) : matrix.mapped(device);
+    await checkSolution(device, M, maxAbs(matrix.columnNorms), 1, upload(k, X), {
+      matrix: upload(k, B, input),
+    })();
+  };
+
   for (let steps = 0, lastRatio = Infinity; ; steps++) {
     const [R, trial] = [upload(k, B, input), upload(k, X)];
     k.gemm(R, 'subtract', transposed ? transpose(A) : A, trial);
@@ -87,7 +97,7 @@ export async function solveUpdated(
     const ratio = await ratioOf(X, residual);
     const isFalling = ratio < lastRatio / 2;
     if (ratio <= (isFalling ? GOOD_RATIO : stagnantRatio(X.rows))) {
-      await verifySolution(k, matrix, 1, X, rowsOf(B, input), transposed);
+      if (isDevice(k)) await verify(k);
       return { X: await rescale(pacer, X, { rows: after, cols: negated(input.cols) }, B.dtype), steps };
     }
     if (!isFalling) break;
@@ -99,5 +109,5 @@ export async function solveUpdated(
   }
   k.release(A);
   const fresh = await refreshed(k, system);
-  return { X: await solveSystem(k, fresh.matrix, fresh.factors, B, transposed, B.dtype) };
+  return { X: asDense(await solveSystem(k, fresh.matrix, fresh.factors, B, transposed)) };
 }
