@@ -51,7 +51,7 @@ export class CpuBackend implements Backend {
     return new CpuKernels(this.machine, () => this.idle.leave(), dtype, this.blocking, pacer);
   }
 
-  /** Returns true while factorizations keep a large heap alive. */
+  /** When idle: stops the workers, and drops a large heap. Returns true while factorizations keep one alive. */
   private rest(): boolean {
     const { heap, holdsMatrices } = this.machine;
     this.machine.stopWorkers();

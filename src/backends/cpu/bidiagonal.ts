@@ -1,17 +1,15 @@
 import { type BidiagonalKernels, allocatePanel } from '../bidiagonal.js';
 import { NEGLIGIBLE_SQUARE } from '../kernels.js';
 import { type View, costOf, forEachPiece, roundUp } from '../view.js';
-import { addressOf, gapsOf, located, strideOf } from './store.js';
+import { addressOf, gapOf, located } from './store.js';
 import type { CpuTasks } from './tasks.js';
 
-/** A pass over the matrix is cut by its size alone, so that the number of threads changes no sum. */
+/** A pass over the matrix is split by its size alone, so that the number of threads changes no sum. */
 const ENTRIES_PER_PIECE = 1 << 16;
 const MOST_PIECES = 32;
 const ROTATED_COLUMNS = 128;
 
-function withGap(view: View): number[] {
-  return [...located(view), gapsOf(view)[0] ?? 0];
-}
+const withGap = (view: View): number[] => [...located(view), gapOf(view)];
 
 export function cpuBidiagonalKernels(queue: CpuTasks): BidiagonalKernels {
   const negligibleSquare = NEGLIGIBLE_SQUARE[queue.dtype];
@@ -47,7 +45,7 @@ export function cpuBidiagonalKernels(queue: CpuTasks): BidiagonalKernels {
       queue.runAll('rotateRows', 6 * count * X.cols, (add) => {
         rotations.store.entries().set(list.subarray(0, 4 * count));
         forEachPiece(X.cols, queue.pieceLength(X.cols, 32, ROTATED_COLUMNS), (j, cols) =>
-          add([addressOf(X, 0, j), strideOf(X), cols, addressOf(rotations), count]),
+          add([...located(X, 0, j), cols, addressOf(rotations), count]),
         );
       });
       queue.release(rotations);

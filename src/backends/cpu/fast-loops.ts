@@ -2,7 +2,7 @@ import { type FloatArray, dtypeOf } from '../../matrix/dtype.js';
 import type { FastLoops, Probe, SizeSums } from '../../matrix/row-loops.js';
 import { type Machine, SCRATCH_BYTES } from './machine.js';
 
-/** Copied and then checked within the L1 cache. */
+/** A piece this long is still in the L1 cache when it is checked. */
 const PIECE_BYTES = 2 ** 14;
 const HEADER_BYTES = 64;
 /** Shorter rows do not repay the calls. */
@@ -10,21 +10,21 @@ const FEWEST_COLS = 64;
 /** Four rows and two sums fit in the scratch memory. */
 const MOST_COLS = Math.floor(SCRATCH_BYTES / 49);
 
-/** Passes over host data by way of the thread's scratch memory. The copy costs far less than JavaScript's loop would. */
+/** Runs the host's O(mn) loops in SIMD, on copies in scratch memory. That costs far less than a JavaScript loop. */
 export class ScratchLoops implements FastLoops {
   constructor(private readonly machine: Machine) {}
 
   areFinite(data: FloatArray, start: number, end: number): boolean {
-    const { heap, scratches } = this.machine;
+    const { heap, scratch } = this.machine;
     const [dtype, size] = [dtypeOf(data), data.BYTES_PER_ELEMENT];
-    const piece = heap.view(dtype, scratches[0] + HEADER_BYTES, PIECE_BYTES / size);
+    const piece = heap.view(dtype, scratch + HEADER_BYTES, PIECE_BYTES / size);
     for (let at = start; at < end; at += piece.length) {
       const count = Math.min(piece.length, end - at);
       const padded = (count + 7) & -8;
       piece.set(data.subarray(at, at + count));
       piece.fill(0, count, padded);
-      this.machine.call('checkFinite', dtype, [piece.byteOffset, padded * size, scratches[0]]);
-      if (heap.doubles[scratches[0] / 8] !== 0) return false;
+      this.machine.call('checkFinite', dtype, [piece.byteOffset, padded * size, scratch]);
+      if (heap.doubles[scratch / 8] !== 0) return false;
     }
     return true;
   }
@@ -32,20 +32,13 @@ export class ScratchLoops implements FastLoops {
   addSizes(data: FloatArray, start: number, end: number, sums: SizeSums): number {
     const n = sums.plain.length;
     if (n < FEWEST_COLS || n > MOST_COLS) return start;
-    const { heap, scratches } = this.machine;
+    const { heap, scratch } = this.machine;
     const dtype = dtypeOf(data);
-    const weights = heap.view('f64', scratches[0], 4);
-    const plain = heap.view('f64', scratches[0] + HEADER_BYTES, n);
+    const weights = heap.view('f64', scratch, 4);
+    const plain = heap.view('f64', scratch + HEADER_BYTES, n);
     const weighted = heap.view('f64', plain.byteOffset + 8 * (n + 1), n);
     const rows = heap.view(dtype, weighted.byteOffset + 8 * (n + 1), 4 * n);
-    const args = [
-      rows.byteOffset,
-      n,
-      weights.byteOffset,
-      +sums.findsWeights,
-      plain.byteOffset,
-      weighted.byteOffset,
-    ];
+    const args = [rows.byteOffset, n, scratch, +sums.findsWeights, plain.byteOffset, weighted.byteOffset];
     plain.set(sums.plain);
     weighted.set(sums.weighted);
     let i = start;
@@ -63,10 +56,10 @@ export class ScratchLoops implements FastLoops {
   probeRows(data: FloatArray, start: number, end: number, probe: Probe): number {
     const n = probe.y.length;
     if (n < FEWEST_COLS || n > MOST_COLS) return start;
-    const { heap, scratches } = this.machine;
+    const { heap, scratch } = this.machine;
     const dtype = dtypeOf(data);
-    const sums = heap.view('f64', scratches[0], 3);
-    const factors = heap.view('f64', scratches[0] + HEADER_BYTES, n + 1);
+    const sums = heap.view('f64', scratch, 3);
+    const factors = heap.view('f64', scratch + HEADER_BYTES, n + 1);
     const y = heap.view('f64', factors.byteOffset + factors.byteLength, n + 1);
     const row = heap.view(dtype, y.byteOffset + y.byteLength, n + 1);
     const args = [row.byteOffset, n, factors.byteOffset, y.byteOffset, sums.byteOffset];

@@ -27,7 +27,7 @@ export class Heap {
   usedBytes = 0;
   /** In order of address. The last gap is open-ended. */
   private readonly gaps = [{ start: RESERVED, end: Infinity }];
-  /** All of the memory, good until the next allocation. */
+  /** All of the memory, valid until the next allocation. */
   singles!: Float32Array;
   doubles!: Float64Array;
   private buffer!: ArrayBufferLike;
@@ -66,7 +66,7 @@ export class Heap {
     else this.gaps.splice(index, 0, { start: address, end: address + size });
   }
 
-  /** A window on the memory, good until the next allocation. */
+  /** A view of the memory, valid until the next allocation. */
   view(dtype: RealDType, address: number, length: number): FloatArray {
     const buffer = this.buffer as ArrayBuffer;
     return dtype === 'f32'

@@ -1,21 +1,19 @@
 import { type Kernels, NEGLIGIBLE_SQUARE, type Pivoting } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
 import { type View, block, costOf, forEachPiece, planesOf, roundUp, transpose } from '../view.js';
-import { addressOf, located, strideOf } from './store.js';
+import { addressOf, located } from './store.js';
 import type { CpuTasks } from './tasks.js';
+
+type Queue = CpuTasks & Pick<Kernels, 'copy'>;
 
 /**
  * Unblocked QR on transposed copies, where columns and reflectors lie along memory. The imaginary parts
  * of a column follow its real parts, so the real kernels can measure and swap it.
  */
-export function householder(
-  k: CpuTasks & Pick<Kernels, 'copy'>,
-  A: View,
-  V: View,
-  pivoting?: Pivoting,
-): void {
+export function householder(k: Queue, A: View, V: View, pivoting?: Pivoting): void {
   const { rows: m, cols: n } = A;
-  const length = A.imaginary ? 2 * roundUp(m) : m;
+  const isComplex = A.imaginary !== undefined;
+  const length = isComplex ? 2 * roundUp(m) : m;
   const columns = k.uninitialized(n, length);
   const reflectors = k.allocate(V.cols, length);
   const norms = k.uninitialized(1, n);
@@ -26,34 +24,17 @@ export function householder(
   if (pivoting) k.run('measureColumns', 0, () => [...located(columns), n, length, normAt(0)]);
   for (let j = 0; j < V.cols; j++) {
     if (pivoting) {
-      const { weights, swaps } = pivoting;
-      k.run('pivotColumn', 0, () => [
-        ...located(columns),
-        n,
-        length,
-        j,
-        normAt(0),
-        addressOf(weights),
-        addressOf(swaps),
-      ]);
+      const lists = (): number[] => [normAt(0), addressOf(pivoting.weights), addressOf(pivoting.swaps)];
+      k.run('pivotColumn', 0, () => [...located(columns), n, length, j, ...lists()]);
     }
     const reflector = (): number[] => [addressOf(reflectors, j), m, j];
-    k.run(A.imaginary ? 'makeComplexReflector' : 'makeReflector', 0, () => [
-      addressOf(columns, j),
-      ...reflector(),
-      NEGLIGIBLE_SQUARE[k.dtype],
-    ]);
+    const make = isComplex ? 'makeComplexReflector' : 'makeReflector';
+    k.run(make, 0, () => [addressOf(columns, j), ...reflector(), NEGLIGIBLE_SQUARE[k.dtype]]);
     const [next, remaining] = [j + 1, n - j - 1];
     const share = k.pieceLength(remaining, Math.ceil(8192 / length), rowsPerStep(length / 4));
-    k.runAll(A.imaginary ? 'reflectComplex' : 'reflect', costOf(A) * 4 * (m - j) * remaining, (add) =>
+    k.runAll('reflect', costOf(A) * 4 * (m - j) * remaining, (add) =>
       forEachPiece(remaining, share, (start, count) =>
-        add([
-          addressOf(columns, next + start),
-          strideOf(columns),
-          count,
-          ...reflector(),
-          normAt(next + start),
-        ]),
+        add([...located(columns, next + start), count, ...reflector(), normAt(next + start), +isComplex]),
       ),
     );
   }

@@ -23,6 +23,7 @@ export const LIBRARIES = {
   ],
   orthogonal: [
     'makeReflector',
+    'makeComplexReflector',
     'reflect',
     'measureColumns',
     'pivotColumn',
@@ -31,14 +32,7 @@ export const LIBRARIES = {
     'decomposeDirectly',
   ],
   bidiagonal: ['reducePanel', 'passOverRows', 'makeReflectorPair', 'rotateRows'],
-  complex: [
-    'substituteComplex',
-    'factorComplexLuPanel',
-    'factorComplexCholeskyLeaf',
-    'makeComplexReflector',
-    'reflectComplex',
-    'rotateComplexBlocks',
-  ],
+  complex: ['substituteComplex', 'factorComplexLuPanel', 'factorComplexCholeskyLeaf'],
 } as const;
 
 export type LibraryName = keyof typeof LIBRARIES;

@@ -15,14 +15,16 @@ import { rowsPerStep } from '../rows.js';
 import { type View, costOf, forEachPiece, roundUp, whole } from '../view.js';
 import { cpuBidiagonalKernels } from './bidiagonal.js';
 import { householder } from './householder.js';
-import { addressOf, gapsOf, located, strideOf } from './store.js';
+import { addressOf, gapOf, located, strideOf } from './store.js';
 import { CpuTasks } from './tasks.js';
 
 /** A GEMM task is one packed block of B wide; see wasm/gemm.ts. */
 const GEMM_ROW_BYTES = 2048;
-/** Its rows times its depth. Alone, a thread takes many rows, to pack B once; together, a long depth, to meet less often. */
+/** A task's rows times its depth. One thread takes many rows, to pack B once; several take a long depth, to synchronize less. */
 const GEMM_AREA = 2 ** 18;
 const FEWEST_GEMM_ROWS = 24;
+
+const operand = (view: View, i: number, j: number): number[] => [...located(view, i, j), +view.transposed];
 
 export class CpuKernels extends CpuTasks implements Kernels {
   readonly capabilities = CAPABILITIES.cpu;
@@ -33,24 +35,16 @@ export class CpuKernels extends CpuTasks implements Kernels {
 
   copy(target: View, source: View): void {
     this.runAll('copy', 0, (add) =>
-      forEachPiece(target.rows, rowsPerStep(target.cols), (i, rows) => {
-        const from = [addressOf(source, i), strideOf(source), +source.transposed];
-        add([addressOf(target, i), strideOf(target), ...from, rows, target.cols]);
-      }),
+      forEachPiece(target.rows, rowsPerStep(target.cols), (i, rows) =>
+        add([...located(target, i), ...operand(source, i, 0), rows, target.cols]),
+      ),
     );
   }
 
   gatherTransposed(target: View, source: View, order: View): void {
     this.runAll('gatherTransposed', 0, (add) =>
       forEachPiece(target.cols, roundUp(rowsPerStep(target.rows), 16), (j, cols) =>
-        add([
-          addressOf(target, 0, j),
-          strideOf(target),
-          ...located(source),
-          addressOf(order, 0, j),
-          target.rows,
-          cols,
-        ]),
+        add([...located(target, 0, j), ...located(source), addressOf(order, 0, j), target.rows, cols]),
       ),
     );
   }
@@ -58,7 +52,7 @@ export class CpuKernels extends CpuTasks implements Kernels {
   scale(A: View, rowFactors: View, colFactors: View): void {
     this.runAll('scale', 0, (add) =>
       forEachPiece(A.rows, rowsPerStep(A.cols), (i, rows) =>
-        add([addressOf(A, i), strideOf(A), addressOf(rowFactors, 0, i), addressOf(colFactors), rows, A.cols]),
+        add([...located(A, i), addressOf(rowFactors, 0, i), addressOf(colFactors), rows, A.cols]),
       ),
     );
   }
@@ -66,26 +60,16 @@ export class CpuKernels extends CpuTasks implements Kernels {
   gemm(C: View, update: Update, A: View, B: View): void {
     const width = GEMM_ROW_BYTES / FLOAT[this.dtype].bytes;
     const mostDepth = this.machine.threads === 1 ? 256 : 512;
-    const height = this.pieceLength(
-      C.rows,
-      FEWEST_GEMM_ROWS,
-      GEMM_AREA / mostDepth,
-      Math.ceil(C.cols / width),
-    );
+    const strips = Math.ceil(C.cols / width);
+    const height = this.pieceLength(C.rows, FEWEST_GEMM_ROWS, GEMM_AREA / mostDepth, strips);
     const sign = update === 'subtract' ? -1 : 1;
     forEachPiece(roundUp(A.cols), mostDepth, (k, depth) => {
       const flops = 2 * C.rows * C.cols * Math.min(depth, A.cols - k);
       this.runAll('gemm', flops, (add) => {
-        const tile = this.machine.tileHeight.forNext(flops);
+        const how = [sign, +(update === 'set' && k === 0), this.machine.tileHeight.forNext(flops)];
         forEachPiece(roundUp(C.cols), width, (j, cols) =>
           forEachPiece(roundUp(C.rows), height, (i, rows) =>
-            // prettier-ignore
-            add([
-              addressOf(C, i, j), strideOf(C),
-              addressOf(A, i, k), strideOf(A), +A.transposed,
-              addressOf(B, k, j), strideOf(B), +B.transposed,
-              rows, cols, depth, sign, +(update === 'set' && k === 0), tile,
-            ]),
+            add([...located(C, i, j), ...operand(A, i, k), ...operand(B, k, j), rows, cols, depth, ...how]),
           ),
         );
       });
@@ -96,21 +80,12 @@ export class CpuKernels extends CpuTasks implements Kernels {
     const order = T.rows;
     const [first, direction] = lower ? [0, 1] : [order - 1, -1];
     this.runAll(B.imaginary ? 'substituteComplex' : 'substitute', costOf(B) * order ** 2 * B.cols, (add) => {
-      const t = addressOf(T, first, first);
       const rowStride = direction * (addressOf(T, 1, 0) - addressOf(T));
       const colStride = direction * (addressOf(T, 0, 1) - addressOf(T));
+      const triangle = [addressOf(T, first, first), rowStride, colStride, +unitDiagonal];
+      const ifComplex = B.imaginary ? [gapOf(T), gapOf(B), +T.transposed] : [];
       forEachPiece(B.cols, this.pieceLength(B.cols, 64, 8192 / costOf(B)), (j, cols) =>
-        add([
-          t,
-          rowStride,
-          colStride,
-          +unitDiagonal,
-          addressOf(B, first, j),
-          direction * strideOf(B),
-          order,
-          cols,
-          ...(B.imaginary ? [...gapsOf(T, B), +T.transposed] : []),
-        ]),
+        add([...triangle, addressOf(B, first, j), direction * strideOf(B), order, cols, ...ifComplex]),
       );
     });
   }
@@ -126,29 +101,18 @@ export class CpuKernels extends CpuTasks implements Kernels {
   factorLuPanel(A: View, start: number, width: number, { weights, swaps }: Pivoting): void {
     const plane = (): View['store'] => this.uninitialized(roundUp(width) + 1, A.rows - start).store;
     const panel = whole(plane(), A.imaginary && plane());
-    this.run(
-      A.imaginary ? 'factorComplexLuPanel' : 'factorLuPanel',
-      costOf(A) * (A.rows - start) * width ** 2,
-      () => {
-        const pivoting = [addressOf(weights), addressOf(swaps)];
-        return [
-          ...located(A),
-          A.rows,
-          A.cols,
-          start,
-          width,
-          ...pivoting,
-          ...located(panel),
-          ...gapsOf(A, panel),
-        ];
-      },
-    );
+    const name = A.imaginary ? 'factorComplexLuPanel' : 'factorLuPanel';
+    this.run(name, costOf(A) * (A.rows - start) * width ** 2, () => {
+      const pivoting = [addressOf(weights), addressOf(swaps)];
+      const ifComplex = A.imaginary ? [gapOf(A), gapOf(panel)] : [];
+      return [...located(A), A.rows, A.cols, start, width, ...pivoting, ...located(panel), ...ifComplex];
+    });
     this.release(panel);
   }
 
   factorCholeskyLeaf(A: View): void {
     const name = A.imaginary ? 'factorComplexCholeskyLeaf' : 'factorCholeskyLeaf';
-    this.run(name, (costOf(A) * A.rows ** 3) / 3, () => [...located(A), A.rows, ...gapsOf(A)]);
+    this.run(name, (costOf(A) * A.rows ** 3) / 3, () => [...located(A), A.rows, gapOf(A)]);
   }
 
   factorQrPanel(A: View, V: View): void {
@@ -167,17 +131,10 @@ export class CpuKernels extends CpuTasks implements Kernels {
     const limits = [threshold, NEGLIGIBLE_SQUARE[this.dtype]];
     for (const wave of blockPairWaves(blocks)) {
       const flops = wave.reduce((sum, [p, q]) => sum + (p === q ? 4 : 8) * size ** 2 * X.cols, 0);
-      this.runAll(X.imaginary ? 'rotateComplexBlocks' : 'rotateBlocks', costOf(X) * flops, (add) => {
+      this.runAll('rotateBlocks', costOf(X) * flops, (add) => {
         for (const [p, q] of wave) {
-          add([
-            ...located(X),
-            X.cols,
-            ...range(p),
-            ...range(q),
-            ...limits,
-            addressOf(largestCosines, 0, p),
-            ...gapsOf(X),
-          ]);
+          const largest = addressOf(largestCosines, 0, p);
+          add([...located(X), X.cols, ...range(p), ...range(q), ...limits, largest, gapOf(X)]);
         }
       });
     }
@@ -188,12 +145,8 @@ export class CpuKernels extends CpuTasks implements Kernels {
     const share = this.pieceLength(A.rows, 16, rowsPerStep(4 * order ** 2));
     this.runAll('solveSmall', 2 * order ** 3 * A.rows, (add) =>
       forEachPiece(A.rows, share, (m, count) => {
-        const outputs = [
-          results ? addressOf(results, m) : 0,
-          results ? strideOf(results) : 0,
-          addressOf(info, m),
-        ];
-        const inputs = [addressOf(A, m), strideOf(A), B ? addressOf(B, m) : 0];
+        const inputs = [...located(A, m), B ? addressOf(B, m) : 0];
+        const outputs = [...(results ? located(results, m) : [0, 0]), addressOf(info, m)];
         add([...inputs, ...outputs, count, order, regularFrom, mostGrowth]);
       }),
     );

@@ -11,10 +11,10 @@ import { SLOTS, WorkerPool } from './worker-pool.js';
 export const SCRATCH_BYTES = 540 * 1024;
 /** Handing out less work than this costs more than it saves. */
 const PARALLEL_FLOPS = 1 << 17;
-/** Starting the workers costs about as much as this. */
+/** Starting the workers takes about as long as this many flops. */
 const FLOPS_BEFORE_WORKERS = 5e7;
 
-/** Workers that keep dying, as under a policy that forbids them, are given up on. */
+/** After this many pools have died, as under a policy that forbids workers, no more are started. */
 const MOST_POOLS_LOST = 3;
 
 const KERNEL_NAMES: readonly KernelName[] = /* @__PURE__ */ Object.values(LIBRARIES).flat();
@@ -30,8 +30,9 @@ export class Machine {
   /** In the order of EXPORT_NAMES, with gaps for the libraries that have not been loaded. */
   private readonly kernels: Kernel[] = [];
   private readonly modules = new Set<WebAssembly.Module>();
-  /** This thread's, then the workers'. */
-  readonly scratches: number[];
+  /** The address of this thread's scratch memory. */
+  readonly scratch: number;
+  private readonly workerScratches: number[];
   private readonly fixedBytes: number;
   private pool: WorkerPool | undefined;
   private modulesInPool = 0;
@@ -46,16 +47,17 @@ export class Machine {
 
   private constructor(readonly threads: number) {
     this.heap = new Heap(threads > 1);
-    this.scratches = Array.from({ length: threads }, () => this.heap.allocate(SCRATCH_BYTES));
+    this.scratch = this.heap.allocate(SCRATCH_BYTES);
+    this.workerScratches = Array.from({ length: threads - 1 }, () => this.heap.allocate(SCRATCH_BYTES));
     this.fixedBytes = this.heap.usedBytes;
   }
 
-  /** Nothing, until its library is loaded. */
+  /** The kernel, or undefined until its library is loaded. */
   find(name: KernelName, dtype: RealDType): Kernel | undefined {
     return this.kernels[exportIndex(name, dtype)];
   }
 
-  /** A promise, unless the kernel can be called at once. */
+  /** Loads the kernel's library. Returns undefined if it is loaded already. */
   prepare(name: KernelName): Promise<void> | undefined {
     if (this.find(name, 'f32')) return undefined;
     const libraries = Object.keys(LIBRARIES) as LibraryName[];
@@ -70,7 +72,7 @@ export class Machine {
       },
     );
     const exports = instance.exports as Record<string, Kernel>;
-    exports.setScratch(this.scratches[0]);
+    exports.setScratch(this.scratch);
     EXPORT_NAMES.forEach((name, index) => (this.kernels[index] ??= exports[name]));
     this.modules.add(module);
   }
@@ -110,7 +112,7 @@ export class Machine {
     }
   }
 
-  /** The next large job starts new ones. */
+  /** The next large job starts new workers. */
   stopWorkers(): void {
     void this.pool?.stop();
     this.pool = undefined;
@@ -132,7 +134,7 @@ export class Machine {
     }
     if (!this.pool && this.flopsAlone >= FLOPS_BEFORE_WORKERS) {
       const setup = { modules: [...this.modules], memory: this.heap.memory, names: EXPORT_NAMES };
-      this.pool = new WorkerPool(setup, this.scratches.slice(1));
+      this.pool = new WorkerPool(setup, this.workerScratches);
       this.modulesInPool = this.modules.size;
     }
     return this.pool?.isBusy ? undefined : this.pool;

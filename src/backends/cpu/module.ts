@@ -33,7 +33,7 @@ async function compile(library: LibraryName, shared: boolean): Promise<WebAssemb
   try {
     const build = WebAssembly.validate(fromHex(RELAXED_SIMD_PROBE)) ? 'relaxed' : 'plain';
     const hex = pieces.map((piece) => piece[build]).join('');
-    // The kernels use no atomics, so this flag is all that tells a threaded build from a plain one.
+    // The kernels use no atomics, so this flag is all that tells a threaded build from a single-threaded one.
     const flags = shared ? SHARED_WITH_MAXIMUM : UNSHARED_WITH_MAXIMUM;
     const patched = hex.replace(MEMORY_IMPORT + UNSHARED_WITH_MAXIMUM, MEMORY_IMPORT + flags);
     return await WebAssembly.compile(fromHex(patched));

@@ -4,16 +4,15 @@ import { SMALL_STATUS } from '../kernels.js';
 import type { Heap } from './heap.js';
 import { type Kernel, type Machine, SCRATCH_BYTES } from './machine.js';
 
-/** The start of the scratch memory is left to the kernels that these call. */
+/** The start of the scratch memory is reserved for the general kernels that a fast path calls. */
 const KERNELS_OWN = 4096;
 const ALIGNMENT = 64;
-/** Below this many entries a loop copies sooner than a call of `set` does. */
+/** Below this many entries a loop copies faster than `set`. */
 const SHORT = 64;
 
 /**
- * The memory of one call of a fast path's kernel. Nothing yields meanwhile, so
- * the thread's scratch memory serves where it is large enough. fast-loops.ts uses that too, so no
- * host pass over a matrix may run while an arena is in use.
+ * A bump allocator for one synchronous call of a fast path's kernel. It uses the thread's scratch memory if that
+ * is large enough. So does fast-loops.ts, so those loops must not run while an arena is in use.
  */
 export class ScratchArena {
   private readonly heap: Heap;
@@ -35,9 +34,7 @@ export class ScratchArena {
     this.shift = dtype === 'f32' ? 2 : 3;
     const bytes = (entries << this.shift) + 16 * ALIGNMENT;
     this.borrowedBytes = bytes + KERNELS_OWN <= SCRATCH_BYTES ? 0 : bytes;
-    this.work = this.start = this.borrowedBytes
-      ? this.heap.allocate(bytes)
-      : machine.scratches[0] + KERNELS_OWN;
+    this.work = this.start = this.borrowedBytes ? this.heap.allocate(bytes) : machine.scratch + KERNELS_OWN;
     this.entries = dtype === 'f32' ? this.heap.singles : this.heap.doubles;
   }
 
@@ -48,7 +45,7 @@ export class ScratchArena {
     return address;
   }
 
-  /** What is not a number becomes NaN, which leaves the problem doubtful. */
+  /** Copies an input in. An entry that is not a number becomes NaN, which sends the call to the general path. */
   put({ rows, cols, flat, row }: Source): number {
     const address = this.reserve(rows * cols);
     const first = address >>> this.shift;
@@ -67,7 +64,7 @@ export class ScratchArena {
     return { rows, cols, dtype, data };
   }
 
-  /** Private copies of matrices that were reserved in this order. They share a buffer, which takes longer to make than to fill. */
+  /** Copies out matrices that were reserved in this order. They share one buffer, because allocating is the main cost. */
   keep(...matrices: [address: number, rows: number, cols: number][]): Dense[] {
     const [[start], [last, m, n]] = [matrices[0], matrices[matrices.length - 1]];
     const { dtype, data } = this.take(start, 1, ((last - start) >>> this.shift) + m * n);
@@ -77,11 +74,12 @@ export class ScratchArena {
     });
   }
 
+  /** False if the kernel left the problem to the general path. */
   get isSettled(): boolean {
     return this.finding(0) === SMALL_STATUS.regular;
   }
 
-  /** One of the doubles that the kernel leaves, of which the status is the first. */
+  /** One of the kernel's scalar results. The first is its status. */
   finding(index: number): number {
     return this.heap.doubles[(this.work >>> 3) + index];
   }

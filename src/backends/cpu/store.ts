@@ -38,7 +38,7 @@ export class HeapStore implements HostStore {
   }
 }
 
-/** The address of entry (i, j) of a view. It is known only once the queue has reached the store. */
+/** The address of entry (i, j) of a view. It is valid only once the queue has allocated the store. */
 export function addressOf(view: View, i = 0, j = 0): number {
   const { address, stride, entryBytes } = view.store as HeapStore;
   const [row, col] = view.transposed ? [j, i] : [i, j];
@@ -51,16 +51,12 @@ export function strideOf(view: View): number {
   return stride * entryBytes;
 }
 
-/** Bytes from the real part of any entry to its imaginary part. */
-function gapOf({ store, imaginary }: View): number {
-  return (imaginary as HeapStore).address - (store as HeapStore).address;
+/** Bytes from the real part of any entry to its imaginary part, or 0 in a real matrix. */
+export function gapOf({ store, imaginary }: View): number {
+  return imaginary ? (imaginary as HeapStore).address - (store as HeapStore).address : 0;
 }
 
-export function located(view: View): [address: number, stride: number] {
-  return [addressOf(view), strideOf(view)];
-}
-
-/** What a complex kernel takes after the arguments of the real one: the gap of each matrix. */
-export function gapsOf(...views: View[]): number[] {
-  return views[0].imaginary ? views.map(gapOf) : [];
+/** How a kernel takes a matrix that starts at entry (i, j) of the view. */
+export function located(view: View, i = 0, j = 0): [address: number, stride: number] {
+  return [addressOf(view, i, j), strideOf(view)];
 }

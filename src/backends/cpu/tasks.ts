@@ -35,7 +35,7 @@ export class CpuTasks extends HostKernels<HeapStore> {
     this.runAll(name, flops, (add) => add(args()));
   }
 
-  /** Queues independent tasks, which `list` names when their turn comes. */
+  /** Queues independent tasks, whose arguments `list` gives once the queue reaches them and their addresses are known. */
   runAll(name: KernelName, flops: number, list: (add: (args: number[]) => void) => void): void {
     const { machine } = this;
     const step = (): Promise<void> | void => {
@@ -55,7 +55,7 @@ export class CpuTasks extends HostKernels<HeapStore> {
     );
   }
 
-  /** The length of the pieces, `least` to `most`, that share `length` out over the threads. */
+  /** A piece length that spreads `length` over the threads: a multiple of `least`, up to about `most`. */
   pieceLength(length: number, least: number, most: number, otherPieces = 1): number {
     const { threads } = this.machine;
     const wanted = threads === 1 ? 1 : Math.ceil((TASKS_PER_THREAD * threads) / otherPieces);

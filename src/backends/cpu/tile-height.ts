@@ -4,7 +4,7 @@
  * The bits are the same, so a measurement chooses.
  */
 
-/** After so many flops of GEMM, a trial of so many times 2²⁰. The first only gets the engine to optimize both loops. */
+/** [GEMM flops before the trial, its length in 2²⁰ flops]. The first trial only gets the engine to optimize both loops. */
 const TRIALS = [
   [2e7, 2],
   [3e8, 8],
@@ -21,7 +21,7 @@ export class TileHeight {
 
   constructor(private readonly repeatMicroKernel: (count: number, rows: number) => void) {}
 
-  /** The height to use for the next so many flops. */
+  /** The height to use for a product of this many flops. */
   forNext(flops: number): number {
     if (this.trialsDone < TRIALS.length && this.flopsSoFar >= TRIALS[this.trialsDone][0])
       this.height = this.sixIsFaster(TRIALS[this.trialsDone++][1]) ? 6 : 4;

@@ -24,7 +24,7 @@ export interface Batch {
  * for a worker to start, and finishes even if none ever does.
  */
 export class WorkerPool {
-  /** One batch runs at a time; another job works alone meanwhile. */
+  /** One batch runs at a time; meanwhile other jobs use only the calling thread. */
   isBusy = false;
   private hasStopped = false;
   private readonly counters: Int32Array;
@@ -76,7 +76,7 @@ export class WorkerPool {
         if (pacer.isDue()) await pacer.pause();
       }
     } finally {
-      // After a cancel, the tasks that nobody has taken are written off.
+      // After a cancel, the tasks that nobody has claimed are counted as done.
       Atomics.add(counters, DONE, end - Atomics.exchange(counters, CLAIMED, end));
       await this.waitUntilDone(end);
       this.isBusy = false;

@@ -4,13 +4,14 @@
 // column depends on entry i of A·v alone, and u is a multiple of the column but for its head. So one pass
 // over the rows gives both products (after Howell, Demmel and Fulton).
 import { modulus } from './complex-rows';
-import { addMultiples, addProducts } from './four-rows';
-import { VECTOR, paddedBytes } from './simd';
-import { dot } from './vectors';
+import { addDots, addRows } from './four-rows';
+import { paddedBytes } from './simd';
+import { dot, scaleRow } from './vectors';
 
-/** The panel in hand. U and X are the halves of its `left`, and Y and V those of its `right`. */
+/** The current panel. U and X are the halves of its `left`, and Y and V those of its `right`. */
 let U: usize, X: usize, Y: usize, V: usize;
 let bands: usize, weights: usize, sums: usize;
+/** An imaginary part lies `gap` bytes after its real part. A gap of 0 means that the numbers are real. */
 let stride: usize, gap: usize;
 
 // @inline
@@ -50,9 +51,24 @@ function clear<T>(row: usize, from: usize, to: usize): void {
   for (let j = from; j < to; j++) put<T>(row + j * sizeof<T>(), <T>0, <T>0);
 }
 
-function scale<T>(x: usize, bytes: usize, factor: T): void {
-  const factors = v128.splat<T>(factor);
-  for (let at = x; at < x + bytes; at += VECTOR) v128.store(at, v128.mul<T>(factors, v128.load(at)));
+/** outᵢ ← outᵢ + Σ x·conj(rowᵢ) for four rows, which lie `down` apart and have a gap of their own. */
+// @inline
+function addProducts<T>(out: usize, x: usize, rows: usize, down: usize, rowGap: usize, bytes: usize): void {
+  addDots<T>(out, <T>1, x, rows, down, bytes);
+  if (!gap) return;
+  addDots<T>(out + gap, <T>1, x + gap, rows, down, bytes);
+  addDots<T>(out, <T>1, x + gap, rows + rowGap, down, bytes);
+  addDots<T>(out + gap, <T>-1, x, rows + rowGap, down, bytes);
+}
+
+/** y ← y + sign·Σ wᵢ·rowᵢ for four such rows. */
+// @inline
+function addSum<T>(y: usize, sign: T, w: usize, rows: usize, down: usize, rowGap: usize, bytes: usize): void {
+  addRows<T>(y, sign, w, rows, down, bytes);
+  if (!gap) return;
+  addRows<T>(y + gap, sign, w + gap, rows, down, bytes);
+  addRows<T>(y, -sign, w + gap, rows + rowGap, down, bytes);
+  addRows<T>(y + gap, sign, w, rows + rowGap, down, bytes);
 }
 
 /**
@@ -79,8 +95,8 @@ function reflectRow<T>(row: usize, head: usize, length: usize, band: usize, negl
     phaseIm = hasPhase ? im / size : 0;
   const norm = sqrt(size * size + tail);
   const factor = 1 / sqrt(norm * (norm + size));
-  scale<T>(x, bytes, <T>factor);
-  if (gap) scale<T>(x + gap, bytes, <T>factor);
+  scaleRow<T>(x, bytes, <T>factor);
+  if (gap) scaleRow<T>(x + gap, bytes, <T>factor);
   put<T>(entry, <T>((re + phaseRe * norm) * factor), <T>((im + phaseIm * norm) * factor));
   put<T>(band, <T>(-phaseRe * norm), <T>(-phaseIm * norm));
   return <T>factor;
@@ -104,7 +120,7 @@ function subtractByEntries<T>(
       put<T>(weights + i * sizeof<T>(), load<T>(entry), -imaginaryAt<T>(entry, gap));
     }
     clear<T>(weights, count - first, 4);
-    addMultiples<T>(target + from, <T>-1, weights, gap, rows + first * stride + from, stride, gap, bytes);
+    addSum<T>(target + from, <T>-1, weights, rows + first * stride + from, stride, gap, bytes);
   }
 }
 
@@ -124,9 +140,9 @@ function subtractByProducts<T>(
   const bytes = paddedBytes<T>(length) - from;
   for (let first: usize = 0; first < count; first += 4) {
     clear<T>(weights, 0, 4);
-    addProducts<T>(weights, x + from, gap, source + first * stride + from, stride, gap, xBytes);
+    addProducts<T>(weights, x + from, source + first * stride + from, stride, gap, xBytes);
     clear<T>(weights, count - first, 4);
-    addMultiples<T>(target + from, <T>-1, weights, gap, rows + first * stride + from, stride, gap, bytes);
+    addSum<T>(target + from, <T>-1, weights, rows + first * stride + from, stride, gap, bytes);
   }
 }
 
@@ -166,7 +182,7 @@ export function passOverRows<T>(
   const end = min(rows, (piece + 1) * height);
   for (let top = max(j & ~3, piece * height); top < end; top += 4) {
     const tile = a + top * aStride + from;
-    if (j > 0) addProducts<T>(x + top * size, v + from, gap, tile, aStride, aGap, bytes);
+    if (j > 0) addProducts<T>(x + top * size, v + from, tile, aStride, aGap, bytes);
     if (j == steps) continue;
     for (let i = top; i < top + 4; i++) {
       const entry = a + i * aStride + j * size;
@@ -181,7 +197,7 @@ export function passOverRows<T>(
         put<T>(target, re - vIm * xIm, im);
       }
     }
-    addMultiples<T>(sum, <T>1, column + top * size, gap, tile, aStride, aGap, bytes);
+    addSum<T>(sum, <T>1, column + top * size, tile, aStride, aGap, bytes);
   }
 }
 
@@ -216,11 +232,11 @@ export function makeReflectorPair<T>(
   const bytes = paddedBytes<T>(cols) - from;
   for (let i: usize = 0; i < 4; i++) put<T>(weights + i * size, factor, <T>0);
   for (let piece: usize = 0; piece < pieces; piece += 4)
-    addMultiples<T>(y + from, <T>1, weights, gap, sums + piece * stride + from, stride, gap, bytes);
+    addSum<T>(y + from, <T>1, weights, sums + piece * stride + from, stride, gap, bytes);
   clear<T>(weights, 0, 4);
   put<T>(weights, factor * load<T>(diagonal), factor * imaginaryAt<T>(diagonal, gap));
   const row = a + j * aStride + from;
-  addMultiples<T>(y + from, <T>-1, weights, gap, row, 0, aGap, bytes);
+  addSum<T>(y + from, <T>-1, weights, row, 0, aGap, bytes);
   subtractByProducts<T>(y, u, U, rows, Y, j, j, cols);
   subtractByProducts<T>(y, u, X, rows, V, j, j, cols);
 

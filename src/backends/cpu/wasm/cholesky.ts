@@ -1,9 +1,7 @@
 // A = Uᵀ·U in one pass over the tiles of the upper triangle. Each is made in registers from those above it.
 import { VECTOR, multiplySubtract, paddedBytes, zero } from './simd';
-import { DOUBTFUL, REGULAR, isModerate, loadRows, storeRows, strideFor } from './small-rows';
+import { DOUBTFUL, HEADER, REGULAR, isModerate, loadRows, storeRows, strideFor } from './small-rows';
 import { transposeTile } from './tiles';
-
-const MATRICES: usize = 64;
 
 /** Stores a row of a tile. In f32 it is one vector, and `high` is never used. */
 // @inline
@@ -20,11 +18,8 @@ function reduceTile<T>(target: usize, corner: usize, stride: usize, rowsAbove: u
   let x0 = v128.load(target), x1 = v128.load(target + stride), x2 = v128.load(target + 2 * stride), x3 = v128.load(target + 3 * stride);
   // prettier-ignore
   let y0 = v128.load(target, 16), y1 = v128.load(target + stride, 16), y2 = v128.load(target + 2 * stride, 16), y3 = v128.load(target + 3 * stride, 16);
-  for (
-    let row = target - rowsAbove * stride, weights = corner - rowsAbove * stride;
-    row != target;
-    row += stride, weights += stride
-  ) {
+  const above = rowsAbove * stride;
+  for (let row = target - above, weights = corner - above; row != target; row += stride, weights += stride) {
     const low = v128.load(row),
       high = v128.load(row, 16);
     let w = v128.load_splat<T>(weights);
@@ -64,7 +59,7 @@ function factorCorner<T>(corner: usize, stride: usize): void {
   }
 }
 
-/** Zero, where the root is. */
+/** x / root, or zero if the root is zero. */
 // @inline
 function divideByRoot<T>(x: v128, root: usize): v128 {
   const divisor = v128.load_splat<T>(root);
@@ -110,7 +105,7 @@ export function factorCholeskyLeaf<T>(a: usize, stride: usize, order: usize): vo
 export function factorCholeskyDirectly<T>(work: usize, a: usize, n: usize, l: usize): void {
   const size = sizeof<T>();
   const stride = strideFor<T>(n);
-  const u = work + MATRICES;
+  const u = work + HEADER;
   store<f64>(work, DOUBTFUL);
   for (let i: usize = 0; i < n; i++) {
     const row = a + i * n * size;

@@ -1,8 +1,9 @@
 // The complex forms of substitute, factorLuPanel and factorCholeskyLeaf. See complex-rows.ts for `gap`.
-import { divideComplex, eliminateComplex, putWeight, swapComplexRanges } from './complex-rows';
+import { divideComplex, eliminateComplex, putWeight } from './complex-rows';
 import { findPivot } from './lu-panel';
 import { VECTOR, paddedBytes, scratch, swapEntries } from './simd';
 import { copy } from './tiles';
+import { swapRanges } from './vectors';
 
 const STRIP: usize = 384;
 
@@ -40,7 +41,7 @@ export function substituteComplex<T>(
   }
 }
 
-/** The panel has a spare row, for the sizes of a column. */
+/** The panel has a spare row, for |re| + |im| of a column's entries. */
 export function factorComplexLuPanel<T>(
   a: usize,
   aStride: usize,
@@ -84,10 +85,8 @@ export function factorComplexLuPanel<T>(
     if (j < height) {
       eliminateComplex<T>(column, bytes, gap, panel, panelStride, u, j);
       for (let at: usize = 0; at < bytes; at += VECTOR) {
-        v128.store(
-          sizes + at,
-          v128.add<T>(v128.abs<T>(v128.load(column + at)), v128.abs<T>(v128.load(column + at + gap))),
-        );
+        const re = v128.abs<T>(v128.load(column + at));
+        v128.store(sizes + at, v128.add<T>(re, v128.abs<T>(v128.load(column + at + gap))));
       }
       memory.fill(sizes, 0, j * size);
       const p = findPivot<T>(sizes, weights, bytes, j * size) / size;
@@ -98,7 +97,8 @@ export function factorComplexLuPanel<T>(
           swapEntries<T>(line + j * size + gap, line + p * size + gap);
         }
         swapEntries<T>(weights + j * size, weights + p * size);
-        swapComplexRanges(top + j * aStride, top + p * aStride, paddedBytes<T>(cols), aGap);
+        swapRanges(top + j * aStride, top + p * aStride, paddedBytes<T>(cols));
+        swapRanges(top + j * aStride + aGap, top + p * aStride + aGap, paddedBytes<T>(cols));
       }
       putWeight<T>(u, j, load<T>(column + j * size), load<T>(column + j * size + gap));
       if (load<T>(sizes + p * size) != <T>0)

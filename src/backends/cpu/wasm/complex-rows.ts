@@ -1,6 +1,6 @@
 // Loops along complex rows. The imaginary part of each entry lies `gap` bytes after its real part.
 import { VECTOR, multiplyAdd, multiplySubtract } from './simd';
-import { dot, swapRanges } from './vectors';
+import { dot } from './vectors';
 
 /** Writes entry k of a list of weights, in which real and imaginary parts alternate. */
 // @inline
@@ -93,18 +93,15 @@ export function divideComplex<T>(x: usize, bytes: usize, gap: usize, yRe: T, yIm
   }
 }
 
-/** The real part of Σ xⱼ·ȳⱼ. */
+/** The real part of Σ xⱼ·ȳⱼ. A `gap` of 0 means that the rows are real. */
+// @inline
 export function realOfDot<T>(x: usize, y: usize, bytes: usize, gap: usize): f64 {
-  return dot<T>(x, y, bytes) + dot<T>(x + gap, y + gap, bytes);
+  const sum = dot<T>(x, y, bytes);
+  return gap ? sum + dot<T>(x + gap, y + gap, bytes) : sum;
 }
 
 export function imaginaryOfDot<T>(x: usize, y: usize, bytes: usize, gap: usize): f64 {
   return dot<T>(x + gap, y, bytes) - dot<T>(x, y + gap, bytes);
-}
-
-export function swapComplexRanges(p: usize, q: usize, bytes: usize, gap: usize): void {
-  swapRanges(p, q, bytes);
-  swapRanges(p + gap, q + gap, bytes);
 }
 
 export function modulus(re: f64, im: f64): f64 {

@@ -1,5 +1,4 @@
-// Matrix–vector products, four rows at a time. The imaginary part of each entry lies a `gap` after its real
-// part, and a gap of 0 means that the numbers are real.
+// Real matrix–vector products, four rows at a time.
 import { VECTOR, multiplyAdd, zero } from './simd';
 
 /** The sums of neighbouring lanes: x's, then y's. */
@@ -11,7 +10,7 @@ function addPairs<T>(x: v128, y: v128): v128 {
 }
 
 /** outᵢ ← outᵢ + sign·(rowᵢ·x) */
-function addDots<T>(out: usize, sign: T, x: usize, rows: usize, stride: usize, bytes: usize): void {
+export function addDots<T>(out: usize, sign: T, x: usize, rows: usize, stride: usize, bytes: usize): void {
   let a0 = zero(),
     a1 = zero(),
     a2 = zero(),
@@ -54,12 +53,12 @@ function addDots<T>(out: usize, sign: T, x: usize, rows: usize, stride: usize, b
   if (sizeof<T>() == 8) v128.store(out, multiplyAdd<T>(signs, high, v128.load(out, 16)), 16);
 }
 
-/** y ← y + sign·Σ weightᵢ·rowᵢ */
-function addRows<T>(y: usize, sign: T, weights: usize, rows: usize, stride: usize, bytes: usize): void {
-  const w0 = v128.splat<T>(sign * load<T>(weights)),
-    w1 = v128.splat<T>(sign * load<T>(weights, sizeof<T>())),
-    w2 = v128.splat<T>(sign * load<T>(weights, 2 * sizeof<T>())),
-    w3 = v128.splat<T>(sign * load<T>(weights, 3 * sizeof<T>()));
+/** y ← y + sign·Σ wᵢ·rowᵢ */
+export function addRows<T>(y: usize, sign: T, w: usize, rows: usize, stride: usize, bytes: usize): void {
+  const w0 = v128.splat<T>(sign * load<T>(w)),
+    w1 = v128.splat<T>(sign * load<T>(w, sizeof<T>())),
+    w2 = v128.splat<T>(sign * load<T>(w, 2 * sizeof<T>())),
+    w3 = v128.splat<T>(sign * load<T>(w, 3 * sizeof<T>()));
   let r0 = rows,
     r1 = r0 + stride,
     r2 = r1 + stride,
@@ -84,41 +83,4 @@ function addRows<T>(y: usize, sign: T, weights: usize, rows: usize, stride: usiz
     const p = multiplyAdd<T>(w1, v128.load(r1), multiplyAdd<T>(w0, v128.load(r0), v128.load(y)));
     v128.store(y, multiplyAdd<T>(w3, v128.load(r3), multiplyAdd<T>(w2, v128.load(r2), p)));
   }
-}
-
-/** outᵢ ← outᵢ + Σ x·conj(rowᵢ). `gap` belongs to `out` and x. */
-// @inline
-export function addProducts<T>(
-  out: usize,
-  x: usize,
-  gap: usize,
-  rows: usize,
-  stride: usize,
-  rowGap: usize,
-  bytes: usize,
-): void {
-  addDots<T>(out, <T>1, x, rows, stride, bytes);
-  if (!gap) return;
-  addDots<T>(out + gap, <T>1, x + gap, rows, stride, bytes);
-  addDots<T>(out, <T>1, x + gap, rows + rowGap, stride, bytes);
-  addDots<T>(out + gap, <T>-1, x, rows + rowGap, stride, bytes);
-}
-
-/** y ← y + sign·Σ weightᵢ·rowᵢ. `gap` belongs to y and the weights. */
-// @inline
-export function addMultiples<T>(
-  y: usize,
-  sign: T,
-  weights: usize,
-  gap: usize,
-  rows: usize,
-  stride: usize,
-  rowGap: usize,
-  bytes: usize,
-): void {
-  addRows<T>(y, sign, weights, rows, stride, bytes);
-  if (!gap) return;
-  addRows<T>(y + gap, sign, weights + gap, rows, stride, bytes);
-  addRows<T>(y, -sign, weights + gap, rows + rowGap, stride, bytes);
-  addRows<T>(y + gap, sign, weights, rows + rowGap, stride, bytes);
 }

@@ -9,6 +9,10 @@ const BLOCK_ROWS: usize = 12;
 /** The register tile is 2 vectors wide, and 4 or 6 rows high. */
 const TILE_ROW_BYTES: usize = 32;
 
+/** The tile's height as a type, so that each gets a function of its own: an engine may spill in only one. */
+type FourRows = i32;
+type SixRows = i64;
+
 /** Bytes between the packed rows of A. A constant, so that one pointer reaches all the rows of a tile. */
 // @inline
 function pitch<T>(): usize {
@@ -17,62 +21,39 @@ function pitch<T>(): usize {
 
 /** Lays a block of B out as slivers one tile wide, each sliver row by row. */
 // @inline
-function packB<T>(
-  target: usize,
-  source: usize,
-  stride: usize,
-  transposed: bool,
-  depth: usize,
-  cols: usize,
-): void {
+function packB<T>(to: usize, b: usize, stride: usize, transposed: bool, depth: usize, cols: usize): void {
   const size = sizeof<T>();
   const bytes = cols * size;
   if (transposed) {
     for (let at: usize = 0; at < bytes; at += 4 * size) {
-      const to = target + (at & ~(TILE_ROW_BYTES - 1)) * depth + (at & (TILE_ROW_BYTES - 1));
+      const tile = to + (at & ~(TILE_ROW_BYTES - 1)) * depth + (at & (TILE_ROW_BYTES - 1));
+      const from = b + (at / size) * stride;
       for (let k: usize = 0; k < depth; k += 4)
-        transposeTile<T>(
-          to + k * TILE_ROW_BYTES,
-          TILE_ROW_BYTES,
-          source + (at / size) * stride + k * size,
-          stride,
-        );
+        transposeTile<T>(tile + k * TILE_ROW_BYTES, TILE_ROW_BYTES, from + k * size, stride);
     }
   } else {
     for (let k: usize = 0; k < depth; k += 4) {
       for (let at: usize = 0; at < bytes; at += 4 * size) {
-        const to = target + (at & ~(TILE_ROW_BYTES - 1)) * depth + (at & (TILE_ROW_BYTES - 1));
-        copyTile<T>(to + k * TILE_ROW_BYTES, TILE_ROW_BYTES, source + k * stride + at, stride);
+        const tile = to + (at & ~(TILE_ROW_BYTES - 1)) * depth + (at & (TILE_ROW_BYTES - 1));
+        copyTile<T>(tile + k * TILE_ROW_BYTES, TILE_ROW_BYTES, b + k * stride + at, stride);
       }
     }
   }
 }
 
 // @inline
-function packA<T>(
-  target: usize,
-  source: usize,
-  stride: usize,
-  transposed: bool,
-  rows: usize,
-  depth: usize,
-): void {
+function packA<T>(to: usize, a: usize, stride: usize, transposed: bool, rows: usize, depth: usize): void {
   const size = sizeof<T>();
   if (transposed) {
     for (let k: usize = 0; k < depth; k += 4) {
       for (let i: usize = 0; i < rows; i += 4)
-        transposeTile<T>(
-          target + i * pitch<T>() + k * size,
-          pitch<T>(),
-          source + k * stride + i * size,
-          stride,
-        );
+        transposeTile<T>(to + i * pitch<T>() + k * size, pitch<T>(), a + k * stride + i * size, stride);
     }
   } else {
     // Reading all the rows side by side keeps many cache misses in flight.
     for (let at: usize = 0; at < depth * size; at += 4 * size) {
       for (let i: usize = 0; i < rows; i += 4)
-        copyTile<T>(target + i * pitch<T>() + at, pitch<T>(), source + i * stride + at, stride);
+        copyTile<T>(to + i * pitch<T>() + at, pitch<T>(), a + i * stride + at, stride);
     }
   }
 }
@@ -83,10 +64,8 @@ function storeRow<T>(c: usize, left: v128, right: v128, sign: v128, overwrite: b
   if (full) v128.store(c, multiplyAdd<T>(sign, right, overwrite ? zero() : v128.load(c, 16)), 16);
 }
 
-/** Four or six rows of C, `rowBytes` long, from as many packed rows of A and the packed block of B. */
-// @inline
-function multiplyRows<T>(
-  isSix: bool,
+/** Four or six rows of C, `rowBytes` long, from as many packed rows of A and the packed block of B. Either gives the same bits. */
+function multiplyRows<T, Height>(
   c: usize,
   cStride: usize,
   rowBytes: usize,
@@ -96,6 +75,7 @@ function multiplyRows<T>(
   sign: T,
   overwrite: bool,
 ): void {
+  const isSix = sizeof<Height>() == sizeof<SixRows>();
   const end = rows + depth * sizeof<T>();
   for (let offset: usize = 0; offset < rowBytes; offset += TILE_ROW_BYTES) {
     // prettier-ignore
@@ -141,50 +121,6 @@ function multiplyRows<T>(
   }
 }
 
-// Each height is a function of its own, so that an engine that spills in one does not spill in both.
-function multiplyFour<T>(
-  c: usize,
-  cStride: usize,
-  rowBytes: usize,
-  rows: usize,
-  b: usize,
-  depth: usize,
-  sign: T,
-  overwrite: bool,
-): void {
-  multiplyRows<T>(false, c, cStride, rowBytes, rows, b, depth, sign, overwrite);
-}
-
-function multiplySix<T>(
-  c: usize,
-  cStride: usize,
-  rowBytes: usize,
-  rows: usize,
-  b: usize,
-  depth: usize,
-  sign: T,
-  overwrite: bool,
-): void {
-  multiplyRows<T>(true, c, cStride, rowBytes, rows, b, depth, sign, overwrite);
-}
-
-/** Either height gives the same bits. */
-// @inline
-function multiplySliver<T>(
-  height: usize,
-  c: usize,
-  cStride: usize,
-  rowBytes: usize,
-  rows: usize,
-  b: usize,
-  depth: usize,
-  sign: T,
-  overwrite: bool,
-): void {
-  if (height == 6) multiplySix<T>(c, cStride, rowBytes, rows, b, depth, sign, overwrite);
-  else multiplyFour<T>(c, cStride, rowBytes, rows, b, depth, sign, overwrite);
-}
-
 /** C ← (overwrite ? 0 : C) + sign·A·B, where m, n and k are multiples of 4. */
 export function gemm<T>(
   c: usize,
@@ -209,50 +145,33 @@ export function gemm<T>(
     const cols = min(BLOCK_ROW_BYTES / size, n - j);
     for (let p: usize = 0; p < k; p += BLOCK_DEPTH) {
       const depth = min(BLOCK_DEPTH, k - p);
-      packB<T>(
-        packedB,
-        b + (bTransposed ? j * bStride + p * size : p * bStride + j * size),
-        bStride,
-        bTransposed,
-        depth,
-        cols,
-      );
+      const blockOfB = b + (bTransposed ? j * bStride + p * size : p * bStride + j * size);
+      packB<T>(packedB, blockOfB, bStride, bTransposed, depth, cols);
       for (let i: usize = 0; i < m; i += BLOCK_ROWS) {
         const rows = min(BLOCK_ROWS, m - i);
         const height = rows == BLOCK_ROWS ? tileHeight : 4;
-        packA<T>(
-          packedA,
-          a + (aTransposed ? p * aStride + i * size : i * aStride + p * size),
-          aStride,
-          aTransposed,
-          rows,
-          depth,
-        );
+        const blockOfA = a + (aTransposed ? p * aStride + i * size : i * aStride + p * size);
+        packA<T>(packedA, blockOfA, aStride, aTransposed, rows, depth);
         for (let r: usize = 0; r < rows; r += height) {
-          const target = c + (i + r) * cStride + j * size;
-          multiplySliver<T>(
-            height,
-            target,
-            cStride,
-            cols * size,
-            packedA + r * pitch<T>(),
-            packedB,
-            depth,
-            sign,
-            overwrite && p == 0,
-          );
+          const to = c + (i + r) * cStride + j * size;
+          const sliver = packedA + r * pitch<T>();
+          const sets = overwrite && p == 0;
+          if (height == 6)
+            multiplyRows<T, SixRows>(to, cStride, cols * size, sliver, packedB, depth, sign, sets);
+          else multiplyRows<T, FourRows>(to, cStride, cols * size, sliver, packedB, depth, sign, sets);
         }
       }
     }
   }
 }
 
-/** count·2²⁰ flops, to within a tile, of the micro-kernel alone on panels in the L1 cache. */
+/** For timing: runs the micro-kernel alone, on panels in the L1 cache, for about count·2²⁰ flops. */
 export function repeatMicroKernel<T>(count: usize, tileHeight: usize): void {
   const rowBytes: usize = 2 * TILE_ROW_BYTES;
   const b = scratch + 6 * pitch<T>();
   const c = b + BLOCK_DEPTH * rowBytes;
   memory.fill(scratch, 0, c - scratch);
   for (let calls = (count * 2048 * sizeof<T>()) / (rowBytes * tileHeight); calls > 0; calls--)
-    multiplySliver<T>(tileHeight, c, rowBytes, rowBytes, scratch, b, BLOCK_DEPTH, <T>1, true);
+    if (tileHeight == 6) multiplyRows<T, SixRows>(c, rowBytes, rowBytes, scratch, b, BLOCK_DEPTH, <T>1, true);
+    else multiplyRows<T, FourRows>(c, rowBytes, rowBytes, scratch, b, BLOCK_DEPTH, <T>1, true);
 }

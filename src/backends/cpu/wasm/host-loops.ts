@@ -23,24 +23,22 @@ function twoSizes<T>(at: usize): v128 {
   return f64x2.abs(twoEntries<T>(at));
 }
 
-/** The sums have room for an entry more, which an odd `cols` fills with nonsense. */
+/** The sums have room for an entry more, which an odd `cols` fills with garbage. */
 export function addFourRows<T>(
   rows: usize,
   cols: usize,
   weights: usize,
   findsWeights: bool,
-  plain: usize,
+  sums: usize,
   weighted: usize,
 ): void {
   const size = sizeof<T>();
   const stride = cols * size;
   for (let r: usize = 0; findsWeights && r < 4; r++) {
-    // The second look takes in the entries that do not fill a vector.
     const row = rows + r * stride;
-    const largest = max(
-      largestIn<T>(row, stride & ~(VECTOR - 1)),
-      largestIn<T>(row + stride - VECTOR, VECTOR),
-    );
+    // The entries that do not fill a vector are covered by one that overlaps the others.
+    const inLastVector = largestIn<T>(row + stride - VECTOR, VECTOR);
+    const largest = max(largestIn<T>(row, stride & ~(VECTOR - 1)), inLastVector);
     store<f64>(weights + 8 * r, largest == 0 ? 1 : max(normalizer(largest), f64.MIN_NORMAL_VALUE / 2));
   }
   const w0 = v128.load64_splat(weights),
@@ -52,7 +50,7 @@ export function addFourRows<T>(
       x1 = twoSizes<T>(at + stride);
     const x2 = twoSizes<T>(at + 2 * stride),
       x3 = twoSizes<T>(at + 3 * stride);
-    v128.store(plain + j, f64x2.add(v128.load(plain + j), f64x2.add(f64x2.add(x0, x1), f64x2.add(x2, x3))));
+    v128.store(sums + j, f64x2.add(v128.load(sums + j), f64x2.add(f64x2.add(x0, x1), f64x2.add(x2, x3))));
     const first = f64x2.add(f64x2.mul(w0, x0), f64x2.mul(w1, x1));
     const second = f64x2.add(f64x2.mul(w2, x2), f64x2.mul(w3, x3));
     v128.store(weighted + j, f64x2.add(v128.load(weighted + j), f64x2.add(first, second)));

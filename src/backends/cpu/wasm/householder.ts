@@ -1,9 +1,11 @@
 // Unblocked Householder QR on transposed copies: each column of A, and each reflector, is a row here.
+// In a complex row the imaginary parts follow the real ones.
+import { divideComplex, imaginaryOfDot, modulus, realOfDot } from './complex-rows';
 import { VECTOR, paddedBytes, smallestNormal, swapEntries } from './simd';
 import { dot, subtractMultiple, swapRanges } from './vectors';
 
 /** The sum of squares of a row from entry `from` on. */
-export function squaresFrom<T>(row: usize, from: usize, bytes: usize): f64 {
+function squaresFrom<T>(row: usize, from: usize, bytes: usize): f64 {
   let sum: f64 = 0;
   let at = from * sizeof<T>();
   for (; at % VECTOR != 0; at += sizeof<T>()) sum += <f64>load<T>(row + at) * <f64>load<T>(row + at);
@@ -38,42 +40,82 @@ export function makeReflector<T>(
   memory.fill(column + (j + 1) * size, 0, bytes - (j + 1) * size);
 }
 
+export function makeComplexReflector<T>(
+  column: usize,
+  v: usize,
+  length: usize,
+  j: usize,
+  negligibleSquare: f64,
+): void {
+  const size = sizeof<T>();
+  const bytes = paddedBytes<T>(length);
+  const head = column + j * size;
+  const tail = squaresFrom<T>(column, j + 1, bytes) + squaresFrom<T>(column + bytes, j + 1, bytes);
+  if (tail > negligibleSquare) {
+    const re = <f64>load<T>(head),
+      im = <f64>load<T>(head + bytes);
+    const headSize = modulus(re, im);
+    // A head whose square underflows has no phase worth keeping.
+    const hasPhase = headSize * headSize > 0;
+    const phaseRe = hasPhase ? re / headSize : 1,
+      phaseIm = hasPhase ? im / headSize : 0;
+    const norm = sqrt(headSize * headSize + tail);
+    store<T>(head, <T>(re + phaseRe * norm));
+    store<T>(head + bytes, <T>(im + phaseIm * norm));
+    memory.copy(v + j * size, head, bytes - j * size);
+    memory.copy(v + j * size + bytes, head + bytes, bytes - j * size);
+    divideComplex<T>(v, bytes, bytes, <T>sqrt(norm * (norm + headSize)), <T>0);
+    store<T>(head, <T>(-phaseRe * norm));
+    store<T>(head + bytes, <T>(-phaseIm * norm));
+  }
+  memory.fill(head + size, 0, bytes - (j + 1) * size);
+  memory.fill(head + size + bytes, 0, bytes - (j + 1) * size);
+}
+
+/** x ← x − (vᴴ·x)·v */
+function reflectComplex<T>(x: usize, v: usize, bytes: usize, gap: usize): void {
+  const re = <T>realOfDot<T>(x, v, bytes, gap);
+  const im = <T>imaginaryOfDot<T>(x, v, bytes, gap);
+  subtractMultiple<T>(x, re, v, bytes);
+  subtractMultiple<T>(x, -im, v + gap, bytes);
+  subtractMultiple<T>(x + gap, re, v + gap, bytes);
+  subtractMultiple<T>(x + gap, im, v, bytes);
+}
+
 /** Applies reflector j to `count` columns. Unless `norms` is 0, it gets their norms below row j. */
 export function reflect<T>(
   columns: usize,
   stride: usize,
   count: usize,
-  v: usize,
+  reflector: usize,
   length: usize,
   j: usize,
   norms: usize,
+  isComplex: bool,
 ): void {
   const first = (j * sizeof<T>()) & ~(VECTOR - 1);
-  const bytes = paddedBytes<T>(length);
-  for (let k: usize = 0; k < count; k++) {
-    const column = columns + k * stride;
-    const product = dot<T>(v + first, column + first, bytes - first);
-    if (product != 0) subtractMultiple<T>(column + first, <T>product, v + first, bytes - first);
-    if (norms) store<T>(norms + k * sizeof<T>(), <T>sqrt(squaresFrom<T>(column, j + 1, bytes)));
+  const whole = paddedBytes<T>(length);
+  const bytes = whole - first;
+  const v = reflector + first;
+  for (let k: usize = 0, x = columns + first; k < count; k++, x += stride) {
+    if (isComplex) reflectComplex<T>(x, v, bytes, whole);
+    else {
+      const product = dot<T>(v, x, bytes);
+      if (product != 0) subtractMultiple<T>(x, <T>product, v, bytes);
+    }
+    if (!norms) continue;
+    const ofImaginary = isComplex ? squaresFrom<T>(x - first + whole, j + 1, whole) : 0;
+    store<T>(norms + k * sizeof<T>(), <T>sqrt(squaresFrom<T>(x - first, j + 1, whole) + ofImaginary));
   }
 }
 
-export function measureColumns<T>(
-  columns: usize,
-  stride: usize,
-  count: usize,
-  length: usize,
-  norms: usize,
-): void {
-  for (let k: usize = 0; k < count; k++) {
-    store<T>(
-      norms + k * sizeof<T>(),
-      <T>sqrt(squaresFrom<T>(columns + k * stride, 0, paddedBytes<T>(length))),
-    );
-  }
+/** Writes the norms of `count` columns. */
+export function measureColumns<T>(x: usize, stride: usize, count: usize, length: usize, norms: usize): void {
+  for (let k: usize = 0; k < count; k++, x += stride)
+    store<T>(norms + k * sizeof<T>(), <T>sqrt(squaresFrom<T>(x, 0, paddedBytes<T>(length))));
 }
 
-/** Swaps column j with the first of the heaviest columns from j on. */
+/** Swaps column j with the first column from j on that has the largest weighted norm. */
 export function pivotColumn<T>(
   columns: usize,
   stride: usize,

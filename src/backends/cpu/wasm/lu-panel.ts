@@ -1,5 +1,5 @@
 // Left-looking LU of a tall panel, on a transposed copy so that every loop runs along memory.
-import { VECTOR, paddedBytes, scratch, smallestNormal, swapEntries, zero } from './simd';
+import { VECTOR, paddedBytes, scratch, smallestNormal, spreadLargest, swapEntries, zero } from './simd';
 import { eliminate } from './strip';
 import { copy } from './tiles';
 import { swapRanges } from './vectors';
@@ -13,13 +13,12 @@ function weigh<T>(entries: usize, weights: usize): v128 {
   return v128.pmax<T>(floor, v128.mul<T>(size, weight));
 }
 
-/** The byte offset of the first heaviest entry, or `otherwise` if all are zero. */
+/** The byte offset of the first entry of the largest weighted size, or `otherwise` if all are zero. */
 export function findPivot<T>(column: usize, weights: usize, bytes: usize, otherwise: usize): usize {
   let best = zero();
   for (let at: usize = 0; at < bytes; at += VECTOR)
     best = v128.pmax<T>(best, weigh<T>(column + at, weights + at));
-  best = v128.pmax<T>(best, v128.shuffle<f64>(best, best, 1, 0));
-  if (sizeof<T>() == 4) best = v128.pmax<T>(best, v128.shuffle<f32>(best, best, 1, 0, 3, 2));
+  best = spreadLargest<T>(best);
   if (v128.extract_lane<T>(best, 0) == <T>0) return otherwise;
   for (let at: usize = 0; at < bytes; at += VECTOR) {
     const matches = v128.bitmask<i8>(v128.eq<T>(weigh<T>(column + at, weights + at), best));
@@ -65,9 +64,8 @@ export function factorLuPanel<T>(
       const p = findPivot<T>(column, weights, bytes, j * size) / size;
       store<T>(swaps + (start + j) * size, <T>(start + p));
       if (p != j) {
-        for (let k: usize = 0; k < width; k++) {
+        for (let k: usize = 0; k < width; k++)
           swapEntries<T>(panel + k * panelStride + j * size, panel + k * panelStride + p * size);
-        }
         swapEntries<T>(weights + j * size, weights + p * size);
         swapRanges(top + j * aStride, top + p * aStride, paddedBytes<T>(cols));
       }

@@ -1,26 +1,21 @@
 // Applies a list of plane rotations to a strip of columns at a time. In a sweep of QR iteration each rotation
 // takes over a row from the one before, so that row stays in registers.
-import { VECTOR, multiplyAdd, multiplySubtract, paddedBytes } from './simd';
+import { VECTOR, loadIndex, multiplyAdd, multiplySubtract, paddedBytes } from './simd';
 
 /** Stores c·x + s·y in row p, and returns c·y − s·x, where y is in row q. */
 // @inline
-function turn<T>(p: usize, q: usize, x: v128, c: v128, s: v128): v128 {
+function rotate<T>(p: usize, q: usize, x: v128, c: v128, s: v128): v128 {
   const y = v128.load(q);
   v128.store(p, multiplyAdd<T>(c, x, v128.mul<T>(s, y)));
   return multiplySubtract<T>(s, x, v128.mul<T>(c, y));
 }
 
-// @inline
-function rowAt<T>(x: usize, stride: usize, index: usize): usize {
-  return x + <usize>(<i32>load<T>(index)) * stride;
-}
-
-/** `vectors` is the constant 1, 2, 4 or 8, so each caller gets a loop without the tests of it. */
+/** `vectors` is the constant 1, 2, 4 or 8, so the tests of it are compiled away. */
 // @inline
 function rotateStrip<T>(x: usize, stride: usize, list: usize, end: usize, vectors: usize): void {
   const size = sizeof<T>();
   while (list != end) {
-    let p = rowAt<T>(x, stride, list);
+    let p = x + loadIndex<T>(list) * stride;
     let x0 = v128.load(p);
     let x1 = vectors > 1 ? v128.load(p, 16) : x0,
       x2 = vectors > 2 ? v128.load(p, 32) : x0,
@@ -32,20 +27,20 @@ function rotateStrip<T>(x: usize, stride: usize, list: usize, end: usize, vector
     let held: T;
     do {
       held = load<T>(list + size);
-      const q = rowAt<T>(x, stride, list + size);
+      const q = x + loadIndex<T>(list + size) * stride;
       const c = v128.load_splat<T>(list + 2 * size),
         s = v128.load_splat<T>(list + 3 * size);
-      x0 = turn<T>(p, q, x0, c, s);
-      if (vectors > 1) x1 = turn<T>(p + 16, q + 16, x1, c, s);
+      x0 = rotate<T>(p, q, x0, c, s);
+      if (vectors > 1) x1 = rotate<T>(p + 16, q + 16, x1, c, s);
       if (vectors > 2) {
-        x2 = turn<T>(p + 32, q + 32, x2, c, s);
-        x3 = turn<T>(p + 48, q + 48, x3, c, s);
+        x2 = rotate<T>(p + 32, q + 32, x2, c, s);
+        x3 = rotate<T>(p + 48, q + 48, x3, c, s);
       }
       if (vectors > 4) {
-        x4 = turn<T>(p + 64, q + 64, x4, c, s);
-        x5 = turn<T>(p + 80, q + 80, x5, c, s);
-        x6 = turn<T>(p + 96, q + 96, x6, c, s);
-        x7 = turn<T>(p + 112, q + 112, x7, c, s);
+        x4 = rotate<T>(p + 64, q + 64, x4, c, s);
+        x5 = rotate<T>(p + 80, q + 80, x5, c, s);
+        x6 = rotate<T>(p + 96, q + 96, x6, c, s);
+        x7 = rotate<T>(p + 112, q + 112, x7, c, s);
       }
       p = q;
       list += 4 * size;

@@ -32,10 +32,23 @@ export function sumLanes<T>(v: v128): f64 {
   return sizeof<T>() == 8 ? low : low + <f64>v128.extract_lane<f32>(v, 2) + <f64>v128.extract_lane<f32>(v, 3);
 }
 
+/** The largest lane, in every lane. */
+// @inline
+export function spreadLargest<T>(v: v128): v128 {
+  const best = v128.pmax<T>(v, v128.shuffle<f64>(v, v, 1, 0));
+  return sizeof<T>() == 8 ? best : v128.pmax<T>(best, v128.shuffle<f32>(best, best, 1, 0, 3, 2));
+}
+
 /** The bytes in `count` entries, rounded up to whole tiles. */
 // @inline
 export function paddedBytes<T>(count: usize): usize {
   return ((count + 3) & ~3) * sizeof<T>();
+}
+
+/** An index that is stored as a float. */
+// @inline
+export function loadIndex<T>(at: usize): usize {
+  return <usize>(<i32>load<T>(at));
 }
 
 // @inline

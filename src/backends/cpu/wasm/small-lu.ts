@@ -1,7 +1,7 @@
 // LU with partial pivoting of a small matrix, and the solves and estimates that follow from it.
 import { VECTOR, multiplySubtract, paddedBytes, sumLanes, swapEntries, zero } from './simd';
-import { clear, eliminateInFour, multiplyEntries, subtractRankFour } from './small-rows';
-import { swapRanges } from './vectors';
+import { eliminateInFour, subtractRankFour } from './small-rows';
+import { clear, multiplyEntries, swapRanges } from './vectors';
 
 const MOST_ITERATIONS = 5;
 
@@ -27,7 +27,7 @@ function eliminateColumn<T>(m: usize, stride: usize, n: usize, j: usize): void {
   }
 }
 
-/** Swaps `first` and `second`, which have an entry for each row, along. Returns the permutation's sign, or 0 at a zero pivot. */
+/** The vectors `first` and `second` are permuted with the rows. Returns the permutation's sign, or 0 at a zero pivot. */
 export function factorSmallLu<T>(m: usize, stride: usize, n: usize, first: usize, second: usize): i32 {
   const size = sizeof<T>();
   const bytes = paddedBytes<T>(n);
@@ -56,18 +56,8 @@ export function factorSmallLu<T>(m: usize, stride: usize, n: usize, first: usize
     const corner = m + start * (stride + size);
     const right = corner + 4 * size;
     const rest = bytes - (start + 4) * size;
-    eliminateInFour<T>(right, stride, rest, corner, stride, size);
-    subtractRankFour<T>(
-      right + 4 * stride,
-      stride,
-      n - start - 4,
-      rest,
-      corner + 4 * stride,
-      stride,
-      size,
-      right,
-      stride,
-    );
+    eliminateInFour<T>(right, stride, rest, corner);
+    subtractRankFour<T>(right + 4 * stride, n - start - 4, rest, corner + 4 * stride, stride, right, stride);
   }
   return sign;
 }
@@ -105,11 +95,8 @@ export function divideRows<T>(
       if (!isUnit) x1 /= load<T>(t1);
       let x2 = load<T>(at + 2 * step) - x0 * load<T>(t0 + 2 * step) - x1 * load<T>(t1 + step);
       if (!isUnit) x2 /= load<T>(t2);
-      let x3 =
-        load<T>(at + 3 * step) -
-        x0 * load<T>(t0 + 3 * step) -
-        x1 * load<T>(t1 + 2 * step) -
-        x2 * load<T>(t2 + step);
+      let x3 = load<T>(at + 3 * step) - x0 * load<T>(t0 + 3 * step);
+      x3 = x3 - x1 * load<T>(t1 + 2 * step) - x2 * load<T>(t2 + step);
       if (!isUnit) x3 /= load<T>(t2 + down + step);
       store<T>(at, x0);
       store<T>(at + step, x1);
@@ -117,17 +104,8 @@ export function divideRows<T>(
       store<T>(at + 3 * step, x3);
     }
     const rest = isUpper ? tile + 4 * size : 0;
-    subtractRankFour<T>(
-      x + rest,
-      stride,
-      rows,
-      bytes - done - 4 * size,
-      x + tile,
-      stride,
-      size,
-      m + (tile / size) * stride + rest,
-      stride,
-    );
+    const ofT = m + (tile / size) * stride + rest;
+    subtractRankFour<T>(x + rest, rows, bytes - done - 4 * size, x + tile, stride, ofT, stride);
   }
 }
 
@@ -144,7 +122,7 @@ export function weightedNorm<T>(x: usize, weights: usize, bytes: usize): f64 {
   return sumLanes<T>(sums);
 }
 
-/** The 1-norm of diag(left)·(L·U)⁻¹·diag(right), as algorithms/norm-estimate.ts estimates it. `x` has room for two rows. */
+/** The 1-norm of diag(left)·(L·U)⁻¹·diag(right), as algorithms/condition/norm-estimate.ts estimates it. `x` has room for two rows. */
 export function estimateInverseNorm<T>(
   m: usize,
   transposed: usize,

@@ -1,11 +1,10 @@
-// QR and the SVD of a small matrix, each in one call. See small-systems.ts. Columns are held as rows.
+// The fast paths of QR and the SVD. Columns are stored as rows.
 import { makeReflector, reflect } from './householder';
 import { rotateBlocks } from './jacobi';
 import { paddedBytes, swapEntries } from './simd';
-import { DOUBTFUL, REGULAR, clear, isModerate, normalizer, scaleRow, strideFor } from './small-rows';
-import { dot, swapRanges } from './vectors';
+import { DOUBTFUL, HEADER, REGULAR, isModerate, normalizer, strideFor } from './small-rows';
+import { clear, dot, scaleRow, swapRanges } from './vectors';
 
-const MATRICES: usize = 64;
 const MOST_SWEEPS = 20;
 
 /** Entry (i, j) of the target, whose rows are `stride` apart, is the one at source + i·down + j·across. */
@@ -40,9 +39,10 @@ function factorColumns<T>(
   for (let j: usize = 0; j < width; j++) store<T>(q + j * (stride + sizeof<T>()), <T>1);
   for (let j: usize = 0; j < steps; j++) {
     makeReflector<T>(columns + j * stride, v + j * stride, length, j, negligibleSquare);
-    reflect<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j, 0);
+    reflect<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j, 0, false);
   }
-  for (let j = steps; j-- > 0;) reflect<T>(q + j * stride, stride, width - j, v + j * stride, length, j, 0);
+  for (let j = steps; j-- > 0;)
+    reflect<T>(q + j * stride, stride, width - j, v + j * stride, length, j, 0, false);
 }
 
 /** The m × n matrix A as Q·R, thin and not padded. R has the bits that the general path's one panel gives. */
@@ -59,7 +59,7 @@ export function factorQrDirectly<T>(
   const stride = strideFor<T>(m),
     bytes = paddedBytes<T>(m);
   const steps = min(m, n);
-  const factors = work + MATRICES;
+  const factors = work + HEADER;
   const columns = factors + 8 * ((n + 7) & ~7);
   const v = columns + n * stride;
   const basis = v + steps * stride;
@@ -81,27 +81,10 @@ export function factorQrDirectly<T>(
   store<f64>(work, REGULAR);
 }
 
-/** Returns the sweeps that it took, or 0 if they were too many. */
-function orthogonalizeRows<T>(
-  x: usize,
-  stride: usize,
-  count: usize,
-  length: usize,
-  threshold: f64,
-  negligibleSquare: f64,
-  cosine: usize,
-): i32 {
-  for (let sweeps = 1; sweeps <= MOST_SWEEPS; sweeps++) {
-    store<T>(cosine, <T>0);
-    rotateBlocks<T>(x, stride, length, 0, count, 0, count, threshold, negligibleSquare, cosine);
-    if (<f64>load<T>(cosine) <= 2 * threshold) return sweeps;
-  }
-  return 0;
-}
-
 /**
  * The SVD of the m × n matrix A, with `left` and `right` vectors, by the method of algorithms/svd/jacobi.ts
- * without its first QR. The double after the status is the number of sweeps. It is doubtful if a singular vector has no direction.
+ * without its first QR. The double after the status is the number of sweeps. It is doubtful if a singular
+ * value is so small that its vector cannot be normalized.
  */
 export function decomposeDirectly<T>(
   work: usize,
@@ -123,7 +106,7 @@ export function decomposeDirectly<T>(
   const stride = strideFor<T>(length),
     bytes = paddedBytes<T>(length),
     shortStride = strideFor<T>(count);
-  const x = work + MATRICES;
+  const x = work + HEADER;
   const original = x + count * stride;
   const images = original + count * stride;
   const basis = images + 2 * count * shortStride;
@@ -134,8 +117,13 @@ export function decomposeDirectly<T>(
   if (!isModerate<T>(norm)) return;
   scaleRow<T>(x, count * stride, <T>normalizer(norm));
   memory.copy(original, x, count * stride);
-  const sweeps = orthogonalizeRows<T>(x, stride, count, length, threshold, negligibleSquare, work + 8);
-  if (sweeps == 0) return;
+  const cosine = work + 8;
+  let sweeps = 0;
+  do {
+    if (++sweeps > MOST_SWEEPS) return;
+    store<T>(cosine, <T>0);
+    rotateBlocks<T>(x, stride, length, 0, count, 0, count, threshold, negligibleSquare, cosine, 0);
+  } while (!(<f64>load<T>(cosine) <= 2 * threshold));
 
   for (let j: usize = 0; j < count; j++) {
     const square = dot<T>(x + j * stride, x + j * stride, bytes);

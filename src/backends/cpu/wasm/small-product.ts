@@ -1,19 +1,9 @@
-// A small product in one call. See small-systems.ts.
+// The fast path of a matrix product.
 import { VECTOR, multiplyAdd, paddedBytes, zero } from './simd';
-import {
-  DOUBTFUL,
-  REGULAR,
-  clear,
-  loadRows,
-  scaleRow,
-  storeRows,
-  strideFor,
-  subtractRankFour,
-} from './small-rows';
+import { DOUBTFUL, HEADER, REGULAR, loadRows, storeRows, strideFor, subtractRankFour } from './small-rows';
+import { clear, scaleRow } from './vectors';
 
-const MATRICES: usize = 64;
-
-/** C = A·B, none of them padded. It is doubtful if C is not finite, as it is not if A or B is not. */
+/** C = A·B, none of them padded. It is doubtful unless C is finite, which also catches a NaN or infinity in A or B. */
 export function multiplyDirectly<T>(
   work: usize,
   a: usize,
@@ -26,7 +16,7 @@ export function multiplyDirectly<T>(
   const aStride = strideFor<T>(k),
     stride = strideFor<T>(n);
   const bytes = paddedBytes<T>(n);
-  const left = work + MATRICES;
+  const left = work + HEADER;
   const right = left + (m + 3) * aStride;
   const product = right + (k + 3) * stride;
   loadRows<T>(left, aStride, a, m, k);
@@ -34,17 +24,7 @@ export function multiplyDirectly<T>(
   loadRows<T>(right, stride, b, k, n);
   clear(product, m * stride);
   for (let p: usize = 0; p < k; p += 4)
-    subtractRankFour<T>(
-      product,
-      stride,
-      m,
-      bytes,
-      left + p * sizeof<T>(),
-      aStride,
-      sizeof<T>(),
-      right + p * stride,
-      stride,
-    );
+    subtractRankFour<T>(product, m, bytes, left + p * sizeof<T>(), aStride, right + p * stride, stride);
   let zeros = zero();
   for (let at = product; at < product + m * stride; at += VECTOR)
     zeros = multiplyAdd<T>(v128.load(at), zero(), zeros);

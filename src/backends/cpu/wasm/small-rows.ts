@@ -1,9 +1,13 @@
-// What the kernels for whole small problems share. Their matrices are padded to whole tiles, and they work
-// on four rows at a time, which needs no packing and leaves one load and store to four multiplications.
-import { VECTOR, multiplyAdd, multiplySubtract, paddedBytes, zero } from './simd';
+// What the fast path's kernels share. They pad their matrices to whole tiles and work on four rows at a time,
+// which needs no packing and takes one load and one store for four multiplications.
+import { VECTOR, multiplySubtract, paddedBytes, spreadLargest, zero } from './simd';
+import { clear } from './vectors';
 
+/** The status that a kernel leaves at `work`, as a double. A doubtful problem goes to the general path. */
 export const REGULAR = 1;
 export const DOUBTFUL = 2;
+/** The bytes at `work` that are kept for the status and other scalar results. */
+export const HEADER: usize = 64;
 
 /** Bytes from row to row. A long row gets a cache line more, to keep its columns out of one another's sets. */
 // @inline
@@ -25,27 +29,11 @@ export function normalizer(x: f64): f64 {
   return reinterpret<f64>(((<u64>2046) << 52) - (reinterpret<u64>(x) & ((<u64>2047) << 52)));
 }
 
-export function clear(start: usize, bytes: usize): void {
-  for (let offset: usize = 0; offset < bytes; offset += VECTOR) v128.store(start + offset, zero());
-}
-
-// @inline
-export function largestLane<T>(v: v128): f64 {
-  let best = v128.pmax<T>(v, v128.shuffle<f64>(v, v, 1, 0));
-  if (sizeof<T>() == 4) best = v128.pmax<T>(best, v128.shuffle<f32>(best, best, 1, 0, 3, 2));
-  return <f64>v128.extract_lane<T>(best, 0);
-}
-
-/** The largest size in a row. A NaN is passed over. */
+/** The largest absolute value in a row. A NaN is ignored. */
 export function largestIn<T>(row: usize, bytes: usize): f64 {
   let best = zero();
   for (let at = row; at < row + bytes; at += VECTOR) best = v128.pmax<T>(best, v128.abs<T>(v128.load(at)));
-  return largestLane<T>(best);
-}
-
-export function scaleRow<T>(row: usize, bytes: usize, factor: T): void {
-  const factors = v128.splat<T>(factor);
-  for (let at = row; at < row + bytes; at += VECTOR) v128.store(at, v128.mul<T>(factors, v128.load(at)));
+  return <f64>v128.extract_lane<T>(spreadLargest<T>(best), 0);
 }
 
 /** Copies rows that have no padding to rows that do, and pads the last tile of rows with zeros. */
@@ -67,88 +55,71 @@ export function storeRows<T>(target: usize, source: usize, stride: usize, rows: 
   }
 }
 
-/** C ← C − A·B, where C is `count` rows of `bytes`, and B is four rows. */
+/** C ← C − A·B, where C is `count` rows of `bytes` and B is four rows. Both have the given `stride`. */
 export function subtractRankFour<T>(
   c: usize,
-  cStride: usize,
   count: usize,
   bytes: usize,
   a: usize,
-  aRowStride: usize,
-  aColStride: usize,
+  aStride: usize,
   b: usize,
-  bStride: usize,
+  stride: usize,
 ): void {
   if (bytes == 0) return;
+  const size = sizeof<T>();
   const end = b + bytes;
-  for (; count >= 2; count -= 2, c += 2 * cStride, a += 2 * aRowStride) {
+  for (; count >= 2; count -= 2, c += 2 * stride, a += 2 * aStride) {
     const p0 = v128.load_splat<T>(a),
-      p1 = v128.load_splat<T>(a + aColStride);
-    const p2 = v128.load_splat<T>(a + 2 * aColStride),
-      p3 = v128.load_splat<T>(a + 3 * aColStride);
-    const next = a + aRowStride;
+      p1 = v128.load_splat<T>(a + size);
+    const p2 = v128.load_splat<T>(a + 2 * size),
+      p3 = v128.load_splat<T>(a + 3 * size);
+    const next = a + aStride;
     const q0 = v128.load_splat<T>(next),
-      q1 = v128.load_splat<T>(next + aColStride);
-    const q2 = v128.load_splat<T>(next + 2 * aColStride),
-      q3 = v128.load_splat<T>(next + 3 * aColStride);
+      q1 = v128.load_splat<T>(next + size);
+    const q2 = v128.load_splat<T>(next + 2 * size),
+      q3 = v128.load_splat<T>(next + 3 * size);
     let from = b,
       to = c;
     do {
       let row = v128.load(from);
       let x = multiplySubtract<T>(p0, row, v128.load(to));
-      let y = multiplySubtract<T>(q0, row, v128.load(to + cStride));
-      row = v128.load(from + bStride);
+      let y = multiplySubtract<T>(q0, row, v128.load(to + stride));
+      row = v128.load(from + stride);
       x = multiplySubtract<T>(p1, row, x);
       y = multiplySubtract<T>(q1, row, y);
-      row = v128.load(from + 2 * bStride);
+      row = v128.load(from + 2 * stride);
       x = multiplySubtract<T>(p2, row, x);
       y = multiplySubtract<T>(q2, row, y);
-      row = v128.load(from + 3 * bStride);
+      row = v128.load(from + 3 * stride);
       v128.store(to, multiplySubtract<T>(p3, row, x));
-      v128.store(to + cStride, multiplySubtract<T>(q3, row, y));
+      v128.store(to + stride, multiplySubtract<T>(q3, row, y));
       from += VECTOR;
       to += VECTOR;
     } while (from != end);
   }
   if (count == 0) return;
   const w0 = v128.load_splat<T>(a),
-    w1 = v128.load_splat<T>(a + aColStride);
-  const w2 = v128.load_splat<T>(a + 2 * aColStride),
-    w3 = v128.load_splat<T>(a + 3 * aColStride);
+    w1 = v128.load_splat<T>(a + size);
+  const w2 = v128.load_splat<T>(a + 2 * size),
+    w3 = v128.load_splat<T>(a + 3 * size);
   for (; b != end; b += VECTOR, c += VECTOR) {
-    const x = multiplySubtract<T>(
-      w1,
-      v128.load(b + bStride),
-      multiplySubtract<T>(w0, v128.load(b), v128.load(c)),
-    );
-    v128.store(
-      c,
-      multiplySubtract<T>(
-        w3,
-        v128.load(b + 3 * bStride),
-        multiplySubtract<T>(w2, v128.load(b + 2 * bStride), x),
-      ),
-    );
+    let x = multiplySubtract<T>(w0, v128.load(b), v128.load(c));
+    x = multiplySubtract<T>(w1, v128.load(b + stride), x);
+    x = multiplySubtract<T>(w2, v128.load(b + 2 * stride), x);
+    v128.store(c, multiplySubtract<T>(w3, v128.load(b + 3 * stride), x));
   }
 }
 
-/** Four rows of B ← L⁻¹·B, where entry (i, k) of the unit lower triangle L is at l + i·lRowStride + k·lColStride. */
+/** Four rows of B ← L⁻¹·B, where L is the unit lower triangle of the tile at `l`. */
 // @inline
-export function eliminateInFour<T>(
-  b: usize,
-  stride: usize,
-  bytes: usize,
-  l: usize,
-  lRowStride: usize,
-  lColStride: usize,
-): void {
-  const l10 = v128.load_splat<T>(l + lRowStride);
-  const l20 = v128.load_splat<T>(l + 2 * lRowStride),
-    l21 = v128.load_splat<T>(l + 2 * lRowStride + lColStride);
-  const last = l + 3 * lRowStride;
+export function eliminateInFour<T>(b: usize, stride: usize, bytes: usize, l: usize): void {
+  const l10 = v128.load_splat<T>(l + stride);
+  const l20 = v128.load_splat<T>(l + 2 * stride),
+    l21 = v128.load_splat<T>(l + 2 * stride + sizeof<T>());
+  const last = l + 3 * stride;
   const l30 = v128.load_splat<T>(last),
-    l31 = v128.load_splat<T>(last + lColStride),
-    l32 = v128.load_splat<T>(last + 2 * lColStride);
+    l31 = v128.load_splat<T>(last + sizeof<T>()),
+    l32 = v128.load_splat<T>(last + 2 * sizeof<T>());
   for (let at = b; at < b + bytes; at += VECTOR) {
     const x0 = v128.load(at);
     const x1 = multiplySubtract<T>(l10, x0, v128.load(at + stride));
@@ -158,17 +129,4 @@ export function eliminateInFour<T>(
     v128.store(at + 2 * stride, x2);
     v128.store(at + 3 * stride, multiplySubtract<T>(l32, x2, x3));
   }
-}
-
-/** sums ← sums + weight·|row| */
-export function addSizes<T>(sums: usize, weight: T, row: usize, bytes: usize): void {
-  const w = v128.splat<T>(weight);
-  for (let at: usize = 0; at < bytes; at += VECTOR)
-    v128.store(sums + at, multiplyAdd<T>(w, v128.abs<T>(v128.load(row + at)), v128.load(sums + at)));
-}
-
-/** x ← x∘y */
-export function multiplyEntries<T>(x: usize, y: usize, bytes: usize): void {
-  for (let at: usize = 0; at < bytes; at += VECTOR)
-    v128.store(x + at, v128.mul<T>(v128.load(x + at), v128.load(y + at)));
 }

@@ -4,21 +4,19 @@ import { VECTOR, multiplySubtract } from './simd';
 export const STRIP: usize = 128;
 
 /**
- * target[0..bytes) ← (target − Σₖ weightₖ·rowₖ) / divisor over `count` rows. Eight vectors at a time
- * hide the latency of the sums.
+ * target[0..bytes) ← (target − Σₖ weightₖ·rowₖ) / divisor over `count` rows, with the weights `step` apart.
+ * Eight vectors at a time hide the latency of the sums.
  */
 export function eliminate<T>(
   target: usize,
   bytes: usize,
   rows: usize,
-  rowStride: usize,
+  stride: usize,
   weights: usize,
-  weightStride: usize,
+  step: usize,
   count: usize,
   divisor: T,
 ): void {
-  const divisors = v128.splat<T>(divisor);
-  const divides = divisor != <T>1;
   let offset: usize = 0;
   for (; offset + STRIP <= bytes; offset += STRIP) {
     const at = target + offset;
@@ -30,12 +28,8 @@ export function eliminate<T>(
       x5 = v128.load(at, 80),
       x6 = v128.load(at, 96),
       x7 = v128.load(at, 112);
-    for (
-      let k = count, row = rows + offset, weight = weights;
-      k > 0;
-      k--, row += rowStride, weight += weightStride
-    ) {
-      const w = v128.load_splat<T>(weight);
+    for (let k = count, row = rows + offset, from = weights; k > 0; k--, row += stride, from += step) {
+      const w = v128.load_splat<T>(from);
       x0 = multiplySubtract<T>(w, v128.load(row), x0);
       x1 = multiplySubtract<T>(w, v128.load(row, 16), x1);
       x2 = multiplySubtract<T>(w, v128.load(row, 32), x2);
@@ -57,12 +51,8 @@ export function eliminate<T>(
   for (; offset + 2 * VECTOR <= bytes; offset += 2 * VECTOR) {
     let x0 = v128.load(target + offset),
       x1 = v128.load(target + offset, 16);
-    for (
-      let k = count, row = rows + offset, weight = weights;
-      k > 0;
-      k--, row += rowStride, weight += weightStride
-    ) {
-      const w = v128.load_splat<T>(weight);
+    for (let k = count, row = rows + offset, from = weights; k > 0; k--, row += stride, from += step) {
+      const w = v128.load_splat<T>(from);
       x0 = multiplySubtract<T>(w, v128.load(row), x0);
       x1 = multiplySubtract<T>(w, v128.load(row, 16), x1);
     }
@@ -71,16 +61,12 @@ export function eliminate<T>(
   }
   if (offset < bytes) {
     let x = v128.load(target + offset);
-    for (
-      let k = count, row = rows + offset, weight = weights;
-      k > 0;
-      k--, row += rowStride, weight += weightStride
-    ) {
-      x = multiplySubtract<T>(v128.load_splat<T>(weight), v128.load(row), x);
-    }
+    for (let k = count, row = rows + offset, from = weights; k > 0; k--, row += stride, from += step)
+      x = multiplySubtract<T>(v128.load_splat<T>(from), v128.load(row), x);
     v128.store(target + offset, x);
   }
-  if (!divides) return;
+  if (divisor == <T>1) return;
+  const divisors = v128.splat<T>(divisor);
   for (let at = target; at < target + bytes; at += VECTOR)
     v128.store(at, v128.div<T>(v128.load(at), divisors));
 }

@@ -1,5 +1,5 @@
 // Moving 4 × 4 tiles.
-import { VECTOR, paddedBytes, scratch } from './simd';
+import { VECTOR, loadIndex, paddedBytes, scratch } from './simd';
 
 // @inline
 export function copyTile<T>(target: usize, targetStride: usize, source: usize, sourceStride: usize): void {
@@ -22,50 +22,27 @@ function storeInterleaved(first: usize, second: usize, x: v128, y: v128): void {
 }
 
 // @inline
-export function transposeTile<T>(
-  target: usize,
-  targetStride: usize,
-  source: usize,
-  sourceStride: usize,
-): void {
-  transposeRows<T>(
-    target,
-    targetStride,
-    source,
-    source + sourceStride,
-    source + 2 * sourceStride,
-    source + 3 * sourceStride,
-  );
+export function transposeTile<T>(to: usize, toStride: usize, from: usize, fromStride: usize): void {
+  transposeRows<T>(to, toStride, from, from + fromStride, from + 2 * fromStride, from + 3 * fromStride);
 }
 
+/** Transposes the tile whose rows start at s0, s1, s2 and s3. */
 // @inline
-function transposeRows<T>(
-  target: usize,
-  targetStride: usize,
-  source: usize,
-  s1: usize,
-  s2: usize,
-  s3: usize,
-): void {
-  const t1 = target + targetStride;
-  const t2 = t1 + targetStride;
-  const t3 = t2 + targetStride;
-  const r0 = v128.load(source);
+function transposeRows<T>(t0: usize, stride: usize, s0: usize, s1: usize, s2: usize, s3: usize): void {
+  const t1 = t0 + stride;
+  const t2 = t1 + stride;
+  const t3 = t2 + stride;
+  const r0 = v128.load(s0);
   const r1 = v128.load(s1);
   const r2 = v128.load(s2);
   const r3 = v128.load(s3);
   if (sizeof<T>() == 8) {
-    storeInterleaved(target, t1, r0, r1);
-    storeInterleaved(target + VECTOR, t1 + VECTOR, r2, r3);
-    storeInterleaved(t2, t3, v128.load(source, 16), v128.load(s1, 16));
+    storeInterleaved(t0, t1, r0, r1);
+    storeInterleaved(t0 + VECTOR, t1 + VECTOR, r2, r3);
+    storeInterleaved(t2, t3, v128.load(s0, 16), v128.load(s1, 16));
     storeInterleaved(t2 + VECTOR, t3 + VECTOR, v128.load(s2, 16), v128.load(s3, 16));
   } else {
-    storeInterleaved(
-      target,
-      t1,
-      v128.shuffle<f32>(r0, r1, 0, 4, 1, 5),
-      v128.shuffle<f32>(r2, r3, 0, 4, 1, 5),
-    );
+    storeInterleaved(t0, t1, v128.shuffle<f32>(r0, r1, 0, 4, 1, 5), v128.shuffle<f32>(r2, r3, 0, 4, 1, 5));
     storeInterleaved(t2, t3, v128.shuffle<f32>(r0, r1, 2, 6, 3, 7), v128.shuffle<f32>(r2, r3, 2, 6, 3, 7));
   }
 }
@@ -106,23 +83,19 @@ export function gatherTransposed<T>(
   const size = sizeof<T>();
   for (let band: usize = 0; band < cols; band += 16) {
     const width = min<usize>(16, cols - band);
-    for (let j: usize = 0; j < 16; j++)
-      store<usize>(
-        scratch + 4 * j,
-        source + (j < width ? <usize>(<i32>load<T>(order + (band + j) * size)) * sourceStride : 0),
-      );
+    for (let j: usize = 0; j < 16; j++) {
+      const row = j < width ? loadIndex<T>(order + (band + j) * size) : 0;
+      store<usize>(scratch + 4 * j, source + row * sourceStride);
+    }
     for (let i: usize = 0; i < rows; i += 4) {
       for (let j: usize = 0; j < width; j += 4) {
         const starts = scratch + 4 * j,
           at = i * size;
-        transposeRows<T>(
-          target + i * targetStride + (band + j) * size,
-          targetStride,
-          load<usize>(starts) + at,
-          load<usize>(starts, 4) + at,
-          load<usize>(starts, 8) + at,
-          load<usize>(starts, 12) + at,
-        );
+        const s0 = load<usize>(starts) + at,
+          s1 = load<usize>(starts, 4) + at,
+          s2 = load<usize>(starts, 8) + at,
+          s3 = load<usize>(starts, 12) + at;
+        transposeRows<T>(target + i * targetStride + (band + j) * size, targetStride, s0, s1, s2, s3);
       }
     }
   }

@@ -47,3 +47,25 @@ export function swapRanges(p: usize, q: usize, bytes: usize): void {
     v128.store(q + at, saved);
   }
 }
+
+export function clear(start: usize, bytes: usize): void {
+  for (let offset: usize = 0; offset < bytes; offset += VECTOR) v128.store(start + offset, zero());
+}
+
+export function scaleRow<T>(row: usize, bytes: usize, factor: T): void {
+  const factors = v128.splat<T>(factor);
+  for (let at = row; at < row + bytes; at += VECTOR) v128.store(at, v128.mul<T>(factors, v128.load(at)));
+}
+
+/** sums ← sums + weight·|row| */
+export function addSizes<T>(sums: usize, weight: T, row: usize, bytes: usize): void {
+  const w = v128.splat<T>(weight);
+  for (let at: usize = 0; at < bytes; at += VECTOR)
+    v128.store(sums + at, multiplyAdd<T>(w, v128.abs<T>(v128.load(row + at)), v128.load(sums + at)));
+}
+
+/** x ← x∘y */
+export function multiplyEntries<T>(x: usize, y: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += VECTOR)
+    v128.store(x + at, v128.mul<T>(v128.load(x + at), v128.load(y + at)));
+}
