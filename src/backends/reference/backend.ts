@@ -1,4 +1,4 @@
-/** Plain TypeScript: the oracle for the other back ends, and the fallback where WebAssembly is barred. */
+/** TypeScript only: the oracle for the other back ends, and the fallback where WebAssembly is barred. */
 import { type FloatArray, type RealDType, zeros } from '../../matrix/dtype.js';
 import type { BidiagonalKernels } from '../bidiagonal.js';
 import { blockPairWaves } from '../block-pairs.js';
@@ -17,7 +17,6 @@ import { rowsPerStep } from '../rows.js';
 import { type View, block, costOf, forEachPiece, planesOf, roundUp } from '../view.js';
 import { referenceBidiagonalKernels } from './bidiagonal.js';
 import { Planes, Strided } from './strided.js';
-import * as factorLoops from './factor-loops.js';
 import * as loops from './loops.js';
 
 const GEMM_TILE = 64;
@@ -61,7 +60,7 @@ function planes(view: View): Planes {
   return new Planes(re, im, view.transposed ? -1 : 1);
 }
 
-export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
+class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
   readonly capabilities = CAPABILITIES.reference;
 
   get bidiagonal(): BidiagonalKernels {
@@ -88,17 +87,13 @@ export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels
   }
 
   scale(A: View, rowFactors: View, colFactors: View): void {
-    this.fill(
-      A,
-      [A, rowFactors, colFactors],
-      (i, j, a, rows, cols) => a.get(i, j) * (rows.get(0, i) * cols.get(0, j)),
-    );
+    this.fill(A, [A, rowFactors, colFactors], (i, j, a, r, c) => a.get(i, j) * (r.get(0, i) * c.get(0, j)));
   }
 
   private fill(
     target: View,
     sources: View[],
-    entry: (i: number, j: number, ...sources: Strided[]) => number,
+    entry: (i: number, j: number, ...m: Strided[]) => number,
   ): void {
     forEachPiece(target.rows, rowsPerStep(4 * target.cols), (start, count) =>
       this.defer(() => {
@@ -118,12 +113,8 @@ export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels
           const mode = update === 'set' && k > 0 ? 'add' : update;
           for (let j = 0; j < C.cols; j += GEMM_TILE) {
             const cols = Math.min(GEMM_TILE, C.cols - j);
-            const [c, a, b] = [
-              block(C, i, j, rows, cols),
-              block(A, i, k, rows, depth),
-              block(B, k, j, depth, cols),
-            ];
-            loops.gemm(strided(c), mode, strided(a), strided(b));
+            const [a, b] = [strided(block(A, i, k, rows, depth)), strided(block(B, k, j, depth, cols))];
+            loops.gemm(strided(block(C, i, j, rows, cols)), mode, a, b);
             this.pacer.advance(2 * rows * cols * depth);
             if (this.pacer.isDue()) await this.pacer.pause();
           }
@@ -135,7 +126,7 @@ export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels
   solveTriangularLeaf(T: View, triangle: Triangle, B: View): void {
     forEachPiece(B.cols, rowsPerStep(T.rows * 8), (j, cols) =>
       this.run(T.rows ** 2 * cols, [T, block(B, 0, j, B.rows, cols)], (t, b) =>
-        factorLoops.substitute(t, triangle, b),
+        loops.substitute(t, triangle, b),
       ),
     );
   }
@@ -152,22 +143,20 @@ export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels
     const end = start + width;
     for (let j = start; j < Math.min(end, A.rows); j++) {
       this.run(2 * (A.rows - j) * (end - j), [A, pivoting.weights, pivoting.swaps], (a, weights, swaps) => {
-        factorLoops.pivot(a, j, (i) => factorLoops.pivotSize(a, i, j), weights.re, swaps.re);
-        factorLoops.eliminate(a, j, end);
+        loops.pivot(a, j, (i) => loops.pivotSize(a, i, j), weights.re, swaps.re);
+        loops.eliminate(a, j, end);
       });
     }
   }
 
   factorCholeskyLeaf(A: View): void {
-    this.run(A.rows ** 3 / 3, [A], factorLoops.factorCholesky);
+    this.run(A.rows ** 3 / 3, [A], loops.factorCholesky);
   }
 
   private reflectColumn(A: View, V: View, j: number): void {
-    this.run(0, [A, V], (a, v) => factorLoops.makeReflector(a, v, j, NEGLIGIBLE_SQUARE[this.dtype]));
+    this.run(0, [A, V], (a, v) => loops.makeReflector(a, v, j, NEGLIGIBLE_SQUARE[this.dtype]));
     forEachPiece(A.cols - j - 1, rowsPerStep(A.rows), (start, count) =>
-      this.run(4 * (A.rows - j) * count, [A, V], (a, v) =>
-        factorLoops.reflect(a, v, j, j + 1 + start, count),
-      ),
+      this.run(4 * (A.rows - j) * count, [A, V], (a, v) => loops.reflect(a, v, j, j + 1 + start, count)),
     );
   }
 
@@ -180,11 +169,11 @@ export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels
     for (let j = 0; j < V.cols; j++) {
       forEachPiece(A.cols - j, rowsPerStep(A.rows), (start, count) =>
         this.run(0, [A], (a) => {
-          for (let k = j + start; k < j + start + count; k++) norms[k] = factorLoops.normBelow(a, k, j);
+          for (let k = j + start; k < j + start + count; k++) norms[k] = loops.normBelow(a, k, j);
         }),
       );
       this.run(0, [A, pivoting.weights, pivoting.swaps], (a, weights, swaps) =>
-        factorLoops.pivot(a.adjoint, j, (k) => norms[k], weights.re, swaps.re),
+        loops.pivot(a.adjoint, j, (k) => norms[k], weights.re, swaps.re),
       );
       this.reflectColumn(A, V, j);
     }
@@ -197,7 +186,7 @@ export class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels
       this.run((P === Q ? 4 : 8) * size ** 2 * X.cols, [X, largestCosine], (x, { re: largest }) => {
         for (let p = P * size; p < (P + 1) * size; p++) {
           for (let q = Math.max(p + 1, Q * size); q < Math.min(x.rows, (Q + 1) * size); q++) {
-            const cosine = factorLoops.rotate(x, p, q, threshold, NEGLIGIBLE_SQUARE[this.dtype]);
+            const cosine = loops.rotate(x, p, q, threshold, NEGLIGIBLE_SQUARE[this.dtype]);
             largest.set(0, 0, Math.max(largest.get(0, 0), cosine));
           }
         }

@@ -4,7 +4,7 @@ import type { HostKernels, HostStore } from '../host-kernels.js';
 import { NEGLIGIBLE_SQUARE } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
 import { type View, block, forEachPiece, transpose } from '../view.js';
-import { makeReflector } from './factor-loops.js';
+import { makeReflector } from './loops.js';
 import type { Planes } from './strided.js';
 
 interface ReferenceTasks extends HostKernels<HostStore> {

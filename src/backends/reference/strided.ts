@@ -59,12 +59,12 @@ export class Strided {
   }
 }
 
-/** A matrix of complex numbers, whose imaginary parts are zero if it has no plane for them. Its loops are then Strided's. */
+/** A complex matrix as two real ones. Without `im` it is real, and uses the faster loops of `Strided`. */
 export class Planes {
   readonly rows: number;
   readonly cols: number;
 
-  /** A `sign` of −1 shows the conjugate. */
+  /** A `sign` of −1 makes it a view of the conjugate. */
   constructor(
     readonly re: Strided,
     private readonly im: Strided | undefined,
