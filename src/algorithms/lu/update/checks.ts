@@ -1,4 +1,4 @@
-/** The O(n²) tests that updated factors must pass, or else give way to new ones. */
+/** The O(n²) tests that updated factors must pass, or else the matrix is factored again. */
 import type { Kernels, Pacer } from '../../../backends/kernels.js';
 import { moduli } from '../../../matrix/complex.js';
 import { euclideanNorm, maxAbs, sumAbs } from '../../../matrix/dense.js';
@@ -14,8 +14,8 @@ import { vectorSolver } from '../../systems/solve.js';
 import { type System, estimateCondition } from '../../systems/system.js';
 import type { LuFactors } from '../factors.js';
 import { inverseOf } from '../pivoting.js';
-import { type Ledger, inOriginalUnits, scaledColumn } from './ledger.js';
-import { PackedProducts } from './packed-products.js';
+import { type Ledger, difference, inOriginalUnits, scaledColumn } from './ledger.js';
+import { adjointTimes, columnOfLu } from './packed-products.js';
 
 /** A third of LAPACK's limit on ‖P·A − L·U‖₁ / (n·‖A‖₁·u), because ours is an estimate from below. */
 const ERROR_LIMIT = 10;
@@ -25,10 +25,8 @@ const BAD_LUCK = 256;
 /** A step of refinement must leave no more than this of the error. */
 const SLOWEST_CONTRACTION = 1 / 8;
 
-const difference = (x: Float64Array, y: Float64Array): Float64Array => x.map((value, e) => value - y[e]);
-
 /**
- * Whether P·A − L·U is small, both in A's units and in Ã's. As in Hager's estimator, a product from the
+ * Whether P·A − L·U is small, both for A and for the scaled matrix Ã. As in Hager's estimator, a product from the
  * left points to the worst column, and that column is then measured.
  */
 export async function reproducesMatrix(
@@ -38,27 +36,26 @@ export async function reproducesMatrix(
   order: Int32Array,
 ): Promise<boolean> {
   const { matrix, probes } = ledger;
-  const products = new PackedProducts(pacer, packed, matrix);
   const signals: Float64Array[] = [];
-  for (const { vector, image } of probes)
-    signals.push(moduli(difference(await products.adjointTimes(reordered(vector, order)), image), matrix));
+  for (const { vector, image } of probes) {
+    const product = await adjointTimes(pacer, packed, matrix, reordered(vector, order));
+    signals.push(moduli(difference(product, image), matrix));
+  }
   if (!signals.every((signal) => maxAbs(signal) < Infinity)) return false;
 
-  // What turns a column of Ã that is `inOriginalUnits` into one of A / ‖A‖₁.
+  // shares[j] turns column j of Ã, after `inOriginalUnits`, into that of A / ‖A‖₁.
   const { value, exponent } = matrix.originalNorm;
   const shift = -extremes(matrix.scaling.rows)[0] - exponent - exponentOf(value);
-  const shares = Float64Array.from(
-    matrix.scaling.cols,
-    (e) => ldexp(1, shift - e) / ldexp(value, -exponentOf(value)),
-  );
-  const suspects = [signals[0], signals[signals.length - 1].map((signal, j) => signal * shares[j])].map(
-    indexOfLargest,
-  );
+  const mantissa = ldexp(value, -exponentOf(value));
+  const shares = Float64Array.from(matrix.scaling.cols, (e) => ldexp(1, shift - e) / mantissa);
+  const unscaledSignal = signals[signals.length - 1].map((signal, j) => signal * shares[j]);
+  const suspects = [indexOfLargest(signals[0]), indexOfLargest(unscaledSignal)];
 
   const limit = ERROR_LIMIT * matrix.rows * roundoffOf(matrix);
   const places = inverseOf(order);
   for (const j of new Set(suspects)) {
-    const error = difference(reordered(await products.column(j), places), scaledColumn(matrix, j));
+    const column = await columnOfLu(pacer, packed, matrix, j);
+    const error = difference(reordered(column, places), scaledColumn(matrix, j));
     const [scaled, unscaled] = [error, inOriginalUnits(matrix, error)].map((e) => sumAbs(moduli(e, matrix)));
     if (!(scaled <= limit * matrix.columnNorms[j] && unscaled * shares[j] <= limit)) return false;
   }
@@ -69,11 +66,8 @@ export async function reproducesMatrix(
 function fitsItsType({ scaling, dtype }: Equilibrated, { growth, largestMultiplier }: LuFactors): boolean {
   const [[least, most], [leastOfColumns]] = [extremes(scaling.rows), extremes(scaling.cols)];
   const largestInU = growth / Math.max(1, largestMultiplier);
-  const largest = Math.max(
-    ldexp(largestMultiplier, most - least),
-    ldexp(largestInU, -least - leastOfColumns),
-  );
-  return largest < 2 ** FLOAT[dtype].maxExponent;
+  const [inL, inU] = [ldexp(largestMultiplier, most - least), ldexp(largestInU, -least - leastOfColumns)];
+  return Math.max(inL, inU) < 2 ** FLOAT[dtype].maxExponent;
 }
 
 /**
@@ -90,10 +84,8 @@ export async function regularSystem(
   const solve = vectorSolver(k, factors);
   const length = matrix.rows * partsOf(k);
   const random = probeVector(PROBES * length);
-  const solutions = await solve(
-    Array.from({ length: PROBES }, (_, index) => random.subarray(index * length, (index + 1) * length)),
-    false,
-  );
+  const probes = Array.from({ length: PROBES }, (_, p) => random.subarray(p * length, (p + 1) * length));
+  const solutions = await solve(probes, false);
   const sizes = solutions.map(sumAbs);
   const mostError = ERROR_LIMIT * matrix.rows * roundoffOf(k);
   const leastRcond = 1 / (BAD_LUCK * maxAbs(sizes) * maxAbs(matrix.columnNorms));
@@ -106,7 +98,7 @@ export async function regularSystem(
   const z = longest.map((value) => value / norm);
   const [back] = await solve([await matrix.multiply(k, z)], false);
   if (!(euclideanNorm(difference(z, back)) <= SLOWEST_CONTRACTION)) return undefined;
-  // With no null vector, only an rcond below the band of doubt makes a matrix singular.
+  // With no null vector, only an rcond below `doubtfulBand` makes a matrix singular.
   if (!estimates || leastRcond >= doubtfulBand(k.dtype, matrix.rows).singularBelow)
     return { matrix, factors };
   const condition = await estimateCondition(k, matrix, factors);

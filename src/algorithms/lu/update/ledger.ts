@@ -1,4 +1,4 @@
-/** Sums over a scaled matrix that follow the replacement of a column in O(n), under a fixed scaling of the rows. */
+/** The ledger: norms and random probes of the scaled matrix Ã, kept current in O(n) as columns are replaced. The row scaling is fixed. */
 import type { Pacer } from '../../../backends/kernels.js';
 import { moduli, putComplex } from '../../../matrix/complex.js';
 import { columnOf, sumAbs } from '../../../matrix/dense.js';
@@ -8,7 +8,7 @@ import { type Equilibrated, hasUnevenRows, scaledBy, wideNorm } from '../../scal
 import { columnSums, complexDot, mapRows, multiply, probeVector, rowsOf } from '../../blas/matrix-vector.js';
 import { columnExponents, extremes } from '../../scaling/scaling.js';
 
-export interface Probe {
+interface Probe {
   readonly vector: Float64Array;
   /** Ãᴴ·vector */
   readonly image: Float64Array;
@@ -28,6 +28,8 @@ export interface Ledger {
 /** A row keeps the rounding errors that it got when it was large, so it may shrink only this far. */
 const MOST_SHRINKAGE = 64;
 
+export const difference = (x: Float64Array, y: Float64Array): Float64Array => x.map((v, e) => v - y[e]);
+
 /** Column j of Ã. */
 export function scaledColumn(
   { original, scaling }: Pick<Equilibrated, 'original' | 'scaling'>,
@@ -37,7 +39,7 @@ export function scaledColumn(
   return columnOf(original, j).map((value, e) => ldexp(value, scaling.rows[e >> shift] + scaling.cols[j]));
 }
 
-/** A vector in the scaled rows, in the rows' own units, over the largest of those: 2^−(least exponent). */
+/** Undoes the row scaling of a vector, up to a common power of two that lets no entry grow. */
 export function inOriginalUnits(matrix: Equilibrated, vector: Float64Array): Float64Array {
   const [{ rows }, shift] = [matrix.scaling, partsOf(matrix) - 1];
   const [least] = extremes(rows);
@@ -63,19 +65,15 @@ export async function amendLedger(
 ): Promise<Ledger> {
   const { original, scaling: before } = ledger.matrix;
   const normOf = (vector: Float64Array): number => sumAbs(moduli(vector, original));
-  const unscaled: Dense = {
-    rows: original.rows,
-    cols: 1,
-    dtype: doubleOf(original),
-    data: columnOf(original, j),
-  };
+  const data = columnOf(original, j);
+  const unscaled: Dense = { rows: original.rows, cols: 1, dtype: doubleOf(original), data };
   const scaling = { rows: before.rows, cols: before.cols.slice() };
   scaling.cols[j] = -(await columnExponents(pacer, unscaled, scaling.rows)).top[0];
   scaling.cols[j] -= exponentOf(normOf(scaledColumn({ original, scaling }, j)) || 1);
   const column = scaledColumn({ original, scaling }, j);
 
   const [columnNorms, originalSums] = [ledger.matrix.columnNorms.slice(), ledger.originalSums.slice()];
-  [columnNorms[j], originalSums[j]] = [normOf(column), normOf(unscaled.data as Float64Array)];
+  [columnNorms[j], originalSums[j]] = [normOf(column), normOf(data)];
   const originalNorm = await wideNorm(pacer, original, originalSums);
   const [lost, gained] = [moduli(old, original), moduli(column, original)];
   const rowNorms = ledger.rowNorms.map((norm, i) => norm - Math.abs(lost[i]) + Math.abs(gained[i]));

@@ -1,4 +1,4 @@
-/** Products of a vector with one triangle of packed factors on the host. */
+/** Products with square packed factors, held on the host in doubles, as they will be once rounded to `stored`. */
 import type { Pacer } from '../../../backends/kernels.js';
 import { forEachRow } from '../../../backends/rows.js';
 import { type Dense, type Typed, isSingle, partsOf } from '../../../matrix/dtype.js';
@@ -9,61 +9,47 @@ function roundedToSingle(values: Float64Array, room: Float64Array): Float64Array
   return room.subarray(0, values.length);
 }
 
-/** Square factors of double precision, as they will be once they are rounded to `stored`'s type. */
-export class PackedProducts {
-  private readonly parts: number;
-  private readonly room: Float64Array;
+/** The function that reads part of row i. Each call may overwrite what the one before returned. */
+function rowReader(packed: Dense, stored: Typed): (i: number, from: number, to: number) => Float64Array {
+  const [{ cols, data }, parts] = [packed, partsOf(packed)];
+  const room = new Float64Array(cols * parts);
+  return (i, from, to) => {
+    const values = data.subarray((i * cols + from) * parts, (i * cols + to) * parts) as Float64Array;
+    return isSingle(stored) ? roundedToSingle(values, room) : values;
+  };
+}
 
-  constructor(
-    private readonly pacer: Pacer,
-    private readonly packed: Dense,
-    private readonly stored: Typed,
-  ) {
-    this.parts = partsOf(packed);
-    this.room = new Float64Array(packed.cols * this.parts);
-  }
+/** Column j of L·U. */
+export async function columnOfLu(pacer: Pacer, LU: Dense, stored: Typed, j: number): Promise<Float64Array> {
+  const [entries, parts] = [rowReader(LU, stored), partsOf(LU)];
+  const ofU = new Float64Array(LU.rows * parts);
+  for (let i = 0; i <= j; i++) ofU.set(entries(i, j, j + 1), i * parts);
+  const [forms, product] = [partForms(ofU, LU), ofU.slice()];
+  await forEachRow(pacer, LU, (i) => {
+    const multipliers = entries(i, 0, Math.min(i, j + 1));
+    for (let part = 0; part < parts; part++) product[i * parts + part] += dot(multipliers, forms[part]);
+  });
+  return product;
+}
 
-  /** Column j of L·U. */
-  async column(j: number): Promise<Float64Array> {
-    const { packed, parts } = this;
-    const ofU = new Float64Array(packed.rows * parts);
-    for (let i = 0; i <= j; i++) ofU.set(this.entries(i, j, j + 1), i * parts);
-    const [forms, product] = [partForms(ofU, packed), ofU.slice()];
-    await forEachRow(this.pacer, packed, (i) => {
-      const multipliers = this.entries(i, 0, Math.min(i, j + 1));
-      for (let part = 0; part < parts; part++) product[i * parts + part] += dot(multipliers, forms[part]);
-    });
-    return product;
-  }
-
-  /** (L·U)ᴴ·y */
-  async adjointTimes(y: Float64Array): Promise<Float64Array> {
-    const below = await this.adjointOfTriangle('below', y);
-    return this.adjointOfTriangle(
-      'upper',
-      below.map((value, e) => value + y[e]),
-    );
-  }
-
-  private async adjointOfTriangle(triangle: 'below' | 'upper', y: Float64Array): Promise<Float64Array> {
-    const { packed, parts } = this;
-    const sums = Array.from({ length: parts }, () => new Float64Array(y.length));
-    await forEachRow(this.pacer, packed, (i) => {
+/** (L·U)ᴴ·y */
+export async function adjointTimes(
+  pacer: Pacer,
+  LU: Dense,
+  stored: Typed,
+  y: Float64Array,
+): Promise<Float64Array> {
+  const [entries, parts] = [rowReader(LU, stored), partsOf(LU)];
+  const withTriangle = async (triangle: 'below' | 'upper', x: Float64Array): Promise<Float64Array> => {
+    const sums = Array.from({ length: parts }, () => new Float64Array(x.length));
+    await forEachRow(pacer, LU, (i) => {
       const from = triangle === 'below' ? 0 : i;
-      const row = this.entries(i, from, triangle === 'below' ? i : packed.cols);
+      const row = entries(i, from, triangle === 'below' ? i : LU.cols);
       for (let part = 0; part < parts; part++)
-        addMultiple(sums[part].subarray(from * parts), y[i * parts + part], row);
+        addMultiple(sums[part].subarray(from * parts), x[i * parts + part], row);
     });
     return adjointProductOf(sums);
-  }
-
-  /** Part of row i. The next call may overwrite it. */
-  private entries(i: number, from: number, to: number): Float64Array {
-    const { cols, data } = this.packed;
-    const values = data.subarray(
-      (i * cols + from) * this.parts,
-      (i * cols + to) * this.parts,
-    ) as Float64Array;
-    return isSingle(this.stored) ? roundedToSingle(values, this.room) : values;
-  }
+  };
+  const byL = (await withTriangle('below', y)).map((value, e) => value + y[e]);
+  return withTriangle('upper', byL);
 }

@@ -16,7 +16,7 @@ import { type System, isSingular, prepareSystem, solveSystem, stableFactors } fr
 import { verifySolution } from '../../systems/verify.js';
 import type { Ledger } from './ledger.js';
 
-/** Limits on LAPACK's ratio ‖b − A·x‖ / (‖A‖·‖x‖·u): to stop at once, and where it has stopped falling. */
+/** Limits on LAPACK's ratio ‖b − A·x‖ / (‖A‖·‖x‖·u): the first ends refinement at once, the second once it stalls. */
 const GOOD_RATIO = 2;
 const stagnantRatio = (order: number): number => 8 + Math.sqrt(order) / 2;
 
@@ -35,7 +35,7 @@ async function logNorms(pacer: Pacer, M: Dense, rows: Int32Array): Promise<Float
   return sums.map((sum, j) => Math.log2(sum) + top[j]);
 }
 
-/** The function that gives LAPACK's ratio in the worst column, in Ã's units or in A's, whichever is worse. */
+/** The function that gives LAPACK's ratio in the worst column, for the scaled matrix Ã or for A, whichever is worse. */
 async function ratioMeter(
   pacer: Pacer,
   { matrix, rowNorms }: Ledger,

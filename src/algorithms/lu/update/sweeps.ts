@@ -21,7 +21,7 @@ const ONE: Complex = { re: 1, im: 0 };
 const sizeOf = ({ re, im }: Complex): number => modulus(re, im);
 const negative = (x: Complex): Complex => minus(ZERO, x);
 
-/** It overwrites `packed`, which is square and has double precision. Nothing is checked. */
+/** Updates `packed` in place, which must be square and in double precision. checks.ts tests the result. */
 export class LuSweeps implements Permutation {
   readonly order: Int32Array;
   parity: 1 | -1;

@@ -6,7 +6,7 @@ import type { LuFactors } from '../factors.js';
 import { uploadPacked } from '../packed.js';
 import { type LuSettings, type LuState, type ShownFactors, luState, stateOf } from '../state.js';
 import { regularSystem, reproducesMatrix } from './checks.js';
-import { amendLedger, hasShrunkenRow, openLedger, scaledColumn } from './ledger.js';
+import { amendLedger, difference, hasShrunkenRow, openLedger, scaledColumn } from './ledger.js';
 import { LuSweeps } from './sweeps.js';
 
 export function putColumn(A: Dense, j: number, column: ArrayLike<number>): void {
@@ -16,7 +16,7 @@ export function putColumn(A: Dense, j: number, column: ArrayLike<number>): void 
       A.data[(i * A.cols + j) * parts + part] = column[i * parts + part];
 }
 
-/** Of two LU factorizations the stable one is updated, unless its rows may not move. */
+/** The LU factors that solves use, if pivoting is allowed; otherwise those that the caller sees. */
 function startingFactors({ shown, system }: LuState, { pivoting }: LuSettings): ShownFactors {
   return pivoting && system.factors.method === 'lu'
     ? { matrix: system.matrix, factors: system.factors as LuFactors }
@@ -50,11 +50,7 @@ export async function withColumn(
     const sweeps = new LuSweeps(pacer, packed, { order: start.factors.rowOrder, parity: start.factors.sign });
     const scaled = scaledColumn(matrix, j);
     if (settings.pivoting) await sweeps.replace(j, scaled);
-    else
-      await sweeps.addInPlace(
-        j,
-        scaled.map((value, e) => value - old[e]),
-      );
+    else await sweeps.addInPlace(j, difference(scaled, old));
 
     if (!(await reproducesMatrix(pacer, ledger, packed, sweeps.order))) return undefined;
     const factors = await uploadPacked(k, packed, sweeps);

@@ -13,7 +13,7 @@ export const SECULAR_FLOPS = 80;
 /** The singular vectors of the secular problem, each of which says how to combine the remaining vectors. */
 interface Combinations extends Remaining {
   readonly problem: SecularProblem;
-  /** What gives each vector a length of 1. */
+  /** The factors that normalize the vectors. */
   readonly factors: Record<'left' | 'right', Float64Array>;
 }
 
@@ -32,7 +32,7 @@ function formMiddleRow({ B: { d, e }, ends, z }: Workspace, { start, middle, end
   return scale;
 }
 
-/** Puts the new values in the places of the old. */
+/** Solves the secular equation, and overwrites the old values at `places` with its roots. */
 async function findValues(work: Workspace, places: number[], exponent: number): Promise<SecularProblem> {
   const { values, z, k } = work;
   const count = places.length;
@@ -87,19 +87,6 @@ async function measureVectors(
   return { left, right };
 }
 
-/** The roots whose vectors are needed: all of them, but in the last merge only those that the caller wants. */
-function neededRoots(
-  { values }: Workspace,
-  { start, end }: Span,
-  places: number[],
-  wanted: number,
-): number[] {
-  const roots = places.map((_, i) => i);
-  if (end - start < values.length || wanted >= values.length) return roots;
-  const largest = new Set(descendingOrder(values).subarray(0, wanted));
-  return roots.filter((i) => largest.has(places[i]));
-}
-
 /** Replaces the remaining vectors by the new ones. Each half's columns are one product, which skips the zeros. */
 async function combine(
   work: Workspace,
@@ -108,8 +95,13 @@ async function combine(
   { data, cols: stride }: Dense,
   { places, halves, problem, factors }: Combinations,
 ): Promise<void> {
-  const { k } = work;
-  const roots = neededRoots(work, span, places, work.counts[side]);
+  const { k, values, counts } = work;
+  let roots = places.map((_, i) => i);
+  if (span.end - span.start === values.length && counts[side] < values.length) {
+    // The last merge makes only the vectors that the caller wants.
+    const largest = new Set(descendingOrder(values).subarray(0, counts[side]));
+    roots = roots.filter((i) => largest.has(places[i]));
+  }
   const isLeft = side === 'left';
   for (const [half, from, to] of [
     [UPPER_HALF, span.start, span.middle + 1],

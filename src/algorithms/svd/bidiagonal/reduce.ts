@@ -13,14 +13,14 @@ export interface Bidiagonal {
 }
 
 /** The unitary matrix H₀·H₁·…·diag(phases). */
-export interface Basis {
-  /** One reflector a column. Left out if nobody wants it. */
+interface Basis {
+  /** One reflector a column. Absent if that side's vectors are not wanted. */
   readonly reflectors?: View;
   readonly phases: Float64Array;
 }
 
 /** A = left·B·rightᴴ, where B has no negative entry. */
-export interface Reduction {
+interface Reduction {
   readonly B: Bidiagonal;
   readonly left: Basis;
   readonly right: Basis;
@@ -35,7 +35,7 @@ export function bidiagonalKernels(k: Kernels): BidiagonalKernels {
 /** Takes the phase out of each entry, along the path d₀, e₀, d₁, …, and puts it into a row or a column. */
 function withoutPhases(bands: Dense): { B: Bidiagonal; left: Float64Array; right: Float64Array } {
   const n = bands.cols;
-  const [sizes, turns] = [new Float64Array(2 * n), phases(bands.data, bands)];
+  const [sizes, units] = [new Float64Array(2 * n), phases(bands.data, bands)];
   const [left, right] = [new Float64Array(n * partsOf(bands)), new Float64Array(n * partsOf(bands))];
   let phase = { re: 1, im: 0 };
   for (let j = 0; j < n; j++) {
@@ -43,18 +43,15 @@ function withoutPhases(bands: Dense): { B: Bidiagonal; left: Float64Array; right
       const { re, im } = complexAt(bands.data, band * n + j, bands);
       sizes[band * n + j] = modulus(re, im);
       putComplex(band === 0 ? right : left, j, bands, phase);
-      phase = times(phase, conjugate(complexAt(turns, band * n + j, bands)));
+      phase = times(phase, conjugate(complexAt(units, band * n + j, bands)));
     }
   }
+  const B = { d: sizes.subarray(0, n), e: sizes.subarray(n) };
   // A long product of phases drifts off the unit circle.
-  return {
-    B: { d: sizes.subarray(0, n), e: sizes.subarray(n) },
-    left: phases(left, bands),
-    right: phases(right, bands),
-  };
+  return { B, left: phases(left, bands), right: phases(right, bands) };
 }
 
-/** For rows ≥ cols ≥ 1. A is used up. */
+/** For rows ≥ cols ≥ 1. Overwrites and releases A. */
 export async function bidiagonalize(
   k: Kernels,
   A: View,

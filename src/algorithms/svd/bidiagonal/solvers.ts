@@ -1,4 +1,4 @@
-/** The two ways to the SVD of a real bidiagonal matrix. Both take real kernels, and use the matrix up. */
+/** The two ways to the SVD of a real bidiagonal matrix. Both take real kernels, and overwrite the matrix. */
 import type { Kernels } from '../../../backends/kernels.js';
 import { forEachRow } from '../../../backends/rows.js';
 import type { View } from '../../../backends/view.js';
@@ -12,14 +12,12 @@ import { type BidiagonalSvd, Workspace } from './workspace.js';
 
 /** The scalar work of one step of QR iteration, as the GEMM flops that take as long. */
 export const QR_STEP_FLOPS = 500;
-/** Rotations are applied in batches of about this many sweeps, which a strip of the vectors spends in cache. */
+/** Rotations are applied in batches of about this many sweeps, during which a strip of the vectors stays in cache. */
 const SWEEPS_PER_BATCH = 16;
 
-export async function solveByQrIteration(
-  k: Kernels,
-  B: Bidiagonal,
-  counts: VectorCounts,
-): Promise<BidiagonalSvd> {
+type Solver = (k: Kernels, B: Bidiagonal, counts: VectorCounts) => Promise<BidiagonalSvd>;
+
+export const solveByQrIteration: Solver = async (k, B, counts) => {
   const n = B.d.length;
   const kernels = bidiagonalKernels(k);
   const vectors = [counts.left, counts.right].map((count): View | undefined => {
@@ -44,7 +42,7 @@ export async function solveByQrIteration(
   const [left, right] = vectors.map((X) => X && results.shift());
   if (right) await forEachRow(k.pacer, right, (i) => B.d[i] < 0 && negateRow(right.data, i * n, n));
   return { values: B.d.map(Math.abs), left, right };
-}
+};
 
 function solveLeaf(work: Workspace, start: number, end: number, endColumn: number): void {
   const { k, B, ends, leftRotations, rightRotations } = work;
@@ -64,12 +62,8 @@ function solveLeaf(work: Workspace, start: number, end: number, endColumn: numbe
   for (let i = start; i < end; i++) work.makePositive(i, start, endColumn);
 }
 
-/** Gu and Eisenstat's method (LAPACK's bdsdc). Only the vectors of the largest values, as counted, are right. */
-export async function solveByDivideAndConquer(
-  k: Kernels,
-  B: Bidiagonal,
-  counts: VectorCounts,
-): Promise<BidiagonalSvd> {
+/** Gu and Eisenstat's method (LAPACK's bdsdc). Only the vectors of the `counts` largest values are valid. */
+export const solveByDivideAndConquer: Solver = async (k, B, counts) => {
   const n = B.d.length;
   const work = new Workspace(k, B, counts);
   const solve = async (start: number, end: number): Promise<void> => {
@@ -81,4 +75,4 @@ export async function solveByDivideAndConquer(
   };
   await solve(0, n);
   return work;
-}
+};

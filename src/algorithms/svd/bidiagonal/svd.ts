@@ -7,7 +7,7 @@ import { type Reflectors, applyQ, decomposeQr, productOf, viewsOf } from '../../
 import { type Scaling, plainRows, upload } from '../../scaling/scaling.js';
 import type { BidiagonalMethod, TallSvd, VectorCounts } from '../types.js';
 import { SECULAR_FLOPS } from './merge.js';
-import { type Basis, bidiagonalize } from './reduce.js';
+import { bidiagonalize } from './reduce.js';
 import { QR_STEP_FLOPS, solveByDivideAndConquer, solveByQrIteration } from './solvers.js';
 
 const SOLVERS = { 'divide-and-conquer': solveByDivideAndConquer, qr: solveByQrIteration };
@@ -15,17 +15,17 @@ const SOLVERS = { 'divide-and-conquer': solveByDivideAndConquer, qr: solveByQrIt
 /** Up to this order, merging costs more than the rotations that it saves. */
 const LARGEST_FOR_QR = 80;
 
-/** It goes by the order alone, so that the values are the same whichever vectors are wanted. */
+/** The choice depends on the order alone, so that the values are the same whichever vectors are wanted. */
 export function fastestMethod({ rows, cols }: Dense): BidiagonalMethod {
   return Math.min(rows, cols) <= LARGEST_FOR_QR ? 'qr' : 'divide-and-conquer';
 }
 
-/** From this shape on it pays to cut A down to a triangle first, which is nearly all GEMM. */
+/** From this shape on it pays to reduce A to a triangle by QR first, which is nearly all GEMM. */
 export function isTall(rows: number, cols: number): boolean {
   return rows >= 2 * cols;
 }
 
-/** The first `count` columns of Q·[[X, 0], [0, I]], where `writeRow` gives X's rows. Q is used up. */
+/** The first `count` columns of Q·[[X, 0], [0, I]], where `writeRow` gives X's rows. Releases Q. */
 async function transform(k: Kernels, Q: Reflectors, writeRow: RowWriter, count: number): Promise<Dense> {
   const { rows, cols: n } = Q.V;
   const parts = partsOf(k);
@@ -54,23 +54,7 @@ function writeColumn(
   for (let i = 0; i < order.length; i++) target[offset + i * step] = factor * data[order[i] * cols + j] + 0;
 }
 
-/** Takes the bidiagonal matrix's vectors, which are the rows of X, back to A's. */
-function backTransform(
-  k: Kernels,
-  basis: Required<Basis>,
-  X: Dense,
-  order: Int32Array,
-  count: number,
-): Promise<Dense> {
-  const [parts, leading] = [partsOf(k), order.subarray(0, count)];
-  const writeRow: RowWriter = (i, target, offset) => {
-    for (let part = 0; part < parts; part++)
-      writeColumn(X, i, leading, basis.phases[i * parts + part], target, offset + part, parts);
-  };
-  return transform(k, productOf(k, basis.reflectors), writeRow, count);
-}
-
-/** A is used up. */
+/** Overwrites and releases A. */
 async function decompose(
   k: Kernels,
   A: View,
@@ -80,11 +64,16 @@ async function decompose(
   const { B, ...bases } = await bidiagonalize(k, A, counts.left > 0, counts.right > 0);
   const solution = await SOLVERS[method](k.real, B, counts);
   const order = descendingOrder(solution.values);
+  /** Transforms the bidiagonal matrix's vectors, which are the rows of X, back to A's. */
   const vectors = (side: keyof VectorCounts, length: number): Promise<Dense> | Dense => {
     const [{ reflectors, phases }, X] = [bases[side], solution[side]];
-    return reflectors && X
-      ? backTransform(k, { reflectors, phases }, X, order, counts[side])
-      : zeros(length, 0, k.dtype);
+    if (!reflectors || !X) return zeros(length, 0, k.dtype);
+    const [parts, leading] = [partsOf(k), order.subarray(0, counts[side])];
+    const writeRow: RowWriter = (i, target, offset) => {
+      for (let part = 0; part < parts; part++)
+        writeColumn(X, i, leading, phases[i * parts + part], target, offset + part, parts);
+    };
+    return transform(k, productOf(k, reflectors), writeRow, counts[side]);
   };
   const values = solution.values.map((_, j) => solution.values[order[j]]);
   const V = await vectors('right', A.cols);
@@ -105,10 +94,8 @@ export async function bidiagonalSvd(
   const [Q] = stages;
   if (left === 0) k.release(...viewsOf([Q]));
   const inner = await decompose(k, R, method, { left: Math.min(left, A.cols), right });
-  return {
-    ...inner,
-    U: left === 0 ? zeros(A.rows, 0, k.dtype) : await transform(k, Q, plainRows(inner.U), left),
-  };
+  const U = left === 0 ? zeros(A.rows, 0, k.dtype) : await transform(k, Q, plainRows(inner.U), left);
+  return { ...inner, U };
 }
 
 /** About what `bidiagonalSvd` takes for an m × n matrix, in flops on entries of its own kind. */
