@@ -1,11 +1,15 @@
-/** Complex numbers, alone and interleaved in arrays. What takes a type does the plain thing for a real one. */
+/** Complex numbers, alone and interleaved in arrays. The functions that take a type accept a real one too. */
 import { type Dense, FLOAT, type FloatArray, type Typed, isComplex, precisionOf } from './dtype.js';
 
+/** The complex number re + im·i. */
 export interface Complex {
+  /** The real part. */
   re: number;
+  /** The imaginary part. */
   im: number;
 }
 
+/** An entry of a real or a complex matrix. */
 export type Scalar = number | Complex;
 
 export function isComplexNumber(value: unknown): value is Complex {
@@ -19,14 +23,11 @@ export function isComplexNumber(value: unknown): value is Complex {
 /** Math.hypot is many times slower, so it is kept for where the squares would leave the range. */
 export function modulus(re: number, im: number): number {
   const square = re * re + im * im;
-  return square > 1e-290 && square < Infinity
-    ? Math.sqrt(square)
-    : im === 0
-      ? Math.abs(re)
-      : Math.hypot(re, im);
+  if (square > 1e-290 && square < Infinity) return Math.sqrt(square);
+  return im === 0 ? Math.abs(re) : Math.hypot(re, im);
 }
 
-/** One number for each entry, whose absolute value is the entry's. */
+/** The moduli of complex entries. Real entries are returned as they are, with their signs. */
 export function moduli<T extends FloatArray>(values: T, typed: Typed): T | Float64Array {
   if (!isComplex(typed)) return values;
   const result = new Float64Array(values.length / 2);

@@ -68,12 +68,8 @@ export function submatrix(A: Dense, rows: number, cols: number, top = 0, left = 
 /** Some of the rows, in the same memory. */
 export function rowRange(A: Dense, start: number, count: number): Dense {
   const width = A.cols * partsOf(A);
-  return {
-    rows: count,
-    cols: A.cols,
-    dtype: A.dtype,
-    data: A.data.subarray(start * width, (start + count) * width),
-  };
+  const data = A.data.subarray(start * width, (start + count) * width);
+  return { rows: count, cols: A.cols, dtype: A.dtype, data };
 }
 
 export function columnOf(A: Dense, j: number): Float64Array {
@@ -86,7 +82,7 @@ export function columnOf(A: Dense, j: number): Float64Array {
   return column;
 }
 
-/** Vectors of doubles, real or complex as `like` is, side by side. */
+/** The double-precision matrix with these columns, real or complex as `like` is. */
 export function fromColumns(columns: readonly Float64Array[], like: Typed): Dense {
   const parts = partsOf(like);
   const result = zeros(columns[0].length / parts, columns.length, doubleOf(like));

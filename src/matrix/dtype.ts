@@ -1,11 +1,14 @@
 import { ArgumentError, TooLargeError, describeValue } from './errors.js';
 
+/** Real entries in single or double precision. */
 export type RealDType = 'f32' | 'f64';
+/** Complex entries: a `c64` is two `f32`, and a `c128` is two `f64`. */
 export type ComplexDType = 'c64' | 'c128';
 
 /** The type of a matrix's entries, and the precision of the work done on them. */
 export type DType = RealDType | ComplexDType;
 
+/** A matrix's storage: `Float32Array` for f32 and c64, `Float64Array` for f64 and c128. */
 export type FloatArray = Float32Array | Float64Array;
 
 export interface Typed {
@@ -42,7 +45,7 @@ export function roundoffOf({ dtype }: Typed): number {
   return FLOAT[dtype].unitRoundoff;
 }
 
-/** The numbers in one entry. */
+/** How many numbers one entry takes. */
 export function partsOf(typed: Typed): 1 | 2 {
   return isComplex(typed) ? 2 : 1;
 }
@@ -94,12 +97,8 @@ export function dtypeOf(data: unknown): RealDType {
 export function zeros(rows: number, cols: number, dtype: DType): Dense {
   const length = rows * cols * partsOf({ dtype });
   try {
-    return {
-      rows,
-      cols,
-      dtype,
-      data: isSingle({ dtype }) ? new Float32Array(length) : new Float64Array(length),
-    };
+    const data = isSingle({ dtype }) ? new Float32Array(length) : new Float64Array(length);
+    return { rows, cols, dtype, data };
   } catch (cause) {
     throw new TooLargeError(`There is not enough memory for a ${rows} × ${cols} ${dtype} matrix.`, { cause });
   }

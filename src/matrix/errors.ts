@@ -8,7 +8,7 @@ export class ShapeError extends LinalgError {
   override name = 'ShapeError';
 }
 
-/** An option or index has a value that makes no sense. */
+/** An option or index has an invalid value. */
 export class ArgumentError extends LinalgError {
   override name = 'ArgumentError';
 }
@@ -16,7 +16,9 @@ export class ArgumentError extends LinalgError {
 /** An entry of an input is not a finite number, or an entry of the result overflows its type. */
 export class NonFiniteError extends LinalgError {
   override name = 'NonFiniteError';
+  /** The entry's row, from 0. */
   readonly row: number;
+  /** The entry's column, from 0. */
   readonly col: number;
 
   constructor(message: string, row: number, col: number) {
@@ -65,12 +67,12 @@ export class DisposedError extends LinalgError {
   override name = 'DisposedError';
 }
 
-/** The problem needs more memory than can be had. */
+/** The problem needs more memory than is available. */
 export class TooLargeError extends LinalgError {
   override name = 'TooLargeError';
 }
 
-/** A file is broken or ambiguous. */
+/** A file or text is malformed or ambiguous. */
 export class ParseError extends LinalgError {
   override name = 'ParseError';
   /** The line of the fault, from 1; undefined where the fault has no line. */

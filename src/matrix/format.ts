@@ -20,9 +20,8 @@ function formatNumber(value: number, digits: number): string {
 
 export function formatEntry(matrix: Dense, index: number, digits = SIGNIFICANT_DIGITS): string {
   const { re, im } = complexAt(matrix.data, index, matrix);
-  return (
-    formatNumber(re, digits) + (isComplex(matrix) ? `${im < 0 ? '' : '+'}${formatNumber(im, digits)}i` : '')
-  );
+  const real = formatNumber(re, digits);
+  return isComplex(matrix) ? `${real}${im < 0 ? '' : '+'}${formatNumber(im, digits)}i` : real;
 }
 
 export function headingOf(matrix: Dense): string {
@@ -38,7 +37,6 @@ export function formatMatrix(matrix: Dense): string {
     columns.map((j) => (i === GAP || j === GAP ? '…' : formatEntry(matrix, i * matrix.cols + j))),
   );
   const widths = columns.map((_, j) => Math.max(...cells.map((row) => row[j].length)));
-  return [heading, ...cells.map((row) => row.map((cell, j) => cell.padStart(widths[j] + 2)).join(''))].join(
-    '\n',
-  );
+  const lines = cells.map((row) => row.map((cell, j) => cell.padStart(widths[j] + 2)).join(''));
+  return [heading, ...lines].join('\n');
 }

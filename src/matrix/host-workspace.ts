@@ -4,9 +4,9 @@ import type { FastLoops } from './row-loops.js';
 const FEWEST_BYTES = 2 ** 18;
 const MOST_SPARES = 3;
 
-/** What a context lends to the O(mn) passes on the host: SIMD loops, and memory that is mapped already. */
+/** A context's resources for the O(mn) passes on the host: SIMD loops, and buffers to reuse. */
 export class HostWorkspace {
-  /** Large copies from earlier calls, until the garbage collector wants them. Fresh memory fills three times slower. */
+  /** Large copies from earlier calls, held weakly. Fresh memory fills three times slower. */
   private readonly spares: WeakRef<FloatArray>[] = [];
 
   constructor(private readonly findLoops: () => FastLoops | undefined) {}
@@ -15,7 +15,7 @@ export class HostWorkspace {
     return this.findLoops();
   }
 
-  /** Nothing may use these matrices afterwards. */
+  /** Keeps the matrices' buffers for reuse. The caller must not use them afterwards. */
   recycle(...matrices: Dense[]): void {
     for (const { data } of matrices)
       if (data.byteLength >= FEWEST_BYTES) this.spares.unshift(new WeakRef(data));

@@ -28,6 +28,10 @@ import {
   indexedOf,
 } from './other-libraries.js';
 
+/** Entries that have not been checked yet. */
+type List = ArrayLike<unknown>;
+
+/** An array or typed array of numbers. Big integers are rounded to the nearest double. */
 export type NumberList = ArrayLike<number> | BigInt64Array | BigUint64Array;
 
 /** An array, a typed array, an Arrow vector or a tfjs `Tensor1D`. */
@@ -35,9 +39,13 @@ export type VectorLike = NumberList | ForeignVector;
 
 /** Flat entries with their shape. A `Matrix` is one. */
 export interface MatrixData {
+  /** The number of rows. */
   readonly rows: number;
+  /** The number of columns. */
   readonly cols: number;
+  /** rows·cols numbers; or twice as many for a complex `dtype`, each real part before its imaginary part. */
   readonly data: NumberList;
+  /** By default f32 for a `Float32Array`, and otherwise f64. */
   readonly dtype?: DType;
   /** `data` goes row by row unless this is `'column-major'`, as in three.js, gl-matrix, R and Fortran. */
   readonly layout?: 'row-major' | 'column-major';
@@ -49,7 +57,7 @@ export interface MatrixData {
  */
 export type MatrixLike = MatrixData | readonly NumberList[] | ForeignArray;
 
-/** Entries among which some are `{ re, im }`. */
+/** A vector as an array whose entries are `{ re, im }` or real numbers. */
 export type ComplexVectorLike = readonly (Complex | number)[];
 
 /** A complex `Matrix`, `{ rows, cols, data, dtype }` with interleaved data, or entries that are `{ re, im }`. */
@@ -59,40 +67,35 @@ export type ComplexMatrixLike =
   | readonly ComplexVectorLike[];
 
 /** An input whose shape is known and whose entries have not been read yet. */
-export interface Source {
+export interface Source extends Shape, Typed {
   readonly name: string;
-  readonly rows: number;
-  readonly cols: number;
-  readonly dtype: DType;
   /** A flat list of numbers, taken as one column. */
   readonly isVector: boolean;
   /** All the entries, where they are held in one row-major list. */
-  readonly flat?: ArrayLike<unknown>;
+  readonly flat?: List;
   /** `flat` holds two numbers for each entry. */
   readonly isInterleaved?: boolean;
-  /** Column-major data, as the row-major list of the transpose that they are. */
+  /** For column-major data: the same list, read as the row-major transpose. */
   readonly transpose?: Source;
-  readonly row: (i: number) => ArrayLike<unknown>;
+  readonly row: (i: number) => List;
 }
 
 /** Marks a matrix that is on the GPU. */
 export const ON_DEVICE: unique symbol = Symbol('on device');
 
-/** An input that has been read already, for a call that must wait before it can start. */
+/** A copy of an input, taken at once so that the caller may change the original while the call waits. */
 export class Detached {
   readonly source: Source;
 
   constructor(source: Source) {
     const { name, rows, cols, dtype, isVector } = source;
     const { data } = snapshot(source, doubleOf(source));
-    this.source = {
-      ...(isComplex(source) ? fromInterleaved : fromFlat)(name, rows, cols, data, dtype),
-      isVector,
-    };
+    const from = isComplex(source) ? fromInterleaved : fromFlat;
+    this.source = { ...from(name, rows, cols, data, dtype), isVector };
   }
 }
 
-export function isList(value: unknown): value is ArrayLike<unknown> {
+export function isList(value: unknown): value is List {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 
@@ -112,7 +115,7 @@ export function isColumnMajor({ layout }: { layout?: unknown }, name: string): b
   );
 }
 
-/** Ignored among the options, it would leave the caller with the transpose. */
+/** Refuses `layout` as an option: ignoring it would silently give the transpose. */
 export function checkNoLayout(options: object | undefined): void {
   if ((options as { layout?: unknown } | undefined)?.layout === undefined) return;
   throw new ArgumentError('layout is not an option. It goes with the data: { rows, cols, data, layout }.');
@@ -124,42 +127,27 @@ export function checkRowMajor(input: object, name: string, advice: string): void
     throw new ArgumentError(`The data of ${name} must go row by row. ${advice}`);
 }
 
-export function holdsComplex(list: ArrayLike<unknown>): boolean {
+export function holdsComplex(list: List): boolean {
   if (!Array.isArray(list)) return false;
   for (let i = 0; i < list.length; i++)
     if (typeof list[i] === 'object' && isComplexNumber(list[i])) return true;
   return false;
 }
 
-function fromFlat(name: string, rows: number, cols: number, flat: ArrayLike<unknown>, dtype: DType): Source {
+function fromFlat(name: string, rows: number, cols: number, flat: List, given: DType): Source {
   const row = (i: number): unknown[] => Array.prototype.slice.call(flat, i * cols, (i + 1) * cols);
-  return {
-    name,
-    rows,
-    cols,
-    dtype: holdsComplex(flat) ? FLOAT[dtype].complex : dtype,
-    isVector: false,
-    flat,
-    row,
-  };
+  const dtype = holdsComplex(flat) ? FLOAT[given].complex : given;
+  return { name, rows, cols, dtype, isVector: false, flat, row };
 }
 
-function fromInterleaved(
-  name: string,
-  rows: number,
-  cols: number,
-  flat: ArrayLike<unknown>,
-  dtype: DType,
-): Source {
-  const row = (i: number): unknown[] =>
-    Array.from({ length: cols }, (_, j) => ({
-      re: flat[2 * (i * cols + j)],
-      im: flat[2 * (i * cols + j) + 1],
-    }));
+const pairAt = (flat: List, e: number): unknown => ({ re: flat[2 * e], im: flat[2 * e + 1] });
+
+function fromInterleaved(name: string, rows: number, cols: number, flat: List, dtype: DType): Source {
+  const row = rowsFrom(cols, (i, j) => pairAt(flat, i * cols + j));
   return { name, rows, cols, dtype: FLOAT[dtype].complex, isVector: false, flat, isInterleaved: true, row };
 }
 
-/** In a complex problem, a flat list of twice the `length` that is due holds real and imaginary parts in turn. */
+/** In a complex problem, a flat list of twice the expected `length` holds real and imaginary parts in turn. */
 export function pairedUp(source: Source, length: number, problem: Partial<Typed>): Source {
   const { name, flat, dtype, isVector } = source;
   const holdsPairs = flat && isVector && !isComplex(source) && source.rows === 2 * length;
@@ -167,7 +155,7 @@ export function pairedUp(source: Source, length: number, problem: Partial<Typed>
   return { ...fromInterleaved(name, length, 1, flat, dtype), isVector };
 }
 
-function fromList(name: string, list: ArrayLike<unknown>): Source {
+function fromList(name: string, list: List): Source {
   if (!isList(list[0])) return { ...fromFlat(name, list.length, 1, list, dtypeOf(list)), isVector: true };
   const cols = list[0].length;
   let dtype: DType = 'f32';
@@ -186,7 +174,7 @@ function fromList(name: string, list: ArrayLike<unknown>): Source {
     if (holdsComplex(row)) dtype = 'c128';
     else if (dtype === 'f32') dtype = dtypeOf(row);
   }
-  return { name, rows: list.length, cols, dtype, isVector: false, row: (i) => list[i] as ArrayLike<unknown> };
+  return { name, rows: list.length, cols, dtype, isVector: false, row: (i) => list[i] as List };
 }
 
 function fromData(name: string, { rows, cols, data, dtype }: MatrixData, wanted?: DType): Source {
@@ -218,7 +206,7 @@ function rowsFrom(cols: number, get: Indexed['get']): Source['row'] {
 function fromColumns(stored: Source): Source {
   const { name, rows, cols, dtype, isInterleaved, flat = [] } = stored;
   const transpose = (isInterleaved ? fromInterleaved : fromFlat)(name, cols, rows, flat, dtype);
-  const at = (e: number): unknown => (isInterleaved ? { re: flat[2 * e], im: flat[2 * e + 1] } : flat[e]);
+  const at = (e: number): unknown => (isInterleaved ? pairAt(flat, e) : flat[e]);
   const row = rowsFrom(cols, (i, j) => at(j * rows + i));
   return { name, rows, cols, dtype, isVector: false, transpose, row };
 }
@@ -309,12 +297,12 @@ function toNumber(value: unknown): number {
   return typeof value === 'number' ? value : typeof value === 'bigint' ? Number(value) : NaN;
 }
 
-export function copyNumbers(list: ArrayLike<unknown>, data: FloatArray, offset: number): void {
+export function copyNumbers(list: List, data: FloatArray, offset: number): void {
   if (ArrayBuffer.isView(list) && typeof list[0] === 'number') data.set(list as ArrayLike<number>, offset);
   else for (let i = 0; i < list.length; i++) data[offset + i] = toNumber(list[i]);
 }
 
-function copyAsComplex(list: ArrayLike<unknown>, data: FloatArray, offset: number): void {
+function copyAsComplex(list: List, data: FloatArray, offset: number): void {
   for (let i = 0, e = 2 * offset; i < list.length; i++, e += 2) {
     const value = list[i];
     data[e] = isComplexNumber(value) ? value.re : toNumber(value);
@@ -333,7 +321,7 @@ export function snapshot(source: Source, dtype: DType, host?: HostWorkspace): De
   const copy = isComplex(result) && !isInterleaved ? copyAsComplex : copyNumbers;
   // Each piece is checked while it is still in the cache.
   let isFinite = true;
-  const copyPiece = (list: ArrayLike<unknown>, offset: number): void => {
+  const copyPiece = (list: List, offset: number): void => {
     const scale = copy === copyNumbers ? 1 : 2;
     copy(list, result.data, offset);
     isFinite &&= findNonFinite(result.data, fast, scale * offset, scale * (offset + list.length)) < 0;

@@ -26,19 +26,27 @@ import {
   snapshot,
 } from './input.js';
 
+/** Options of `Matrix.from`, `Matrix.zeros` and `Matrix.identity`. */
 export interface MatrixOptions {
+  /** The type of the entries. By default `from` keeps the input's type, and the others use f64. */
   dtype?: DType;
 }
 
-/** A dense matrix in plain host memory. It never needs freeing. A complex one is a `Matrix<Complex>`. */
+/** A dense matrix in host memory. It never needs freeing. A complex one is a `Matrix<Complex>`. */
 export class Matrix<T extends Scalar = number> {
+  /** The number of rows. */
   readonly rows: number;
+  /** The number of columns. */
   readonly cols: number;
+  /** The type of the entries. */
   readonly dtype: T extends number ? DType : ComplexDType;
   /** Row-major: entry (i, j) is `data[i * cols + j]`. A complex entry is two numbers, the real part first. */
   readonly data: FloatArray;
 
-  /** Wraps `data` without copying it. Only a complex matrix needs `dtype`. */
+  /**
+   * Wraps row-major `data` without copying it. Only a complex matrix needs `dtype`. Throws `ShapeError` if the
+   * length does not fit the shape, and `ArgumentError` if `data` is not a float array of that precision.
+   */
   constructor(rows: number, cols: number, data: FloatArray, dtype: DType = dtypeOf(data)) {
     checkDimensions(rows, cols, 'a matrix');
     const arrayType = arrayTypeOf(data);
@@ -63,11 +71,12 @@ export class Matrix<T extends Scalar = number> {
     this.data = data;
   }
 
-  /** Copies any matrix-like value, checking that every entry is a finite number. */
+  /** A complex copy of `values`. Throws `ShapeError` if it is not a matrix, and `NonFiniteError` at a bad entry. */
   static from<A extends MatrixLike | ComplexMatrixLike, D extends DType = never>(
     values: A & IfComplex<A, never, D>,
     options?: WithDType<MatrixOptions, D>,
   ): Matrix<Complex>;
+  /** A copy of `values`. Throws `ShapeError` if it is not a matrix, and `NonFiniteError` at a bad entry. */
   static from(values: MatrixLike, options?: MatrixOptions): Matrix;
   static from(values: unknown, options?: MatrixOptions): Matrix<Scalar> {
     const dtype = options?.dtype === undefined ? undefined : checkDType(options.dtype);
@@ -76,26 +85,34 @@ export class Matrix<T extends Scalar = number> {
     return wrap(snapshot(source, dtype ?? source.dtype));
   }
 
+  /** A rows × cols matrix of zeros, square without `cols`. Throws `ShapeError` for an invalid size. */
   static zeros(rows: number, cols?: number, options?: { dtype?: 'f32' | 'f64' }): Matrix;
+  /** A complex rows × cols matrix of zeros. Throws `ShapeError` for an invalid size. */
   static zeros(rows: number, cols: number, options: { dtype: ComplexDType }): Matrix<Complex>;
+  /** A rows × cols matrix of zeros of any `dtype`. Throws `ShapeError` for an invalid size. */
   static zeros(rows: number, cols?: number, options?: MatrixOptions): Matrix;
   static zeros(rows: number, cols: number = rows, options?: MatrixOptions): Matrix<Scalar> {
     checkDimensions(rows, cols, 'a matrix');
     return wrap(zeros(rows, cols, checkDType(options?.dtype ?? 'f64')));
   }
 
+  /** The order × order identity. Throws `ShapeError` for an invalid order. */
   static identity(order: number, options?: { dtype?: 'f32' | 'f64' }): Matrix;
+  /** The complex order × order identity. Throws `ShapeError` for an invalid order. */
   static identity(order: number, options: { dtype: ComplexDType }): Matrix<Complex>;
+  /** The order × order identity of any `dtype`. Throws `ShapeError` for an invalid order. */
   static identity(order: number, options?: MatrixOptions): Matrix;
   static identity(order: number, options?: MatrixOptions): Matrix<Scalar> {
     checkDimensions(order, order, 'a matrix');
     return wrap(identity(order, order, { dtype: checkDType(options?.dtype ?? 'f64') }));
   }
 
+  /** The entry at (row, col), counted from 0. Throws `ShapeError` outside the matrix. */
   get(row: number, col: number): T {
     return entryOf(this, offsetOf(this, row, col)) as T;
   }
 
+  /** Writes an entry. Throws `ShapeError` outside the matrix, and `NonFiniteError` for a value of the wrong type. */
   set(row: number, col: number, value: T | number): void {
     const offset = offsetOf(this, row, col);
     if (typeof value === 'number') return putComplex(this.data, offset, this, { re: value, im: 0 });
@@ -107,6 +124,7 @@ export class Matrix<T extends Scalar = number> {
     );
   }
 
+  /** A copy of the entries, as an array of rows. */
   toArray(): T[][] {
     const { rows, cols } = this;
     return Array.from({ length: rows }, (_, i) => {
@@ -126,6 +144,7 @@ export class Matrix<T extends Scalar = number> {
     return wrap(adjoint(this));
   }
 
+  /** The shape, the type and aligned columns, to six digits. The middle of a large matrix is left out. */
   toString(): string {
     return formatMatrix(this);
   }

@@ -40,9 +40,10 @@ interface ArrowVector {
   get(index: number): unknown;
 }
 
+/** A matrix from ml-matrix, mathjs, scijs, stdlib, numpy-ts, tfjs or jax-js. */
 export type ForeignArray = MlMatrix | MathjsMatrix | NdArray | Tensor;
 
-/** Those whose type says that they have one dimension. */
+/** An Arrow vector, or a tensor whose type says that it has one dimension. */
 export type ForeignVector = ArrowVector | (Tensor & { readonly shape: readonly [number] });
 
 /** An array as its library reads it, which takes care of strides, missing values and encodings. */
@@ -124,7 +125,7 @@ function heedsColumn({ shape: [rows, cols], get }: Indexed): boolean {
   }
 }
 
-/** Nothing, if the object is of no known kind. */
+/** A reader for the object's entries, or undefined if it is from no known library. */
 export function indexedOf(input: object, name: string): Indexed | undefined {
   const array = input as Members;
   const has = (method: string): boolean => typeof array[method] === 'function';
@@ -160,7 +161,7 @@ function secondOpinion(object: Members): unknown[] | undefined {
   return Symbol.iterator in object ? Array.from(object as Iterable<unknown>) : undefined;
 }
 
-/** What an unknown object's `toArray()` gives, unless the object itself tells against it. */
+/** What an unknown object's `toArray()` gives, unless its other members show that to be something other than its entries. */
 export function checkedToArray(input: object, name: string): unknown {
   const object = input as Members;
   if (typeof object.toArray !== 'function') return undefined;

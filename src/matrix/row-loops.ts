@@ -5,7 +5,7 @@
 import type { FloatArray } from './dtype.js';
 import { exponentOf, powerOfTwo } from './exponent.js';
 
-/** Sums of the sizes in each column: plain, and with each row weighted by a power of two. */
+/** Each column's sum of absolute values: `plain` is unweighted, and `weighted` has each row weighted by a power of two. */
 export interface SizeSums {
   /** With `findsWeights`, each is set to what brings its row's largest entry to between 1 and 2. */
   readonly weights: Float64Array;
@@ -17,7 +17,7 @@ export interface SizeSums {
 /** The same loops in SIMD, three or four times as fast and with the same bits. */
 export interface FastLoops {
   areFinite(data: FloatArray, start: number, end: number): boolean;
-  /** This and the next return the row that they got to. */
+  /** This and `probeRows` return the first row that they have left to the caller. */
   addSizes(data: FloatArray, start: number, end: number, sums: SizeSums): number;
   probeRows(data: FloatArray, start: number, end: number, probe: Probe): number;
 }
