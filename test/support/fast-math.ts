@@ -240,7 +240,7 @@ export function withFastMath(source: string, rewrite: Rewrite): string {
     return !value.isFloat && value.text.includes(' ') ? { ...value, text: `(${value.text})` } : value;
   }
 
-  const globals = [...code.matchAll(/^var<.*> (\w+): (.*);$/gm)].map(([, text, type]) => ({
+  const globals = [...code.matchAll(/var<.*> (\w+): (.*);$/gm)].map(([, text, type]) => ({
     text,
     isFloat: FLOAT_TYPE.test(type),
   }));
