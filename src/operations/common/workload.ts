@@ -13,13 +13,20 @@ export function luFlops({ rows, cols }: Shape): number {
 }
 
 /** One workgroup walks down every column that is eliminated, at about this many ms an entry. */
-const PANEL_MS = { lu: 2e-6, qr: 1e-5 };
+const PANEL_MS = { lu: 2e-6, qr: 3.6e-5 };
+/** For kernels that sweep the whole matrix at every step, and so go at the pace of a GPU's memory. */
+export const MEMORY_BYTES_PER_MS = 1e8;
 
 /** A workload that includes a factorization of the given shape. */
-export function factoring(kind: 'lu' | 'qr', { rows, cols }: Shape, rest: Workload): Workload {
+export function factoring(kind: 'lu' | 'qr' | 'pivoted-qr', { rows, cols }: Shape, rest: Workload): Workload {
   const short = Math.min(rows, cols);
-  const flops = (kind === 'qr' ? 2 : 1) * luFlops({ rows, cols });
-  return { ...rest, flops: flops + rest.flops, serialMs: PANEL_MS[kind] * short * (rows - short / 2) };
+  const flops = (kind === 'lu' ? 1 : 2) * luFlops({ rows, cols });
+  const panelsMs = PANEL_MS[kind === 'lu' ? 'lu' : 'qr'] * short * (rows - short / 2);
+  // Pivoting reads all that remains twice for each column, and writes it: 4n³ bytes for a square.
+  // A tall matrix is first cut down to one, by QR without pivoting.
+  const sweptBytes = kind === 'pivoted-qr' ? 6 * luFlops({ rows: short, cols }) : 0;
+  const serialMs = panelsMs + sweptBytes / MEMORY_BYTES_PER_MS + (rest.serialMs ?? 0);
+  return { ...rest, flops: flops + rest.flops, serialMs };
 }
 
 export function luWorkload(A: Shape): Workload {

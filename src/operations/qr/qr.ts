@@ -183,7 +183,7 @@ const PATHS: Paths<QrOptions, QrFactorization> = {
     return schedule(
       call,
       A,
-      factoring('qr', A, workload(0, 2 * entriesOf(A), dispatches, 2)),
+      factoring(pivoting ? 'pivoted-qr' : 'qr', A, workload(0, 2 * entriesOf(A), dispatches, 2)),
       async (job) => {
         const state = await factor(job.kernels, A, pivoting);
         return new QrFactorization(ResidentFactors.of(call, job, A, state), A, state.order.slice());

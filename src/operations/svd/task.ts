@@ -2,10 +2,10 @@
 import { bidiagonalFlops, fastestMethod } from '../../algorithms/svd/bidiagonal/svd.js';
 import { cutsThroughNoise, decomposeSvd } from '../../algorithms/svd/svd.js';
 import type { ScaledSvd, SvdRequest } from '../../algorithms/svd/types.js';
-import { type Dense, entriesOf } from '../../matrix/dtype.js';
+import { type Dense, entriesOf, isComplex } from '../../matrix/dtype.js';
 import type { Job, Workload } from '../../scheduler/task.js';
 import type { Call } from '../common/call.js';
-import { factoring, workload } from '../common/workload.js';
+import { MEMORY_BYTES_PER_MS, factoring, workload } from '../common/workload.js';
 
 const MAX_SWEEPS = 60;
 const TYPICAL_SWEEPS = 10;
@@ -17,7 +17,10 @@ function workloadOf(A: Dense, { left, right, method }: SvdRequest): Workload {
   const counts = isWide ? { left: right, right: left } : { left, right };
   const n = tall.cols;
   const flops = 4 * TYPICAL_SWEEPS * n ** 3 + 6 * entriesOf(A) * Math.min(n, counts.left);
-  const jacobi = factoring('qr', tall, workload(flops, 4 * entriesOf(A), 4 * n, TYPICAL_SWEEPS + 4));
+  // Complex rows are rotated in pairs, not blocks: each of a sweep's n rounds reads and writes the whole matrix.
+  const serialMs = isComplex(A) ? (TYPICAL_SWEEPS * 8 * n ** 3) / MEMORY_BYTES_PER_MS : 0;
+  const sweeps = { ...workload(flops, 4 * entriesOf(A), 4 * n, TYPICAL_SWEEPS + 4), serialMs };
+  const jacobi = factoring('pivoted-qr', tall, sweeps);
   return method === 'jacobi' ? jacobi : { ...jacobi, hostFlops: bidiagonalFlops(tall, method, counts) };
 }
 
