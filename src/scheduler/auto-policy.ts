@@ -1,11 +1,12 @@
 import type { BackendName } from '../backends/blocking.js';
 import { CAPABILITIES, hasPrecision } from '../backends/capabilities.js';
-import type { Backend } from '../backends/kernels.js';
 import { precisionOf } from '../matrix/dtype.js';
 import { BackendError, TooLargeError } from '../matrix/errors.js';
-import { SMALLEST_GPU_FLOPS, measureHost, predictGpuMs, predictHostMs } from './cost-model.js';
-import type { GpuAccess } from './gpu-access.js';
+import { CallTimer } from './call-timer.js';
+import { type Route, SMALLEST_GPU_FLOPS, predictGpuMs, predictHostMs } from './cost-model.js';
+import { History } from './history.js';
 import type { JobPacer } from './pacer.js';
+import { Survey, type Surveyed } from './survey.js';
 import { type Task, obstacleTo, realWorkload } from './task.js';
 
 export interface Choice {
@@ -13,9 +14,18 @@ export interface Choice {
   readonly reason: string;
   /** The CPU back end has already been given a second try. */
   readonly isRetry?: boolean;
+  /** Wants to be told how long the call took. */
+  readonly learn?: (ms: number) => void;
 }
 
-const ADAPTER_DEADLINE_MS = 10_000;
+type Waiter = Pick<JobPacer, 'pause' | 'unlessCancelled'>;
+
+/** A call waits for the GPU to be ready for this share of its time on the CPU, which may be overrated. */
+const PATIENCE = 0.5;
+const LONGEST_WAIT_MS = 10_000;
+const RECHECK_MS = 20;
+/** A second measurement that is this much better shows that the first, and the calls after it, were disturbed. */
+const CLEAR_GAIN = 1.5;
 /** A driver that keeps failing is left alone for a while. Repeated resets can get WebGPU blocked for a site. */
 const MOST_GPU_FAILURES = 3;
 const AVOID_GPU_MS = 60_000;
@@ -24,20 +34,25 @@ const RESIDUALS = 4;
 
 export const TOO_SMALL = 'the problem is too small for a GPU to pay';
 
+/** How late a timer may fire. A hidden tab runs them once a second. */
+const timerSlackMs = (): number => (globalThis.document?.hidden ? 1000 : 1);
+
 const cpu = (reason: string): Choice => ({ name: 'cpu', reason });
 
 /** What `backend: 'auto'` does: where a task starts, and where it goes when that fails. */
 export class AutoPolicy {
+  private readonly timer: CallTimer;
+  private readonly survey: Survey;
+  private readonly history = new History();
   private gpuFailuresInARow = 0;
   private avoidGpuUntil = 0;
 
-  constructor(
-    private readonly gpuAccess: GpuAccess,
-    private readonly openHost: () => Promise<Backend>,
-    private hostFlopsPerMs: number | undefined,
-  ) {}
+  constructor(private readonly parts: Surveyed) {
+    this.timer = new CallTimer(parts.clock);
+    this.survey = new Survey(parts);
+  }
 
-  async first(task: Task<unknown>, pacer: JobPacer): Promise<Choice> {
+  async first(task: Task<unknown>, pacer: Waiter): Promise<Choice> {
     const { flops, hostFlops = flops, residualFlops = Infinity } = realWorkload(task);
     if (hostFlops < SMALLEST_GPU_FLOPS) return cpu(TOO_SMALL);
     if (!hasPrecision(CAPABILITIES.gpu, task) && RESIDUALS * residualFlops >= flops) {
@@ -45,16 +60,17 @@ export class AutoPolicy {
     }
     const obstacle = obstacleTo(task, CAPABILITIES.gpu);
     if (obstacle) return cpu(obstacle);
-    if (performance.now() < this.avoidGpuUntil) {
+    if (this.parts.clock.now() < this.avoidGpuUntil) {
       return cpu(`the GPU failed ${MOST_GPU_FAILURES} times in a row, and is being rested`);
     }
-    try {
-      return await this.byPrediction(task, pacer);
-    } catch (error) {
-      pacer.throwIfCancelled();
-      if (error instanceof BackendError || error instanceof TooLargeError) return cpu(error.message);
-      throw error;
-    }
+    if (this.survey.isDue) this.startSurvey(task);
+    if (!this.survey.gpu) await this.awaitSurvey(task, pacer);
+    return this.byPrediction(task);
+  }
+
+  /** Every job of the context runs through here, so that one is timed only if it ran alone. */
+  watch<T>(job: () => Promise<T>, choice?: Choice): Promise<T> {
+    return choice?.learn ? this.timer.time(job, choice.learn) : this.timer.count(job);
   }
 
   /** Nothing, if the error is the caller's to hear. `hadStarted` says that the back end did open. */
@@ -71,7 +87,7 @@ export class AutoPolicy {
       return { name: hadStarted && !failed.isRetry ? 'cpu' : 'reference', reason, isRetry: true };
     // A refined task also fails when its matrix is too ill-conditioned to refine, which is not the GPU's fault.
     if (isFault && hasPrecision(CAPABILITIES.gpu, task) && ++this.gpuFailuresInARow >= MOST_GPU_FAILURES) {
-      this.avoidGpuUntil = performance.now() + AVOID_GPU_MS;
+      this.avoidGpuUntil = this.parts.clock.now() + AVOID_GPU_MS;
     }
     return cpu(reason);
   }
@@ -80,27 +96,66 @@ export class AutoPolicy {
     this.gpuFailuresInARow = 0;
   }
 
-  private async byPrediction(task: Task<unknown>, pacer: JobPacer): Promise<Choice> {
-    const [dtype, workload] = [precisionOf(task), realWorkload(task)];
-    const adapter = await pacer.unlessCancelled(withDeadline(this.gpuAccess.describe()));
-    if (adapter.isSoftware) {
-      return cpu(`the only GPU adapter is a software one (${adapter.name}), which is slower than the CPU`);
-    }
-    const { speed } = (await pacer.unlessCancelled(this.gpuAccess.open())).gpu;
-    this.hostFlopsPerMs ??= await measureHost(await this.openHost(), pacer);
-    const gpuMs = predictGpuMs(workload, dtype, speed, this.hostFlopsPerMs);
-    const cpuMs = predictHostMs(workload, dtype, this.hostFlopsPerMs);
-    const reason = `measurements predict ${Math.ceil(gpuMs)} ms on the GPU (${adapter.name}) and ${Math.ceil(cpuMs)} ms on the CPU`;
-    return { name: gpuMs < cpuMs ? 'gpu' : 'cpu', reason };
+  /** The model's price for each route. None, while there is no GPU to use. */
+  private prices(task: Task<unknown>): [Route, number][] {
+    const { gpu, hostFlopsPerMs } = this.survey;
+    if (!gpu) return [];
+    return [
+      ['cpu', this.hostMs(task)],
+      ['gpu', predictGpuMs(realWorkload(task), precisionOf(task), gpu.speed, hostFlopsPerMs)],
+    ];
   }
-}
 
-function withDeadline<T>(promise: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(
-      () => reject(new BackendError('requestAdapter did not answer in time')),
-      ADAPTER_DEADLINE_MS,
+  private hostMs(task: Task<unknown>): number {
+    return predictHostMs(realWorkload(task), precisionOf(task), this.survey.hostFlopsPerMs);
+  }
+
+  private startSurvey(task: Task<unknown>): void {
+    const before = this.prices(task);
+    void this.survey.start().then(() => {
+      const hasGained = this.prices(task).some(([, ms], i) => CLEAR_GAIN * ms < before[i]?.[1]);
+      if (hasGained) this.history.clear();
+    });
+  }
+
+  /** Waits for the survey under way, if any, as long as the task can afford to. */
+  private async awaitSurvey(task: Task<unknown>, pacer: Waiter): Promise<void> {
+    const { survey } = this;
+    const { clock } = this.parts;
+    const start = clock.now();
+    // One turn of the event loop is enough to hear that there is no WebGPU at all.
+    if (survey.running) await pacer.pause();
+    // The CPU is measured meanwhile, so what the task can afford is worked out again and again.
+    while (survey.running) {
+      const patience = Math.min(LONGEST_WAIT_MS, PATIENCE * this.hostMs(task));
+      const left = start + patience - clock.now() - timerSlackMs();
+      // A survey that has already taken longer than that is unlikely to end in time.
+      if (left < 1 || start - survey.startedAt > patience) return;
+      let stop!: () => void;
+      const timeout = new Promise<void>(
+        (resolve) => (stop = clock.after(Math.min(left, RECHECK_MS), resolve)),
+      );
+      await pacer.unlessCancelled(Promise.race([survey.running, timeout])).finally(stop);
+    }
+  }
+
+  private byPrediction(task: Task<unknown>): Choice {
+    const { gpu, obstacle } = this.survey;
+    if (!gpu) return cpu(obstacle);
+    // A speed that was given is not second-guessed, and a call beside a survey does not have the device to itself.
+    const learns = !this.parts.hostFlopsPerMs && !this.survey.running;
+    const plan = this.history.plan(
+      `${task.name} ${task.dtype}`,
+      realWorkload(task),
+      this.prices(task),
+      learns,
     );
-    void promise.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
+    const [cpuMs, gpuMs] = plan.expectedMs.map(Math.ceil);
+    const trial = plan.isTrial ? ', and this call checks the slower of the two' : '';
+    return {
+      name: plan.route,
+      reason: `measurements predict ${gpuMs} ms on the GPU (${gpu.name}) and ${cpuMs} ms on the CPU${trial}`,
+      learn: learns ? plan.learn : undefined,
+    };
+  }
 }

@@ -1,9 +1,11 @@
 /** Predicts a call's time on each back end from short measurements of this machine. */
 import { CAPABILITIES, hasPrecision } from '../backends/capabilities.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
-import { type Backend, type Pacer, UNPACED } from '../backends/kernels.js';
 import type { RealDType } from '../matrix/dtype.js';
 import type { Workload } from './task.js';
+
+/** A way to run a call that has a price of its own. */
+export type Route = 'gpu' | 'cpu';
 
 /** Below this, a few milliseconds on the CPU, a call is over before an adapter would have answered. */
 export const SMALLEST_GPU_FLOPS = 1e8;
@@ -12,33 +14,12 @@ export const SMALLEST_GPU_FLOPS = 1e8;
 const GPU_EFFICIENCY = 0.65;
 const CPU_EFFICIENCY = 0.8;
 const EXTRA_THREAD_GAIN = 0.6;
-/** Through the browser's copies and the check of the result, not just over the bus. */
-const TRANSFER_BYTES_PER_MS = 1e6;
+/** Through the browser's copies, not just over the bus. Bytes count in both directions. */
+const TRANSFER_BYTES_PER_MS = 7e5;
 const TYPICAL_REFINEMENT_STEPS = 3;
-const MEASURED_ORDER = 192;
 
-/** f64 flops in a millisecond, on all threads. */
-export async function measureHost(backend: Backend, pacer: Pacer): Promise<number> {
-  const k = backend.open('f64', UNPACED);
-  try {
-    const [C, A, mark] = [
-      k.allocate(MEASURED_ORDER, MEASURED_ORDER),
-      k.allocate(MEASURED_ORDER, MEASURED_ORDER),
-      k.allocate(1, 1),
-    ];
-    let bestMs = Infinity;
-    // The first runs are slow, until the engine has optimized the kernel.
-    for (let run = 0; run < 3; run++) {
-      await pacer.pause();
-      k.gemm(C, 'set', A, A);
-      const start = performance.now();
-      await k.read(mark);
-      bestMs = Math.min(bestMs, Math.max(0.1, performance.now() - start));
-    }
-    return ((2 * MEASURED_ORDER ** 3) / bestMs) * (1 + EXTRA_THREAD_GAIN * ((backend.threads ?? 1) - 1));
-  } finally {
-    k.close([]);
-  }
+export function onAllThreads(flopsPerMs: number, threads: number): number {
+  return flopsPerMs * (1 + EXTRA_THREAD_GAIN * (threads - 1));
 }
 
 export function predictHostMs(workload: Workload, dtype: RealDType, hostFlopsPerMs: number): number {

@@ -3,6 +3,7 @@ import { describeAdapter, findGpu, requestAdapter } from '../backends/gpu/adapte
 import type { GpuBackend } from '../backends/gpu/backend.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import type { AdapterDescription } from '../backends/kernels.js';
+import { IS_NODE } from '../backends/platform.js';
 import { BackendError, LinalgError, messageOf } from '../matrix/errors.js';
 
 /** After a crash a browser may offer no adapter for a moment, so "none" is not remembered for long. */
@@ -15,6 +16,9 @@ export class GpuAccess {
   private opening: Promise<GpuBackend> | undefined;
   private current: GpuBackend | undefined;
   private speed: GpuSpeed | undefined;
+  /** A call cannot go on until the device is open. */
+  private isAwaited = false;
+  private endRest: (() => void) | undefined;
   private isDisposed = false;
 
   constructor(
@@ -34,7 +38,40 @@ export class GpuAccess {
     );
   }
 
+  get isOpen(): boolean {
+    return this.current?.isLost === false;
+  }
+
   open(): Promise<GpuBackend> {
+    this.isAwaited = true;
+    this.endRest?.();
+    return this.openInBackground().finally(() => (this.isAwaited = false));
+  }
+
+  /** Opens the device for no call in particular, and gives its speed: measured `again`, or only if it is unknown. */
+  async measure(again: boolean): Promise<GpuSpeed> {
+    const backend = await this.openInBackground();
+    if (backend.gpu.loss) throw backend.gpu.loss;
+    if (again && !this.source.gpuSpeed) await backend.measureAgain(this.rest);
+    return (this.speed = backend.gpu.speed);
+  }
+
+  dispose(): void {
+    this.isDisposed = true;
+    this.current?.dispose();
+  }
+
+  /** Comes between the steps of opening and measuring. Unless a call needs them, Node may exit here. */
+  private readonly rest = async (): Promise<void> => {
+    if (IS_NODE && !this.isAwaited) {
+      await new Promise<void>((resolve) => {
+        (setTimeout((this.endRest = resolve)) as { unref?: () => void }).unref?.();
+      });
+    }
+    if (this.isDisposed) throw new BackendError('the context has been disposed of');
+  };
+
+  private openInBackground(): Promise<GpuBackend> {
     if (this.current?.gpu.loss && !this.source.device) {
       this.current.dispose();
       this.current = this.opening = undefined;
@@ -45,11 +82,6 @@ export class GpuAccess {
         ? cause
         : new BackendError(`the GPU could not start (${messageOf(cause)})`, { cause });
     }));
-  }
-
-  dispose(): void {
-    this.isDisposed = true;
-    this.current?.dispose();
   }
 
   private async findAdapter(): Promise<GPUAdapter> {
@@ -73,6 +105,7 @@ export class GpuAccess {
     let { device } = this.source;
     const adapter = device ? undefined : await this.findAdapter();
     const { GpuBackend, requestDevice } = await import('../backends/gpu/backend.js');
+    await this.rest();
     // An adapter gives only one device.
     device ??= await requestDevice(adapter as GPUAdapter).finally(() => this.forgetAdapter());
     this.current = await GpuBackend.create(
@@ -80,6 +113,7 @@ export class GpuAccess {
       !this.source.device,
       this.blocking,
       this.speed ?? this.source.gpuSpeed,
+      this.rest,
     );
     this.speed = this.current.gpu.speed;
     if (this.isDisposed) this.current.dispose();

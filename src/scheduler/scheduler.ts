@@ -8,9 +8,10 @@ import { type View, storesOf } from '../backends/view.js';
 import { BackendError, DisposedError, messageOf } from '../matrix/errors.js';
 import { HostWorkspace } from '../matrix/host-workspace.js';
 import { AutoPolicy, type Choice } from './auto-policy.js';
+import { SYSTEM_CLOCK } from './clock.js';
 import { CpuAccess } from './cpu-access.js';
 import { GpuAccess } from './gpu-access.js';
-import type { Options, Report } from './options.js';
+import type { BackendChoice, Options, Report } from './options.js';
 import { JobPacer } from './pacer.js';
 import { type Job, type Task, obstacleTo, realWorkload } from './task.js';
 
@@ -18,7 +19,7 @@ export interface SchedulerSettings {
   readonly device?: GPUDevice;
   readonly gpu?: GPU;
   readonly threads?: number;
-  /** For tests: smaller blocks, and speeds to take instead of measured ones. */
+  /** For tests: smaller blocks, and speeds to take instead of measured ones. With the host's, `'auto'` does not learn. */
   readonly blocking?: Partial<Blocking>;
   readonly hostFlopsPerMs?: number;
   readonly gpuSpeed?: GpuSpeed;
@@ -50,17 +51,35 @@ export class Scheduler {
   constructor(private readonly settings: SchedulerSettings = {}) {
     this.gpuAccess = new GpuAccess(settings, this.blockingOf('gpu'));
     this.cpuAccess = new CpuAccess(this.blockingOf('cpu'), settings.threads);
-    this.auto = new AutoPolicy(this.gpuAccess, () => this.openHost(), settings.hostFlopsPerMs);
+    this.auto = new AutoPolicy({
+      gpuAccess: this.gpuAccess,
+      openHost: () => this.openHost(),
+      pacer: this.pacerFor({ options: {} }),
+      clock: SYSTEM_CLOCK,
+      hostFlopsPerMs: settings.hostFlopsPerMs,
+    });
   }
 
   async run<T>(task: Task<T>, call: StartedCall): Promise<T> {
     this.throwIfDisposed();
     const pacer = this.pacerFor(call);
     const { backend: wanted = 'auto' } = call.options;
-    let choice: Choice =
+    const first: Choice =
       wanted === 'auto'
         ? await this.auto.first(task, pacer)
         : { name: wanted, reason: `backend '${wanted}' was asked for` };
+    // The time of a fall back counts against the first choice, which caused it.
+    const [outcome, reason] = await this.auto.watch(() => this.runFrom(first, wanted, task, pacer), first);
+    return conclude(outcome, reason, call);
+  }
+
+  /** Tries one back end after another, as far as `wanted` allows. Gives the reason for the one that finished. */
+  private async runFrom<T>(
+    choice: Choice,
+    wanted: BackendChoice,
+    task: Task<T>,
+    pacer: JobPacer,
+  ): Promise<[Outcome<T>, string]> {
     for (;;) {
       let backend: Backend | undefined;
       let outcome: Outcome<T>;
@@ -81,7 +100,7 @@ export class Scheduler {
         adapter && wanted === 'gpu'
           ? `, and the adapter is ${adapter.name}${adapter.isSoftware ? ', a software one' : ''}`
           : '';
-      return conclude(outcome, choice.reason + device, call);
+      return [outcome, choice.reason + device];
     }
   }
 
@@ -94,7 +113,8 @@ export class Scheduler {
         `${task.name} cannot run on the ${wanted} back end, because ${reason}, on the ${backend.name} one.`,
       );
     }
-    const outcome = await this.attempt(backend, task, this.pacerFor(call)).catch((error: unknown) => {
+    const job = (): Promise<Outcome<T>> => this.attempt(backend, task, this.pacerFor(call));
+    const outcome = await this.auto.watch(job).catch((error: unknown) => {
       if (error instanceof BackendError) this.throwIfDisposed();
       throw error instanceof BackendError ? explained(error, task.name, backend.name) : error;
     });

@@ -13,7 +13,7 @@ export interface Workload {
   readonly transferBytes: number;
   readonly dispatches: number;
   readonly readbacks: number;
-  /** Time in kernels that a faster GPU does not speed up, such as the panels of a tall matrix. */
+  /** Time in kernels that faster arithmetic does not speed up: the panels of a tall matrix, or passes over memory. */
   readonly serialMs?: number;
   /** How many times slower than a factorization's its flops are on a GPU. */
   readonly gpuSlowness?: number;

@@ -3,7 +3,7 @@ import { BackendError, SingularMatrixError } from 'webgpu-linalg';
 import { map } from '../support/arithmetic.js';
 import { conditioned, randomMatrix, withRank } from '../support/matrices.js';
 import { LINEAR_LIMIT, inverseRatio, solveRatio } from '../support/ratios.js';
-import { reported } from '../support/reported.js';
+import { onceSurveyed, reported } from '../support/reported.js';
 import { SMALL_DEVICE } from '../support/targets.js';
 import { watchedContext } from '../support/watched-gpu.js';
 
@@ -21,7 +21,7 @@ test('a small call never asks for an adapter', async () => {
 
 test('a software adapter is passed over, without opening a device', async () => {
   const { context, watch } = watchedContext();
-  const { report } = await reported((options) => context.inverse(large, options));
+  const report = await onceSurveyed((options) => context.inverse(large, options));
   expect([report.backend, report.reason, watch.devices]).toEqual([
     'cpu',
     expect.stringContaining('software'),
@@ -46,12 +46,10 @@ test('hardware is taken when the measurements favour it, and only then', async (
     latencyMs: 100,
   } as const;
   const slow = watchedContext({ posesAsHardware: true, hostFlopsPerMs: undefined, gpuSpeed });
-  for (let call = 0; call < 2; call++) {
-    expect((await reported((options) => slow.context.inverse(large, options))).report).toMatchObject({
-      backend: 'cpu',
-      reason: expect.stringContaining('predict') as string,
-    });
-  }
+  expect(await onceSurveyed((options) => slow.context.inverse(large, options))).toMatchObject({
+    backend: 'cpu',
+    reason: expect.stringContaining('predict') as string,
+  });
   expect([slow.watch.adapterRequests, slow.watch.dispatches]).toEqual([1, 0]);
 });
 
@@ -59,7 +57,7 @@ test("an SVD goes to the GPU only if Jacobi's method there beats the CPU's faste
   const gpuSpeed = { ...SMALL_DEVICE, flopsPerMs: 4e6, dispatchMs: 0, latencyMs: 0 };
   const { context } = watchedContext({ posesAsHardware: true, hostFlopsPerMs: 1e6, gpuSpeed });
   const [A, valuesOnly] = [randomMatrix(330, 330, 1, 'f32'), { left: 0, right: 0 }];
-  const { report } = await reported((options) => context.svd(A, { ...valuesOnly, ...options }));
+  const report = await onceSurveyed((options) => context.svd(A, { ...valuesOnly, ...options }));
   expect([report.backend, report.method]).toEqual(['cpu', 'divide-and-conquer']);
   // Against Jacobi's method on the CPU, the same GPU would have won.
   const [gpuMs, cpuMs] = report.reason.match(/\d+(?= ms)/g)!.map(Number);

@@ -2,11 +2,12 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { BackendError, createContext, inverse, toDevice } from 'webgpu-linalg';
 import { randomMatrix } from '../support/matrices.js';
 import { LINEAR_LIMIT, inverseRatio } from '../support/ratios.js';
-import { reported } from '../support/reported.js';
+import { onceSurveyed, reported } from '../support/reported.js';
 
 const A = randomMatrix(400, 400, 1, 'f32');
 
 test("with no adapter 'auto' uses the CPU, on one thread, and says why", async () => {
+  await onceSurveyed((options) => inverse(A, options));
   const { result, report } = await reported((options) => inverse(A, options));
   expect(report).toMatchObject({ backend: 'cpu', reason: 'there is no GPU adapter', threads: 1 });
   expect(inverseRatio(A, result)).toBeLessThan(LINEAR_LIMIT);

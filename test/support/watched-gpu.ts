@@ -113,7 +113,7 @@ export function watchedContext(setup: GpuSetup = {}): { context: Context; watch:
     return adapter;
   };
   const context = contextWith({
-    hostFlopsPerMs: setup.posesAsHardware ? 1e4 : undefined,
+    hostFlopsPerMs: setup.posesAsHardware ? 1e3 : undefined,
     ...setup,
     gpu: { requestAdapter } as GPU,
   });

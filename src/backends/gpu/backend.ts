@@ -4,9 +4,10 @@ import type { Blocking } from '../blocking.js';
 import type { AdapterDescription, Backend, Pacer } from '../kernels.js';
 import { IdleWatch } from '../platform.js';
 import { describeAdapter } from './adapter.js';
-import { calibrate } from './calibrate.js';
+import { bestOf } from './calibrate.js';
 import { Gpu, type GpuSpeed } from './gpu.js';
 import { GpuKernels } from './kernels.js';
+import { measureGpu } from './measure.js';
 
 const WANTED_FEATURES: GPUFeatureName[] = ['subgroups'];
 const WANTED_LIMITS = [
@@ -34,12 +35,13 @@ export class GpuBackend implements Backend {
   private readonly blocking: Blocking;
   private readonly idle = new IdleWatch(() => this.gpu.pool.clear());
 
-  /** Without a `speed` known from an earlier device, the new one is measured. */
+  /** Without a `speed` known from an earlier device, the new one is measured, with a `rest` before each step. */
   static async create(
     device: GPUDevice,
     ownsDevice: boolean,
     blocking: Blocking,
-    speed?: GpuSpeed,
+    speed: GpuSpeed | undefined,
+    rest: () => Promise<void>,
   ): Promise<GpuBackend> {
     let backend: GpuBackend | undefined;
     try {
@@ -48,7 +50,8 @@ export class GpuBackend implements Backend {
         () => (backend = new GpuBackend(new Gpu(device), ownsDevice, blocking)),
       );
       if (error || !backend) throw error as BackendError;
-      backend.gpu.speed = speed ?? (await calibrate(backend.gpu));
+      backend.gpu.speed = speed ?? (await measureGpu(backend.gpu, rest));
+      backend.gpu.pool.clear();
       return backend;
     } catch (error) {
       backend?.dispose();
@@ -78,6 +81,13 @@ export class GpuBackend implements Backend {
 
   get isLost(): boolean {
     return this.gpu.loss !== undefined;
+  }
+
+  /** Improves on a first measurement that was disturbed. */
+  async measureAgain(rest: () => Promise<void>): Promise<void> {
+    this.idle.enter();
+    const again = await measureGpu(this.gpu, rest).finally(() => this.idle.leave());
+    this.gpu.speed = bestOf(this.gpu.speed, again);
   }
 
   open(_: RealDType, pacer: Pacer): GpuKernels {

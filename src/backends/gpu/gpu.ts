@@ -14,7 +14,7 @@ const IS_FIREFOX = globalThis.navigator?.userAgent?.includes('Firefox') ?? false
 /** What a short measurement found out about a device. */
 export interface GpuSpeed {
   gemm: 'gemm-register' | 'gemm-workgroup';
-  /** Invocations that share one reduction. */
+  /** Invocations that share one reduction: 4 on a software adapter, whose barriers are slow. */
   team: 4 | 16;
   flopsPerMs: number;
   dispatchMs: number;
