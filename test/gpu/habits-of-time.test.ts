@@ -67,7 +67,7 @@ test("behind a slow queue, 'auto' takes a fast GPU", async () => {
   const controller = new AbortController();
   let route = 'cpu';
   // The skipped dispatches leave no result worth having, so the call ends once it has shown where it runs.
-  vi.mocked(GPUComputePassEncoder.prototype.dispatchWorkgroups).mockImplementation(() => {
+  vi.spyOn(GPUComputePassEncoder.prototype, 'dispatchWorkgroups').mockImplementation(() => {
     route = 'gpu';
     controller.abort('seen');
   });

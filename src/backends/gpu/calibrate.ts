@@ -32,7 +32,8 @@ export async function calibrate(time: ProductTimer, largestOrder: number): Promi
 
   // The work grows until it outweighs the waiting.
   const enoughMs = Math.min(MOST_WORK_MS, Math.max(LEAST_WORK_MS, longestWait));
-  let [level, register, workgroup, many] = [0, Infinity, Infinity, Infinity];
+  let [level, many] = [0, Infinity];
+  let register: number, workgroup: number;
   for (;;) {
     [register, workgroup] = [await timeLevel('gemm-register', level), Infinity];
     if (register - latencyMs >= enoughMs || level === TOP_LEVEL) {
