@@ -1,13 +1,11 @@
 /** 2-norm condition numbers as ‖A‖·‖A⁺‖. Unlike a ratio of singular values, that holds far beyond 1/u. */
 import type { Kernels } from '../../backends/kernels.js';
-import { transpose } from '../../backends/view.js';
 import { adjoint, descendingOrder, maxAbs, sizeAt } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { mapRows, rowsOf } from '../blas/matrix-vector.js';
-import { invertLower } from '../blas/triangular.js';
 import { viewsOf } from '../qr/factor.js';
-import { columnScaling, scaledQr, uploadLeadingTriangle } from '../qr/scaled.js';
+import { columnScaling, leadingTriangle, scaledQr } from '../qr/scaled.js';
 import { type Scaling, extremes, permuted, uniformScaling } from '../scaling/scaling.js';
 import { estimateTwoNorm } from '../svd/two-norm.js';
 import { type Inversion, toScaled } from '../systems/inverse.js';
@@ -66,10 +64,9 @@ async function tallCondition(k: Kernels, A: Dense): Promise<number> {
   const qr = await scaledQr(k, A, scaling, pivots);
   k.release(...viewsOf(qr.stages));
   if (qr.order.some((_, j) => sizeAt(qr.R, j, j) === 0)) return Infinity;
-  const R = uploadLeadingTriangle(k, qr, A.cols);
-  const inverse = invertLower(k, transpose(R));
-  const [X] = await k.read(inverse);
-  k.release(R, inverse);
+  const triangle = leadingTriangle(k, qr, A.cols);
+  const X = await triangle.invertAdjoint();
+  triangle.release();
   const weights = { rows: new Int32Array(A.cols), cols: permuted(scaling.cols, qr.order) };
   return productOfNorms(k, [A, uniformScaling(A)], [X, weights]);
 }

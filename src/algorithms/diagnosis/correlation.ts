@@ -6,6 +6,7 @@ import { moduli } from '../../matrix/complex.js';
 import { indices } from '../../matrix/dense.js';
 import { type Dense, FLOAT, isSingle, partsOf } from '../../matrix/dtype.js';
 import { exponentOf } from '../../matrix/exponent.js';
+import { gramCheck } from '../blas/checked.js';
 import { type RowSource, rowsOf, visitRows } from '../blas/matrix-vector.js';
 import { columnExponents, negated, sizesOf } from '../scaling/scaling.js';
 
@@ -99,10 +100,13 @@ export async function findVariables(
   const grid = isSingle(k) ? 1e5 : 1e13;
   const least = threshold - 0.5 / grid;
   const height = Math.min(STRIPE.mostRows, Math.max(STRIPE.leastRows, 2 ** exponentOf(STRIPE.entries / n)));
-  for (let top = 0; top < n - 1; top += height) {
+  const verifyStripe = gramCheck(k, source);
+  for (let top = 0; top < n; top += height) {
     const stripe = k.allocate(Math.min(height, n - top), n - top);
     k.gemm(stripe, 'set', transpose(block(Z, 0, top, A.rows, stripe.rows)), block(Z, 0, top));
-    const { rows, cols, data } = await sizesOf(k.pacer, (await k.read(stripe))[0]);
+    const [products] = await k.read(stripe);
+    await verifyStripe(products);
+    const { rows, cols, data } = await sizesOf(k.pacer, products);
     k.release(stripe);
     await forEachRow(k.pacer, { rows, cols }, (i) => {
       if (isConstant.has(top + i)) return;

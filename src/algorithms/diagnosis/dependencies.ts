@@ -1,16 +1,14 @@
 /** Which columns are combinations of which, told in as few columns and as early ones as can be. */
 import type { Kernels } from '../../backends/kernels.js';
-import { transpose } from '../../backends/view.js';
 import { type Complex, complexAt, modulus, putComplex, quotient } from '../../matrix/complex.js';
-import { columnOf, euclideanNorm, indices, maxAbs, transposed } from '../../matrix/dense.js';
+import { columnOf, euclideanNorm, indices, maxAbs, rowRange, transposed } from '../../matrix/dense.js';
 import { type Dense, FLOAT, type Typed, isComplex, partsOf } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { solveLeastSquares } from '../qr/least-squares.js';
 import { addMultiple } from '../blas/matrix-vector.js';
 import { viewsOf } from '../qr/factor.js';
-import { type ScaledQr, scaledQr, uploadLeadingTriangle, weakestDirection } from '../qr/scaled.js';
-import { uniformScaling, upload } from '../scaling/scaling.js';
-import { UPPER, invertLower, solveTriangular } from '../blas/triangular.js';
+import { type ScaledQr, leadingTriangle, scaledQr, weakestDirection } from '../qr/scaled.js';
+import { uniformScaling } from '../scaling/scaling.js';
 import { type Basis, basisOf, triangleOfColumns } from './basis.js';
 import { pickColumns, withUnitColumns } from './units.js';
 
@@ -48,12 +46,9 @@ function sizeOfEntry(x: Float64Array, slot: number, typed: Typed): number {
 
 async function tableauOf(k: Kernels, qr: ScaledQr, rank: number): Promise<Tableau> {
   const rest = await pickColumns(k.pacer, qr.R, indices(qr.R.cols).subarray(rank));
-  const triangle = uploadLeadingTriangle(k, qr, rank);
-  const solution = upload(k, { ...rest, rows: rank });
-  solveTriangular(k, triangle, UPPER, solution);
-  const inverse = invertLower(k, transpose(triangle));
-  const [X, W] = await k.read(solution, inverse);
-  k.release(triangle, solution, inverse);
+  const triangle = leadingTriangle(k, qr, rank);
+  const [X, W] = [await triangle.solve(rowRange(rest, 0, rank)), await triangle.invertAdjoint()];
+  triangle.release();
 
   const [sensitivities, expansions] = [new Float64Array(rank), [] as Expansion[]];
   for (let j = 0; j < qr.order.length; j++) {

@@ -4,7 +4,7 @@
  * QR, and most of the κ term too. AᴴA is never formed.
  */
 import type { Kernels, Pacer } from '../../backends/kernels.js';
-import { columnOf, maxAbs } from '../../matrix/dense.js';
+import { columnOf, fromColumns, maxAbs } from '../../matrix/dense.js';
 import { type Dense, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import {
   type RowSource,
@@ -17,9 +17,7 @@ import {
   sumError,
   visitRows,
 } from '../blas/matrix-vector.js';
-import type { Solver } from '../systems/factors.js';
-import { vectorSolver } from '../systems/solve.js';
-import type { ScaledQr } from './scaled.js';
+import type { LeadingTriangle, ScaledQr } from './scaled.js';
 
 const MOST_STEPS = 5;
 
@@ -49,13 +47,12 @@ async function gradient(pacer: Pacer, A: RowSource, b: Float64Array, x: Float64A
 export async function refineLeastSquares(
   k: Kernels,
   qr: ScaledQr,
-  triangle: Solver,
+  triangle: LeadingTriangle,
   B: RowSource,
   X: Dense,
 ): Promise<number> {
   const { order } = qr;
   const A = rowsOf(qr.original, qr.scaling);
-  const solve = vectorSolver(k, triangle);
   const parts = partsOf(k);
   const columns = Array.from({ length: X.cols }, (_, j) => ({
     j,
@@ -80,7 +77,8 @@ export async function refineLeastSquares(
         reordered(await gradient(k.pacer, A, b, reordered(padded, places)), order).subarray(0, x.length),
       );
     }
-    const corrections = await solve(await solve(gradients, true), false);
+    const solved = await triangle.solve(await triangle.solve(fromColumns(gradients, k), true));
+    const corrections = active.map((_, index) => columnOf(solved, index));
     active = active.filter((column, index) => {
       const change = maxAbs(corrections[index]) / maxAbs(column.x);
       const isSettled = change <= 4 * roundoffOf(k);

@@ -1,6 +1,5 @@
 /** Least squares from a QR factorization, with the minimum-norm solution where there are many. */
 import type { Kernels } from '../../backends/kernels.js';
-import { type View, transpose } from '../../backends/view.js';
 import {
   columnOf,
   descendingOrder,
@@ -13,22 +12,12 @@ import {
 } from '../../matrix/dense.js';
 import { type Dense, doubleOf, partsOf, roundoffOf, zeros } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
+import { adjointOf, checkedProduct } from '../blas/checked.js';
 import { mapRows, rowsOf } from '../blas/matrix-vector.js';
-import { UPPER } from '../blas/triangular.js';
-import {
-  type Scaling,
-  columnExponents,
-  negated,
-  permuted,
-  rescale,
-  scaledRows,
-  upload,
-} from '../scaling/scaling.js';
-import { triangularSolver } from '../systems/factors.js';
-import { solveWith } from '../systems/solve.js';
-import { applyQ } from './factor.js';
+import { inverseOf } from '../lu/pivoting.js';
+import { type Scaling, columnExponents, negated, permuted, rescale, scaledRows } from '../scaling/scaling.js';
 import { refineLeastSquares } from './least-squares-refinement.js';
-import { type ScaledQr, scaledQr, uploadLeadingTriangle } from './scaled.js';
+import { type ScaledQr, leadingTriangle, rotated, scaledQr } from './scaled.js';
 
 export interface LeastSquares {
   readonly X: Dense;
@@ -69,28 +58,24 @@ async function shortestSolution(
   const second = await scaledQr(k, M, scaling, { rowOrder, handicaps: scaling.cols });
 
   // Mᴴ·x = G and M·P = Q·R give x = Q·R⁻ᴴ·Pᵀ·G.
-  const solver = triangularSolver(uploadLeadingTriangle(k, second, rank), UPPER);
-  const shortest = async (right: Dense): Promise<View> => {
+  const triangle = leadingTriangle(k, second, rank);
+  const shortest = async (right: Dense): Promise<Dense> => {
     const reordered = tabulate(rank, G.cols, right, (i, j, part) => partAt(right, second.order[i], j, part));
-    const Y = await solveWith(k, solver, reordered, true);
-    const view = upload(
-      k,
-      tabulate(n, G.cols, Y, (i, j, part) => (i < rank ? partAt(Y, i, j, part) : 0)),
-    );
-    applyQ(k, second.stages[0], 'plain', view);
-    return view;
+    const Y = await triangle.solve(reordered, true);
+    const padded = tabulate(n, G.cols, Y, (i, j, part) => (i < rank ? partAt(Y, i, j, part) : 0));
+    return rotated(k, second, 'plain', rowsOf(padded));
   };
   // An unknown that no dependence touches is known already. Kept apart, it cannot pollute the others.
   const isCoupled = Array.from({ length: rank }, (_, j) => maxAbs(rowRange(K, j, 1).data) > noise);
   const coupled = tabulate(rank, G.cols, G, (i, j, part) => (isCoupled[i] ? partAt(G, i, j, part) : 0));
   const shifts = negated((await columnExponents(pacer, coupled, scaling.cols)).top);
   const scaled = await rescale(pacer, coupled, { rows: scaling.cols, cols: shifts }, doubleOf(k));
-  const [first, residual] = [await shortest(scaled), upload(k, scaled)];
+  const X = await shortest(scaled);
 
   // Q spreads the rounding errors of x's large entries to its small ones. One correction repairs the fit.
-  k.gemm(residual, 'subtract', transpose(upload(k, M, scaling, rowOrder)), first);
-  const [X, misfit] = await k.read(first, residual);
-  const [correction] = await k.read(await shortest(misfit));
+  const sorted = await rescale(pacer, M, scaling, k.dtype, inverseOf(rowOrder));
+  const fit = await checkedProduct(k, adjointOf(sorted), rowsOf(X));
+  const correction = await shortest({ ...scaled, data: scaled.data.map((value, e) => value - fit.data[e]) });
   for (let i = 0; i < X.data.length; i++) X.data[i] += correction.data[i];
   const output = { rows: new Int32Array(n), cols: shifts.map((shift, j) => -shift - rightScaling[j]) };
   const result = await rescale(pacer, X, output, k.dtype, permuted(qr.order, rowOrder));
@@ -112,27 +97,24 @@ export async function solveLeastSquares(
   const { R, order } = qr;
   const n = order.length;
   const input = { rows: qr.scaling.rows, cols: negated((await columnExponents(pacer, B)).top) };
-  const view = upload(k, B, input);
-  for (const Q of qr.stages) applyQ(k, Q, 'transposed', view);
-  const [rotated] = await k.read(view);
-  k.release(view);
+  const C = await rotated(k, qr, 'transposed', rowsOf(B, input));
   const residualNorms = Float64Array.from(input.cols, (e, j) =>
-    ldexp(euclideanNorm(columnOf(rotated, j).subarray(rank * partsOf(k))), -e),
+    ldexp(euclideanNorm(columnOf(C, j).subarray(rank * partsOf(k))), -e),
   );
   if (rank === 0 || B.cols === 0) return { X: zeros(n, B.cols, k.dtype), residualNorms, refinementSteps: 0 };
 
-  const solver = triangularSolver(uploadLeadingTriangle(k, qr, rank), UPPER);
-  const G = await solveWith(k, solver, rowRange(rotated, 0, rank));
+  const triangle = leadingTriangle(k, qr, rank);
+  const G = await triangle.solve(rowRange(C, 0, rank));
   const refines = refine ?? isWorthRefining(qr.original, B.cols);
-  const refinementSteps = refines ? await refineLeastSquares(k, qr, solver, rowsOf(B, input), G) : 0;
+  const refinementSteps = refines ? await refineLeastSquares(k, qr, triangle, rowsOf(B, input), G) : 0;
   if (rank < n) {
-    const K = await solveWith(k, solver, submatrix(R, rank, n - rank, 0, rank));
+    const K = await triangle.solve(submatrix(R, rank, n - rank, 0, rank));
     // K says how the other columns depend on these. Refining it brings what should be zeros down to noise.
     if (refine !== false && isWorthRefining(qr.original, K.cols)) {
       const A = qr.original;
       const dependent = tabulate(A.rows, K.cols, A, (i, j, part) => partAt(A, i, order[rank + j], part));
       const scaling = { rows: input.rows, cols: permuted(qr.scaling.cols, order).subarray(rank) };
-      await refineLeastSquares(k, qr, solver, rowsOf(dependent, scaling), K);
+      await refineLeastSquares(k, qr, triangle, rowsOf(dependent, scaling), K);
     }
     return { X: await shortestSolution(k, qr, K, G, input.cols), residualNorms, refinementSteps };
   }

@@ -1,15 +1,14 @@
 /** The QR factorization that puts a set of independent columns first. */
 import type { Kernels } from '../../backends/kernels.js';
-import { transpose } from '../../backends/view.js';
 import { euclideanNorm, partAt, sizeAt, tabulate } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
+import { adjointOf, checkedProduct } from '../blas/checked.js';
 import { mapRows, rowsOf } from '../blas/matrix-vector.js';
-import { invertLower } from '../blas/triangular.js';
 import { inverseOf } from '../lu/pivoting.js';
-import { upload } from '../scaling/scaling.js';
-import { factorQr, viewsOf } from './factor.js';
+import { uniformScaling } from '../scaling/scaling.js';
+import { viewsOf } from './factor.js';
 import { factorizationNoise } from './rank-rule.js';
-import { type ScaledQr, columnScaling, scaledQr, uploadLeadingTriangle, weakestDirection } from './scaled.js';
+import { type ScaledQr, columnScaling, leadingTriangle, scaledQr, weakestDirection } from './scaled.js';
 
 export interface RankedQr extends ScaledQr {
   readonly rank: number;
@@ -25,25 +24,17 @@ const DEMOTION = 60;
  */
 async function confirmedColumns(k: Kernels, qr: RankedQr, cutoff: number): Promise<Int32Array> {
   const { original, scaling, order, rank } = qr;
-  const triangle = uploadLeadingTriangle(k, qr, rank);
-  const inverse = invertLower(k, transpose(triangle));
-  const [adjoint] = await k.read(inverse);
+  const triangle = leadingTriangle(k, qr, rank);
+  const adjoint = await triangle.invertAdjoint();
+  triangle.release();
   const [lengths, places] = [await mapRows(k.pacer, rowsOf(adjoint), euclideanNorm), inverseOf(order)];
   const directions = tabulate(rank, original.cols, k, (j, i, part) =>
     places[i] < rank ? partAt(adjoint, j, places[i], part) / lengths[j] : 0,
   );
-  const [A, Z, images] = [
-    upload(k, original, scaling),
-    upload(k, directions),
-    k.allocate(original.rows, rank),
-  ];
-  k.gemm(images, 'set', A, transpose(Z));
-  k.release(triangle, inverse, A, Z);
-  k.release(...viewsOf([factorQr(k, images)]));
-  const summary = k.summarize(images);
-  const [sizes] = await k.read(summary);
-  k.release(images, summary);
-  return order.subarray(0, rank).filter((_, j) => !(sizeAt(sizes, 0, j) <= cutoff));
+  const images = await checkedProduct(k, rowsOf(original, scaling), adjointOf(directions));
+  const { R, stages } = await scaledQr(k, images, uniformScaling(images));
+  k.release(...viewsOf(stages));
+  return order.subarray(0, rank).filter((_, j) => !(sizeAt(R, j, j) <= cutoff));
 }
 
 /** Pivoted QR, cut at the first pivot within `cutoff`, with the smallest singular value of what is left. */

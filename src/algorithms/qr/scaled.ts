@@ -1,24 +1,37 @@
 /** QR of a matrix whose columns are scaled to equal length. */
 import type { Kernels } from '../../backends/kernels.js';
-import type { View } from '../../backends/view.js';
+import { transpose } from '../../backends/view.js';
 import { moduli } from '../../matrix/complex.js';
-import { euclideanNorm, indices, sizeAt, submatrix } from '../../matrix/dense.js';
+import {
+  columnOf,
+  euclideanNorm,
+  findNonFinite,
+  fromColumns,
+  identity,
+  indices,
+  sizeAt,
+  submatrix,
+} from '../../matrix/dense.js';
 import { type Dense, partsOf } from '../../matrix/dtype.js';
 import { exponentOf } from '../../matrix/exponent.js';
 import { triangularSolver } from '../systems/factors.js';
 import { indexOfLargest } from '../condition/norm-estimate.js';
 import { createPivoting, permutationOf } from '../lu/pivoting.js';
-import { foldRows, probeVector, rowsOf } from '../blas/matrix-vector.js';
-import { type Reflectors, decomposeQr } from './factor.js';
-import { type Scaling, columnExponents, negated, sizesOf, upload } from '../scaling/scaling.js';
-import { vectorSolver } from '../systems/solve.js';
-import { UPPER } from '../blas/triangular.js';
+import { type RowSource, foldRows, probeVector, rowsOf } from '../blas/matrix-vector.js';
+import { type Reflectors, applyQ, decomposeQr } from './factor.js';
+import { type HostQ, levelsOf, verifyOverflow, verifyRotation, verifyTriangle } from './verify.js';
+import { adjointOf, verifyProduct } from '../blas/checked.js';
+import { type Scaling, columnExponents, negated, permuted, sizesOf, upload } from '../scaling/scaling.js';
+import { solveWith } from '../systems/solve.js';
+import { UPPER, invertLower } from '../blas/triangular.js';
 
 /** Ã·P = Q·R, where Ã is `original` under `scaling`. */
 export interface ScaledQr {
   readonly original: Dense;
   readonly scaling: Scaling;
   readonly stages: readonly Reflectors[];
+  /** A copy of the stages to check results against. It is empty unless the back end `needsChecking`. */
+  readonly hostQ: HostQ;
   /** On the host. */
   readonly R: Dense;
   /** Column j of R belongs to column `order[j]` of Ã. */
@@ -45,6 +58,16 @@ export interface ColumnPivoting {
   readonly rowOrder?: Int32Array;
 }
 
+/** A with its rows and columns in the given orders. */
+function rearranged(A: RowSource, rows: Int32Array | undefined, cols: Int32Array): RowSource {
+  const [row, shift] = [new Float64Array(A.cols * partsOf(A)), partsOf(A) - 1];
+  const writeRow: RowSource['writeRow'] = (i, target, offset) => {
+    A.writeRow(rows ? rows[i] : i, row, 0);
+    for (let e = 0; e < row.length; e++) target[offset + e] = row[(cols[e >> shift] << shift) + (e & shift)];
+  };
+  return { ...A, writeRow };
+}
+
 export async function scaledQr(
   k: Kernels,
   A: Dense,
@@ -53,14 +76,67 @@ export async function scaledQr(
 ): Promise<ScaledQr> {
   const pivoting = pivots && createPivoting(k, A.cols, pivots.handicaps);
   const { stages, R } = decomposeQr(k, upload(k, A, scaling, pivots?.rowOrder), pivoting, !!pivots?.rowOrder);
-  const [triangle, swaps] = await k.read(R, ...(pivoting ? [pivoting.swaps] : []));
+  const levels = k.capabilities.needsChecking ? levelsOf(k, stages) : [];
+  const [triangle, ...rest] = await k.read(
+    R,
+    ...levels.map(({ V }) => V),
+    ...(pivoting ? [pivoting.swaps] : []),
+  );
   k.release(R, ...(pivoting ? [pivoting.weights, pivoting.swaps] : []));
-  const order = pivoting ? permutationOf(swaps.data, R.rows).order : indices(A.cols);
-  return { original: A, scaling, stages, R: triangle, order };
+  const order = pivoting ? permutationOf(rest[levels.length].data, R.rows).order : indices(A.cols);
+  const hostQ = levels.map(({ height }, level) => ({ V: rest[level], height }));
+  if (k.capabilities.needsChecking) {
+    const given = rearranged(rowsOf(A, scaling), pivots?.rowOrder, order);
+    await verifyRotation(k, hostQ, rowsOf(triangle), given, given);
+    await verifyTriangle(k, triangle, pivots && permuted(pivots.handicaps ?? new Int32Array(A.cols), order));
+  }
+  return { original: A, scaling, stages, hostQ, R: triangle, order };
 }
 
-export function uploadLeadingTriangle(k: Kernels, { R }: ScaledQr, rank: number): View {
-  return upload(k, submatrix(R, rank, rank));
+/** Q·B or Qᴴ·B, with Q square. */
+export async function rotated(
+  k: Kernels,
+  qr: ScaledQr,
+  how: 'plain' | 'transposed',
+  B: RowSource,
+): Promise<Dense> {
+  const view = k.upload(B.rows, B.cols, B.writeRow);
+  for (const Q of how === 'plain' ? [...qr.stages].reverse() : qr.stages) applyQ(k, Q, how, view);
+  const [result] = await k.read(view);
+  k.release(view);
+  const [X, Y] = how === 'plain' ? [B, rowsOf(result)] : [rowsOf(result), B];
+  await verifyRotation(k, qr.hostQ, X, Y, B);
+  return result;
+}
+
+/** A leading triangle T of R, held on the back end. Every result is checked. */
+export interface LeadingTriangle {
+  /** T⁻¹·B or T⁻ᴴ·B, as doubles. */
+  solve(B: Dense, transposed?: boolean): Promise<Dense>;
+  /** T⁻ᴴ */
+  invertAdjoint(): Promise<Dense>;
+  release(): void;
+}
+
+export function leadingTriangle(k: Kernels, { R }: ScaledQr, rank: number): LeadingTriangle {
+  const T = submatrix(R, rank, rank);
+  const view = upload(k, T);
+  const checked = async (X: Dense, B: Dense, transposed: boolean): Promise<Dense> => {
+    const isInRange = await verifyProduct(k, B, transposed ? adjointOf(T) : rowsOf(T), rowsOf(X));
+    if (!isInRange && findNonFinite(B.data) < 0) await verifyOverflow(k, T);
+    return X;
+  };
+  return {
+    solve: async (B, transposed = false) =>
+      checked(await solveWith(k, triangularSolver(view, UPPER), B, transposed), B, transposed),
+    async invertAdjoint() {
+      const inverse = invertLower(k, transpose(view));
+      const [X] = await k.read(inverse);
+      k.release(inverse);
+      return k.capabilities.needsChecking ? checked(X, identity(rank, rank, k), true) : X;
+    },
+    release: () => k.release(view),
+  };
 }
 
 /** The smallest singular value of the leading triangle, from above, and the column most to blame for it. */
@@ -71,16 +147,18 @@ export async function weakestDirection(
 ): Promise<{ value: number; column: number }> {
   for (let j = 0; j < rank; j++) if (sizeAt(qr.R, j, j) === 0) return { value: 0, column: qr.order[j] };
   if (rank === 0) return { value: Infinity, column: 0 };
-  const triangle = uploadLeadingTriangle(k, qr, rank);
-  const solve = vectorSolver(k, triangularSolver(triangle, UPPER));
+  const triangle = leadingTriangle(k, qr, rank);
   let z = probeVector(rank * partsOf(k));
   let norm = euclideanNorm(z);
   for (const transposed of [true, false, true, false]) {
-    const [next] = await solve([z.map((value) => value / norm)], transposed);
+    const next = columnOf(
+      await triangle.solve(fromColumns([z.map((value) => value / norm)], k), transposed),
+      0,
+    );
     norm = euclideanNorm(next);
     if (!(norm < Infinity)) break;
     z = next;
   }
-  k.release(triangle);
+  triangle.release();
   return { value: norm < Infinity ? 1 / norm : 0, column: qr.order[indexOfLargest(moduli(z, k))] };
 }

@@ -5,7 +5,7 @@
  * to high relative accuracy, and their conjugates' directions the right singular vectors. No rotation is
  * accumulated: the left vectors come from a QR factorization of A·V, which also completes them.
  */
-import { type Kernels, NEGLIGIBLE_SQUARE } from '../../backends/kernels.js';
+import type { Kernels } from '../../backends/kernels.js';
 import type { View } from '../../backends/view.js';
 import { phases } from '../../matrix/complex.js';
 import {
@@ -16,15 +16,19 @@ import {
   partAt,
   rowRange,
   submatrix,
+  sumAbs,
   tabulate,
 } from '../../matrix/dense.js';
-import { type DType, type Dense, FLOAT, partsOf, precisionOf } from '../../matrix/dtype.js';
+import { type DType, type Dense, FLOAT, partsOf } from '../../matrix/dtype.js';
 import { ConvergenceError } from '../../matrix/errors.js';
-import { mapRows, rowsOf } from '../blas/matrix-vector.js';
+import { negligible } from '../blas/checked.js';
+import { type RowSource, mapRows, rowsOf } from '../blas/matrix-vector.js';
 import { createPivoting, permutationOf } from '../lu/pivoting.js';
 import { decomposeQr, factorQr, formQ, viewsOf } from '../qr/factor.js';
+import { columnNoise, levelsOf } from '../qr/verify.js';
 import { type Scaling, extremes, upload } from '../scaling/scaling.js';
 import type { SvdRequest, TallSvd } from './types.js';
+import { verifyBasis, verifyValues } from './verify.js';
 
 /** Rows that differ in size by more than this are a grading that the preconditioner must respect. */
 const GRADED_ROWS = 2 ** 10;
@@ -87,18 +91,39 @@ export async function jacobiSvd(
   permutationOf(swaps.data, n).order.forEach((column, position) => (positions[column] = position));
 
   // A negligible row was never rotated, so it has no direction.
-  const hasDirection = (j: number): boolean => values[j] > 2 * Math.sqrt(NEGLIGIBLE_SQUARE[precisionOf(k)]);
+  const hasDirection = (j: number): boolean => values[j] > 2 * negligible(k);
+  const entryOfV = (i: number, j: number, part: number): number =>
+    hasDirection(j) ? partAt(X, ranked[j], positions[i], part) / (part ? -values[j] : values[j]) : 0;
+  // To the errors of the QR come the cosines that the sweeps leave, n of them for each vector.
+  const noise =
+    columnNoise(k, A.rows, levelsOf(k, stages)[0].height) +
+    Math.sqrt(n) * jacobiThreshold(n * partsOf(k), k.dtype);
+  const [scaled, isDirected] = [rowsOf(A, scaling), values.map((_, j) => +hasDirection(j))];
+  if (k.capabilities.needsChecking) {
+    const writeRow: RowSource['writeRow'] = (j, target, offset) => {
+      for (let i = 0; i < n; i++)
+        for (let part = 0; part < partsOf(k); part++)
+          target[offset++] = entryOfV(i, j, part) * (1 - 2 * part);
+    };
+    await verifyValues(k, scaled, values, { ...rowsOf(X), rows: sumAbs(isDirected), writeRow }, noise);
+  }
+
   const needed = Math.min(n, Math.max(left, right));
-  let V = tabulate(n, needed, X, (i, j, part) =>
-    hasDirection(j) ? partAt(X, ranked[j], positions[i], part) / (part ? -values[j] : values[j]) : 0,
-  );
-  if (needed > 0 && !hasDirection(needed - 1)) V = await orthonormalize(k, upload(k, V), needed);
+  let V = tabulate(n, needed, X, entryOfV);
+  if (needed > 0 && !hasDirection(needed - 1)) {
+    const completed = await orthonormalize(k, upload(k, V), needed);
+    await verifyBasis(k, completed, isDirected.subarray(0, needed), [rowsOf(V)], noise);
+    V = completed;
+  }
 
   const leading = (count: number): Dense => submatrix(V, n, count);
   if (left === 0) return { values, sweeps, U: tabulate(A.rows, 0, X, () => 0), V: leading(right) };
-  const operands = [upload(k, A, scaling), upload(k, leading(Math.min(left, n)))];
+  const paired = leading(Math.min(left, n));
+  const operands = [upload(k, A, scaling), upload(k, paired)];
   const images = k.allocate(A.rows, operands[1].cols);
   k.gemm(images, 'set', operands[0], operands[1]);
   k.release(...operands);
-  return { values, sweeps, U: await orthonormalize(k, images, left), V: leading(right) };
+  const U = await orthonormalize(k, images, left);
+  await verifyBasis(k, U, values.subarray(0, paired.cols), [scaled, rowsOf(paired)], noise);
+  return { values, sweeps, U, V: leading(right) };
 }

@@ -3,17 +3,34 @@ import type { Kernels, Pacer } from '../../backends/kernels.js';
 import { copyRows, forEachRow, rowsPerStep } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
 import { adjoint, identity, maxAbs, partAt, rowRange, submatrix, tabulate } from '../../matrix/dense.js';
-import { type Dense, type RealDType, partsOf, precisionOf, roundoffOf, zeros } from '../../matrix/dtype.js';
+import {
+  type Dense,
+  FLOAT,
+  type RealDType,
+  converted,
+  isComplex,
+  partsOf,
+  precisionOf,
+  roundoffOf,
+  zeros,
+} from '../../matrix/dtype.js';
+import { ConvergenceError } from '../../matrix/errors.js';
 import { exponentOf, ldexp } from '../../matrix/exponent.js';
 import { largestInRow } from '../../matrix/row-loops.js';
+import { adjointOf, checkedProduct, verifyProduct } from '../blas/checked.js';
+import { rowsOf } from '../blas/matrix-vector.js';
 import { factorizationNoise, valueCutoff } from '../qr/rank-rule.js';
 import { rescale, uniformScaling, upload } from '../scaling/scaling.js';
+import { FailedCheck } from '../systems/verify.js';
 import { bidiagonalSvd, isTall } from './bidiagonal/svd.js';
 import { jacobiSvd } from './jacobi.js';
 import type { Cutoff, ScaledSvd, SvdRequest } from './types.js';
 
 /** The exponent of ‖A‖ after scaling: as high as sums of squares allow, to leave most room below. */
 const NORM_EXPONENT: Record<RealDType, number> = { f32: 60, f64: 500 };
+
+/** A sound device needs far fewer sweeps than this. */
+const AMPLE_SWEEPS = 40;
 
 async function pacedAdjoint(pacer: Pacer, A: Dense): Promise<Dense> {
   const step = rowsPerStep(A.cols);
@@ -51,18 +68,19 @@ async function decomposeTall(k: Kernels, A: Dense, request: SvdRequest): Promise
     exponentOf(largest) + exponentOf(Math.sqrt(A.data.length)) + 2 - NORM_EXPONENT[precisionOf(k)];
   const scaling = uniformScaling(A, -exponent);
   const { method } = request;
-  const decomposition =
-    method === 'jacobi' ? jacobiSvd(k, A, scaling, request) : bidiagonalSvd(k, A, scaling, method, request);
-  return { ...(await decomposition), exponent };
+  if (method !== 'jacobi') return { ...(await bidiagonalSvd(k, A, scaling, method, request)), exponent };
+  const decomposition = await jacobiSvd(k, A, scaling, request).catch((error: unknown) => {
+    if (!(error instanceof ConvergenceError && k.capabilities.needsChecking)) throw error;
+    if (request.maxSweeps >= AMPLE_SWEEPS) throw new FailedCheck('sweep');
+    // A fault can cost a sweep and leave no other trace, so a low cap counts only if it is met twice.
+    return jacobiSvd(k, A, scaling, request);
+  });
+  return { ...decomposition, exponent };
 }
 
 /** 2^exponent·X·Y */
-export async function scaledProduct(k: Kernels, X: Dense, Y: Dense, exponent = 0): Promise<Dense> {
-  const views = [k.allocate(X.rows, Y.cols), upload(k, X, uniformScaling(X, exponent)), upload(k, Y)];
-  k.gemm(views[0], 'add', views[1], views[2]);
-  const [product] = await k.read(views[0]);
-  k.release(...views);
-  return product;
+export function scaledProduct(k: Kernels, X: Dense, Y: Dense, exponent = 0): Promise<Dense> {
+  return checkedProduct(k, rowsOf(X, uniformScaling(X, exponent)), rowsOf(Y));
 }
 
 /**
@@ -124,13 +142,13 @@ export async function weightedProduct(
 ): Promise<Dense> {
   const top = weights.some(Boolean) ? exponentOf(maxAbs(weights)) : 0;
   const relative = weights.map((weight) => ldexp(weight, -top));
-  const left = upload(
-    k,
+  const [left, right] = [
     tabulate(X.rows, weights.length, X, (i, j, part) => partAt(X, i, j, part) * relative[j]),
-  );
-  const right = upload(k, submatrix(Y, Y.rows, weights.length));
+    submatrix(Y, Y.rows, weights.length),
+  ].map((M) => (isComplex(k) ? converted(M, FLOAT[M.dtype].complex) : M));
   const product = k.allocate(X.rows, Y.rows);
-  k.gemm(product, 'add', left, transpose(right));
+  k.gemm(product, 'add', upload(k, left), transpose(upload(k, right)));
   const [result] = await k.read(product);
+  await verifyProduct(k, result, rowsOf(left), adjointOf(right));
   return rescale(k.pacer, result, uniformScaling(result, exponent + top), k.dtype);
 }

@@ -2,7 +2,7 @@
 import { type Kernels, type Pacer, SMALL_STATUS, type SmallProblems } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import type { Complex } from '../../matrix/complex.js';
-import { locateNonFinite, rowRange } from '../../matrix/dense.js';
+import { indices, locateNonFinite, rowRange } from '../../matrix/dense.js';
 import { type Dense, type FloatArray, doubleOf, roundoffOf, zeros } from '../../matrix/dtype.js';
 import { NonFiniteError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
@@ -40,6 +40,56 @@ const ENTRIES_PER_PIECE = 2 ** 24;
 /** On a GPU the kernel is bound by memory, and this many times slower than GEMM. */
 export const BATCH_SLOWNESS = 8;
 
+/** The host repeats about this many problems of a piece at least. */
+const LEAST_SAMPLE = 256;
+
+/**
+ * Checks that problem m of A, whose inverse is row m of X, may be called regular. Σ|aᵢⱼ·xⱼᵢ| is the same under
+ * every scaling, and at most n times the condition number. Returns the sum with each aᵢⱼ replaced by the largest
+ * in its row, which is how much elimination's errors can be magnified in the determinant.
+ */
+function verifyRegular(n: number, A: Dense, X: Dense, m: number): number {
+  let [condition, sensitivity] = [0, 0];
+  for (let i = 0; i < n; i++) {
+    const largest = largestInRow(A.data, (m * n + i) * n, n);
+    for (let j = 0; j < n; j++) {
+      const x = Math.abs(X.data[(m * n + j) * n + i]);
+      condition += Math.abs(A.data[(m * n + i) * n + j]) * x;
+      sensitivity += largest * x;
+    }
+  }
+  if (!(condition > 0 && condition * doubtfulBand(X.dtype, n).regularFrom <= 2 * n))
+    throw new FailedCheck('verdict');
+  return sensitivity;
+}
+
+/**
+ * Without an inverse, neither a determinant nor the verdict "regular" can be checked in O(n²). So the host
+ * repeats one problem in 2n + 1, which costs that on average, and meets every lane of a workgroup.
+ */
+async function verifySample(host: Kernels, batch: SmallBatch, piece: Dense, info: FloatArray): Promise<void> {
+  const n = batch.order;
+  const stride = Math.min(2 * n + 1, Math.floor((piece.rows - 1) / LEAST_SAMPLE) | 1);
+  const sample = indices(Math.ceil(piece.rows / stride))
+    .map((s) => s * stride)
+    .filter((m) => info[4 * m] === SMALL_STATUS.regular);
+  const A = zeros(sample.length, n * n, piece.dtype);
+  await forEachRow(host.pacer, A, (s) => A.data.set(rowRange(piece, sample[s], 1).data, s * n * n));
+  const repeat = async (wanted: SmallBatch['wanted']): Promise<Dense> =>
+    (await solveSmallBatch(host, { order: n, wanted, A, allowIllConditioned: true }, (run) => run(host)))
+      .values;
+  const X = await repeat('inverse');
+  const determinants = batch.wanted === 'determinant' && (await repeat('determinant')).data;
+  await forEachRow(host.pacer, A, (s) => {
+    const tolerance = growthLimit(n) * roundoffOf(A) * verifyRegular(n, A, X, s);
+    if (!determinants) return;
+    const [given, own] = [ldexp(info[4 * sample[s] + 1], info[4 * sample[s] + 2]), determinants[s]];
+    // The first test is for determinants beyond the range of a double.
+    if (given !== own && !(Math.abs(given - own) <= tolerance * Math.abs(own) + Number.MIN_VALUE))
+      throw new FailedCheck('determinant');
+  });
+}
+
 /** The residual check of every problem that a GPU calls regular, in O(n²) each. */
 async function verifyPiece(
   pacer: Pacer,
@@ -69,6 +119,7 @@ async function verifyPiece(
       }
       if (!(Math.abs(error) <= tolerance * bound)) throw new FailedCheck(B ? 'solution' : 'inverse');
     }
+    if (!B) verifyRegular(n, A, X, m);
   });
 }
 
@@ -163,6 +214,9 @@ export async function solveSmallBatch(
   for (let start = 0; start < A.rows; start += step) {
     const count = Math.min(step, A.rows - start);
     const { info, results } = (await runKernel(k, batch, start, count, each)) ?? {};
+    // A problem with any status but "regular" is done again below, so only that one needs checking.
+    if (info && k.capabilities.needsChecking && wanted !== 'inverse')
+      await withHost((host) => verifySample(host, batch, rowRange(A, start, count), info));
     values ??= results?.rows === A.rows ? results : blank();
     if (results && results !== values) values.data.set(results.data, start * each);
 

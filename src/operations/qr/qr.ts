@@ -1,9 +1,12 @@
+import { rowsOf } from '../../algorithms/blas/matrix-vector.js';
 import { formQ, isOnePanel, viewsOf } from '../../algorithms/qr/factor.js';
 import { solveLeastSquares } from '../../algorithms/qr/least-squares.js';
 import { rankRevealingQr } from '../../algorithms/qr/rank-revealing.js';
 import { columnCutoff, factorizationNoise } from '../../algorithms/qr/rank-rule.js';
 import { type ScaledQr, columnScaling, scaledQr, weakestDirection } from '../../algorithms/qr/scaled.js';
+import { applyHostQ, verifyRotation } from '../../algorithms/qr/verify.js';
 import { negated, permuted, scaledRows } from '../../algorithms/scaling/scaling.js';
+import { FailedCheck } from '../../algorithms/systems/verify.js';
 import { type Kernels, NEGLIGIBLE_SQUARE } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
@@ -16,7 +19,7 @@ import {
   putComplex,
   times,
 } from '../../matrix/complex.js';
-import { indices, multiplyColumns, partAt, sizeAt, tabulate } from '../../matrix/dense.js';
+import { identity, indices, multiplyColumns, partAt, sizeAt, tabulate } from '../../matrix/dense.js';
 import {
   type DType,
   type Dense,
@@ -32,7 +35,7 @@ import {
 import { SingularMatrixError } from '../../matrix/errors.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
-import { checkFlag } from '../../scheduler/options.js';
+import { type Options, checkFlag } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
 import { readMatrix, readRightHand, schedule } from '../common/call.js';
 import { BaseFactorization, type Implemented } from '../common/factorization.js';
@@ -85,6 +88,32 @@ async function unscaledR(k: Kernels, factors: ScaledQr, rows: number): Promise<D
   return result;
 }
 
+/** The first `cols` columns of Q. If the back end gets them wrong and the host `mayFinish`, it applies the same reflectors. */
+async function explicitQ(
+  k: Kernels,
+  { stages, hostQ }: ScaledQr,
+  cols: number,
+  mayFinish: boolean,
+): Promise<Dense> {
+  const [Q] = await k.read(formQ(k, stages, cols));
+  if (!k.capabilities.needsChecking) return Q;
+  const [unit, parts] = [rowsOf(identity(cols, cols, k)), partsOf(k)];
+  await verifyRotation(k, hostQ, unit, rowsOf(Q), unit).catch(async (error: unknown) => {
+    if (!(mayFinish && error instanceof FailedCheck)) throw error;
+    for (let j = 0; j < cols; j++) {
+      const column = await applyHostQ(
+        k,
+        hostQ,
+        new Float64Array(Q.rows * parts).fill(1, j * parts, j * parts + 1),
+      );
+      column.forEach(
+        (value, e) => (Q.data[(Math.floor(e / parts) * cols + j) * parts + (e % parts)] = value),
+      );
+    }
+  });
+  return Q;
+}
+
 class QrFactorization extends BaseFactorization<QrState> {
   /** Of the scaled matrix. Both are found at the first solve. */
   private smallestValue: number | undefined;
@@ -94,6 +123,7 @@ class QrFactorization extends BaseFactorization<QrState> {
     resident: ResidentFactors<QrState>,
     private readonly original: Dense,
     readonly perm: Int32Array,
+    private readonly askedFor?: Options['backend'],
   ) {
     super(resident, original);
   }
@@ -104,7 +134,7 @@ class QrFactorization extends BaseFactorization<QrState> {
     const flops = 2 * rows * cols * Math.min(rows, this.cols);
     return resident.factor(resident.begin({ name: 'Q' }, options), { rows, cols }, flops, async (k) =>
       multiplyColumns(
-        (await k.read(formQ(k, resident.state.stages, cols)))[0],
+        await explicitQ(k, resident.state, cols, this.isAuto(options)),
         diagonalPhases(resident.state),
       ),
     );
@@ -131,17 +161,27 @@ class QrFactorization extends BaseFactorization<QrState> {
       });
       return deliver((await resident.runAfresh(task, call)).X);
     }
-    const run = async ({ kernels: k, findings }: Job): Promise<Dense> => {
-      this.smallestValue ??= (await weakestDirection(k, resident.state, A.cols)).value;
+    const solve = async (k: Kernels, factors: ScaledQr, { findings }: Job): Promise<Dense> => {
+      this.smallestValue ??= (await weakestDirection(k, factors, A.cols)).value;
       const isUsable = allowIllConditioned
         ? this.smallestValue > 0
         : (this.hasFullRank ??= await hasFullRank(k, A, this.smallestValue));
       if (!isUsable) throw this.rankDeficient(this.smallestValue);
-      const { X, refinementSteps } = await solveLeastSquares(k, resident.state, A.cols, B, refine);
+      const { X, refinementSteps } = await solveLeastSquares(k, factors, A.cols, B, refine);
       findings.refinementSteps = refinementSteps;
       return checkFinite(converted(X, B.dtype), 'The solution', k);
     };
+    const run = (job: Job): Promise<Dense> =>
+      solve(job.kernels, resident.state, job).catch((error: unknown) => {
+        if (!(error instanceof FailedCheck && this.isAuto(options))) throw error;
+        return job.withHost(A.dtype, async (host) => solve(host, await factor(host, A), job));
+      });
     return deliver(await resident.run(call, 4 * entriesOf(A) * B.cols, run));
+  }
+
+  /** The scheduler cannot move a call on resident factors to the CPU, so the call must do that itself. */
+  private isAuto({ backend = this.askedFor ?? 'auto' }: Options): boolean {
+    return backend === 'auto';
   }
 
   private innerSize(options: QrFactorOptions): number {
@@ -186,7 +226,12 @@ const PATHS: Paths<QrOptions, QrFactorization> = {
       factoring('qr', A, workload(0, 2 * entriesOf(A), dispatches, 2)),
       async (job) => {
         const state = await factor(job.kernels, A, pivoting);
-        return new QrFactorization(ResidentFactors.of(call, job, A, state), A, state.order.slice());
+        return new QrFactorization(
+          ResidentFactors.of(call, job, A, state),
+          A,
+          state.order.slice(),
+          call.options.backend,
+        );
       },
     );
   },

@@ -1,0 +1,116 @@
+/**
+ * Checks of a QR factorization. The reflectors are copied to the host, which applies them with lengths that it
+ * measures itself. Whatever a device has put in them, that gives an orthogonal Q to hold its other results to.
+ */
+import type { Kernels } from '../../backends/kernels.js';
+import { complexAt, minus, putComplex, quotient } from '../../matrix/complex.js';
+import { maxAbs, rowRange, sizeAt } from '../../matrix/dense.js';
+import { type Dense, FLOAT, partsOf, roundoffOf } from '../../matrix/dtype.js';
+import { adjointOf, columnProbe, negligible, requireNear, sumNoise } from '../blas/checked.js';
+import { type RowSource, complexDot, dot, multiply, probeVector, rowsOf } from '../blas/matrix-vector.js';
+import { extremes } from '../scaling/scaling.js';
+import { FailedCheck } from '../systems/verify.js';
+import { type Reflectors, leafHeight } from './factor.js';
+
+/** Q on the host: a level for each of `levelsOf`, with the rows of each of its leaves. */
+export type HostQ = readonly { readonly V: Dense; readonly height: number }[];
+
+/** Each level acts on the leading rows of the leaves of the one before. */
+export function levelsOf(k: Kernels, stages: readonly Reflectors[]): (Reflectors & { height: number })[] {
+  return stages.flatMap((Q) =>
+    Q.root
+      ? [{ ...Q, height: leafHeight(k, Q.V.cols) }, ...levelsOf(k, [Q.root])]
+      : { ...Q, height: Q.V.rows },
+  );
+}
+
+/** y ← Q·y */
+export async function applyHostQ(
+  k: Kernels,
+  [level, ...rest]: HostQ,
+  y: Float64Array,
+): Promise<Float64Array> {
+  if (!level?.V.cols) return y;
+  const [{ V, height }, parts] = [level, partsOf(k)];
+  const count = Math.floor(V.rows / height);
+  const leaves = Array.from({ length: count }, (_, leaf) =>
+    y.subarray(leaf * height * parts, (leaf + 1 < count ? (leaf + 1) * height : V.rows) * parts),
+  );
+  const stack = new Float64Array((rest[0]?.V.rows ?? 0) * parts);
+  const head = stack.length / count;
+  leaves.forEach((part, leaf) => stack.set(part.subarray(0, head), leaf * head));
+  await applyHostQ(k, rest, stack);
+  for (const [leaf, part] of leaves.entries()) {
+    part.set(stack.subarray(leaf * head, (leaf + 1) * head));
+    const [v, columns] = [part.slice(), adjointOf(rowRange(V, leaf * height, part.length / parts))];
+    for (let j = V.cols - 1; j >= 0; j--) {
+      // This writes the conjugate of the reflector.
+      columns.writeRow(j, v, 0);
+      const [{ re, im }, scale] = [complexDot(v, part, k), 2 / (dot(v, v) || 1)];
+      for (let e = 0; e < v.length; e += parts) {
+        part[e] -= scale * (re * v[e] + (parts > 1 ? im * v[e + 1] : 0));
+        if (parts > 1) part[e + 1] -= scale * (im * v[e] - re * v[e + 1]);
+      }
+      if (k.pacer.isDue()) await k.pacer.pause();
+    }
+  }
+  return y;
+}
+
+/** The relative error that Q's kernels may leave in a column. The longest sums run down its first level's last leaf. */
+export function columnNoise(k: Kernels, rows: number, height: number): number {
+  return sumNoise(k, Math.min(rows, 2 * height));
+}
+
+/**
+ * Checks Q·X = Y, where X may lack its last rows, which are zeros. `given` is the one that the device started
+ * from: errors are relative to its columns, and if it is not finite there is nothing to check.
+ */
+export async function verifyRotation(
+  k: Kernels,
+  Q: HostQ,
+  X: RowSource,
+  Y: RowSource,
+  given: RowSource,
+): Promise<void> {
+  if (!k.capabilities.needsChecking) return;
+  const { lengths, probe } = await columnProbe(k, given, negligible(k) / roundoffOf(k));
+  if (!(maxAbs(lengths) < Infinity) || probe.length === 0) return;
+  const x = new Float64Array(Y.rows * partsOf(k));
+  x.set(await multiply(k.pacer, X, probe));
+  const bound = columnNoise(k, Y.rows, Q[0].height) * Math.sqrt(probe.length);
+  requireNear('QR factor', await applyHostQ(k, Q, x), await multiply(k.pacer, Y, probe), bound);
+}
+
+/**
+ * Checks that R is triangular, and that no pivot is clearly shorter than what was left of a later column.
+ * Column j counts as divided by 2^handicaps[j], and without handicaps there was no pivoting.
+ */
+export async function verifyTriangle(k: Kernels, R: Dense, handicaps?: Int32Array): Promise<void> {
+  const [tails, [least]] = [new Float64Array(R.cols), extremes(handicaps ?? [])];
+  const weights = Float64Array.from(handicaps ?? [], (e) => 2 ** (least - e));
+  for (let i = R.rows - 1; i >= 0; i--) {
+    if (maxAbs(rowRange(R, i, 1).data.subarray(0, i * partsOf(R))) !== 0) throw new FailedCheck('QR factor');
+    // A kernel cannot tell weights apart that are near underflow.
+    const pivot =
+      weights[i] > 2 ** (-FLOAT[k.dtype].maxExponent / 2) ? sizeAt(R, i, i) * weights[i] : Infinity;
+    for (let j = i; j < weights.length; j++) {
+      tails[j] += sizeAt(R, i, j) ** 2;
+      if ((0.99 * Math.sqrt(tails[j]) - roundoffOf(k)) * weights[j] > pivot)
+        throw new FailedCheck('column order');
+    }
+    if (k.pacer.isDue()) await k.pacer.pause();
+  }
+}
+
+/** For a solve with the triangle R that has overflowed: checks that R's inverse is large enough to explain it. */
+export async function verifyOverflow(k: Kernels, R: Dense): Promise<void> {
+  const z = probeVector(R.rows * partsOf(R));
+  const [x, row, { writeRow }] = [z.map(() => 0), z.slice(), rowsOf(R)];
+  for (let i = R.rows - 1; i >= 0; i--) {
+    writeRow(i, row, 0);
+    putComplex(x, i, R, quotient(minus(complexAt(z, i, R), complexDot(row, x, R)), complexAt(row, i, R)));
+    if (k.pacer.isDue()) await k.pacer.pause();
+  }
+  if (maxAbs(x) < 2 ** (FLOAT[k.dtype].maxExponent / 4)) throw new FailedCheck('triangular solve');
+}
