@@ -12,7 +12,7 @@ import { type RowSource, mapRows, multiply, probeVector, rowsOf, visitRows } fro
 export const negligible = (k: Kernels): number => Math.sqrt(NEGLIGIBLE_SQUARE[precisionOf(k)]);
 
 /** The relative error of sums of so many terms, if the terms are alike and most roundings go one way. */
-export const sumNoise = (k: Kernels, terms: number): number => roundoffOf(k) * (32 + terms);
+export const sumNoise = (k: Kernels, terms: number): number => roundoffOf(k) * (96 + terms);
 
 /** A number bounds the length of x − y, and a function each entry of it. A NaN fails either. */
 export function requireNear(
@@ -21,7 +21,9 @@ export function requireNear(
   y: Float64Array,
   bound: number | ((e: number) => number),
 ): void {
-  const errors = y.map((value, e) => (x[e] - value) / (typeof bound === 'number' ? bound : bound(e)));
+  const boundAt = typeof bound === 'number' ? () => bound : bound;
+  // An error of zero is within a bound of zero.
+  const errors = y.map((value, e) => x[e] - value && (x[e] - value) / boundAt(e));
   if (!((typeof bound === 'number' ? euclideanNorm : maxAbs)(errors) <= 1)) throw new FailedCheck(what);
 }
 

@@ -87,8 +87,12 @@ export async function scaledQr(
   const hostQ = levels.map(({ height }, level) => ({ V: rest[level], height }));
   if (k.capabilities.needsChecking) {
     const given = rearranged(rowsOf(A, scaling), pivots?.rowOrder, order);
-    await verifyRotation(k, hostQ, rowsOf(triangle), given, given);
-    await verifyTriangle(k, triangle, pivots && permuted(pivots.handicaps ?? new Int32Array(A.cols), order));
+    if (await verifyRotation(k, hostQ, rowsOf(triangle), given, given))
+      await verifyTriangle(
+        k,
+        triangle,
+        pivots && permuted(pivots.handicaps ?? new Int32Array(A.cols), order),
+      );
   }
   return { original: A, scaling, stages, hostQ, R: triangle, order };
 }

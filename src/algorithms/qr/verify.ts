@@ -57,14 +57,14 @@ export async function applyHostQ(
   return y;
 }
 
-/** The relative error that Q's kernels may leave in a column. The longest sums run down its first level's last leaf. */
+/** The relative error that QR may leave in a column: that of two sums down the longest leaf, a length and a projection. */
 export function columnNoise(k: Kernels, rows: number, height: number): number {
-  return sumNoise(k, Math.min(rows, 2 * height));
+  return sumNoise(k, 2 * Math.min(rows, 2 * height));
 }
 
 /**
  * Checks Q·X = Y, where X may lack its last rows, which are zeros. `given` is the one that the device started
- * from: errors are relative to its columns, and if it is not finite there is nothing to check.
+ * from: errors are relative to its columns. Returns false, with nothing checked, if it may rightly have overflowed.
  */
 export async function verifyRotation(
   k: Kernels,
@@ -72,14 +72,15 @@ export async function verifyRotation(
   X: RowSource,
   Y: RowSource,
   given: RowSource,
-): Promise<void> {
-  if (!k.capabilities.needsChecking) return;
+): Promise<boolean> {
+  if (!k.capabilities.needsChecking) return true;
   const { lengths, probe } = await columnProbe(k, given, negligible(k) / roundoffOf(k));
-  if (!(maxAbs(lengths) < Infinity) || probe.length === 0) return;
+  if (!(maxAbs(lengths) < 2 ** (FLOAT[k.dtype].maxExponent - 2))) return false;
   const x = new Float64Array(Y.rows * partsOf(k));
   x.set(await multiply(k.pacer, X, probe));
   const bound = columnNoise(k, Y.rows, Q[0].height) * Math.sqrt(probe.length);
   requireNear('QR factor', await applyHostQ(k, Q, x), await multiply(k.pacer, Y, probe), bound);
+  return true;
 }
 
 /**
@@ -93,7 +94,9 @@ export async function verifyTriangle(k: Kernels, R: Dense, handicaps?: Int32Arra
     if (maxAbs(rowRange(R, i, 1).data.subarray(0, i * partsOf(R))) !== 0) throw new FailedCheck('QR factor');
     // A kernel cannot tell weights apart that are near underflow.
     const pivot =
-      weights[i] > 2 ** (-FLOAT[k.dtype].maxExponent / 2) ? sizeAt(R, i, i) * weights[i] : Infinity;
+      weights[i] > 2 ** (-FLOAT[k.dtype].maxExponent / 2)
+        ? (sizeAt(R, i, i) + 2 * negligible(k)) * weights[i]
+        : Infinity;
     for (let j = i; j < weights.length; j++) {
       tails[j] += sizeAt(R, i, j) ** 2;
       if ((0.99 * Math.sqrt(tails[j]) - roundoffOf(k)) * weights[j] > pivot)

@@ -214,7 +214,7 @@ export async function solveSmallBatch(
   for (let start = 0; start < A.rows; start += step) {
     const count = Math.min(step, A.rows - start);
     const { info, results } = (await runKernel(k, batch, start, count, each)) ?? {};
-    // A problem with any status but "regular" is done again below, so only that one needs checking.
+    // A doubtful problem is done again below, so only the regular ones need checking.
     if (info && k.capabilities.needsChecking && wanted !== 'inverse')
       await withHost((host) => verifySample(host, batch, rowRange(A, start, count), info));
     values ??= results?.rows === A.rows ? results : blank();
@@ -225,6 +225,8 @@ export async function solveSmallBatch(
         if (wanted === 'determinant') values.data[m] = ldexp(info[at + 1], info[at + 2]);
         continue;
       }
+      if (info && k.capabilities.needsChecking && info[at] !== SMALL_STATUS.doubtful)
+        throw new FailedCheck('verdict');
       const outcome = await withHost((host) => solveOne(host, batch, m));
       // The kernel takes no problem whose result could overflow, so only these need the check.
       if (outcome.result && wanted !== 'determinant') requireFinite(outcome.result, batch, m);
