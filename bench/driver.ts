@@ -6,6 +6,8 @@ import type {
   Entrant,
   FirstInverse,
   GpuAdapterDescription,
+  InstantOperation,
+  InstantTimes,
   Job,
   Phase,
   Responsiveness,
@@ -69,6 +71,12 @@ export class PageDriver {
   responsiveness(backend: Responsiveness['backend']): Promise<Responsiveness> {
     return this.inFreshPage('page', SETTLING_MS, (page) =>
       page.evaluate((sent) => window.bench.responsiveness(sent), backend),
+    );
+  }
+
+  onInstantGpu(operation: InstantOperation, order: number): Promise<InstantTimes> {
+    return this.inFreshPage('page', SETTLING_MS, (page) =>
+      page.evaluate((name, n) => window.bench.onInstantGpu(name, n), operation, order),
     );
   }
 

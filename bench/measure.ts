@@ -7,7 +7,8 @@ import { runHeat } from './heat.js';
 import { OpenBlas } from './native/openblas.js';
 import type { Options, Part } from './options.js';
 import { heatsOf, selectsPart } from './plan.js';
-import type { Entrant, Job, Responsiveness } from './protocol.js';
+import { type Entrant, INSTANT_OPERATIONS, type InstantTimes, type Job, type Responsiveness } from './protocol.js';
+import { INSTANT_ORDER } from './metrics.js';
 import { formatProgress } from './report/row-tables.js';
 import type { Results } from './results.js';
 import { type Row, messageOf, unmeasuredRow, withComparisons } from './rows.js';
@@ -36,6 +37,7 @@ export async function measure(jobs: Job[], driver: PageDriver, options: Options)
     rows: withComparisons(rows),
     startUp: await ifSelected('start-up', () => measureStartUp(driver)),
     responsiveness: await ifSelected('responsiveness', () => watchThread(driver, hasAdapter, options)),
+    instantGpu: hasAdapter ? await ifSelected('instant-gpu', () => timeInstantGpu(driver, options)) : [],
     sql: await ifSelected('sql', async () => (await import('./sql.js')).measureSql()),
     failures,
     seconds: process.uptime(),
@@ -101,5 +103,11 @@ async function watchThread(
   for (const backend of processor ? BACKENDS[processor] : Object.values(BACKENDS).flat()) {
     if (backend !== 'gpu' || hasAdapter) results.push(await driver.responsiveness(backend));
   }
+  return results;
+}
+
+async function timeInstantGpu(driver: PageDriver, { order = INSTANT_ORDER }: Options): Promise<InstantTimes[]> {
+  const results: InstantTimes[] = [];
+  for (const operation of INSTANT_OPERATIONS) results.push(await driver.onInstantGpu(operation, order));
   return results;
 }

@@ -1,7 +1,7 @@
 // The figures that a target can bound, and the verdict on a target.
 import type { ContenderName } from './contenders.js';
 import type { Operation } from './operations.js';
-import type { Creations } from './protocol.js';
+import type { Creations, InstantOperation } from './protocol.js';
 import { figure } from './report/table.js';
 import type { Figures } from './results.js';
 import { type Row, type ValidRow, isValid } from './rows.js';
@@ -107,6 +107,15 @@ export function readOverBareQuery(database: string): Metric {
   return ({ sql }) => {
     const times = sql.find((candidate) => candidate.database.startsWith(database));
     return ratioOfTimes(times?.readMs, times?.bareMs);
+  };
+}
+
+export const INSTANT_ORDER = 4096;
+
+export function overBareTransfers(operation: InstantOperation): Metric {
+  return ({ instantGpu }) => {
+    const times = instantGpu?.find((row) => row.operation === operation && row.order === INSTANT_ORDER);
+    return ratioOfTimes(times?.ms, times?.bareMs);
   };
 }
 

@@ -17,7 +17,7 @@ export interface Options {
 }
 
 /** What a run measures beside the cases and the sweep. */
-export const PARTS = ['ceilings', 'start-up', 'responsiveness', 'sql'] as const;
+export const PARTS = ['ceilings', 'start-up', 'responsiveness', 'instant-gpu', 'sql'] as const;
 
 export type Part = (typeof PARTS)[number];
 
@@ -29,7 +29,7 @@ and after a whole run a chart as well.
   --only <regex>        run what has a matching name, as in '^inverse 1024', 'sweep', 'sweep qr' or 'sql'
   --contenders <regex>  run the contenders whose name matches
   --processor cpu|gpu   run only what uses this processor
-  --order <n>           run the square cases and the sweep at this order instead of their own
+  --order <n>           run the square cases, the sweep and instant-gpu at this order instead of their own
   --full                add the slowest peer runs, and keep contenders longer in the sweep
   --profile             instead of the tables, show where our calls spend their time
   --chart <file>        write the chart of the sweep to this SVG file

@@ -8,6 +8,7 @@ import { SWEEP_CONTENDERS, SWEEP_OPERATIONS, SWEEP_ORDERS } from './sweep.js';
 
 export function selectsPart(part: Part, { only, contenders, order, processor }: Options): boolean {
   if (processor === 'gpu' && (part === 'start-up' || part === 'sql')) return false;
+  if (processor === 'cpu' && part === 'instant-gpu') return false;
   return only ? only.test(part) : !contenders && order === undefined;
 }
 

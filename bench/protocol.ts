@@ -62,6 +62,19 @@ export interface Responsiveness {
   cancelMs: number;
 }
 
+export const INSTANT_OPERATIONS = ['inverse', 'solve', 'matmul', 'cholesky with L()', 'lu with packed()'] as const;
+
+export type InstantOperation = (typeof INSTANT_OPERATIONS)[number];
+
+/** An f32 call on a GPU that takes no time. */
+export interface InstantTimes {
+  operation: InstantOperation;
+  order: number;
+  ms: number;
+  /** A round trip of the matrix through the bare API, with a second upload for a product. */
+  bareMs: number;
+}
+
 /** A kernel, or a stretch of work on the host, within one call. */
 export interface Phase {
   name: string;
@@ -100,6 +113,7 @@ declare global {
       load(contender: ContenderName): Promise<void>;
       enter(job: Job): Promise<Entrant>;
       responsiveness(backend: BackendName): Promise<Responsiveness>;
+      onInstantGpu(operation: InstantOperation, order: number): Promise<InstantTimes>;
       profile(job: Job): Promise<Phase[]>;
       drawChart(points: ChartPoint[], caption: string): Promise<string>;
     };

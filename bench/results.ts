@@ -2,7 +2,7 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
 import { fromRoot } from '../scripts/paths.js';
 import type { Environment } from './environment.js';
-import type { Responsiveness } from './protocol.js';
+import type { InstantTimes, Responsiveness } from './protocol.js';
 import type { Row } from './rows.js';
 import type { SqlTimes } from './sql.js';
 import type { StartUp } from './start-up.js';
@@ -12,6 +12,7 @@ export interface Figures {
   rows: Row[];
   startUp: StartUp[];
   sql: SqlTimes[];
+  instantGpu?: InstantTimes[];
 }
 
 export interface Results extends Figures {

@@ -6,13 +6,14 @@ import {
   atMost,
   createdBySecondCall,
   ofRow,
+  overBareTransfers,
   readOverBareQuery,
   speedup,
   startUpOverPeer,
   timeOver,
   worstInSweep,
 } from './metrics.js';
-import type { GpuCounts } from './protocol.js';
+import { type GpuCounts, INSTANT_OPERATIONS } from './protocol.js';
 import { SWEEP_OPERATIONS } from './sweep.js';
 
 const GPU: ContenderName = 'ours-gpu-f32';
@@ -74,6 +75,8 @@ const GPU_TARGETS: Target[] = [
   atLeast(1.3, 'GPU matmul 1024, speed over jax-js', speedup('matmul 1024', GPU, 'jax-js')),
   atLeast(6, 'GPU LU 1024, speed over jax-js', speedup('lu 1024', GPU, 'jax-js')),
   atMost(1.5, 'GPU solve 1024 at condition 1e4, time of f64 over f32', timeOver('solve 1024 cond 10000', 'ours-gpu-f64', GPU)),
+  atMost(300, 'GPU solve 1024, dispatches', gpuCount('solve 1024 cond 10000', 'dispatches')),
+  atMost(3, 'GPU solve 1024, readbacks', gpuCount('solve 1024 cond 10000', 'readbacks')),
   atLeast(40, 'GPU inverse 512, speed over jax-js', speedup('inverse 512', GPU, 'jax-js')),
   atMost(5, 'GPU inverse 512, time of c64 over f32', timeOver('inverse 512', 'ours-gpu-c64', GPU)),
   atLeast(60, 'GPU inverse 1024, speed over jax-js', speedup('inverse 1024', GPU, 'jax-js')),
@@ -98,6 +101,9 @@ export const TARGETS: Target[] = [
   ...SWEEP_TARGETS,
   atMost(3, 'From import to the first 64 × 64 inverse, time over numpy-ts', startUpOverPeer),
   ...GPU_TARGETS,
+  ...INSTANT_OPERATIONS.map((operation) =>
+    atMost(operation === 'solve' ? 0.6 : 1.5, `Instant GPU, ${operation} 4096, time over bare transfers`, overBareTransfers(operation)),
+  ),
   ...['SQLite', 'Postgres'].map((database) =>
     atMost(1.5, `${database}, reading 100,000 × 10, time over the bare query`, readOverBareQuery(database)),
   ),

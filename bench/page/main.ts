@@ -9,6 +9,7 @@ window.bench = {
   load: async (contender) => void (await adapterOf(contender)),
   enter,
   responsiveness: async (backend) => (await import('./responsiveness.js')).responsiveness(backend),
+  onInstantGpu: async (operation, order) => (await import('./instant-gpu.js')).onInstantGpu(operation, order),
   profile: async (job) => (await import('./profile.js')).profile(job),
   drawChart: async (points, caption) => (await import('./chart.js')).drawChart(points, caption),
 };

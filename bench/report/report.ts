@@ -1,6 +1,6 @@
 import type { Environment } from '../environment.js';
 import type { TargetResult } from '../metrics.js';
-import type { Phase, Responsiveness } from '../protocol.js';
+import type { InstantTimes, Phase, Responsiveness } from '../protocol.js';
 import type { Results } from '../results.js';
 import type { Row } from '../rows.js';
 import type { SqlTimes } from '../sql.js';
@@ -25,6 +25,12 @@ const RESPONSIVENESS_COLUMNS: Column<Responsiveness>[] = [
   { title: 'reading the input, ms', numeric: true, cell: (row) => figure(row.readInputMs) },
   { title: 'longest hold after that', numeric: true, cell: (row) => figure(row.longestHoldMs) },
   { title: 'cancel', numeric: true, cell: (row) => figure(row.cancelMs) },
+];
+
+const INSTANT_COLUMNS: Column<InstantTimes>[] = [
+  { title: 'on an instant GPU', cell: (row) => `${row.operation} ${row.order}` },
+  { title: 'ms', numeric: true, cell: (row) => figure(row.ms) },
+  { title: 'bare transfers', numeric: true, cell: (row) => figure(row.bareMs) },
 ];
 
 const START_UP_COLUMNS: Column<StartUp>[] = [
@@ -54,6 +60,7 @@ export function formatReport(results: Results, targets: TargetResult[]): string 
     rows.length > 0 ? LEGEND : '',
     formatTable(START_UP_COLUMNS, startUp),
     formatTable(RESPONSIVENESS_COLUMNS, responsiveness),
+    formatTable(INSTANT_COLUMNS, results.instantGpu ?? []),
     formatTable(SQL_COLUMNS, sql),
     [...notesOn(rows), ...failures].join('\n'),
     formatTable(TARGET_COLUMNS, listed),

@@ -40,10 +40,17 @@ test('a second call compiles nothing and allocates nothing, and a new size compi
   expect(watch.liveBytes).toBe(0);
 });
 
-test('LU reads back once, whatever its order', async () => {
+test('a solve of order 1024 takes at most 300 dispatches and 3 readbacks', async () => {
+  const { context, watch } = watchedContext();
+  await context.solve(randomMatrix(1024, 1024, 1, 'f32'), new Float32Array(1024).fill(1), GPU);
+  expect(watch.dispatches).toBeLessThanOrEqual(300);
+  expect(watch.maps).toBeLessThanOrEqual(3);
+});
+
+test('LU reads back its scaling and its pivots, whatever its order', async () => {
   const { context, watch } = watchedContext();
   (await context.lu(randomMatrix(300, 300, 1, 'f32'), { ...GPU, estimateCondition: false })).dispose();
-  expect(watch.maps).toBe(1);
+  expect(watch.maps).toBe(2);
 });
 
 test('an SVD reads back once a sweep, and skips the vectors that are not asked for', async () => {

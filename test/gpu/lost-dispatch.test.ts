@@ -83,7 +83,58 @@ const BATCH = [regular(5, 5), deficient(5, 5, 3), randomOfType(5, 5, 4, 'f32')];
 const ofBatch = ({ data, singular }: { data: ArrayLike<number>; singular: Uint8Array }) => [data, singular];
 const withZeroColumn = mapParts(regular(7, 5), (value, _, j) => (j === 2 ? 0 : value));
 
+const definite = (n: number, dtype: DType = 'f32') =>
+  mapParts(productOfType(adjoint(regular(n, n, dtype)), regular(n, n, dtype)), (value) => Math.round(value * 2 ** 16) / 2 ** 16);
+/** Its rows are in different units, so that the scaling matters. */
+const uneven = (n: number, dtype: DType = 'f32') => mapParts(regular(n, n, dtype), (value, i) => value * 2 ** (i % 4));
+
+const inverse = (A: Matrix, settings = {}): Operation => async (context, options) => [(await context.inverse(A, { ...options, ...settings })).data];
+const solve = (A: Matrix, cols: number, settings = {}): Operation => async (context, options) => [
+  (await context.solve(A, randomOfType(A.rows, cols, 3, A.dtype), { ...options, ...settings })).data,
+];
+
+/** Factors that a device holds have no CPU to fall back on, so these calls may be refused under 'auto' too. */
+const ON_HELD_FACTORS: Record<string, Operation> = {
+  lu: async (context, options) => {
+    using f = await context.lu(uneven(10), options);
+    const factors = [await f.packed(), await f.L(), await f.reconstruct(), await f.inverse(), await f.solve(rightSide(uneven(10)))];
+    return [...factors.map(({ data }) => data), f.perm, [await f.det()]];
+  },
+  cholesky: async (context, options) => {
+    using f = await context.cholesky(definite(9), options);
+    return [[+f.isPositiveDefinite], (await f.L()).data, (await f.solve(rightSide(definite(9)))).data];
+  },
+  'matrices on the device': async (context, options) => {
+    if (options.backend === 'cpu') return [(await context.solve(uneven(9), uneven(9).transpose(), options)).data, (await context.matmul(uneven(9), await context.inverse(uneven(9), options), options)).data];
+    const A = await context.toDevice(uneven(9));
+    const results = [await context.solve(A, uneven(9).transpose()), await context.matmul(A, await context.inverse(A))];
+    return [(await results[0].read()).data, (await results[1].read()).data];
+  },
+};
+
 const OPERATIONS: Record<string, Operation> = {
+  ...ON_HELD_FACTORS,
+  inverse: inverse(uneven(10)),
+  'inverse, complex': inverse(uneven(5, 'c64')),
+  'inverse, positive definite': inverse(definite(9), { positiveDefinite: true }),
+  solve: solve(uneven(10), 1),
+  'solve, transposed and with many columns': solve(uneven(10), 12, { transpose: true }),
+  'solve by refinement': solve(uneven(9, 'f64'), 1),
+  solveTriangular: async (context, options) => {
+    const T = mapParts(uneven(10), (value, i, j) => (i === j ? 4 : value));
+    return [(await context.solveTriangular(T, rightSide(T), options)).data];
+  },
+  matmul: async (context, options) => [(await context.matmul(regular(11, 10), regular(10, 9), options)).data],
+  slogdet: async (context, options) => {
+    const { sign, logAbs } = await context.slogdet(uneven(10), options);
+    return [[sign, logAbs]];
+  },
+  'cond in the 1-norm': async (context, options) => [[await context.cond(uneven(9), 1, options)]],
+  // An estimate is only ever right to a small factor.
+  rcond: async (context, options) => {
+    const exact = 1 / (await context.cond(uneven(9), 1, { backend: 'cpu' }));
+    return [[+(Math.abs(Math.log2((await context.rcond(uneven(9), options)) / exact)) < 1.6)]];
+  },
   qr: qr(regular(13, 10)),
   'qr with pivoting': qr(regular(12, 6), true),
   'qr by blocks of rows': qr(regular(130, 3)),
@@ -172,7 +223,7 @@ function faultyContext() {
 }
 
 describe('on the gpu, with a dispatch lost', () => {
-  test.for(Object.entries(OPERATIONS))('%s is right or refused', { tags: 'grows' }, async ([, operation]) => {
+  test.for(Object.entries(OPERATIONS))('%s is right or refused', { tags: 'grows' }, async ([name, operation]) => {
     // 'auto' would never give problems this small to a GPU, nor any to one that keeps failing.
     const first = vi
       .spyOn(AutoPolicy.prototype, 'first')
@@ -197,7 +248,7 @@ describe('on the gpu, with a dispatch lost', () => {
       const skipped = count - 1 - Math.floor((turn * count) / skips);
       let outcome = await outcomeOf(skipped, 'gpu');
       if (outcome === 'refused')
-        outcome = refusals++ % AUTO_STRIDE === 0 ? await outcomeOf(skipped, 'auto') : 'right';
+        outcome = refusals++ % AUTO_STRIDE === 0 && !(name in ON_HELD_FACTORS) ? await outcomeOf(skipped, 'auto') : 'right';
       if (outcome !== 'right') failures.push(`without dispatch ${skipped} of ${count}: ${outcome}`);
     }
     expect(failures).toEqual([]);

@@ -64,6 +64,54 @@ describe('matrices on the device', () => {
     f.dispose();
   });
 
+  test('Cholesky and positiveDefinite', async () => {
+    const M = randomMatrix(40, 37, 1, 'f32');
+    const [A, B] = [map(product(M.transpose(), M), (x, i, j) => x + +(i === j), 'f32'), randomMatrix(37, 2, 2, 'f32')];
+    const [onDevice, positiveDefinite] = [await context.toDevice(A), true];
+    const [X, inverse] = [await context.solve(A, B, CPU), await context.inverse(A, CPU)];
+    expect(relativeError(await (await context.solve(onDevice, B, { positiveDefinite })).read(), X)).toBeLessThan(1e-4);
+    const symmetric = await (await context.inverse(onDevice, { positiveDefinite })).read();
+    expect(relativeError(symmetric, inverse)).toBeLessThan(1e-4);
+    expect(symmetric.transpose()).toEqual(symmetric);
+
+    const f = await context.cholesky(onDevice);
+    onDevice.dispose();
+    const L = await f.L();
+    expect(relativeError(product(L, L.transpose()), A)).toBeLessThan(1e-5);
+    expect(relativeError(await (await f.solve(B)).read(), X)).toBeLessThan(1e-4);
+    expect(relativeError(await (await f.inverse()).read(), inverse)).toBeLessThan(1e-4);
+    f.dispose();
+
+    const of = (rows: number[][]) => context.toDevice(rows, { dtype: 'f32' });
+    const indefinite = await of([[1, 2], [2, 1]]);
+    expect((await context.cholesky(indefinite)).isPositiveDefinite).toBe(false);
+    await expect(context.inverse(indefinite, { positiveDefinite })).rejects.toMatchObject({ index: 1 });
+    await expect(context.cholesky(await of([[2, 1], [0, 2]]))).rejects.toThrow(/symmetric/);
+  });
+
+  test.each([{}, { lower: true }, { unitDiagonal: true, transpose: true }])('solveTriangular with %o', async (settings) => {
+    const T = map(randomMatrix(21, 21, 1, 'f32'), (x, i, j) => (i === j ? 3 + x : x / 4), 'f32');
+    const B = randomMatrix(21, 11, 2, 'f32');
+    const X = await context.solveTriangular(await context.toDevice(T), B, settings);
+    expect(relativeError(await X.read(), await context.solveTriangular(T, B, { ...CPU, ...settings }))).toBeLessThan(1e-5);
+    const singular = await context.toDevice(map(T, (x, i, j) => (i === 4 && j === 4 ? 0 : x), 'f32'));
+    await expect(context.solveTriangular(singular, B)).rejects.toThrow(/zero at row 4/);
+  });
+
+  test.each([[30, 9], [5, 8]])('qr, lstsq and svd of %d × %d', async (rows, cols) => {
+    const [A, B] = [randomMatrix(rows, cols, 1, 'f32'), randomMatrix(rows, 2, 2, 'f32')];
+    const [onDevice, b] = [await context.toDevice(A), await context.toDevice(B)];
+    const expected = await context.lstsq(A, B, CPU);
+    const { x, rank } = await context.lstsq(onDevice, b);
+    expect([relativeError(await x.read(), expected.x) < 1e-4, rank]).toEqual([true, expected.rank]);
+    expect(relativeError(await (await context.svd(onDevice)).reconstruct(), A)).toBeLessThan(1e-5);
+    const f = await context.qr(onDevice);
+    expect(relativeError(product(await f.Q(), await f.R()), A)).toBeLessThan(1e-5);
+    const pending = f.solve(b);
+    f.dispose();
+    expect(relativeError(await (await pending).read(), expected.x)).toBeLessThan(1e-4);
+  });
+
   test('the verdict in the band of doubt is the same as on the host', async () => {
     const doubtful = conditioned(60, 60, 1e6, 1, 'f32');
     const rcond = await context.rcond(doubtful, CPU);
@@ -88,7 +136,7 @@ describe('matrices on the device', () => {
     await expect(context.solve(A, [1, 2])).rejects.toThrow(/b is f64/);
     await expect(context.solve(A, Float32Array.of(1, 2, 3))).rejects.toThrow(ShapeError);
     await expect(context.inverse(A, { backend: 'cpu' })).rejects.toThrow(/is on the device/);
-    await expect(context.svd(A as never)).rejects.toThrow(/read\(\)/);
+    await expect(context.pinv(A as never)).rejects.toThrow(/read\(\)/);
     await expect(createContext().inverse(A)).rejects.toThrow(ArgumentError);
     const huge = await context.toDevice([[1e30]], { dtype: 'f32' });
     await expect(context.matmul(huge, huge)).rejects.toThrow(/product overflows f32/);
@@ -136,7 +184,8 @@ test("the caller's device and buffers: data goes in and out with no readback, an
   const identity = await pending;
   write(A);
   expect(await own.inverse(wrapped, { out: wrapped })).toBe(wrapped);
-  expect(largestRead).toBeLessThan(A.data.byteLength / 8);
+  // A few dozen numbers for each row.
+  expect(largestRead).toBeLessThanOrEqual(4 * 32 * n);
   expect(identity.buffer.usage & GPUBufferUsage.STORAGE).not.toBe(0);
   expect(solveRatio(A, await identity.read(), A)).toBeLessThan(LINEAR_LIMIT);
 

@@ -128,19 +128,18 @@ test.each<[string, Fault]>([
 });
 
 test('one wrong entry in a large result is caught', async () => {
+  let isArmed = false;
   const { context } = watchedContext({
-    onDevice: (device) =>
-      intercept(device, 'createBuffer', (create) => (descriptor) => {
-        const buffer = create(descriptor);
-        intercept(buffer, 'getMappedRange', (get) => () => {
-          const range = get();
-          if (range.byteLength >= A.data.byteLength) new Float32Array(range)[1234] += 5;
-          return range;
-        });
-        return buffer;
-      }),
+    onDevice(device) {
+      intercept(device, 'createShaderModule', (create) => (descriptor) => {
+        const code = descriptor.code.replace(GATHER_STORE, '$1 + select(0.0, 5.0, $2 == 1234u)');
+        isArmed ||= code !== descriptor.code;
+        return create({ ...descriptor, code });
+      });
+    },
   });
   await expect(context.inverse(A, GPU)).rejects.toThrow(/wrong inverse/);
+  expect(isArmed).toBe(true);
 });
 
 test('a miscompiled batch is caught', async () => {

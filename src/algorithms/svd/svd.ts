@@ -1,23 +1,13 @@
 /** What every SVD method shares: shapes, range, and the matrices that are built from the result. */
 import type { Kernels, Pacer } from '../../backends/kernels.js';
-import { adjointOf } from '../../backends/raw.js';
 import { forEachRow } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
 import { identity, maxAbs, partAt, submatrix, tabulate } from '../../matrix/dense.js';
-import {
-  type Dense,
-  FLOAT,
-  type RealDType,
-  converted,
-  isComplex,
-  partsOf,
-  precisionOf,
-  roundoffOf,
-} from '../../matrix/dtype.js';
+import { type Dense, FLOAT, type RealDType, converted, isComplex, partsOf, precisionOf, roundoffOf } from '../../matrix/dtype.js';
 import { ConvergenceError } from '../../matrix/errors.js';
 import { exponentOf, ldexp } from '../../matrix/exponent.js';
 import { largestInRow } from '../../matrix/row-loops.js';
-import { checkedProduct, verifyProduct } from '../blas/checked.js';
+import { adjointRows, checkedProduct, verifyProduct } from '../blas/checked.js';
 import { rowsOf } from '../blas/matrix-vector.js';
 import { pacedAdjoint } from '../blas/symmetry.js';
 import { FailedCheck } from '../device/operand.js';
@@ -137,6 +127,6 @@ export async function weightedProduct(
   const product = k.allocate(X.rows, Y.rows);
   k.gemm(product, 'add', upload(k, left), transpose(upload(k, right)));
   const [result] = await k.read(product);
-  await verifyProduct(k, result, rowsOf(left), adjointOf(right));
+  await verifyProduct(k, result, rowsOf(left), adjointRows(right));
   return rescale(k.pacer, result, uniformScaling(result, exponent + top), k.dtype);
 }

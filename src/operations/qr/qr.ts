@@ -182,7 +182,7 @@ class QrFactorization extends BaseFactorization<QrState> {
     };
     const run = (job: Job): Promise<Dense> =>
       solve(job.kernels, resident.state, job).catch((error: unknown) => {
-        if (!(error instanceof FailedCheck && this.isAuto(options))) throw error;
+        if (!(error instanceof FailedCheck && this.isAuto(call.options))) throw error;
         return job.withHost(A.dtype, async (host) => solve(host, await factor(host, A), job));
       });
     return deliver(await resident.run(call, 4 * entriesOf(A) * B.cols, run));

@@ -21,7 +21,7 @@ const MARKS = {
   svdKernels: inHex('reducePanel_f64'),
   qrKernels: inHex('makeReflector_f64'),
   complexKernels: inHex('substituteComplex_f64'),
-  deviceMatrices: 'buffer-export',
+  deviceMatrices: 'belongs to another context',
   bandMatrices: 'bandwidth',
 };
 
