@@ -86,10 +86,10 @@ describe('a page', () => {
     const main = `import { det } from '/index.js';
       const ask = (backend) => det([[{ re: 0, im: 2 }]], { backend, dtype: 'c64' }).catch(String);
       window.outcome = [await ask('auto'), await ask('cpu'), await ask('gpu')];`;
-    expect(await outcomeOf({ 'main.js': main }, { missing: /chunks\/(complex|rare-parts)-/ })).toEqual([
+    expect(await outcomeOf({ 'main.js': main }, { missing: /chunks\/(complex|lazy-shaders)-/ })).toEqual([
       { re: 0, im: 2 },
       expect.stringMatching(/^BackendError.*complex kernels did not load/),
-      expect.stringMatching(/^BackendError.*rare-parts/),
+      expect.stringMatching(/^BackendError.*lazy-shaders/),
     ]);
   });
 

@@ -23,7 +23,7 @@ import triangularSolve from '../../../shaders/blas/triangular-solve.wgsl?raw';
 import unitDiagonal from '../../../shaders/common/unit-diagonal.wgsl?raw';
 import type * as rareParts from './lazy-shaders.js';
 
-/** WGSL, or the name that it has in rare-parts.ts. */
+/** WGSL, or the name that it has in lazy-shaders.ts. */
 type Part = string | { readonly rare: keyof typeof rareParts };
 
 const rare = (name: keyof typeof rareParts): Part => ({ rare: name });
