@@ -40,10 +40,10 @@ function forbidImports(files, regex, message) {
  * @param {string} folder
  * @param {string[]} allowed
  */
-function layer(folder, allowed, files = `src/${folder}/**`) {
+function layer(folder, allowed) {
   const folders = [...Object.keys(MAY_IMPORT), 'src', 'demo', 'bench', 'scripts', 'test'].join('|');
   return forbidImports(
-    files,
+    `src/${folder}/**`,
     `^webgpu-linalg|\\.\\./(?!${[`${folder}/`, ...allowed].join('|')})(?:(?:${folders})/|index\\.js)`,
     `Imports point down: see MAY_IMPORT in eslint.config.js for what src/${folder} may use.`,
   );
@@ -75,8 +75,6 @@ export default defineConfig(
     rules: { eqeqeq: 'off' },
   },
   Object.entries(MAY_IMPORT).map(([folder, allowed]) => layer(folder, allowed)),
-  // The one algorithm that is written for the GPU alone.
-  layer('algorithms', [...MAY_IMPORT.algorithms, 'backends/gpu/'], 'src/algorithms/systems/on-device.ts'),
   forbidImports(
     'src/*.ts',
     '^\\./(?:io|cli|sql)/|^\\.\\./',

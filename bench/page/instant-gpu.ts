@@ -3,7 +3,7 @@
  * recorded. It then runs again with dispatches that do nothing, and reads the record.
  */
 import { type Context, createContext } from 'webgpu-linalg';
-import { seededRandom } from '../problems/random.js';
+import { randomValues } from '../problems/random.js';
 import type { InstantOperation, InstantTimes } from '../protocol.js';
 
 const RUNS = 7;
@@ -27,9 +27,8 @@ const CALLS: Record<InstantOperation, (context: Context, A: Input) => Promise<un
 
 /** Symmetric and diagonally dominant, so that it serves every call. */
 function inputOf(n: number): Input {
-  const [data, random] = [new Float32Array(n * n), seededRandom(1)];
-  for (let i = 0; i < n; i++)
-    for (let j = 0; j <= i; j++) data[i * n + j] = data[j * n + i] = i === j ? n : random();
+  const data = new Float32Array(randomValues(n * n, 1));
+  for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) data[j * n + i] = i === j ? n : data[i * n + j];
   return { rows: n, cols: n, data };
 }
 
@@ -51,7 +50,11 @@ function bareTransfers(device: GPUDevice, { data }: Input, uploads: number): () 
 }
 
 /** Makes every readback of `work` go through `read`, and its dispatches do nothing if it is `instant`. */
-async function withReadbacks(read: (range: ArrayBuffer) => ArrayBuffer, instant: boolean, work: () => Promise<unknown>): Promise<unknown> {
+async function withReadbacks(
+  read: (range: ArrayBuffer) => ArrayBuffer,
+  instant: boolean,
+  work: () => Promise<unknown>,
+): Promise<unknown> {
   const [pass, buffer] = [GPUComputePassEncoder.prototype, GPUBuffer.prototype];
   /* eslint-disable-next-line @typescript-eslint/unbound-method -- They go back on their prototypes. */
   const [dispatch, getRange] = [pass.dispatchWorkgroups, buffer.getMappedRange];
@@ -82,7 +85,8 @@ export async function onInstantGpu(operation: InstantOperation, order: number): 
   for (let run = 0; run < RUNS; run++) {
     let next = 0;
     best.ms = Math.min(best.ms, await time(() => withReadbacks(() => record[next++], true, call)));
-    if (next !== record.length) throw new Error(`${operation} made ${next} readbacks, not the ${record.length} recorded.`);
+    if (next !== record.length)
+      throw new Error(`${operation} made ${next} readbacks, not the ${record.length} recorded.`);
     best.bareMs = Math.min(best.bareMs, await time(bare));
   }
   return best;

@@ -128,18 +128,9 @@ test.each<[string, Fault]>([
 });
 
 test('one wrong entry in a large result is caught', async () => {
-  let isArmed = false;
-  const { context } = watchedContext({
-    onDevice(device) {
-      intercept(device, 'createShaderModule', (create) => (descriptor) => {
-        const code = descriptor.code.replace(GATHER_STORE, '$1 + select(0.0, 5.0, $2 == 1234u)');
-        isArmed ||= code !== descriptor.code;
-        return create({ ...descriptor, code });
-      });
-    },
-  });
+  const off = '= tile[r] + vec4f(select(0.0, 5.0, 4u * i + r == 123u && j == 45u), 0.0, 0.0, 0.0);';
+  const { context } = watchedContext(rewriting(/= tile\[r\];/, off)(() => true));
   await expect(context.inverse(A, GPU)).rejects.toThrow(/wrong inverse/);
-  expect(isArmed).toBe(true);
 });
 
 test('a miscompiled batch is caught', async () => {

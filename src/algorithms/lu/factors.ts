@@ -42,10 +42,10 @@ async function eliminate(
   const [summary, swaps] = await readSummary(k, LU, pivoting.swaps).finally(() => matrix.settle());
   k.release(pivoting.weights, pivoting.swaps);
   const permutation = permutationOf(swaps.data, Math.min(LU.rows, LU.cols));
+  inspect?.(summary, permutation);
   const factors = packedFactors(LU, summary, permutation);
   if (factors.growth < MOST_CHECKED_GROWTH)
     await check?.(permutation.order, FLUSHED * Math.max(1, factors.growth));
-  inspect?.(summary, permutation);
   return factors;
 }
 

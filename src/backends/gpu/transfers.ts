@@ -36,7 +36,8 @@ interface Segment {
 /** Matrices that go along with the next read. */
 interface Waiting {
   readonly views: View[];
-  results?: Dense[];
+  /** Set once a read has taken them along. It throws what that read threw. */
+  results?: () => Promise<Dense[]>;
 }
 
 /** Creates matrices on the device and reads them back. */
@@ -108,16 +109,20 @@ export class GpuTransfers extends GpuQueue {
     this.waiting.push(waiting);
     return async () => {
       if (!waiting.results) await this.read();
+      const results = await waiting.results?.();
       this.release(...views);
-      return waiting.results ?? [];
+      return results ?? [];
     };
   }
 
-  async read(...views: View[]): Promise<Dense[]> {
-    const waiting = this.waiting.splice(0);
-    const results = await this.readAll([...views, ...waiting.flatMap((others) => others.views)]);
-    for (const others of waiting) others.results = results.splice(views.length, others.views.length);
-    return results;
+  async read(...own: View[]): Promise<Dense[]> {
+    const views = [...own];
+    for (const others of this.waiting.splice(0)) {
+      const [start, end] = [views.length, views.push(...others.views)];
+      others.results = async () => (await reading).slice(start, end);
+    }
+    const reading = this.readAll(views);
+    return (await reading).slice(0, own.length);
   }
 
   private async readAll(views: View[]): Promise<Dense[]> {
