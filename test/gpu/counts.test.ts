@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { estimateMemory } from 'webgpu-linalg';
+import { Matrix, estimateMemory } from 'webgpu-linalg';
+import { randomOfType } from '../support/complex.js';
 import { randomMatrix } from '../support/matrices.js';
 import { LINEAR_LIMIT, factorizationRatio } from '../support/ratios.js';
 import { reported } from '../support/reported.js';
@@ -38,6 +39,28 @@ test('a second call compiles nothing and allocates nothing, and a new size compi
   expect(watch.pipelinesCreated).toBe(pipelinesCreated);
   context.dispose();
   expect(watch.liveBytes).toBe(0);
+});
+
+test.each(['f32', 'c64'] as const)('in %s the device holds no more than the estimate', async (dtype) => {
+  const { context } = watchedContext();
+  const [A, B] = [Matrix.identity(300, { dtype }), randomOfType(300, 200, 1, dtype)];
+  const calls = {
+    inverse: (options: object) => context.inverse(A, options),
+    solve: (options: object) => context.solve(A, B, options),
+    solveTriangular: (options: object) => context.solveTriangular(A, B, options),
+    matmul: (options: object) => context.matmul(A, B, options),
+    lu: (options: object) => context.lu(A, options),
+    cholesky: (options: object) => context.cholesky(A, options),
+  };
+  for (const name of Object.keys(calls) as (keyof typeof calls)[]) {
+    const { report } = await reported<unknown>((options) => calls[name]({ ...GPU, ...options }));
+    const { backendBytes } = estimateMemory(
+      name,
+      { rows: 300, cols: 300, rightCols: 200 },
+      { ...GPU, dtype },
+    );
+    expect.soft(report.gpu!.peakBytes / backendBytes, name).toBeLessThanOrEqual(1);
+  }
 });
 
 test('a solve of order 1024 takes at most 300 dispatches and 3 readbacks', async () => {

@@ -105,8 +105,8 @@ test.each<[string, Fault]>([
   [
     'a panel that loses its pivots',
     rewriting(
-      /storeStrip\(at\(params\.a, row, s\), panel\[inPanel\(row, s\)\]\)/,
-      'storeStrip(at(params.a, row, s), Strip())',
+      /storeStrip\(at\(view, row, s\), panel\[inPanel\(row, s\)\]\)/,
+      'storeStrip(at(view, row, s), Strip())',
     ),
   ],
   [

@@ -40,7 +40,12 @@ const PATHS: Paths<ResultOptions, Delivered> = {
   },
 };
 
-const footprint: Footprint = (m, n, p) => [m * n + n * p + m * p, m * n + n * p + m * p, m * p];
+const footprint: Footprint = (m, n, p) => [
+  m * n + n * p + m * p,
+  m * n + n * p + m * p,
+  m * p,
+  m * n + n * p + m * p,
+];
 
 /**
  * A·B, where A is m × n and B is n × p (BLAS's gemm). If B is a flat list of n numbers, the result is a typed array.

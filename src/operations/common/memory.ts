@@ -1,8 +1,11 @@
 import { type DType, FLOAT, type Shape, isSingle, partsOf, shapeOf, singleOf } from '../../matrix/dtype.js';
 import { TooLargeError } from '../../matrix/errors.js';
 
-/** Entries held at one time by the back end and by the host, and the largest matrix read back. */
-type Entries = [backend: number, host: number, readBack: number];
+/**
+ * Entries held at one time by the back end and by the host, the largest matrix read back, and what a GPU holds
+ * besides: copies in the caller's layout.
+ */
+type Entries = [backend: number, host: number, readBack: number, raw?: number];
 
 /** The memory that a call takes, where A is m × n and its second operand has p columns. */
 export type Footprint = (m: number, n: number, p: number) => Entries;
@@ -12,9 +15,14 @@ export interface HasFootprint {
   readonly '~hasFootprint'?: true;
 }
 
-export const toFactor: Footprint = (m, n) => [m * n + 40 * m, m * n, 0];
+export const toFactor: Footprint = (m, n) => [m * n + 40 * m, m * n, 0, m * n];
 export const toInvert: Footprint = (_, n) => [2 * n * n + 40 * n, 2 * n * n, n * n];
-export const toSolve: Footprint = (m, n, p) => [m * n + 40 * m + m * p, m * n + 4 * m * p, m * p];
+export const toSolve: Footprint = (m, n, p) => [
+  m * n + 40 * m + m * p,
+  m * n + 4 * m * p,
+  m * p,
+  m * n + 2 * m * p,
+];
 
 /** For QR and the SVD, with `extra` entries more of each kind. */
 export function toDecompose(m: number, n: number, _p: number, extra = 0): Entries {
@@ -29,6 +37,8 @@ const LIMIT_BYTES = 2 ** 32 - 2 ** 25;
 const MOST_ROWS = 2 ** 24;
 const FIXED_BYTES = 2 ** 17;
 const PADDING = 4;
+/** For each row, in the vectors with which a GPU measures and checks. */
+const CHECK_ENTRIES = 80;
 
 export function memoryFor(
   footprint: Footprint,
@@ -38,11 +48,15 @@ export function memoryFor(
   isOnGpu = false,
 ): { backendBytes: number; hostBytes: number; isWithinLimit: boolean } {
   const { bytes } = FLOAT[dtype];
-  const [backend, host, readBack] = footprint(m + PADDING, n + PADDING, p + PADDING);
+  const [backend, host, readBack, raw = 0] = footprint(m + PADDING, n + PADDING, p + PADDING);
   const parts = partsOf({ dtype });
   const staging = Math.min(2 ** 25, Math.max(2 * readBack + 4 * n, Math.min(4 * readBack, 2 ** 20)));
   return {
-    backendBytes: FIXED_BYTES + (isOnGpu ? parts * (4 * backend + staging) : bytes * backend),
+    backendBytes:
+      FIXED_BYTES +
+      (isOnGpu
+        ? parts * (4 * (backend + raw + CHECK_ENTRIES * Math.max(m, n, p)) + staging)
+        : bytes * backend),
     // A complex result is read back as two planes and then interleaved.
     hostBytes: bytes * (host + (parts - 1) * Math.max(readBack, m * n)),
     isWithinLimit: bytes * backend <= LIMIT_BYTES && Math.max(m, n, p) <= MOST_ROWS,
