@@ -74,11 +74,22 @@ async function time(work: () => Promise<unknown>): Promise<number> {
 export async function onInstantGpu(operation: InstantOperation, order: number): Promise<InstantTimes> {
   const device = await (await navigator.gpu.requestAdapter())?.requestDevice();
   if (!device) throw new Error('The browser has no WebGPU adapter.');
-  const [context, A] = [createContext({ device }), inputOf(order)];
-  const call = (): Promise<unknown> => CALLS[operation](context, A);
-  await CALLS[operation](context, inputOf(64));
+  const [real, instant, A] = [createContext({ device }), createContext({ device }), inputOf(order)];
+  // A context cuts its work by the speed that it measures, so the second must measure the instant GPU.
+  await real.toDevice(inputOf(1));
+  await withReadbacks(
+    (range) => range,
+    true,
+    () => instant.toDevice(inputOf(1)),
+  );
   const record: ArrayBuffer[] = [];
-  await withReadbacks((range) => (record.push(range.slice(0)), range), false, call);
+  await withReadbacks(
+    (range) => (record.push(range.slice(0)), range),
+    false,
+    () => CALLS[operation](real, A),
+  );
+  real.dispose();
+  const call = (): Promise<unknown> => CALLS[operation](instant, A);
 
   const bare = bareTransfers(device, A, operation === 'matmul' ? 2 : 1);
   const best = { operation, order, ms: Infinity, bareMs: Infinity };

@@ -21,8 +21,8 @@ const SINGLE_READ_BYTES = 2 ** 20;
 /** Copying more than this out of a mapped buffer would hold the thread too long. */
 const MOST_STAGING_BYTES = 32 * 2 ** 20;
 
-/** Numbers in one write, for the same reason. */
-const MOST_WRITTEN = 2 ** 22;
+/** Numbers in one write. Dawn stages up to 4 MiB in memory that it reuses, and allocates afresh for more. */
+const MOST_WRITTEN = 2 ** 20;
 
 /** Rows of one slab, and where they lie in the staging buffer. */
 interface Segment {

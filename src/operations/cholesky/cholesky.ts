@@ -18,7 +18,7 @@ import { type DType, roundoffOf } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
-import { type Call, type Delivered, readOperand, recycle, schedule } from '../common/call.js';
+import { type Call, type Delivered, readOperand, schedule } from '../common/call.js';
 import { BaseSquareFactorization, type Implemented } from '../common/factorization.js';
 import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
 import { toFactor } from '../common/memory.js';
@@ -35,8 +35,6 @@ class CholeskyFactorization extends BaseSquareFactorization<CholeskyFactors> {
   readonly isPositiveDefinite: boolean;
   /** Made at the first solve, so that those who only want L do not pay for the condition estimate. */
   private system: System<ScaledMatrix> | undefined;
-  /** No call but `L` has been made, and that one does not read the original. */
-  private isOriginalSpare = true;
 
   constructor(
     private readonly call: Call<CholeskyOptions>,
@@ -65,13 +63,10 @@ class CholeskyFactorization extends BaseSquareFactorization<CholeskyFactors> {
   }
 
   override dispose(): void {
-    super.dispose();
-    if (this.isOriginalSpare) recycle(this.call, this.original);
-    this.isOriginalSpare = false;
+    this.resident.dispose(() => this.original);
   }
 
   protected override beginSquare<O extends Options>(method: Declaration, options: O): Call<O> {
-    if (method.name !== 'L') this.isOriginalSpare = false;
     const call = super.beginSquare(method, options);
     if (!this.isPositiveDefinite) throw notPositiveDefinite(this.rows, this.failedAt);
     return call;

@@ -1,4 +1,4 @@
-import { asDense } from '../../algorithms/device/operand.js';
+import { type Operand, asDense } from '../../algorithms/device/operand.js';
 import type { Result } from '../../algorithms/device/results.js';
 import type { Backend, Kernels } from '../../backends/kernels.js';
 import { type View, storesOf } from '../../backends/view.js';
@@ -18,7 +18,7 @@ import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Job, Task } from '../../scheduler/task.js';
 import { servedAt } from '../device/home.js';
-import { type Call, begin, concludeLater, isObserved, runTask } from './call.js';
+import { type Call, begin, concludeLater, isObserved, recycle, runTask } from './call.js';
 import type { Declaration } from './operation.js';
 import { ReadWriteLock } from './read-write-lock.js';
 import { checkFinite, deliveryTo } from './result.js';
@@ -58,6 +58,7 @@ export class ResidentFactors<S extends HasViews = HasViews> {
   private readonly lock = new ReadWriteLock();
   private runningCalls = 0;
   private isDisposed = false;
+  private original: (() => Operand) | undefined;
   private pending: (() => Promise<void>) | undefined;
   /** The factors that a fast path has left on the host, by name. */
   private ready: Partial<Record<string, Dense>> = {};
@@ -118,7 +119,7 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     try {
       return await work();
     } finally {
-      if (--this.runningCalls === 0 && this.isDisposed) free(this.views);
+      if (--this.runningCalls === 0 && this.isDisposed) this.freeAll();
     }
   }
 
@@ -208,11 +209,18 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     );
   }
 
-  /** Calls that are under way finish first. */
-  dispose(): void {
-    this.isDisposed = true;
+  /** Calls that are under way finish first. Later calls may then reuse the memory of `original`. */
+  dispose(original?: () => Operand): void {
+    if (this.isDisposed) return;
+    [this.isDisposed, this.original] = [true, original];
     if (this.views.length > 0) undisposed?.unregister(this);
-    if (this.runningCalls === 0) free(this.views);
+    if (this.runningCalls === 0) this.freeAll();
+  }
+
+  private freeAll(): void {
+    free(this.views);
+    if (this.original) recycle(this.origin, this.original());
+    this.original = undefined;
   }
 
   private replace(state: S): void {

@@ -122,6 +122,10 @@ export class LuFactorization extends BaseLu {
     });
   }
 
+  override dispose(): void {
+    this.resident.dispose(() => this.resident.state.shown.matrix.original);
+  }
+
   private inOwnType(source: Source, { op }: Call): Dense {
     if (isComplex(source) && !isComplex(this))
       throw new ArgumentError(
