@@ -93,16 +93,11 @@ const solve = (A: Matrix, cols: number, settings = {}): Operation => async (cont
   (await context.solve(A, randomOfType(A.rows, cols, 3, A.dtype), { ...options, ...settings })).data,
 ];
 
-/** Factors that a device holds have no CPU to fall back on, so these calls may be refused under 'auto' too. */
-const ON_HELD_FACTORS: Record<string, Operation> = {
-  lu: async (context, options) => {
+/** These have no CPU to fall back on, and may be refused under 'auto' too. */
+const TIED_TO_THE_DEVICE: Record<string, Operation> = {
+  'LU.reconstruct': async (context, options) => {
     using f = await context.lu(uneven(10), options);
-    const factors = [await f.packed(), await f.L(), await f.reconstruct(), await f.inverse(), await f.solve(rightSide(uneven(10)))];
-    return [...factors.map(({ data }) => data), f.perm, [await f.det()]];
-  },
-  cholesky: async (context, options) => {
-    using f = await context.cholesky(definite(9), options);
-    return [[+f.isPositiveDefinite], (await f.L()).data, (await f.solve(rightSide(definite(9)))).data];
+    return [(await f.reconstruct()).data];
   },
   'matrices on the device': async (context, options) => {
     if (options.backend === 'cpu') return [(await context.solve(uneven(9), uneven(9).transpose(), options)).data, (await context.matmul(uneven(9), await context.inverse(uneven(9), options), options)).data];
@@ -113,7 +108,16 @@ const ON_HELD_FACTORS: Record<string, Operation> = {
 };
 
 const OPERATIONS: Record<string, Operation> = {
-  ...ON_HELD_FACTORS,
+  ...TIED_TO_THE_DEVICE,
+  lu: async (context, options) => {
+    using f = await context.lu(uneven(10), options);
+    const factors = [await f.packed(), await f.L(), await f.inverse(), await f.solve(rightSide(uneven(10)))];
+    return [...factors.map(({ data }) => data), f.perm, [await f.det()]];
+  },
+  cholesky: async (context, options) => {
+    using f = await context.cholesky(definite(9), options);
+    return [[+f.isPositiveDefinite], (await f.L()).data, (await f.solve(rightSide(definite(9)))).data];
+  },
   inverse: inverse(uneven(10)),
   'inverse, complex': inverse(uneven(5, 'c64')),
   'inverse, positive definite': inverse(definite(9), { positiveDefinite: true }),
@@ -248,7 +252,7 @@ describe('on the gpu, with a dispatch lost', () => {
       const skipped = count - 1 - Math.floor((turn * count) / skips);
       let outcome = await outcomeOf(skipped, 'gpu');
       if (outcome === 'refused')
-        outcome = refusals++ % AUTO_STRIDE === 0 && !(name in ON_HELD_FACTORS) ? await outcomeOf(skipped, 'auto') : 'right';
+        outcome = refusals++ % AUTO_STRIDE === 0 && !(name in TIED_TO_THE_DEVICE) ? await outcomeOf(skipped, 'auto') : 'right';
       if (outcome !== 'right') failures.push(`without dispatch ${skipped} of ${count}: ${outcome}`);
     }
     expect(failures).toEqual([]);

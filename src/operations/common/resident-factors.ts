@@ -168,7 +168,12 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     free(this.views.splice(0));
   }
 
-  /** Runs a call that starts again from the original matrix, because the factors are not precise enough. */
+  /** The scheduler cannot move a call on these factors to the CPU, so after a failed check the call must. */
+  mayFallBack({ backend = this.origin.options.backend ?? 'auto' }: Options): boolean {
+    return backend === 'auto' && !this.origin.device;
+  }
+
+  /** Runs a call that starts again from the original matrix, because the factors cannot serve it. */
   runAfresh<T>(task: Task<T>, call: Call): Promise<T> {
     const backend = call.options.backend ?? this.origin.options.backend;
     return runTask({ ...call, options: { ...call.options, backend } }, task);

@@ -123,7 +123,6 @@ class QrFactorization extends BaseFactorization<QrState> {
     resident: ResidentFactors<QrState>,
     private readonly original: Dense,
     readonly perm: Int32Array,
-    private readonly askedFor?: Options['backend'],
   ) {
     super(resident, original);
   }
@@ -134,7 +133,7 @@ class QrFactorization extends BaseFactorization<QrState> {
     const flops = 2 * rows * cols * Math.min(rows, this.cols);
     return resident.factor(resident.begin({ name: 'Q' }, options), { rows, cols }, flops, async (k) =>
       multiplyColumns(
-        await explicitQ(k, resident.state, cols, this.isAuto(options)),
+        await explicitQ(k, resident.state, cols, resident.mayFallBack(options)),
         diagonalPhases(resident.state),
       ),
     );
@@ -182,15 +181,10 @@ class QrFactorization extends BaseFactorization<QrState> {
     };
     const run = (job: Job): Promise<Dense> =>
       solve(job.kernels, resident.state, job).catch((error: unknown) => {
-        if (!(error instanceof FailedCheck && this.isAuto(call.options))) throw error;
+        if (!(error instanceof FailedCheck && resident.mayFallBack(call.options))) throw error;
         return job.withHost(A.dtype, async (host) => solve(host, await factor(host, A), job));
       });
     return deliver(await resident.run(call, 4 * entriesOf(A) * B.cols, run));
-  }
-
-  /** The scheduler cannot move a call on resident factors to the CPU, so the call must do that itself. */
-  private isAuto({ backend = this.askedFor ?? 'auto' }: Options): boolean {
-    return backend === 'auto';
   }
 
   private innerSize(options: QrFactorOptions): number {
@@ -239,7 +233,6 @@ const PATHS: Paths<QrOptions, QrFactorization> = {
           ResidentFactors.of(call, job, A, state),
           A,
           state.order.slice(),
-          call.options.backend,
         );
       },
     );

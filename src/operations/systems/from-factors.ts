@@ -47,31 +47,27 @@ interface Ways {
   afresh(): Task<Result>;
 }
 
-/** Signals that single-precision factors cannot give the double-precision answer that is wanted. */
-class NotRefinable extends Error {}
+class FactorsDoNotServe extends Error {}
 
-/** From the factors if they are as precise as `dtype`; else by refinement; else from the matrix again. */
-function answer(
-  source: ResidentSystem,
-  flops: number,
-  dtype: DType,
-  call: Call,
-  ways: Ways,
-): Promise<Result> {
+/** From the factors if they are as precise as `dtype`, or else by refinement. If neither serves, from the matrix again. */
+function answer(source: ResidentSystem, flops: number, dtype: DType, call: Call, ways: Ways): Promise<Result> {
   const { resident } = source;
   const isWider = isSingle(resident) && !isSingle({ dtype });
-  const fromFactors = (): Promise<Result> =>
-    resident.runLocked(call, flops, async (job) => {
-      const system = await source.systemOn(job.kernels);
-      if (!isWider) requireRegular(system, resident.dtype, call.options.allowIllConditioned);
-      noteSystem(job, system);
-      const X = await (isWider ? ways.refined(job, system) : ways.direct(job, system));
-      if (!X) throw new NotRefinable();
-      return checkFinite(X, `The result of ${call.op.name}`, job.kernels);
+  const fromFactors = async (job: Job): Promise<Result> => {
+    const system = await source.systemOn(job.kernels);
+    if (!isWider) requireRegular(system, resident.dtype, call.options.allowIllConditioned);
+    noteSystem(job, system);
+    const X = await (isWider ? ways.refined(job, system) : ways.direct(job, system));
+    if (!X) throw new FactorsDoNotServe();
+    return checkFinite(X, `The result of ${call.op.name}`, job.kernels);
+  };
+  const attempt = (job: Job): Promise<Result> =>
+    fromFactors(job).catch((error: unknown) => {
+      throw error instanceof FailedCheck && resident.mayFallBack(call.options) ? new FactorsDoNotServe() : error;
     });
   return resident.withLock('read', call, () =>
-    fromFactors().catch((error: unknown) => {
-      if (error instanceof NotRefinable) return resident.runAfresh(ways.afresh(), call);
+    resident.runLocked(call, flops, attempt).catch((error: unknown) => {
+      if (error instanceof FactorsDoNotServe) return resident.runAfresh(ways.afresh(), call);
       throw error;
     }),
   );
