@@ -7,7 +7,13 @@ import { runHeat } from './heat.js';
 import { OpenBlas } from './native/openblas.js';
 import type { Options, Part } from './options.js';
 import { heatsOf, selectsPart } from './plan.js';
-import { type Entrant, INSTANT_OPERATIONS, type InstantTimes, type Job, type Responsiveness } from './protocol.js';
+import {
+  type Entrant,
+  INSTANT_OPERATIONS,
+  type InstantTimes,
+  type Job,
+  type Responsiveness,
+} from './protocol.js';
 import { INSTANT_ORDER } from './metrics.js';
 import { formatProgress } from './report/row-tables.js';
 import type { Results } from './results.js';
@@ -106,7 +112,10 @@ async function watchThread(
   return results;
 }
 
-async function timeInstantGpu(driver: PageDriver, { order = INSTANT_ORDER }: Options): Promise<InstantTimes[]> {
+async function timeInstantGpu(
+  driver: PageDriver,
+  { order = INSTANT_ORDER }: Options,
+): Promise<InstantTimes[]> {
   const results: InstantTimes[] = [];
   for (const operation of INSTANT_OPERATIONS) results.push(await driver.onInstantGpu(operation, order));
   return results;

@@ -62,7 +62,13 @@ export interface Responsiveness {
   cancelMs: number;
 }
 
-export const INSTANT_OPERATIONS = ['inverse', 'solve', 'matmul', 'cholesky with L()', 'lu with packed()'] as const;
+export const INSTANT_OPERATIONS = [
+  'inverse',
+  'solve',
+  'matmul',
+  'cholesky with L()',
+  'lu with packed()',
+] as const;
 
 export type InstantOperation = (typeof INSTANT_OPERATIONS)[number];
 

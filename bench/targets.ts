@@ -102,7 +102,11 @@ export const TARGETS: Target[] = [
   atMost(3, 'From import to the first 64 × 64 inverse, time over numpy-ts', startUpOverPeer),
   ...GPU_TARGETS,
   ...INSTANT_OPERATIONS.map((operation) =>
-    atMost(operation === 'solve' ? 0.6 : 1.5, `Instant GPU, ${operation} 4096, time over bare transfers`, overBareTransfers(operation)),
+    atMost(
+      operation === 'solve' ? 0.6 : 1.5,
+      `Instant GPU, ${operation} 4096, time over bare transfers`,
+      overBareTransfers(operation),
+    ),
   ),
   ...['SQLite', 'Postgres'].map((database) =>
     atMost(1.5, `${database}, reading 100,000 × 10, time over the bare query`, readOverBareQuery(database)),

@@ -37,11 +37,11 @@ fn addProduct(a: f32, x: vec2f) {
 @compute @workgroup_size(64)
 fn main(id: Invocation) {
   let walk = walkOf(id);
-  let shift = rowExponent(walk.row);
+  let row = rowAt(walk.row);
   for (var j = walk.first; j < walk.end; j += SHARES) {
-    let a = scaledEntry(entryAt(walk.row, j), shift + colExponent(j));
+    let a = scaledEntry(entryAt(row, j), shiftAt(row, j));
     addProduct(a.x, vector[j].xy);
-    if params.kind != REAL {
+    if HAS_IMAGINARY {
       addProduct(a.y, vector[j].zw);
     }
     total.z++;

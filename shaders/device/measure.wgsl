@@ -10,14 +10,18 @@ struct Measure {
   firstBad: u32,
 }
 
-const NO_COLUMN = 0xffffffffu;
 const NOTHING = Measure(-100000, 100000, 0.0, NO_COLUMN);
 
 var<workgroup> shares: array<Measure, 64>;
 
+// 2^exponent for an exponent up to 0, or zero below the normal range.
+fn weightOf(exponent: i32) -> f32 {
+  return bitcast<f32>(max(exponent + 127, 0) << 23u);
+}
+
 fn combined(x: Measure, y: Measure) -> Measure {
   let highest = max(x.highest, y.highest);
-  let sum = timesTwoTo(x.sum, x.highest - highest) + timesTwoTo(y.sum, y.highest - highest);
+  let sum = x.sum * weightOf(x.highest - highest) + y.sum * weightOf(y.highest - highest);
   return Measure(highest, min(x.lowest, y.lowest), sum, min(x.firstBad, y.firstBad));
 }
 
@@ -31,22 +35,20 @@ fn stored(result: vec4f) -> Measure {
 @compute @workgroup_size(64)
 fn main(id: Invocation) {
   let walk = walkOf(id);
-  let shift = rowExponent(walk.row);
+  let row = rowAt(walk.row);
   var measure = NOTHING;
   for (var j = walk.first; j < walk.end; j += SHARES) {
-    let entry = entryAt(walk.row, j) & vec2u(~SIGN);
+    let entry = entryAt(row, j) & vec2u(~SIGN);
     let larger = max(entry.x, entry.y);
-    if larger >= INFINITY {
-      measure.firstBad = min(measure.firstBad, j);
-    } else if larger != 0u {
-      let own = exponentOf(larger);
-      var size = bitcast<f32>(scaled(larger, -own));
-      if params.kind != REAL {
-        size = max(size, length(scaledEntry(entry, -own)));
-      }
-      let exponent = own + floorLog2(size) + shift + colExponent(j);
-      measure = combined(measure, Measure(exponent, exponent, select(size, 0.5 * size, size >= 2.0), NO_COLUMN));
+    var size = partsOf(larger);
+    if HAS_IMAGINARY {
+      let modulus = max(bitcast<f32>(size.fraction | ONE), length(scaledEntry(entry, -size.exponent)));
+      let own = partsOf(bitcast<u32>(modulus));
+      size = Parts(own.fraction, own.exponent + size.exponent);
     }
+    let exponents = select(vec2i(size.exponent + shiftAt(row, j)), vec2i(NOTHING.highest, NOTHING.lowest), larger == 0u);
+    let fraction = select(bitcast<f32>(size.fraction | ONE), 0.0, larger == 0u);
+    measure = combined(measure, Measure(exponents.x, exponents.y, fraction, select(NO_COLUMN, j, larger >= INFINITY)));
   }
   shares[walk.slot] = measure;
   workgroupBarrier();

@@ -14,7 +14,7 @@ struct Params {
   // The lane of each table that holds a negated exponent, or NO_TABLE.
   lanes: vec2u,
   shift: i32,
-  kind: u32,
+  isConjugated: u32,
   diagonal: u32,
   // The rest is for move.wgsl.
   part: u32,
@@ -26,12 +26,16 @@ struct Params {
 }
 
 const NO_TABLE = 4u;
-const REAL = 0u;
-const CONJUGATED = 2u;
 const UNIT_DIAGONAL = 1u;
-const REAL_DIAGONAL = 2u;
+const NO_COLUMN = 0xffffffffu;
+const FRACTION = 0x7fffffu;
+const ONE = 0x3f800000u;
 const SIGN = 0x80000000u;
 const INFINITY = 0x7f800000u;
+
+// An emulator runs both sides of a branch, so what an operand does not need is compiled away.
+override HAS_IMAGINARY: bool;
+override IS_SCALED: bool;
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(2) var<storage, read> source: array<u32>;
@@ -39,57 +43,78 @@ const INFINITY = 0x7f800000u;
 @group(0) @binding(4) var<storage, read> rowTable: array<f32>;
 @group(0) @binding(5) var<storage, read> colTable: array<f32>;
 
+// Row i of the operand, with all that a loop over it needs of the parameters.
+struct Row {
+  origin: vec2u,
+  stride: u32,
+  // The column in which the diagonal counts as ones or as real, if it does.
+  special: u32,
+  isUnit: bool,
+  conjugation: u32,
+  exponent: i32,
+  colLane: u32,
+}
+
+fn rowAt(i: u32) -> Row {
+  var exponent = params.shift;
+  if params.lanes.x != NO_TABLE {
+    exponent -= i32(rowTable[4u * i + params.lanes.x]);
+  }
+  let special = select(i, NO_COLUMN, params.diagonal == 0u);
+  let origin = params.origin + i * params.strides.x;
+  let isUnit = params.diagonal == UNIT_DIAGONAL;
+  return Row(origin, params.strides.y, special, isUnit, params.isConjugated * SIGN, exponent, params.lanes.y);
+}
+
 // Both parts of an entry, before scaling.
-fn entryAt(i: u32, j: u32) -> vec2u {
-  let place = params.origin + (i * params.strides.x + j * params.strides.y);
-  var entry = vec2u(source[place.x], 0u);
-  let diagonal = select(0u, params.diagonal, i == j);
-  if params.kind != REAL && diagonal == 0u {
-    entry.y = sourceImaginary[place.y];
-    entry.y ^= select(0u, SIGN, params.kind == CONJUGATED && entry.y != 0u);
+fn entryAt(row: Row, j: u32) -> vec2u {
+  let place = row.origin + j * row.stride;
+  var entry = vec2u(select(source[place.x], ONE, (j == row.special) & row.isUnit), 0u);
+  if HAS_IMAGINARY {
+    let imaginary = sourceImaginary[place.y];
+    entry.y = select(imaginary ^ row.conjugation, 0u, (j == row.special) | (imaginary == 0u));
   }
-  return select(entry, vec2u(0x3f800000u, 0u), diagonal == UNIT_DIAGONAL);
+  return entry;
 }
 
-fn rowExponent(i: u32) -> i32 {
-  if params.lanes.x == NO_TABLE {
-    return params.shift;
-  }
-  return params.shift - i32(rowTable[4u * i + params.lanes.x]);
-}
-
-fn colExponent(j: u32) -> i32 {
-  if params.lanes.y == NO_TABLE {
+fn shiftAt(row: Row, j: u32) -> i32 {
+  if !IS_SCALED {
     return 0;
   }
-  return -i32(colTable[4u * j + params.lanes.y]);
+  return row.exponent - select(i32(colTable[4u * j + row.colLane % 4u]), 0, row.colLane == NO_TABLE);
 }
 
-// ⌊log₂⌋ of a finite size above zero, subnormal ones included.
-fn exponentOf(size: u32) -> i32 {
-  if size < 0x800000u {
-    return -118 - i32(countLeadingZeros(size));
-  }
-  return i32(size >> 23u) - 127;
+// A finite size above zero, subnormal ones included, is 1.fraction·2^exponent.
+struct Parts {
+  fraction: u32,
+  exponent: i32,
 }
 
-// bits·2^shift, with IEEE's rounding, overflow and gradual underflow.
-fn scaled(bits: u32, shift: i32) -> u32 {
+fn partsOf(size: u32) -> Parts {
+  // Converting a subnormal number's bits as an integer normalizes them.
+  let isSubnormal = size <= FRACTION;
+  let normal = select(size, bitcast<u32>(f32(i32(size))), isSubnormal);
+  return Parts(normal & FRACTION, i32(normal >> 23u) - select(127, 127 + 149, isSubnormal));
+}
+
+// bits·2^shift. It overflows as IEEE's does, and underflows gradually or to zero.
+fn scaled(bits: u32, shift: i32, isGradual: bool) -> u32 {
   let size = bits & ~SIGN;
-  if size == 0u || size >= INFINITY || shift == 0 {
-    return bits;
+  let parts = partsOf(size);
+  let exponent = parts.exponent + shift;
+  var tiny = 0u;
+  if isGradual {
+    let significand = parts.fraction + FRACTION + 1u;
+    let dropped = u32(clamp(-126 - exponent, 1, 25));
+    tiny = (significand + (1u << (dropped - 1u)) - 1u + ((significand >> dropped) & 1u)) >> dropped;
   }
-  let own = exponentOf(size);
-  let significand = ((size << u32(max(0, -126 - own))) & 0x7fffffu) | 0x800000u;
-  let exponent = own + shift;
-  var result = select((u32(exponent + 126) << 23u) + significand, INFINITY, exponent > 127);
-  if exponent < -126 {
-    let dropped = min(u32(-126 - exponent), 25u);
-    result = (significand + (1u << (dropped - 1u)) - 1u + ((significand >> dropped) & 1u)) >> dropped;
-  }
-  return (bits & SIGN) | result;
+  let normal = select((u32(exponent + 127) << 23u) | parts.fraction, INFINITY, exponent > 127);
+  return select((bits & SIGN) | select(normal, tiny, exponent < -126), bits, (size == 0u) | (size >= INFINITY));
 }
 
 fn scaledEntry(entry: vec2u, shift: i32) -> vec2f {
-  return bitcast<vec2f>(vec2u(scaled(entry.x, shift), scaled(entry.y, shift)));
+  if !HAS_IMAGINARY {
+    return vec2f(bitcast<f32>(select(entry.x, scaled(entry.x, shift, false), IS_SCALED)), 0.0);
+  }
+  return bitcast<vec2f>(vec2u(scaled(entry.x, shift, false), scaled(entry.y, shift, false)));
 }

@@ -8,10 +8,10 @@ var<workgroup> shares: array<vec4f, 64>;
 @compute @workgroup_size(64)
 fn main(id: Invocation) {
   let walk = walkOf(id);
-  let shift = rowExponent(walk.row);
+  let row = rowAt(walk.row);
   var sum = vec4f();
   for (var j = walk.first; j < walk.end; j += SHARES) {
-    let a = scaledEntry(entryAt(walk.row, j), shift + colExponent(j));
+    let a = scaledEntry(entryAt(row, j), shiftAt(row, j));
     let x = vector[j];
     sum += vec4f(a.x * x.xy + a.y * vec2f(-x.y, x.x), (abs(a.x) + abs(a.y)) * sqrt(x.w), dot(a, a));
   }

@@ -84,14 +84,22 @@ const ofBatch = ({ data, singular }: { data: ArrayLike<number>; singular: Uint8A
 const withZeroColumn = mapParts(regular(7, 5), (value, _, j) => (j === 2 ? 0 : value));
 
 const definite = (n: number, dtype: DType = 'f32') =>
-  mapParts(productOfType(adjoint(regular(n, n, dtype)), regular(n, n, dtype)), (value) => Math.round(value * 2 ** 16) / 2 ** 16);
+  mapParts(
+    productOfType(adjoint(regular(n, n, dtype)), regular(n, n, dtype)),
+    (value) => Math.round(value * 2 ** 16) / 2 ** 16,
+  );
 /** Its rows are in different units, so that the scaling matters. */
-const uneven = (n: number, dtype: DType = 'f32') => mapParts(regular(n, n, dtype), (value, i) => value * 2 ** (i % 4));
+const uneven = (n: number, dtype: DType = 'f32') =>
+  mapParts(regular(n, n, dtype), (value, i) => value * 2 ** (i % 4));
 
-const inverse = (A: Matrix, settings = {}): Operation => async (context, options) => [(await context.inverse(A, { ...options, ...settings })).data];
-const solve = (A: Matrix, cols: number, settings = {}): Operation => async (context, options) => [
-  (await context.solve(A, randomOfType(A.rows, cols, 3, A.dtype), { ...options, ...settings })).data,
-];
+const inverse =
+  (A: Matrix, settings = {}): Operation =>
+  async (context, options) => [(await context.inverse(A, { ...options, ...settings })).data];
+const solve =
+  (A: Matrix, cols: number, settings = {}): Operation =>
+  async (context, options) => [
+    (await context.solve(A, randomOfType(A.rows, cols, 3, A.dtype), { ...options, ...settings })).data,
+  ];
 
 /** These have no CPU to fall back on, and may be refused under 'auto' too. */
 const TIED_TO_THE_DEVICE: Record<string, Operation> = {
@@ -100,9 +108,16 @@ const TIED_TO_THE_DEVICE: Record<string, Operation> = {
     return [(await f.reconstruct()).data];
   },
   'matrices on the device': async (context, options) => {
-    if (options.backend === 'cpu') return [(await context.solve(uneven(9), uneven(9).transpose(), options)).data, (await context.matmul(uneven(9), await context.inverse(uneven(9), options), options)).data];
+    if (options.backend === 'cpu')
+      return [
+        (await context.solve(uneven(9), uneven(9).transpose(), options)).data,
+        (await context.matmul(uneven(9), await context.inverse(uneven(9), options), options)).data,
+      ];
     const A = await context.toDevice(uneven(9));
-    const results = [await context.solve(A, uneven(9).transpose()), await context.matmul(A, await context.inverse(A))];
+    const results = [
+      await context.solve(A, uneven(9).transpose()),
+      await context.matmul(A, await context.inverse(A)),
+    ];
     return [(await results[0].read()).data, (await results[1].read()).data];
   },
 };
@@ -227,35 +242,42 @@ function faultyContext() {
 }
 
 describe('on the gpu, with a dispatch lost', () => {
-  test.for(Object.entries(OPERATIONS))('%s is right or refused', { tags: 'grows' }, async ([name, operation]) => {
-    // 'auto' would never give problems this small to a GPU, nor any to one that keeps failing.
-    const first = vi
-      .spyOn(AutoPolicy.prototype, 'first')
-      .mockResolvedValue({ name: 'gpu', reason: 'a test' });
-    onTestFinished(() => first.mockRestore());
-    const { context, fault, lose } = faultyContext();
-    const right = await operation(context, { backend: 'cpu' });
-    expect(isSame(await operation(context, { backend: 'gpu' }), right), 'with no fault').toBe(true);
-    const count = fault.seen;
+  test.for(Object.entries(OPERATIONS))(
+    '%s is right or refused',
+    { tags: 'grows' },
+    async ([name, operation]) => {
+      // 'auto' would never give problems this small to a GPU, nor any to one that keeps failing.
+      const first = vi
+        .spyOn(AutoPolicy.prototype, 'first')
+        .mockResolvedValue({ name: 'gpu', reason: 'a test' });
+      onTestFinished(() => first.mockRestore());
+      const { context, fault, lose } = faultyContext();
+      const right = await operation(context, { backend: 'cpu' });
+      expect(isSame(await operation(context, { backend: 'gpu' }), right), 'with no fault').toBe(true);
+      const count = fault.seen;
 
-    const outcomeOf = (skipped: number, backend: 'gpu' | 'auto'): Promise<string> => {
-      lose(skipped);
-      return operation(context, { backend }).then(
-        (answer) => (isSame(answer, right) ? 'right' : 'a wrong answer'),
-        (error: unknown) => (error instanceof BackendError ? 'refused' : String(error)),
-      );
-    };
-    const skips = Math.min(count, MOST_SKIPS);
-    const failures: string[] = [];
-    let refusals = 0;
-    for (let turn = 0; turn < skips; turn++) {
-      const skipped = count - 1 - Math.floor((turn * count) / skips);
-      let outcome = await outcomeOf(skipped, 'gpu');
-      if (outcome === 'refused')
-        outcome = refusals++ % AUTO_STRIDE === 0 && !(name in TIED_TO_THE_DEVICE) ? await outcomeOf(skipped, 'auto') : 'right';
-      if (outcome !== 'right') failures.push(`without dispatch ${skipped} of ${count}: ${outcome}`);
-    }
-    expect(failures).toEqual([]);
-    expect(refusals, 'faults that mattered').toBeGreaterThan(0);
-  });
+      const outcomeOf = (skipped: number, backend: 'gpu' | 'auto'): Promise<string> => {
+        lose(skipped);
+        return operation(context, { backend }).then(
+          (answer) => (isSame(answer, right) ? 'right' : 'a wrong answer'),
+          (error: unknown) => (error instanceof BackendError ? 'refused' : String(error)),
+        );
+      };
+      const skips = Math.min(count, MOST_SKIPS);
+      const failures: string[] = [];
+      let refusals = 0;
+      for (let turn = 0; turn < skips; turn++) {
+        const skipped = count - 1 - Math.floor((turn * count) / skips);
+        let outcome = await outcomeOf(skipped, 'gpu');
+        if (outcome === 'refused')
+          outcome =
+            refusals++ % AUTO_STRIDE === 0 && !(name in TIED_TO_THE_DEVICE)
+              ? await outcomeOf(skipped, 'auto')
+              : 'right';
+        if (outcome !== 'right') failures.push(`without dispatch ${skipped} of ${count}: ${outcome}`);
+      }
+      expect(failures).toEqual([]);
+      expect(refusals, 'faults that mattered').toBeGreaterThan(0);
+    },
+  );
 });

@@ -66,10 +66,15 @@ describe('matrices on the device', () => {
 
   test('Cholesky and positiveDefinite', async () => {
     const M = randomMatrix(40, 37, 1, 'f32');
-    const [A, B] = [map(product(M.transpose(), M), (x, i, j) => x + +(i === j), 'f32'), randomMatrix(37, 2, 2, 'f32')];
+    const [A, B] = [
+      map(product(M.transpose(), M), (x, i, j) => x + +(i === j), 'f32'),
+      randomMatrix(37, 2, 2, 'f32'),
+    ];
     const [onDevice, positiveDefinite] = [await context.toDevice(A), true];
     const [X, inverse] = [await context.solve(A, B, CPU), await context.inverse(A, CPU)];
-    expect(relativeError(await (await context.solve(onDevice, B, { positiveDefinite })).read(), X)).toBeLessThan(1e-4);
+    expect(
+      relativeError(await (await context.solve(onDevice, B, { positiveDefinite })).read(), X),
+    ).toBeLessThan(1e-4);
     const symmetric = await (await context.inverse(onDevice, { positiveDefinite })).read();
     expect(relativeError(symmetric, inverse)).toBeLessThan(1e-4);
     expect(symmetric.transpose()).toEqual(symmetric);
@@ -83,22 +88,40 @@ describe('matrices on the device', () => {
     f.dispose();
 
     const of = (rows: number[][]) => context.toDevice(rows, { dtype: 'f32' });
-    const indefinite = await of([[1, 2], [2, 1]]);
+    const indefinite = await of([
+      [1, 2],
+      [2, 1],
+    ]);
     expect((await context.cholesky(indefinite)).isPositiveDefinite).toBe(false);
     await expect(context.inverse(indefinite, { positiveDefinite })).rejects.toMatchObject({ index: 1 });
-    await expect(context.cholesky(await of([[2, 1], [0, 2]]))).rejects.toThrow(/symmetric/);
+    await expect(
+      context.cholesky(
+        await of([
+          [2, 1],
+          [0, 2],
+        ]),
+      ),
+    ).rejects.toThrow(/symmetric/);
   });
 
-  test.each([{}, { lower: true }, { unitDiagonal: true, transpose: true }])('solveTriangular with %o', async (settings) => {
-    const T = map(randomMatrix(21, 21, 1, 'f32'), (x, i, j) => (i === j ? 3 + x : x / 4), 'f32');
-    const B = randomMatrix(21, 11, 2, 'f32');
-    const X = await context.solveTriangular(await context.toDevice(T), B, settings);
-    expect(relativeError(await X.read(), await context.solveTriangular(T, B, { ...CPU, ...settings }))).toBeLessThan(1e-5);
-    const singular = await context.toDevice(map(T, (x, i, j) => (i === 4 && j === 4 ? 0 : x), 'f32'));
-    await expect(context.solveTriangular(singular, B)).rejects.toThrow(/zero at row 4/);
-  });
+  test.each([{}, { lower: true }, { unitDiagonal: true, transpose: true }])(
+    'solveTriangular with %o',
+    async (settings) => {
+      const T = map(randomMatrix(21, 21, 1, 'f32'), (x, i, j) => (i === j ? 3 + x : x / 4), 'f32');
+      const B = randomMatrix(21, 11, 2, 'f32');
+      const X = await context.solveTriangular(await context.toDevice(T), B, settings);
+      expect(
+        relativeError(await X.read(), await context.solveTriangular(T, B, { ...CPU, ...settings })),
+      ).toBeLessThan(1e-5);
+      const singular = await context.toDevice(map(T, (x, i, j) => (i === 4 && j === 4 ? 0 : x), 'f32'));
+      await expect(context.solveTriangular(singular, B)).rejects.toThrow(/zero at row 4/);
+    },
+  );
 
-  test.each([[30, 9], [5, 8]])('qr, lstsq and svd of %d × %d', async (rows, cols) => {
+  test.each([
+    [30, 9],
+    [5, 8],
+  ])('qr, lstsq and svd of %d × %d', async (rows, cols) => {
     const [A, B] = [randomMatrix(rows, cols, 1, 'f32'), randomMatrix(rows, 2, 2, 'f32')];
     const [onDevice, b] = [await context.toDevice(A), await context.toDevice(B)];
     const expected = await context.lstsq(A, B, CPU);

@@ -47,7 +47,7 @@ async function multiplyOnDevice(k: DeviceKernels, A: Operand, B: Operand): Promi
     ...[A, B].map((M, i) => ({ ...onDevice(k, M), shift: -tops[i] })),
   );
   const [a, b] = [A, B].map((M, i) => {
-    const view = load(k, { ...onDevice(k, M), shift: lifts[i] });
+    const view = load(k, { ...onDevice(k, M), shift: lifts[i] || undefined });
     leaveDevice(k, M);
     return view;
   });

@@ -3,7 +3,16 @@ import type { Kernels, Pacer } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
 import { identity, maxAbs, partAt, submatrix, tabulate } from '../../matrix/dense.js';
-import { type Dense, FLOAT, type RealDType, converted, isComplex, partsOf, precisionOf, roundoffOf } from '../../matrix/dtype.js';
+import {
+  type Dense,
+  FLOAT,
+  type RealDType,
+  converted,
+  isComplex,
+  partsOf,
+  precisionOf,
+  roundoffOf,
+} from '../../matrix/dtype.js';
 import { ConvergenceError } from '../../matrix/errors.js';
 import { exponentOf, ldexp } from '../../matrix/exponent.js';
 import { largestInRow } from '../../matrix/row-loops.js';

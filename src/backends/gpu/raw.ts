@@ -2,7 +2,8 @@
 import { type Dense, type Shape, type Typed, partsOf } from '../../matrix/dtype.js';
 import type { Mapped, RawKernels, RawMatrix } from '../raw.js';
 import { type View, forEachPiece, storesOf } from '../view.js';
-import { bothPlanes, groupsFor, tiles } from './operands.js';
+import { bothPlanes, groupsFor } from './operands.js';
+import type { Pipeline } from './pipelines.js';
 import type { ShaderName } from './shaders.js';
 import { type GpuStore, type Slab, locate } from './store.js';
 import type { GpuTransfers } from './transfers.js';
@@ -13,7 +14,8 @@ const NO_TABLE = 4;
 /** The lane of `measureRows` that holds each exponent. */
 const LANES = { top: 0, norm: 2 };
 const DIAGONALS = { unit: 1, real: 2 };
-const KINDS = { real: 0, complex: 1, conjugated: 2 };
+/** `RUN_LENGTH` in move.wgsl. */
+const MOVED_RUN = 16;
 const WIDEST_BAND = 2 ** 30;
 
 type Pair = [number, number];
@@ -100,7 +102,7 @@ export class GpuRawKernels implements RawKernels {
         const { bindings, params } = operand(from, first, end);
         to.slabs.forEach((slab, part) =>
           k.dispatch({
-            pipeline: k.gpu.pipelines.get('move'),
+            pipeline: this.pipelineFor('move', source),
             bindings: [slab, ...bindings, orderTable],
             params: [
               ...params,
@@ -112,7 +114,7 @@ export class GpuRawKernels implements RawKernels {
               +!!order,
               +keepsRest,
             ],
-            groups: groupsFor((end[0] - first[0]) * tiles(end[1] - first[1]), 64),
+            groups: groupsFor((end[0] - first[0]) * groupsFor(end[1] - first[1], MOVED_RUN), 64),
           }),
         );
       }
@@ -148,11 +150,19 @@ export class GpuRawKernels implements RawKernels {
       const [[top, left], [bottom, right]] = [piece.first, piece.end];
       forEachPiece(right - left, MOST_REDUCED, (start, count) => {
         const { bindings, params } = operand(piece, [top, left + start], [bottom, left + start + count]);
-        const [pipeline, groups] = [k.gpu.pipelines.get(shader), groupsFor(bottom - top, 8)];
+        const [pipeline, groups] = [this.pipelineFor(shader, A), groupsFor(bottom - top, 8)];
         k.dispatch({ pipeline, bindings: [results, ...bindings, ...vector], params, groups });
       });
     });
     return results;
+  }
+
+  private pipelineFor(shader: ShaderName, { matrix, rows, cols, shift }: Mapped): Pipeline {
+    const HAS_IMAGINARY = +(piecesOf(matrix)[0].slabs.length > 1);
+    return this.k.gpu.pipelines.get(shader, {
+      HAS_IMAGINARY,
+      IS_SCALED: +((rows ?? cols ?? shift) !== undefined),
+    });
   }
 
   private table(values: Int32Array, sign: number): View {
@@ -173,7 +183,6 @@ export class GpuRawKernels implements RawKernels {
     ];
     const diagonal = part?.diagonal ? DIAGONALS[part.diagonal] : 0;
     const operand: Arguments = ({ slabs: [re, im], origin, strides }, first, end) => {
-      const kind = !im ? KINDS.real : matrix.transposed ? KINDS.conjugated : KINDS.complex;
       return {
         bindings: [re, im, ...sides.map(({ table }) => table)],
         params: [
@@ -184,7 +193,7 @@ export class GpuRawKernels implements RawKernels {
           ...band,
           ...sides.map(({ lane }) => lane),
           shift,
-          kind,
+          +matrix.transposed,
           diagonal,
         ],
       };

@@ -34,7 +34,7 @@ import {
 import { SingularMatrixError } from '../../matrix/errors.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
-import { type Options, checkFlag } from '../../scheduler/options.js';
+import { checkFlag } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
 import { type Call, type Delivered, onHost, readOperand, readRightHand, schedule } from '../common/call.js';
 import { BaseFactorization, type Implemented } from '../common/factorization.js';
@@ -229,11 +229,7 @@ const PATHS: Paths<QrOptions, QrFactorization> = {
       factoring(pivoting ? 'pivoted-qr' : 'qr', A, workload(0, 2 * entriesOf(A), dispatches, 2)),
       async (job) => {
         const state = await factor(job.kernels, A, pivoting);
-        return new QrFactorization(
-          ResidentFactors.of(call, job, A, state),
-          A,
-          state.order.slice(),
-        );
+        return new QrFactorization(ResidentFactors.of(call, job, A, state), A, state.order.slice());
       },
     );
   },

@@ -1,5 +1,5 @@
 /** Solves and inverses from factors that a back end holds. */
-import { type Operand, asDense } from '../../algorithms/device/operand.js';
+import { FailedCheck, type Operand, asDense } from '../../algorithms/device/operand.js';
 import type { Result } from '../../algorithms/device/results.js';
 import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
 import { solveSystem } from '../../algorithms/systems/checked-solve.js';
@@ -50,7 +50,13 @@ interface Ways {
 class FactorsDoNotServe extends Error {}
 
 /** From the factors if they are as precise as `dtype`, or else by refinement. If neither serves, from the matrix again. */
-function answer(source: ResidentSystem, flops: number, dtype: DType, call: Call, ways: Ways): Promise<Result> {
+function answer(
+  source: ResidentSystem,
+  flops: number,
+  dtype: DType,
+  call: Call,
+  ways: Ways,
+): Promise<Result> {
   const { resident } = source;
   const isWider = isSingle(resident) && !isSingle({ dtype });
   const fromFactors = async (job: Job): Promise<Result> => {
@@ -63,7 +69,9 @@ function answer(source: ResidentSystem, flops: number, dtype: DType, call: Call,
   };
   const attempt = (job: Job): Promise<Result> =>
     fromFactors(job).catch((error: unknown) => {
-      throw error instanceof FailedCheck && resident.mayFallBack(call.options) ? new FactorsDoNotServe() : error;
+      throw error instanceof FailedCheck && resident.mayFallBack(call.options)
+        ? new FactorsDoNotServe()
+        : error;
     });
   return resident.withLock('read', call, () =>
     resident.runLocked(call, flops, attempt).catch((error: unknown) => {
