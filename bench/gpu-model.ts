@@ -16,13 +16,16 @@ const DEVICES = [
 const PANEL_COLUMN_MS = 2e-3;
 const PANEL_ENTRY_MS = 2e-6;
 const BUS_BYTES_PER_MS = 1e7;
-const HOST_MS_PER_ENTRY = 5e-5;
-/** Two scalings, the summary, the unit diagonal and the final transpose. */
-const OTHER_DISPATCHES = 5;
+/** The inverse of order 4096 on the instant GPU. */
+const HOST_MS_PER_ENTRY = 429 / 4096 ** 2;
+/** Measures (5), products for the checks (6), and the load, summary, unit diagonal, transpose and scaling. */
+const PASSES = 16;
+/** A pass goes at the pace of the device's memory. */
+const MEMORY_BYTES_PER_MS = 1e8;
 
 /** Runs the blocked algorithms on kernels that only count. No product is long enough to be cut on hardware. */
 function countInverse(n: number): { dispatches: number; flops: number } {
-  const counts = { dispatches: OTHER_DISPATCHES, flops: 0 };
+  const counts = { dispatches: PASSES, flops: 0 };
   const add = (dispatches: number, flops: number): void => {
     counts.dispatches += flops > 0 ? dispatches : 0;
     counts.flops += flops;
@@ -49,6 +52,7 @@ const rows = DEVICES.flatMap(({ name, dispatchMs, teraflops }) =>
       arithmetic: flops / (teraflops(n) * 1e9),
       dispatching: dispatches * dispatchMs,
       panels: n * PANEL_COLUMN_MS + (n * n * PANEL_ENTRY_MS) / 2,
+      passes: (PASSES * 4 * n * n) / MEMORY_BYTES_PER_MS,
       bus: (8 * n * n) / BUS_BYTES_PER_MS,
       host: n * n * HOST_MS_PER_ENTRY,
     };

@@ -3,7 +3,7 @@ import {
   type ComplexMatrixLike,
   type ComplexVectorLike,
   type MatrixLike,
-  type VectorLike,
+  type VectorInput,
   matrixOrVectorSource,
   snapshot,
 } from '../matrix/input.js';
@@ -45,7 +45,7 @@ export function writeInPieces(matrix: Dense, format: MatrixFormat): Iterable<Uin
  * @throws ShapeError if A is ragged, NonFiniteError for NaN or Infinity, ArgumentError for an unknown format.
  */
 export function writeMatrix(
-  A: MatrixLike | VectorLike | ComplexMatrixLike | ComplexVectorLike,
+  A: MatrixLike | VectorInput | ComplexMatrixLike | ComplexVectorLike,
   format: MatrixFormat,
 ): Uint8Array<ArrayBuffer> {
   checkChoice<unknown>('format', format ?? null, FORMATS);

@@ -1,6 +1,6 @@
 /** How the type checker tells a complex call from a real one. */
 import type { ComplexDType, DType } from './dtype.js';
-import type { ComplexMatrixLike, ComplexVectorLike, MatrixLike, VectorLike } from './input.js';
+import type { ComplexMatrixLike, ComplexVectorLike, MatrixLike, VectorInput } from './input.js';
 
 /** `any` and `never` count as real, as does a `dtype` that may be either. */
 type IsComplex<X> = 0 extends 1 & X
@@ -9,7 +9,7 @@ type IsComplex<X> = 0 extends 1 & X
     ? false
     : [X] extends [ComplexDType | { readonly dtype: ComplexDType }]
       ? true
-      : [X] extends [MatrixLike | VectorLike | DType]
+      : [X] extends [MatrixLike | VectorInput | DType]
         ? false
         : true;
 
@@ -21,5 +21,5 @@ export type WithDType<Options, D> = Omit<Options, 'dtype'> & { dtype?: D };
 
 /** Real or complex. */
 export type AnyMatrix = MatrixLike | ComplexMatrixLike;
-export type AnyVector = VectorLike | ComplexVectorLike;
+export type AnyVector = VectorInput | ComplexVectorLike;
 export type AnyRightHandSide = AnyMatrix | AnyVector;

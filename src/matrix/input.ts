@@ -34,10 +34,11 @@ import {
 type List = ArrayLike<unknown>;
 
 /** An array or typed array of numbers. Big integers are rounded to the nearest double. */
-export type NumberList = ArrayLike<number> | BigInt64Array | BigUint64Array;
+/** An array or a typed array of numbers. */
+export type VectorLike = ArrayLike<number> | BigInt64Array | BigUint64Array;
 
 /** An array, a typed array, an Arrow vector or a tfjs `Tensor1D`. */
-export type VectorLike = NumberList | ForeignVector;
+export type VectorInput = VectorLike | ForeignVector;
 
 /** Flat entries with their shape. A `Matrix` is one. */
 export interface MatrixData {
@@ -46,7 +47,7 @@ export interface MatrixData {
   /** The number of columns. */
   readonly cols: number;
   /** rows·cols numbers; or twice as many for a complex `dtype`, each real part before its imaginary part. */
-  readonly data: NumberList;
+  readonly data: VectorLike;
   /** By default f32 for a `Float32Array`, and otherwise f64. */
   readonly dtype?: DType;
   /** `data` goes row by row unless this is `'column-major'`, as in three.js, gl-matrix, R and Fortran. */
@@ -57,7 +58,7 @@ export interface MatrixData {
  * A `Matrix`, an array of rows, `{ rows, cols, data }`, or an array from ml-matrix, mathjs, scijs, stdlib,
  * numpy-ts, tfjs or jax-js.
  */
-export type MatrixLike = MatrixData | readonly NumberList[] | ForeignArray;
+export type MatrixLike = MatrixData | readonly VectorLike[] | ForeignArray;
 
 /** A vector as an array whose entries are `{ re, im }` or real numbers. */
 export type ComplexVectorLike = readonly (Complex | number)[];

@@ -28,7 +28,7 @@ import {
   isComplex,
   isSingle,
 } from '../../matrix/dtype.js';
-import type { VectorLike } from '../../matrix/input.js';
+import type { VectorInput } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { ForeignArray } from '../../matrix/other-libraries.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
@@ -238,8 +238,8 @@ export const choleskyTridiagonal = /* @__PURE__ */ operation({ name: 'choleskyTr
     options?: WithDType<CholeskyOptions, D>,
   ): Promise<BandCholesky<Complex>>;
   function choleskyTridiagonal(
-    diagonal: VectorLike | ForeignArray,
-    offDiagonal: VectorLike | ForeignArray,
+    diagonal: VectorInput | ForeignArray,
+    offDiagonal: VectorInput | ForeignArray,
     options?: CholeskyOptions,
   ): Promise<BandCholesky>;
   async function choleskyTridiagonal(diagonal: unknown, off: unknown, options: Options = {}): Factored {

@@ -1,7 +1,7 @@
 /** The public types of Cholesky's method, dense and banded. */
 import type { Scalar } from '../../matrix/complex.js';
 import type { ComplexDType, DType, FloatArray } from '../../matrix/dtype.js';
-import type { ComplexVectorLike, NumberList } from '../../matrix/input.js';
+import type { ComplexVectorLike, VectorLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type { ResultOptions, SquareFactorization } from '../common/types.js';
@@ -18,7 +18,7 @@ export interface BandMatrix {
   readonly n: number;
   /** The number of diagonals below the main one. */
   readonly bandwidth: number;
-  readonly data: NumberList;
+  readonly data: VectorLike;
   readonly dtype?: DType;
 }
 

@@ -8,19 +8,19 @@ import type {
   ComplexVectorLike,
   MatrixData,
   MatrixLike,
-  VectorLike,
+  VectorInput,
 } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 
 /** The b of A·x = b: a flat list of n numbers, or an n × p matrix. */
-export type RightHandSide = MatrixLike | VectorLike;
+export type RightHandSide = MatrixLike | VectorInput;
 
 /** A complex b. A flat one is a list of `{ re, im }`, or has twice the length, with real and imaginary parts in turn. */
 export type ComplexRightHandSide = ComplexMatrixLike | ComplexVectorLike;
 
 /** A flat right-hand side gives a typed array, and a matrix gives a `Matrix`. */
-export type Solution<B, T extends Scalar = number> = B extends VectorLike | ComplexVectorLike
+export type Solution<B, T extends Scalar = number> = B extends VectorInput | ComplexVectorLike
   ? FloatArray
   : Matrix<T>;
 

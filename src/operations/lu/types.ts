@@ -1,6 +1,6 @@
 /** The public types of LU. */
 import type { Scalar } from '../../matrix/complex.js';
-import type { ComplexMatrixLike, MatrixLike, VectorLike } from '../../matrix/input.js';
+import type { ComplexMatrixLike, MatrixLike, VectorInput } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type {
@@ -21,7 +21,7 @@ export interface LuOptions extends CholeskyOptions {
 export type FromFactorsOptions = Omit<LuOptions, 'pivoting'>;
 
 /** A vector p, where row i of L·U is row p[i] of A, or the matrix P of P·A = L·U. */
-export type PermutationLike = VectorLike | MatrixLike;
+export type PermutationLike = VectorInput | MatrixLike;
 
 /** P·A = L·U. For a matrix that is not square, only the factors can be had. */
 export interface LU<T extends Scalar = number> extends SquareFactorization<T> {

@@ -1,6 +1,6 @@
 /** The public types of the norms. */
 import type { DType } from '../../matrix/dtype.js';
-import type { ComplexVectorLike, VectorLike } from '../../matrix/input.js';
+import type { ComplexVectorLike, VectorInput } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
 
 /** 1, 2, Infinity (or `'inf'`), or `'fro'` for the Frobenius norm. */
@@ -25,7 +25,7 @@ export interface LinearOperator {
   /** Only a complex operator needs it. */
   readonly dtype?: DType;
   /** A·x */
-  multiply(x: Float64Array): VectorLike | ComplexVectorLike | Promise<VectorLike | ComplexVectorLike>;
+  multiply(x: Float64Array): VectorInput | ComplexVectorLike | Promise<VectorInput | ComplexVectorLike>;
   /** Aᵀ·y, or Aᴴ·y for a complex operator. */
   multiplyAdjoint(y: Float64Array): ReturnType<LinearOperator['multiply']>;
 }

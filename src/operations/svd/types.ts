@@ -1,7 +1,7 @@
 /** The public types of the SVD, and of the operations that are read off it. */
 import type { Scalar } from '../../matrix/complex.js';
 import type { FloatArray } from '../../matrix/dtype.js';
-import type { ComplexMatrixLike, MatrixLike, VectorLike } from '../../matrix/input.js';
+import type { ComplexMatrixLike, MatrixLike, VectorInput } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
 import type { ResultOptions } from '../common/types.js';
@@ -13,7 +13,7 @@ export type VectorCount = 'thin' | 'full' | number;
 export interface SvdFactors {
   readonly U?: MatrixLike | ComplexMatrixLike;
   /** All min(rows, cols) values, in any order: a list, or a diagonal matrix. */
-  readonly S: VectorLike | MatrixLike;
+  readonly S: VectorInput | MatrixLike;
   readonly V?: MatrixLike | ComplexMatrixLike;
 }
 

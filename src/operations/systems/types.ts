@@ -1,6 +1,6 @@
 /** The public types of the calls that invert or solve. */
 import type { DType, FloatArray } from '../../matrix/dtype.js';
-import type { NumberList } from '../../matrix/input.js';
+import type { VectorLike } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
 import type { CholeskyOptions, ResultOptions, TransposeOptions } from '../common/types.js';
 
@@ -24,7 +24,7 @@ export interface TriangularOptions extends TransposeOptions {
 /** Square matrices of one order, row-major, one after another. */
 export interface MatrixBatch {
   readonly order: number;
-  readonly data: NumberList;
+  readonly data: VectorLike;
   readonly dtype?: DType;
 }
 
