@@ -1,6 +1,6 @@
 /** Takes a result from a working matrix to the caller's layout. */
 import type { DeviceKernels } from '../../backends/kernels.js';
-import type { Mapped } from '../../backends/raw.js';
+import type { Band, Mapped } from '../../backends/raw.js';
 import type { View } from '../../backends/view.js';
 import { maxAbs } from '../../matrix/dense.js';
 import { type Shape, partsOf, roundoffOf } from '../../matrix/dtype.js';
@@ -35,8 +35,12 @@ export async function assemble(
   const raw = k.raw.create({ rows: shape.rows, cols: shape.cols, dtype: k.dtype });
   layers.forEach((layer, index) => k.raw.move(raw, layer, { keepsRest: index > 0 }));
   const z = probeVector(Math.max(raw.cols, ...layers.map(({ matrix }) => matrix.cols)) * partsOf(k));
+  // A single layer is compared with the whole copy, so that its zeros and ones are checked too.
+  const partOfCopy = ({ part }: Layer): Band | undefined => (layers.length > 1 ? part : undefined);
   const pairs = layers.map((layer) =>
-    [{ matrix: layer.matrix, part: layer.part }, undone(layer, raw)].map((M) => probe(k, [M], z)),
+    [{ matrix: layer.matrix, part: layer.part }, undone({ ...layer, part: partOfCopy(layer) }, raw)].map(
+      (M) => probe(k, [M], z),
+    ),
   );
   const result = stays ? raw : (await k.read(raw))[0];
   let isRight = true;

@@ -41,6 +41,7 @@ describe("the benchmark's plan", () => {
     const unmeasured = TARGETS.filter((target) => judgeTarget(target, figures).verdict === 'not measured');
     expect(unmeasured.map(({ description }) => description.split(' ')[0])).toEqual([
       'From',
+      ...Array<string>(5).fill('Instant'),
       'SQLite,',
       'Postgres,',
     ]);
