@@ -56,8 +56,10 @@ async function withReadbacks(
   work: () => Promise<unknown>,
 ): Promise<unknown> {
   const [pass, buffer] = [GPUComputePassEncoder.prototype, GPUBuffer.prototype];
-  /* eslint-disable-next-line @typescript-eslint/unbound-method -- They go back on their prototypes. */
-  const [dispatch, getRange] = [pass.dispatchWorkgroups, buffer.getMappedRange];
+  const [dispatch, getRange] = [
+    Reflect.get(pass, 'dispatchWorkgroups'),
+    Reflect.get(buffer, 'getMappedRange'),
+  ];
   if (instant) pass.dispatchWorkgroups = () => undefined;
   buffer.getMappedRange = function (this: GPUBuffer) {
     return read(getRange.call(this));

@@ -84,7 +84,7 @@ test('compatibility mode: no subgroups, and 128 invocations', async () => {
 
 test('a matrix larger than a binding is split over buffers, and long dispatches are folded', async () => {
   const { context } = watchedContext({
-    limits: { maxStorageBufferBindingSize: 64 * 1024, maxComputeWorkgroupsPerDimension: 5 },
+    limits: { maxStorageBufferBindingSize: 64 * 1024, maxComputeWorkgroupsPerDimension: 6 },
   });
   await checkLu(context, 267);
   await checkQr(context, 230, 150);

@@ -73,12 +73,12 @@ async function solveWithTriangle(
   };
   const T = isRaw(A) ? { ...A, part } : keepTriangle(await onHost(call, A), part);
   conjugatedFor(options, B);
-  const run = ({ kernels: k, withHost }: Job): Promise<Result> =>
-    solveOn(k, T, B, options).catch(async (error: unknown) => {
+  const run = (job: Job): Promise<Result> =>
+    solveOn(job.kernels, T, B, options).catch(async (error: unknown) => {
       if (!(error instanceof FailedCheck)) throw error;
       // A solution that overflows fails the GPU's check too. The CPU can tell which it was.
-      const [triangle, columns] = [await toHost(k, T), await toHost(k, B)];
-      await withHost(T.dtype, (host) => solveOn(host, triangle, columns, options));
+      const [triangle, columns] = [await toHost(job.kernels, T), await toHost(job.kernels, B)];
+      await job.withHost(T.dtype, (host) => solveOn(host, triangle, columns, options));
       throw error;
     });
   const n = T.rows;
