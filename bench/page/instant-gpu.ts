@@ -56,15 +56,16 @@ async function withReadbacks(
   work: () => Promise<unknown>,
 ): Promise<unknown> {
   const [pass, buffer] = [GPUComputePassEncoder.prototype, GPUBuffer.prototype];
-  const [dispatch, getRange] = [
-    Reflect.get(pass, 'dispatchWorkgroups'),
-    Reflect.get(buffer, 'getMappedRange'),
-  ];
+  const dispatch = Reflect.get(pass, 'dispatchWorkgroups');
+  const getRange = Reflect.get(buffer, 'getMappedRange');
   if (instant) pass.dispatchWorkgroups = () => undefined;
   buffer.getMappedRange = function (this: GPUBuffer) {
     return read(getRange.call(this));
   };
-  return work().finally(() => ([pass.dispatchWorkgroups, buffer.getMappedRange] = [dispatch, getRange]));
+  return work().finally(() => {
+    pass.dispatchWorkgroups = dispatch;
+    buffer.getMappedRange = getRange;
+  });
 }
 
 async function time(work: () => Promise<unknown>): Promise<number> {

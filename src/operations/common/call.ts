@@ -1,5 +1,6 @@
 /** The first steps of every operation. They run before it first yields. */
 import { FEW_COLUMNS, type Operand, asDense, checked, isRaw } from '../../algorithms/device/operand.js';
+import type { RawMatrix } from '../../backends/raw.js';
 import { asComplex, asReal, conjugateInPlace } from '../../matrix/complex.js';
 import {
   type DType,
@@ -25,7 +26,6 @@ import {
 import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, type Report, checkChoice, checkOptions } from '../../scheduler/options.js';
 import type { Job, Task, Workload } from '../../scheduler/task.js';
-import type { DeviceSteps } from '../device/home.js';
 import type { DeviceMatrix } from '../device/types.js';
 import { checkMemory } from './memory.js';
 import type { Operation } from './operation.js';
@@ -39,6 +39,28 @@ export interface Call<O extends Options = Options> {
   readonly startedAt: number;
   /** Present if an operand is a `DeviceMatrix`. */
   readonly device?: DeviceSteps;
+}
+
+/** A context's device. */
+export interface Home {
+  /** Does a call's work with `call.device` set, and then frees what the call had there. */
+  serve<O extends Options, T>(
+    call: Call<O>,
+    work: (call: Call<O> & { device: DeviceSteps }) => Promise<T>,
+  ): Promise<T>;
+}
+
+/** What takes the place of the host's steps in a call whose operands and result are on the device. */
+export interface DeviceSteps {
+  readonly home: Home;
+  /** The shape of an operand, which may come from the host too. */
+  source(input: unknown, name: string): Source;
+  /** A private copy, queued before any write that the caller makes next. */
+  copy(source: Source): RawMatrix;
+  run<T>(task: Task<T>): Promise<T>;
+  read(A: RawMatrix): Promise<Dense>;
+  /** Checks `out` before any work is done, and returns the function that delivers the result. */
+  delivery(shape: Shape): (result: Operand) => Promise<DeviceMatrix>;
 }
 
 export function begin<O extends Options>(op: Operation, options: O): Call<O> {

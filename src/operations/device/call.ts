@@ -11,10 +11,9 @@ import { type Source, matrixOrVectorSource, snapshot } from '../../matrix/input.
 import type { Options } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { type Job, type Task, obstacleTo } from '../../scheduler/task.js';
-import type { Call } from '../common/call.js';
+import type { Call, DeviceSteps, Home } from '../common/call.js';
 import { workload } from '../common/workload.js';
 import { BufferMatrix } from './device-matrix.js';
-import type { DeviceSteps, Home } from './home.js';
 import type { DeviceMatrix, DeviceOptions } from './types.js';
 
 const HELD_THERE = 'the matrix is on the device';

@@ -5,12 +5,11 @@ import { BackendError, DisposedError } from '../../matrix/errors.js';
 import { ON_DEVICE } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
-import { begin, readOperand, schedule } from '../common/call.js';
+import { type Home, begin, readOperand, schedule } from '../common/call.js';
 import { DISPOSE } from '../common/resident-factors.js';
 import { deliveryTo } from '../common/result.js';
 import type { ResultOptions } from '../common/types.js';
 import { workload } from '../common/workload.js';
-import type { Home } from './home.js';
 import type { DeviceMatrix } from './types.js';
 
 export class BufferMatrix implements DeviceMatrix {
