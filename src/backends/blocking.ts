@@ -16,9 +16,9 @@ export interface Blocking {
   readonly qrLeafRows: number;
   /** Rows in one block of a Jacobi sweep. The GPU's shaders fix theirs at 16. */
   readonly jacobiBlock: number;
-  /** Columns that are bidiagonalized between two updates of the rest. Not on the GPU, like the next. */
+  /** Columns that are reduced to bidiagonal, tridiagonal or Hessenberg form between two updates of the rest. Not on the GPU, like the next. */
   readonly bidiagonalPanel: number;
-  /** Order of the bidiagonal matrices that divide and conquer leaves to QR iteration. */
+  /** Order of the bidiagonal and tridiagonal matrices that divide and conquer leaves to QR iteration. */
   readonly bidiagonalLeaf: number;
   /** The most rows or columns of a problem that may take a fast path. Only the CPU has their kernels. */
   readonly smallOrder: number;

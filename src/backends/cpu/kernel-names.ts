@@ -1,3 +1,6 @@
+import { HESSENBERG_KERNELS } from './hessenberg-kernel-names.js';
+import { TRIDIAGONAL_KERNELS } from './tridiagonal-kernel-names.js';
+
 /**
  * The generic functions under wasm/ that the build exports, each for f32 and for f64. Each library is a
  * WebAssembly module. All but the core are downloaded when one of their kernels is first called.
@@ -32,6 +35,8 @@ export const LIBRARIES = {
     'decomposeDirectly',
   ],
   bidiagonal: ['reducePanel', 'passOverRows', 'makeReflectorPair', 'rotateRows'],
+  tridiagonal: TRIDIAGONAL_KERNELS,
+  hessenberg: HESSENBERG_KERNELS,
   complex: ['substituteComplex', 'factorComplexLuPanel', 'factorComplexCholeskyLeaf'],
 } as const;
 

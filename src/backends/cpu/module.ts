@@ -17,6 +17,8 @@ const SOURCES: Record<LibraryName, () => Promise<{ default: Pieces }>> = {
   core: async () => ({ default: core }),
   orthogonal: () => import('./generated/orthogonal.js'),
   bidiagonal: () => import('./generated/bidiagonal.js'),
+  tridiagonal: () => import('./generated/tridiagonal.js'),
+  hessenberg: () => import('./generated/hessenberg.js'),
   complex: () => import('./generated/complex.js'),
 };
 

@@ -1,0 +1,1 @@
+export const HESSENBERG_KERNELS = [] as const;

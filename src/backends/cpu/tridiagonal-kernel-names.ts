@@ -1,0 +1,1 @@
+export const TRIDIAGONAL_KERNELS = [] as const;
