@@ -14,6 +14,8 @@ export interface Blocking {
   readonly qrBlock: number;
   /** The fewest rows in each block of a tall-skinny QR. */
   readonly qrLeafRows: number;
+  /** The most such blocks that share a store, and are factored side by side. */
+  readonly qrGroup: number;
   /** Rows in one block of a Jacobi sweep. The GPU's shaders fix theirs at 16. */
   readonly jacobiBlock: number;
   /** Columns that are reduced to bidiagonal, tridiagonal or Hessenberg form between two updates of the rest. Not on the GPU, like the next. */
@@ -36,6 +38,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     qrPanel: 32,
     qrBlock: 64,
     qrLeafRows: 2048,
+    qrGroup: 128,
     jacobiBlock: 16,
     bidiagonalPanel: 16,
     bidiagonalLeaf: 32,
@@ -49,6 +52,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     qrPanel: 16,
     qrBlock: 32,
     qrLeafRows: 2048,
+    qrGroup: 4,
     jacobiBlock: 32,
     bidiagonalPanel: 16,
     bidiagonalLeaf: 32,
@@ -62,6 +66,7 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     qrPanel: 8,
     qrBlock: 32,
     qrLeafRows: 2048,
+    qrGroup: 4,
     jacobiBlock: 16,
     bidiagonalPanel: 8,
     bidiagonalLeaf: 32,

@@ -54,6 +54,12 @@ export interface Pivoting {
   readonly swaps: View;
 }
 
+/** The operands of `factorQrPanel`. */
+export interface QrPanel {
+  readonly A: View;
+  readonly V: View;
+}
+
 /**
  * Sums of squares at or below this count as zero. Callers scale their matrices so that it lies far
  * below rounding error, and it lies far enough above underflow for the sums to be accurate.
@@ -160,6 +166,8 @@ export interface Kernels {
    * becomes the v of the reflector I − v·vᴴ: ‖v‖² = 2, or v = 0 where there was nothing to eliminate.
    */
   factorQrPanel(A: View, V: View): void;
+  /** Several at once. They have one shape, and lie evenly spaced below one another. Only the real kernels have it. */
+  factorQrPanels?(panels: readonly QrPanel[]): void;
   /** The same for a whole matrix, taking the column of largest remaining norm at each step. */
   factorPivotedQr(A: View, V: View, pivoting: Pivoting): void;
 

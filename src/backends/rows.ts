@@ -11,13 +11,20 @@ export function rowsPerStep(cols: number): number {
   return roundUp(ENTRIES_PER_STEP / Math.max(1, cols));
 }
 
-/** Calls `visit` on every row index, and lets the event loop run when it is due. */
-export async function forEachRow(pacer: Pacer, shape: Shape, visit: (i: number) => void): Promise<void> {
+/** Calls `visit` on the rows from `start` up to `end`, piece by piece, and lets the event loop run when it is due. */
+export async function inPieces(pacer: Pacer, shape: Shape, visit: (start: number, end: number) => void): Promise<void> {
   const step = rowsPerStep(shape.cols);
-  for (let i = 0; i < shape.rows; i++) {
-    visit(i);
-    if (i % step === step - 1 && pacer.isDue()) await pacer.pause();
+  for (let start = 0; start < shape.rows; start += step) {
+    visit(start, Math.min(shape.rows, start + step));
+    if (start + step <= shape.rows && pacer.isDue()) await pacer.pause();
   }
+}
+
+/** The same for one row at a time. */
+export function forEachRow(pacer: Pacer, shape: Shape, visit: (i: number) => void): Promise<void> {
+  return inPieces(pacer, shape, (start, end) => {
+    for (let i = start; i < end; i++) visit(i);
+  });
 }
 
 export function copyRows(

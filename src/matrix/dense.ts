@@ -1,7 +1,7 @@
 /** O(mn) helpers on host matrices. */
 import { conjugateInPlace, modulus } from './complex.js';
 import { type Dense, type FloatArray, type Typed, doubleOf, isComplex, partsOf, zeros } from './dtype.js';
-import type { FastLoops } from './row-loops.js';
+import { type FastLoops, isSafeSquare } from './row-loops.js';
 
 const TRANSPOSE_TILE = 32;
 const SHORT_SCAN = 256;
@@ -146,9 +146,12 @@ export function sumAbs(values: ArrayLike<number>): number {
 
 /** The Euclidean norm, with no overflow or underflow on the way. */
 export function euclideanNorm(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
+  if (isSafeSquare(sum)) return Math.sqrt(sum);
   const largest = maxAbs(values);
   if (!(largest > 0 && largest < Infinity)) return largest;
-  let sum = 0;
+  sum = 0;
   for (let i = 0; i < values.length; i++) sum += (values[i] / largest) ** 2;
   return largest * Math.sqrt(sum);
 }

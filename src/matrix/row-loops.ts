@@ -14,12 +14,23 @@ export interface SizeSums {
   readonly weighted: Float64Array;
 }
 
+/** Aᵀ·(b − A·x) as `sums` + `errors`, where A is the rows of `data` with their columns times `factors`. */
+export interface Gradient {
+  readonly data: FloatArray;
+  readonly factors: Float64Array;
+  readonly x: Float64Array;
+  readonly rightSide: (i: number) => number;
+  readonly sums: Float64Array;
+  readonly errors: Float64Array;
+}
+
 /** The same loops in SIMD, three or four times as fast and with the same bits. */
 export interface FastLoops {
   areFinite(data: FloatArray, start: number, end: number): boolean;
-  /** This and `probeRows` return the first row that they have left to the caller. */
+  /** This and the next two return the first row that they have left to the caller. */
   addSizes(data: FloatArray, start: number, end: number, sums: SizeSums): number;
   probeRows(data: FloatArray, start: number, end: number, probe: Probe): number;
+  addGradient(gradient: Gradient, start: number, end: number): number;
 }
 
 /** target[offset + j] ← source[start + j]·factor·factors[j], for j from `from` up to `to`. */
@@ -79,6 +90,29 @@ export function largestInRow(data: FloatArray, start: number, count: number): nu
     if (size > largest) largest = size;
   }
   return largest;
+}
+
+/** A sum of squares from here up to its reciprocal has lost nothing to the ends of the range. */
+const LEAST_SAFE_SQUARE = 2 ** -900;
+
+export function isSafeSquare(sum: number): boolean {
+  return sum >= LEAST_SAFE_SQUARE && sum * LEAST_SAFE_SQUARE <= 1;
+}
+
+/** Adds the squares in the rows from `start` up to `end` to the sums of their columns. */
+export function addSquares(data: FloatArray, start: number, end: number, sums: Float64Array): void {
+  const n = sums.length;
+  let i = start;
+  for (; i + 4 <= end; i += 4) {
+    for (let j = 0, e = i * n; j < n; j++, e++) {
+      const x0 = data[e];
+      const x1 = data[e + n];
+      const x2 = data[e + 2 * n];
+      const x3 = data[e + 3 * n];
+      sums[j] += x0 * x0 + x1 * x1 + (x2 * x2 + x3 * x3);
+    }
+  }
+  for (let e = i * n; e < end * n; e++) sums[e % n] += data[e] * data[e];
 }
 
 /** Taking four rows at a time saves three quarters of the stores. */

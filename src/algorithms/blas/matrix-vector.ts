@@ -1,11 +1,13 @@
 /** Matrix–vector products on the host, in f64 or in twice that precision. */
 import type { Pacer, RowWriter } from '../../backends/kernels.js';
-import { forEachRow, rowsPerStep } from '../../backends/rows.js';
+import { forEachRow, inPieces } from '../../backends/rows.js';
 import { type Complex, moduli } from '../../matrix/complex.js';
 import { type Dense, type Typed, isComplex, isSingle, partsOf } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { probeRows } from '../../matrix/row-loops.js';
 import { type Scaling, plainRows, scaledRows } from '../scaling/scaling.js';
+
+export { compensatedDot } from '../../matrix/compensated.js';
 
 export interface RowSource extends Typed {
   readonly rows: number;
@@ -36,40 +38,10 @@ export function triangleOf(A: Dense, kept: 'upper' | 'below'): RowSource {
   };
 }
 
-const SPLITTER = 2 ** 27 + 1;
-
-/** a·b − fl(a·b), exactly (Dekker), for |a| and |b| below 2⁹⁹⁶. */
-export function productError(a: number, b: number, product: number): number {
-  const aHigh = SPLITTER * a - (SPLITTER * a - a);
-  const bHigh = SPLITTER * b - (SPLITTER * b - b);
-  const aLow = a - aHigh;
-  const bLow = b - bHigh;
-  return aLow * bLow - (product - aHigh * bHigh - aLow * bHigh - aHigh * bLow);
-}
-
-/** a + b − fl(a + b), exactly (Knuth). */
-export function sumError(a: number, b: number, sum: number): number {
-  const part = sum - a;
-  return a - (sum - part) + (b - part);
-}
-
 export function dot(x: Float64Array, y: Float64Array): number {
   let sum = 0;
   for (let j = 0; j < x.length; j++) sum += x[j] * y[j];
   return sum;
-}
-
-/** start + x·y as if in twice the precision, then rounded (Ogita, Rump and Oishi). */
-export function compensatedDot(x: Float64Array, y: Float64Array, start = 0): number {
-  let sum = start;
-  let error = 0;
-  for (let j = 0; j < x.length; j++) {
-    const product = x[j] * y[j];
-    const next = sum + product;
-    error += productError(x[j], y[j], product) + sumError(sum, product, next);
-    sum = next;
-  }
-  return sum + error;
 }
 
 /** Σ xⱼ·yⱼ, or Σ x̄ⱼ·yⱼ, over the length of x. */
@@ -183,12 +155,11 @@ export async function multiplyScaled(
   x: Float64Array,
 ): Promise<Float64Array> {
   if (!isSingle(A)) return multiply(pacer, rowsOf(A, scaling), x);
-  const [parts, step] = [partsOf(A), rowsPerStep(A.cols)];
+  const parts = partsOf(A);
   const factors = x.map((_, j) => ldexp(1, scaling.cols[Math.floor(j / parts)]));
   const probes = partForms(x, A).map((y) => ({ factors, y, sums: new Float64Array(3 * A.rows) }));
-  await forEachRow(pacer, A, (i) => {
-    if (i % step === 0)
-      for (const probe of probes) probeRows(A.data, i, Math.min(A.rows, i + step), probe, pacer.fastLoops);
+  await inPieces(pacer, A, (start, end) => {
+    for (const probe of probes) probeRows(A.data, start, end, probe, pacer.fastLoops);
   });
   return new Float64Array(A.rows * parts).map((_, e) => {
     const i = Math.floor(e / parts);

@@ -1,103 +1,44 @@
-/**
- * Blocked Householder QR in compact WY form. With every reflector scaled to ‖v‖² = 2, a block of them is
- * I − V·S⁻¹·Vᴴ, where S is the upper triangle of VᴴV with ones on its diagonal.
- *
- * A tall matrix is cut into blocks of rows, the leaves of a tree (TSQR). Each is factored alone, and then
- * the stack of their triangles is. No sum is longer than a leaf, so rounding errors do not grow with the height.
- */
+/** QR of any shape, with or without pivoting, and products with its Q. */
 import type { Blocking } from '../../backends/blocking.js';
 import type { Kernels, Pivoting } from '../../backends/kernels.js';
-import { type View, block, forEachPiece, roundUp, transpose } from '../../backends/view.js';
+import { type View, block } from '../../backends/view.js';
 import type { Shape } from '../../matrix/dtype.js';
-import { UNIT_LOWER, UNIT_UPPER, solveTriangular } from '../blas/triangular.js';
+import {
+  type Application,
+  type Reflectors,
+  applyBlocks,
+  factorInto,
+  productOf,
+  workspaceFor,
+} from './reflectors.js';
+import {
+  type Group,
+  type RowBlocks,
+  applyLeaves,
+  countLeaves,
+  factorLeaves,
+  putHeads,
+  takeHeads,
+} from './tree.js';
 
-/** An orthogonal matrix as a product of reflectors. */
-export interface Reflectors {
-  /** One reflector a column, zero above the diagonal. */
-  readonly V: View;
-  /** The S of each block, side by side. */
-  readonly S: View;
-  /** In a tree, V and S hold the leaves one below another, and this is the Q of their stacked triangles. */
-  readonly root?: Reflectors;
+export { type Reflectors, productOf };
+
+/** The Q of a tall matrix (see tree.ts). It has the shape of that matrix. */
+export interface Tree extends Shape {
+  readonly groups: readonly Group[];
+  /** The Q of the stacked triangles. */
+  readonly root: Orthogonal;
 }
 
-/** A leaf is at least this many times as tall as its triangle, so each level of the tree is that much shorter. */
-const LEAST_FAN_IN = 16;
+export type Orthogonal = Reflectors | Tree;
 
-/** The rows of a leaf. The last takes what is left over too, so it may have up to twice as many. */
-export function leafHeight({ blocking }: Kernels, cols: number): number {
-  return Math.max(blocking.qrLeafRows, LEAST_FAN_IN * roundUp(cols));
+export function isTree(Q: Orthogonal): Q is Tree {
+  return 'root' in Q;
 }
 
-interface Leaf extends Reflectors {
-  /** The leaf's rows of a matrix as tall as Q, and their first tiles, where its triangle ends up. */
-  rowsOf(C: View): View;
-  headOf(C: View): View;
-  /** The place of that head in the stack. */
-  slotOf(stack: View): View;
-}
-
-function leavesOf(k: Kernels, { V, S }: Reflectors): Leaf[] {
-  const [height, head] = [leafHeight(k, V.cols), roundUp(V.cols)];
-  const count = Math.floor(V.rows / height);
-  return Array.from({ length: count }, (_, index) => {
-    const top = index * height;
-    const rowsOf = (C: View): View => block(C, top, 0, index + 1 < count ? height : V.rows - top);
-    return {
-      V: rowsOf(V),
-      S: block(S, (index * S.rows) / count, 0, S.rows / count),
-      rowsOf,
-      headOf: (C) => block(C, top, 0, head),
-      slotOf: (stack) => block(stack, index * head, 0, head),
-    };
-  });
-}
-
-function stackHeads(k: Kernels, leaves: readonly Leaf[], C: View): View {
-  const stack = k.allocate(leaves.length * leaves[0].headOf(C).rows, C.cols, true);
-  for (const leaf of leaves) k.copy(leaf.slotOf(stack), leaf.headOf(C));
-  return stack;
-}
-
-function blockOf({ V, S }: Reflectors, start: number, count: number): Reflectors {
-  return { V: block(V, start, start, V.rows - start, count), S: block(S, 0, start, count, count) };
-}
-
-function formTriangle(k: Kernels, { V, S }: Reflectors): void {
-  k.gemm(S, 'set', transpose(V), V);
-}
-
-/** The product of the reflectors in V's columns, which are zero above the diagonal. */
-export function productOf(k: Kernels, V: View): Reflectors {
-  const Q = { V, S: k.allocate(Math.min(V.cols, k.blocking.qrBlock), V.cols) };
-  forEachPiece(V.cols, k.blocking.qrBlock, (start, count) => formTriangle(k, blockOf(Q, start, count)));
-  return Q;
-}
-
-/** C ← Q·C or Qᴴ·C for one block of reflectors. */
-function applyBlock(k: Kernels, { V, S }: Reflectors, transposed: boolean, C: View, workspace: View): void {
-  if (C.cols === 0) return;
-  const W = block(workspace, 0, 0, V.cols, C.cols);
-  k.gemm(W, 'set', transpose(V), C);
-  solveTriangular(k, transposed ? transpose(S) : S, transposed ? UNIT_LOWER : UNIT_UPPER, W);
-  k.gemm(C, 'subtract', V, W);
-}
-
-/** Fills Q, which starts as zeros, and leaves R in A (LAPACK's geqrt). */
-function factorInto(k: Kernels, A: View, Q: Reflectors, workspace: View): void {
-  const { qrBlock, qrPanel } = k.blocking;
-  /** Factors columns `first` to `end`, a block at a time, and each block a panel at a time. */
-  const factorColumns = (first: number, end: number, step: number): void => {
-    for (let start = first; start < Math.min(end, A.rows); start += step) {
-      const [height, width] = [A.rows - start, Math.min(step, end - start)];
-      const reflectors = blockOf(Q, start, Math.min(width, height));
-      if (width <= qrPanel) k.factorQrPanel(block(A, start, start, height, width), reflectors.V);
-      else factorColumns(start, start + width, qrPanel);
-      if (step === qrBlock || start + width < end) formTriangle(k, reflectors);
-      applyBlock(k, reflectors, true, block(A, start, start + width, height, end - start - width), workspace);
-    }
-  };
-  factorColumns(0, A.cols, qrBlock);
+/** Q's order, and the number of columns that it has eliminated. */
+export function extentOf(Q: Orthogonal): Shape {
+  return isTree(Q) ? Q : Q.V;
 }
 
 /** Whether a real matrix is so small that blocking would not pay. The fast path takes just these. */
@@ -105,114 +46,115 @@ export function isOnePanel({ smallOrder }: Blocking, { rows, cols }: Shape): boo
   return Math.max(rows, cols) <= smallOrder && rows * cols * Math.min(rows, cols) <= (smallOrder / 2) ** 3;
 }
 
-/** A = Q·R for any shape, with R left in A's leading rows (LAPACK's geqr). */
-export function factorQr(k: Kernels, A: View): Reflectors {
-  const steps = Math.min(A.rows, A.cols);
-  if (steps > 0 && !A.imaginary && isOnePanel(k.blocking, A)) {
-    const V = k.allocate(A.rows, steps);
+/** A = Q·R with no tree, and with R left in A (LAPACK's geqrt). */
+export function factorInPlace(k: Kernels, A: View): Reflectors {
+  const V = k.allocate(A.rows, Math.min(A.rows, A.cols));
+  if (V.cols > 0 && !A.imaginary && isOnePanel(k.blocking, A)) {
     k.factorQrPanel(A, V);
     return productOf(k, V);
   }
-  const count = steps === 0 ? 1 : Math.max(1, Math.floor(A.rows / leafHeight(k, A.cols)));
-  const workspace = k.allocate(roundUp(Math.min(steps, k.blocking.qrBlock)), A.cols);
-  const Q = { V: k.allocate(A.rows, steps), S: k.allocate(count * workspace.rows, steps) };
-  const leaves = count > 1 ? leavesOf(k, Q) : undefined;
-  if (!leaves) factorInto(k, A, Q, workspace);
-  else for (const leaf of leaves) factorInto(k, leaf.rowsOf(A), leaf, workspace);
-  k.release(workspace);
-  if (!leaves) return Q;
-  const stack = stackHeads(k, leaves, A);
-  const root = factorQr(k, stack);
-  k.copy(leaves[0].headOf(A), leaves[0].slotOf(stack));
-  k.release(stack);
-  return { ...Q, root };
+  const Q = { V, S: workspaceFor(k, V.cols, V.cols) };
+  factorInto(k, [{ A, Q }]);
+  return Q;
 }
 
-/** A·P = Q·R with the largest remaining column taken at each step (LAPACK's geqp3). */
-export function factorPivotedQr(k: Kernels, A: View, pivoting: Pivoting): Reflectors {
-  const V = k.allocate(A.rows, Math.min(A.rows, A.cols));
-  if (V.cols > 0) k.factorPivotedQr(A, V, pivoting);
-  return productOf(k, V);
-}
-
-/** With 'to-triangular', C ← Q·C for an upper triangular C, whose first columns the later blocks leave alone. */
-type Application = 'plain' | 'transposed' | 'to-triangular';
-
-function applyBlocks(k: Kernels, Q: Reflectors, how: Application, C: View, workspace: View): void {
-  const blocks: [start: number, count: number][] = [];
-  forEachPiece(Q.V.cols, k.blocking.qrBlock, (start, count) => blocks.push([start, count]));
-  for (const [start, count] of how === 'transposed' ? blocks : blocks.reverse()) {
-    const firstCol = how === 'to-triangular' ? Math.min(start, C.cols) : 0;
-    const target = block(C, start, firstCol, Q.V.rows - start);
-    applyBlock(k, blockOf(Q, start, count), how === 'transposed', target, workspace);
-  }
-}
-
-/** C ← Q·C or Qᴴ·C (LAPACK's gemqr). */
-export function applyQ(k: Kernels, Q: Reflectors, how: Application, C: View): void {
-  if (C.cols === 0) return;
-  const workspace = k.allocate(Math.min(Q.V.cols, k.blocking.qrBlock), C.cols);
-  if (!Q.root) applyBlocks(k, Q, how, C, workspace);
-  else {
-    const leaves = leavesOf(k, Q);
-    const applyLeaves = (way: Application): void =>
-      leaves.forEach((leaf) => applyBlocks(k, leaf, way, leaf.rowsOf(C), workspace));
-    if (how === 'transposed') applyLeaves(how);
-    const stack = stackHeads(k, leaves, C);
-    applyQ(k, Q.root, how === 'transposed' ? how : 'plain', stack);
-    for (const leaf of leaves) k.copy(leaf.headOf(C), leaf.slotOf(stack));
-    k.release(stack);
-    if (how !== 'transposed') applyLeaves('plain');
-  }
-  k.release(workspace);
-}
-
-/** The first `count` columns of the product of the given orthogonal matrices (LAPACK's orgqr). */
-export function formQ(k: Kernels, stages: readonly Reflectors[], count: number): View {
-  const result = k.allocate(stages[0].V.rows, count);
-  k.setUnitDiagonal(result);
-  [...stages].reverse().forEach((Q, index) => applyQ(k, Q, index === 0 ? 'to-triangular' : 'plain', result));
-  return result;
+function copyOf(k: Kernels, A: View): View {
+  const copy = k.allocate(A.rows, A.cols, true);
+  k.copy(copy, A);
+  return copy;
 }
 
 /** The rows of R that are not all zero, as a matrix of their own. `factored` is released. */
 function takeR(k: Kernels, factored: View): View {
   if (factored.rows <= factored.cols) return factored;
-  const R = k.allocate(factored.cols, factored.cols);
-  k.copy(R, block(factored, 0, 0, factored.cols));
+  const R = copyOf(k, block(factored, 0, 0, factored.cols));
   k.release(factored);
   return R;
 }
 
+function loadWhole(A: View | RowBlocks): View {
+  return 'load' in A ? A.load(0, A.rows) : A;
+}
+
+/** A = Q·R (LAPACK's geqr). A view is overwritten or released. */
+function factorUnpivoted(k: Kernels, A: View | RowBlocks): { Q: Orthogonal; R: View } {
+  if (countLeaves(k, A) === 1) {
+    const whole = loadWhole(A);
+    return { Q: factorInPlace(k, whole), R: takeR(k, whole) };
+  }
+  const blocks: RowBlocks =
+    'load' in A ? A : { ...A, load: (top, rows) => copyOf(k, block(A, top, 0, rows)) };
+  const { groups, stack } = factorLeaves(k, blocks);
+  if (!('load' in A)) k.release(A);
+  const { Q: root, R } = factorUnpivoted(k, stack);
+  return { Q: { rows: A.rows, cols: A.cols, groups, root }, R };
+}
+
+/** A = Q·R for any shape, with R left in A's leading rows. */
+export function factorQr(k: Kernels, A: View): Orthogonal {
+  if (countLeaves(k, A) === 1) return factorInPlace(k, A);
+  const { Q, R } = factorUnpivoted(k, { ...A, load: (top, rows) => copyOf(k, block(A, top, 0, rows)) });
+  k.copy(block(A, 0, 0, R.rows), R);
+  k.release(R);
+  return Q;
+}
+
 export interface QrFactors {
   /** Q is their product. A later one acts on the leading rows only. */
-  readonly stages: readonly Reflectors[];
+  readonly stages: readonly Orthogonal[];
   readonly R: View;
 }
 
 /**
- * QR of A, which is overwritten or released. Pivoting cannot be blocked, so a tall A is first cut down to a triangle
- * without it, unless `keepsRowErrorsSmall`: that takes pivoting from the first step on.
+ * QR of A. A view is overwritten or released. Pivoting takes the largest remaining column at each step (LAPACK's
+ * geqp3), so half its work is outside GEMM. A tall A is therefore first cut down to a triangle without it, unless
+ * `keepsRowErrorsSmall`: that takes pivoting from the first step on.
  */
 export function decomposeQr(
   k: Kernels,
-  A: View,
+  A: View | RowBlocks,
   pivoting?: Pivoting,
   keepsRowErrorsSmall = false,
 ): QrFactors {
-  const stages: Reflectors[] = [];
-  let R = A;
-  if (!pivoting || (2 * A.rows >= 3 * A.cols && !keepsRowErrorsSmall)) {
-    stages.push(factorQr(k, R));
-    R = takeR(k, R);
-  }
-  if (pivoting) {
-    stages.push(factorPivotedQr(k, R, pivoting));
-    R = takeR(k, R);
-  }
-  return { stages, R };
+  const first =
+    !pivoting || (2 * A.rows >= 3 * A.cols && !keepsRowErrorsSmall) ? factorUnpivoted(k, A) : undefined;
+  const [stages, R] = first ? [[first.Q], first.R] : [[], loadWhole(A)];
+  if (!pivoting) return { stages, R };
+  const V = k.allocate(R.rows, Math.min(R.rows, R.cols));
+  if (V.cols > 0) k.factorPivotedQr(R, V, pivoting);
+  return { stages: [...stages, productOf(k, V)], R: takeR(k, R) };
 }
 
-export function viewsOf(stages: readonly Reflectors[]): View[] {
-  return stages.flatMap(({ V, S, root }) => [V, S, ...(root ? viewsOf([root]) : [])]);
+/** C ← Q·C or Qᴴ·C (LAPACK's gemqr). */
+export function applyQ(k: Kernels, Q: Orthogonal, how: Application, C: View): void {
+  if (C.cols === 0) return;
+  if (!isTree(Q)) {
+    const workspace = workspaceFor(k, Q.V.cols, C.cols);
+    applyBlocks(k, Q, how, C, workspace);
+    return k.release(workspace);
+  }
+  const way = how === 'transposed' ? how : 'plain';
+  const stack = k.allocate(extentOf(Q.root).rows, C.cols, true);
+  for (const group of Q.groups) {
+    if (way === 'transposed') applyLeaves(k, group, way, block(C, group.top, 0));
+    takeHeads(k, group, block(C, group.top, 0), stack);
+  }
+  applyQ(k, Q.root, way, stack);
+  for (const group of Q.groups) {
+    putHeads(k, group, block(C, group.top, 0), stack);
+    if (way === 'plain') applyLeaves(k, group, way, block(C, group.top, 0));
+  }
+  k.release(stack);
+}
+
+/** The first `count` columns of the product of the given orthogonal matrices (LAPACK's orgqr). */
+export function formQ(k: Kernels, stages: readonly Orthogonal[], count: number): View {
+  const result = k.allocate(extentOf(stages[0]).rows, count);
+  k.setUnitDiagonal(result);
+  [...stages].reverse().forEach((Q, index) => applyQ(k, Q, index === 0 ? 'to-triangular' : 'plain', result));
+  return result;
+}
+
+export function viewsOf(stages: readonly Orthogonal[]): View[] {
+  return stages.flatMap((Q) => (isTree(Q) ? viewsOf([...Q.groups, Q.root]) : [Q.V, Q.S]));
 }

@@ -4,43 +4,49 @@
  * QR, and most of the κ term too. AᴴA is never formed.
  */
 import type { Kernels, Pacer } from '../../backends/kernels.js';
-import { columnOf, fromColumns, maxAbs } from '../../matrix/dense.js';
-import { type Dense, partsOf, roundoffOf } from '../../matrix/dtype.js';
-import {
-  type RowSource,
-  adjointProductOf,
-  compensatedDot,
-  partForms,
-  productError,
-  reordered,
-  rowsOf,
-  sumError,
-  visitRows,
-} from '../blas/matrix-vector.js';
+import { inPieces } from '../../backends/rows.js';
+import { addGradient } from '../../matrix/compensated.js';
+import { columnOf, fromColumns, indices, maxAbs } from '../../matrix/dense.js';
+import { type Dense, doubleOf, partsOf, roundoffOf } from '../../matrix/dtype.js';
+import { powerOfTwo } from '../../matrix/exponent.js';
+import { adjointProductOf, partForms, reordered } from '../blas/matrix-vector.js';
+import { type Scaling, reach, rescale } from '../scaling/scaling.js';
 import type { LeadingTriangle, ScaledQr } from './scaled.js';
 
 const MOST_STEPS = 5;
 
-function addCompensated(sums: Float64Array, errors: Float64Array, weight: number, row: Float64Array): void {
-  for (let j = 0; j < row.length; j++) {
-    const product = row[j] * weight;
-    const sum = sums[j] + product;
-    errors[j] += productError(row[j], weight, product) + sumError(sums[j], product, sum);
-    sums[j] = sum;
-  }
+/** A scaled matrix as real numbers, each column of which is to be multiplied by its factor. */
+interface Factored extends Dense {
+  readonly factors: Float64Array;
 }
 
-/** Aᴴ·(b − A·x) */
-async function gradient(pacer: Pacer, A: RowSource, b: Float64Array, x: Float64Array): Promise<Float64Array> {
-  const forms = partForms(x, A);
-  const [sums, errors] = [0, 1].map(() => forms.map(() => new Float64Array(x.length)));
-  await visitRows(pacer, A, (row, i) =>
-    forms.forEach((form, part) =>
-      addCompensated(sums[part], errors[part], -compensatedDot(row, form, -b[i * forms.length + part]), row),
-    ),
-  );
-  const corrections = adjointProductOf(errors);
-  return adjointProductOf(sums).map((sum, j) => sum + corrections[j]);
+/** Only a scaling that such factors cannot express takes a copy. */
+async function withFactors(pacer: Pacer, A: Dense, scaling: Scaling): Promise<Factored> {
+  const [shift, factors] = [partsOf(A) - 1, new Float64Array(A.cols * partsOf(A))];
+  if (reach(scaling.rows) === 0 && reach(scaling.cols) <= 1022)
+    return { ...A, factors: factors.map((_, e) => powerOfTwo(scaling.cols[e >> shift])) };
+  return { ...(await rescale(pacer, A, scaling, doubleOf(A), indices(A.rows))), factors: factors.fill(1) };
+}
+
+/** Aᴴ·(b − A·x), where b is column j of B. */
+async function gradient(
+  pacer: Pacer,
+  A: Factored,
+  B: Factored,
+  j: number,
+  x: Float64Array,
+): Promise<Float64Array> {
+  const byPart = partForms(x, A).map((form, part) => {
+    const [{ data }, first, width] = [B, j * partsOf(B) + part, B.factors.length];
+    const factor = B.factors[first];
+    const rightSide = (i: number): number => data[i * width + first] * factor;
+    return { ...A, x: form, rightSide, sums: x.map(() => 0), errors: x.map(() => 0) };
+  });
+  await inPieces(pacer, A, (start, end) => {
+    for (const part of byPart) addGradient(part, start, end, pacer.fastLoops);
+  });
+  const corrections = adjointProductOf(byPart.map(({ errors }) => errors));
+  return adjointProductOf(byPart.map(({ sums }) => sums)).map((sum, e) => sum + corrections[e]);
 }
 
 /** Improves X, whose rows go with the leading columns in pivot order, in place. Returns the most steps that any column took. */
@@ -48,21 +54,15 @@ export async function refineLeastSquares(
   k: Kernels,
   qr: ScaledQr,
   triangle: LeadingTriangle,
-  B: RowSource,
+  right: Dense,
+  rightScaling: Scaling,
   X: Dense,
 ): Promise<number> {
   const { order } = qr;
-  const A = rowsOf(qr.original, qr.scaling);
+  const A = await withFactors(k.pacer, qr.original, qr.scaling);
+  const B = await withFactors(k.pacer, right, rightScaling);
   const parts = partsOf(k);
-  const columns = Array.from({ length: X.cols }, (_, j) => ({
-    j,
-    b: new Float64Array(B.rows * parts),
-    x: columnOf(X, j),
-    lastChange: Infinity,
-  }));
-  await visitRows(k.pacer, B, (row, i) =>
-    row.forEach((value, e) => (columns[Math.floor(e / parts)].b[i * parts + (e % parts)] = value)),
-  );
+  const columns = Array.from({ length: X.cols }, (_, j) => ({ j, x: columnOf(X, j), lastChange: Infinity }));
   const places = new Int32Array(order.length);
   order.forEach((column, place) => (places[column] = place));
 
@@ -70,11 +70,11 @@ export async function refineLeastSquares(
   let steps = 0;
   for (; steps < MOST_STEPS && active.length > 0; steps++) {
     const gradients: Float64Array[] = [];
-    for (const { b, x } of active) {
+    for (const { j, x } of active) {
       const padded = new Float64Array(order.length * parts);
       padded.set(x);
       gradients.push(
-        reordered(await gradient(k.pacer, A, b, reordered(padded, places)), order).subarray(0, x.length),
+        reordered(await gradient(k.pacer, A, B, j, reordered(padded, places)), order).subarray(0, x.length),
       );
     }
     const solved = await triangle.solve(await triangle.solve(fromColumns(gradients, k), true));

@@ -26,8 +26,8 @@ export interface LeastSquares {
   readonly refinementSteps: number;
 }
 
-/** Refinement is scalar work on the host, so by default it is left out where it would dwarf the rest. */
-function isWorthRefining(A: Dense, count: number): boolean {
+/** Refinement takes one column at a time, so by default it is left out where it would dwarf the rest. */
+export function isWorthRefining(A: Dense, count: number): boolean {
   return count <= 8 || A.data.length * count <= 1e6;
 }
 
@@ -62,8 +62,7 @@ async function shortestSolution(
   const shortest = async (right: Dense): Promise<Dense> => {
     const reordered = tabulate(rank, G.cols, right, (i, j, part) => partAt(right, second.order[i], j, part));
     const Y = await triangle.solve(reordered, true);
-    const padded = tabulate(n, G.cols, Y, (i, j, part) => (i < rank ? partAt(Y, i, j, part) : 0));
-    return rotated(k, second, 'plain', rowsOf(padded));
+    return rotated(k, second, 'plain', rowsOf(Y));
   };
   // An unknown that no dependence touches is known already. Kept apart, it cannot pollute the others.
   const isCoupled = Array.from({ length: rank }, (_, j) => maxAbs(rowRange(K, j, 1).data) > noise);
@@ -98,15 +97,16 @@ export async function solveLeastSquares(
   const n = order.length;
   const input = { rows: qr.scaling.rows, cols: negated((await columnExponents(pacer, B)).top) };
   const C = await rotated(k, qr, 'transposed', rowsOf(B, input));
+  const rest = rowRange(C, rank, C.rows - rank);
   const residualNorms = Float64Array.from(input.cols, (e, j) =>
-    ldexp(euclideanNorm(columnOf(C, j).subarray(rank * partsOf(k))), -e),
+    ldexp(euclideanNorm(B.cols === 1 ? rest.data : columnOf(rest, j)), -e),
   );
   if (rank === 0 || B.cols === 0) return { X: zeros(n, B.cols, k.dtype), residualNorms, refinementSteps: 0 };
 
   const triangle = leadingTriangle(k, qr, rank);
   const G = await triangle.solve(rowRange(C, 0, rank));
   const refines = refine ?? isWorthRefining(qr.original, B.cols);
-  const refinementSteps = refines ? await refineLeastSquares(k, qr, triangle, rowsOf(B, input), G) : 0;
+  const refinementSteps = refines ? await refineLeastSquares(k, qr, triangle, B, input, G) : 0;
   if (rank < n) {
     const K = await triangle.solve(submatrix(R, rank, n - rank, 0, rank));
     // K says how the other columns depend on these. Refining it brings what should be zeros down to noise.
@@ -114,7 +114,7 @@ export async function solveLeastSquares(
       const A = qr.original;
       const dependent = tabulate(A.rows, K.cols, A, (i, j, part) => partAt(A, i, order[rank + j], part));
       const scaling = { rows: input.rows, cols: permuted(qr.scaling.cols, order).subarray(rank) };
-      await refineLeastSquares(k, qr, triangle, rowsOf(dependent, scaling), K);
+      await refineLeastSquares(k, qr, triangle, dependent, scaling, K);
     }
     return { X: await shortestSolution(k, qr, K, G, input.cols), residualNorms, refinementSteps };
   }

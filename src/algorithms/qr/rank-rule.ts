@@ -7,7 +7,7 @@
  */
 import type { Kernels } from '../../backends/kernels.js';
 import { FLOAT, type Shape, type Typed, roundoffOf } from '../../matrix/dtype.js';
-import { leafHeight } from './factor.js';
+import { leafHeight } from './tree.js';
 
 /** 2u times the given factor, unless that would cut into the first two thirds of the digits: more rows add no doubt. */
 function capped({ rows, cols, dtype }: Shape & Typed, factor: number): number {

@@ -1,5 +1,6 @@
 /** QR of a matrix whose columns are scaled to equal length. */
 import type { Kernels } from '../../backends/kernels.js';
+import { inPieces } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
 import { moduli } from '../../matrix/complex.js';
 import {
@@ -12,14 +13,16 @@ import {
   sizeAt,
   submatrix,
 } from '../../matrix/dense.js';
-import { type Dense, partsOf } from '../../matrix/dtype.js';
+import { type Dense, FLOAT, converted, isComplex, partsOf } from '../../matrix/dtype.js';
 import { exponentOf } from '../../matrix/exponent.js';
+import { addSquares, isSafeSquare } from '../../matrix/row-loops.js';
 import { triangularSolver } from '../systems/factors.js';
 import { indexOfLargest } from '../condition/norm-estimate.js';
 import { createPivoting, permutationOf } from '../lu/pivoting.js';
 import { type RowSource, foldRows, probeVector, rowsOf } from '../blas/matrix-vector.js';
-import { type Reflectors, applyQ, decomposeQr } from './factor.js';
-import { type HostQ, levelsOf, verifyOverflow, verifyRotation, verifyTriangle } from './verify.js';
+import { type Orthogonal, decomposeQr } from './factor.js';
+import { inBlocks, multiplyByQ } from './on-host.js';
+import { type HostQ, copyingQ, verifyOverflow, verifyRotation, verifyTriangle } from './verify.js';
 import { adjointRows, verifyProduct } from '../blas/checked.js';
 import { type Scaling, columnExponents, negated, permuted, sizesOf, upload } from '../scaling/scaling.js';
 import { solveWith } from '../systems/solve.js';
@@ -29,7 +32,7 @@ import { UPPER, invertLower } from '../blas/triangular.js';
 export interface ScaledQr {
   readonly original: Dense;
   readonly scaling: Scaling;
-  readonly stages: readonly Reflectors[];
+  readonly stages: readonly Orthogonal[];
   /** A copy of the stages to check results against. It is empty unless the back end `needsChecking`. */
   readonly hostQ: HostQ;
   /** On the host. */
@@ -38,21 +41,29 @@ export interface ScaledQr {
   readonly order: Int32Array;
 }
 
+async function columnSquares({ pacer }: Kernels, A: Dense): Promise<Float64Array> {
+  const sums = new Float64Array(A.cols);
+  await inPieces(pacer, A, (start, end) => addSquares(A.data, start, end, sums));
+  return sums;
+}
+
 /** The scaling that gives every nonzero column a length from 1 to 2. */
 export async function columnScaling(k: Kernels, original: Dense): Promise<Scaling> {
   const A = await sizesOf(k.pacer, original);
-  const scaling = { rows: new Int32Array(A.rows), cols: negated((await columnExponents(k.pacer, A)).top) };
-  const squares = await foldRows(k.pacer, rowsOf(A, scaling), (sums, row) => {
-    for (let j = 0; j < row.length; j++) sums[j] += row[j] * row[j];
-  });
+  const scaling = { rows: new Int32Array(A.rows), cols: new Int32Array(A.cols) };
+  let squares = await columnSquares(k, A);
+  if (!squares.every(isSafeSquare)) {
+    scaling.cols.set(negated((await columnExponents(k.pacer, A)).top));
+    squares = await foldRows(k.pacer, rowsOf(A, scaling), (sums, row) => addSquares(row, 0, 1, sums));
+  }
   return {
     ...scaling,
     cols: scaling.cols.map((e, j) => (squares[j] > 0 ? e - exponentOf(Math.sqrt(squares[j])) : 0)),
   };
 }
 
-export interface ColumnPivoting {
-  /** Pivots are chosen as if each column were divided by 2 to this power. */
+export interface Ordering {
+  /** Asks for pivots, which are chosen as if each column were divided by 2 to this power. */
   readonly handicaps?: Int32Array;
   /** The order in which to take the rows, if they differ so much in size that it matters. */
   readonly rowOrder?: Int32Array;
@@ -72,44 +83,34 @@ export async function scaledQr(
   k: Kernels,
   A: Dense,
   scaling: Scaling,
-  pivots?: ColumnPivoting,
+  { handicaps, rowOrder }: Ordering = {},
 ): Promise<ScaledQr> {
-  const pivoting = pivots && createPivoting(k, A.cols, pivots.handicaps);
-  const { stages, R } = decomposeQr(k, upload(k, A, scaling, pivots?.rowOrder), pivoting, !!pivots?.rowOrder);
-  const levels = k.capabilities.needsChecking ? levelsOf(k, stages) : [];
-  const [triangle, ...rest] = await k.read(
-    R,
-    ...levels.map(({ V }) => V),
-    ...(pivoting ? [pivoting.swaps] : []),
-  );
+  const pivoting = handicaps && createPivoting(k, A.cols, handicaps);
+  const scaled = rowsOf(isComplex(k) ? converted(A, FLOAT[A.dtype].complex) : A, scaling);
+  const { stages, R } = decomposeQr(k, inBlocks(k, scaled, rowOrder), pivoting, !!rowOrder);
+  const copying = copyingQ(k.capabilities.needsChecking ? stages : []);
+  const [triangle, ...rest] = await k.read(R, ...copying.views, ...(pivoting ? [pivoting.swaps] : []));
   k.release(R, ...(pivoting ? [pivoting.weights, pivoting.swaps] : []));
-  const order = pivoting ? permutationOf(rest[levels.length].data, R.rows).order : indices(A.cols);
-  const hostQ = levels.map(({ height }, level) => ({ V: rest[level], height }));
+  const order = pivoting ? permutationOf(rest[rest.length - 1].data, R.rows).order : indices(A.cols);
+  const hostQ = copying.assemble(rest);
   if (k.capabilities.needsChecking) {
-    const given = rearranged(rowsOf(A, scaling), pivots?.rowOrder, order);
-    if (await verifyRotation(k, hostQ, rowsOf(triangle), given, given))
-      await verifyTriangle(
-        k,
-        triangle,
-        pivots && permuted(pivots.handicaps ?? new Int32Array(A.cols), order),
-      );
+    const given = rearranged(scaled, rowOrder, order);
+    if (await verifyRotation(k, { stages, hostQ }, rowsOf(triangle), given, given))
+      await verifyTriangle(k, triangle, handicaps && permuted(handicaps, order));
   }
   return { original: A, scaling, stages, hostQ, R: triangle, order };
 }
 
-/** Q·B or Qᴴ·B, with Q square. */
+/** `multiplyByQ`, checked. */
 export async function rotated(
   k: Kernels,
   qr: ScaledQr,
   how: 'plain' | 'transposed',
   B: RowSource,
 ): Promise<Dense> {
-  const view = k.upload(B.rows, B.cols, B.writeRow);
-  for (const Q of how === 'plain' ? [...qr.stages].reverse() : qr.stages) applyQ(k, Q, how, view);
-  const [result] = await k.read(view);
-  k.release(view);
+  const result = await multiplyByQ(k, qr.stages, how, B);
   const [X, Y] = how === 'plain' ? [B, rowsOf(result)] : [rowsOf(result), B];
-  await verifyRotation(k, qr.hostQ, X, Y, B);
+  await verifyRotation(k, qr, X, Y, B);
   return result;
 }
 

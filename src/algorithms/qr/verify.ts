@@ -3,6 +3,7 @@
  * measures itself. Whatever a device has put in them, that gives an orthogonal Q to hold its other results to.
  */
 import type { Kernels } from '../../backends/kernels.js';
+import type { View } from '../../backends/view.js';
 import { complexAt, minus, putComplex, quotient } from '../../matrix/complex.js';
 import { maxAbs, rowRange, sizeAt } from '../../matrix/dense.js';
 import { type Dense, FLOAT, partsOf, roundoffOf } from '../../matrix/dtype.js';
@@ -10,18 +11,28 @@ import { adjointRows, columnProbe, negligible, requireNear, sumNoise } from '../
 import { type RowSource, complexDot, dot, multiply, probeVector, rowsOf } from '../blas/matrix-vector.js';
 import { FailedCheck } from '../device/operand.js';
 import { extremes } from '../scaling/scaling.js';
-import { type Reflectors, leafHeight } from './factor.js';
+import { type Orthogonal, isTree } from './factor.js';
+import { leafHeight } from './tree.js';
 
-/** Q on the host: a level for each of `levelsOf`, with the rows of each of its leaves. */
-export type HostQ = readonly { readonly V: Dense; readonly height: number }[];
+/** Q on the host: the reflectors of each level's leaves. A level acts on the leading rows of the leaves before it. */
+export type HostQ = readonly (readonly Dense[])[];
 
-/** Each level acts on the leading rows of the leaves of the one before. */
-export function levelsOf(k: Kernels, stages: readonly Reflectors[]): (Reflectors & { height: number })[] {
-  return stages.flatMap((Q) =>
-    Q.root
-      ? [{ ...Q, height: leafHeight(k, Q.V.cols) }, ...levelsOf(k, [Q.root])]
-      : { ...Q, height: Q.V.rows },
-  );
+/** The reflectors as the back end holds them, and what turns their copies, in that order, into a `HostQ`. */
+export function copyingQ(stages: readonly Orthogonal[]): { views: View[]; assemble(copies: Dense[]): HostQ } {
+  const levelsOf = (Q: Orthogonal): { V: View; count: number }[][] =>
+    isTree(Q)
+      ? [Q.groups.map(({ V, leaves }) => ({ V, count: leaves.length })), ...levelsOf(Q.root)]
+      : [[{ V: Q.V, count: 1 }]];
+  const levels = stages.flatMap(levelsOf);
+  const split = (V: Dense, count: number): Dense[] =>
+    Array.from({ length: count }, (_, leaf) => rowRange(V, (leaf * V.rows) / count, V.rows / count));
+  return {
+    views: levels.flat().map(({ V }) => V),
+    assemble(copies) {
+      let next = 0;
+      return levels.map((groups) => groups.flatMap(({ count }) => split(copies[next++], count)));
+    },
+  };
 }
 
 /** y ← Q·y */
@@ -30,20 +41,19 @@ export async function applyHostQ(
   [level, ...rest]: HostQ,
   y: Float64Array,
 ): Promise<Float64Array> {
-  if (!level?.V.cols) return y;
-  const [{ V, height }, parts] = [level, partsOf(k)];
-  const count = Math.floor(V.rows / height);
-  const leaves = Array.from({ length: count }, (_, leaf) =>
-    y.subarray(leaf * height * parts, (leaf + 1 < count ? (leaf + 1) * height : V.rows) * parts),
+  if (!level?.[0].cols) return y;
+  const [count, parts] = [level.length, partsOf(k)];
+  const leaves = level.map(({ rows }, leaf) =>
+    y.subarray(leaf * level[0].rows * parts).subarray(0, rows * parts),
   );
-  const stack = new Float64Array((rest[0]?.V.rows ?? 0) * parts);
+  const stack = new Float64Array((rest[0]?.reduce((sum, { rows }) => sum + rows, 0) ?? 0) * parts);
   const head = stack.length / count;
   leaves.forEach((part, leaf) => stack.set(part.subarray(0, head), leaf * head));
   await applyHostQ(k, rest, stack);
   for (const [leaf, part] of leaves.entries()) {
     part.set(stack.subarray(leaf * head, (leaf + 1) * head));
-    const [v, columns] = [part.slice(), adjointRows(rowRange(V, leaf * height, part.length / parts))];
-    for (let j = V.cols - 1; j >= 0; j--) {
+    const [v, columns] = [part.slice(), adjointRows(level[leaf])];
+    for (let j = columns.rows - 1; j >= 0; j--) {
       // This writes the conjugate of the reflector.
       columns.writeRow(j, v, 0);
       const [{ re, im }, scale] = [complexDot(v, part, k), 2 / (dot(v, v) || 1)];
@@ -58,8 +68,8 @@ export async function applyHostQ(
 }
 
 /** The relative error that QR may leave in a column: that of two sums down the longest leaf, a length and a projection. */
-export function columnNoise(k: Kernels, rows: number, height: number): number {
-  return sumNoise(k, 2 * Math.min(rows, 2 * height));
+export function columnNoise(k: Kernels, Q: Orthogonal): number {
+  return sumNoise(k, 2 * (isTree(Q) ? Math.min(Q.rows, 2 * leafHeight(k, Q.cols)) : Q.V.rows));
 }
 
 /**
@@ -68,7 +78,7 @@ export function columnNoise(k: Kernels, rows: number, height: number): number {
  */
 export async function verifyRotation(
   k: Kernels,
-  Q: HostQ,
+  { stages, hostQ }: { stages: readonly Orthogonal[]; hostQ: HostQ },
   X: RowSource,
   Y: RowSource,
   given: RowSource,
@@ -78,8 +88,8 @@ export async function verifyRotation(
   if (!(maxAbs(lengths) < 2 ** (FLOAT[k.dtype].maxExponent - 2))) return false;
   const x = new Float64Array(Y.rows * partsOf(k));
   x.set(await multiply(k.pacer, X, probe));
-  const bound = columnNoise(k, Y.rows, Q[0].height) * Math.sqrt(probe.length);
-  requireNear('QR factor', await applyHostQ(k, Q, x), await multiply(k.pacer, Y, probe), bound);
+  const bound = columnNoise(k, stages[0]) * Math.sqrt(probe.length);
+  requireNear('QR factor', await applyHostQ(k, hostQ, x), await multiply(k.pacer, Y, probe), bound);
   return true;
 }
 

@@ -3,13 +3,13 @@ import { hasPrecision } from '../../backends/capabilities.js';
 import { type DeviceKernels, type Kernels, type Pacer, isDevice } from '../../backends/kernels.js';
 import { type Mapped, adjointOf } from '../../backends/raw.js';
 import type { View } from '../../backends/view.js';
+import { compensatedDot } from '../../matrix/compensated.js';
 import { maxAbs, sizeAt, sumAbs } from '../../matrix/dense.js';
 import { type Dense, type Shape, isSingle } from '../../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../../matrix/exponent.js';
 import {
   type RowSource,
   columnSums,
-  compensatedDot,
   foldRows,
   multiplyScaled,
   multiplyWith,

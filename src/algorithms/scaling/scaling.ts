@@ -1,9 +1,8 @@
 /** Matrices seen through a scaling of their rows and columns by powers of two, which rounds nothing. */
 import type { Kernels, Pacer, RowWriter } from '../../backends/kernels.js';
-import { copyRows, forEachRow, rowsPerStep } from '../../backends/rows.js';
+import { copyRows, forEachRow, inPieces } from '../../backends/rows.js';
 import type { View } from '../../backends/view.js';
 import { asReal, modulus } from '../../matrix/complex.js';
-import { maxAbs } from '../../matrix/dense.js';
 import {
   type DType,
   type Dense,
@@ -46,12 +45,19 @@ export function extremes(values: ArrayLike<number>): [least: number, most: numbe
   return values.length > 0 ? [least, most] : [0, 0];
 }
 
+/** The largest exponent in size. */
+export function reach(exponents: Int32Array): number {
+  let most = 0;
+  for (let i = 0; i < exponents.length; i++) most = Math.max(most, Math.abs(exponents[i]));
+  return most;
+}
+
 /** Writes row i, or only its columns from `from` up to `to`. */
 export type PartWriter = (i: number, target: FloatArray, offset: number, from?: number, to?: number) => void;
 
 /** The columns' factors, unless their products with the rows' could leave the range of a double. */
 function columnFactors({ rows, cols }: Scaling): Float64Array | undefined {
-  if (maxAbs(rows) + maxAbs(cols) > 1022) return undefined;
+  if (reach(rows) + reach(cols) > 1022) return undefined;
   const factors = new Float64Array(cols.length);
   for (let j = 0; j < cols.length; j++) factors[j] = powerOfTwo(cols[j]);
   return factors;
@@ -81,7 +87,7 @@ export function scaledRows(A: Dense, scaling: Scaling): PartWriter {
 const MODERATE_EXPONENT = 60;
 
 export function isModerate({ rows, cols }: Scaling): boolean {
-  return maxAbs(rows) + maxAbs(cols) <= MODERATE_EXPONENT;
+  return reach(rows) + reach(cols) <= MODERATE_EXPONENT;
 }
 
 export function uploadVector(k: Kernels, length: number, entry: (i: number) => number): View {
@@ -133,7 +139,8 @@ export async function rescale(
 ): Promise<Dense> {
   const result = A.dtype === dtype && !places ? A : zeros(A.rows, A.cols, dtype);
   const writeRow = scaledRows(A, scaling);
-  await forEachRow(pacer, A, (i) => writeRow(i, result.data, (places ? places[i] : i) * A.cols * partsOf(A)));
+  const width = A.cols * partsOf(A);
+  await forEachRow(pacer, A, (i) => writeRow(i, result.data, (places ? places[i] : i) * width));
   return result;
 }
 
@@ -154,37 +161,36 @@ export async function sizesOf(pacer: Pacer, A: Dense): Promise<Dense> {
 export async function sumSizes(pacer: Pacer, A: Dense, weights?: Float64Array): Promise<SizeSums> {
   const [plain, weighted] = [new Float64Array(A.cols), new Float64Array(A.cols)];
   const sums = { weights: weights ?? new Float64Array(A.rows), findsWeights: !weights, plain, weighted };
-  const step = rowsPerStep(A.cols);
-  await forEachRow(
-    pacer,
-    A,
-    (i) => i % step === 0 && addSizes(A.data, i, Math.min(A.rows, i + step), sums, pacer.fastLoops),
-  );
+  await inPieces(pacer, A, (start, end) => addSizes(A.data, start, end, sums, pacer.fastLoops));
   return sums;
 }
 
 /** No nonzero entry has an exponent this low. */
 const NO_EXPONENT = -(2 ** 20);
 
-/** The highest and lowest exponent among the nonzero entries of each column, after scaling the rows. */
-export async function columnExponents(
-  pacer: Pacer,
-  A: Dense,
-  rows?: Int32Array,
-): Promise<{ top: Int32Array; bottom: Int32Array }> {
-  const { cols, data } = await sizesOf(pacer, A);
-  const top = new Int32Array(cols).fill(NO_EXPONENT);
-  const bottom = new Int32Array(cols).fill(-NO_EXPONENT);
-  await forEachRow(pacer, A, (i) => {
+/** The highest and lowest exponent among the nonzero entries of each column. */
+export interface ExponentRanges {
+  readonly top: Int32Array;
+  readonly bottom: Int32Array;
+}
+
+function widen({ top, bottom }: ExponentRanges, data: FloatArray, rows: Int32Array | undefined, start: number, end: number): void {
+  for (let i = start, at = start * top.length; i < end; i++) {
     const shift = rows ? rows[i] : 0;
-    for (let j = 0; j < cols; j++) {
-      const entry = data[i * cols + j];
-      if (entry === 0) continue;
-      const e = exponentOf(entry) + shift;
+    for (let j = 0; j < top.length; j++, at++) {
+      if (data[at] === 0) continue;
+      const e = exponentOf(data[at]) + shift;
       if (e > top[j]) top[j] = e;
       if (e < bottom[j]) bottom[j] = e;
     }
-  });
-  for (let j = 0; j < cols; j++) if (top[j] === NO_EXPONENT) top[j] = bottom[j] = 0;
-  return { top, bottom };
+  }
+}
+
+/** The ranges after scaling the rows. A column of zeros gets zeros. */
+export async function columnExponents(pacer: Pacer, A: Dense, rows?: Int32Array): Promise<ExponentRanges> {
+  const { cols, data } = isComplex(A) ? await sizesOf(pacer, A) : A;
+  const ranges = { top: new Int32Array(cols).fill(NO_EXPONENT), bottom: new Int32Array(cols).fill(-NO_EXPONENT) };
+  await inPieces(pacer, A, (start, end) => widen(ranges, data, rows, start, end));
+  for (let j = 0; j < cols; j++) if (ranges.top[j] === NO_EXPONENT) ranges.top[j] = ranges.bottom[j] = 0;
+  return ranges;
 }

@@ -24,8 +24,10 @@ import { ConvergenceError } from '../../matrix/errors.js';
 import { negligible } from '../blas/checked.js';
 import { type RowSource, mapRows, rowsOf } from '../blas/matrix-vector.js';
 import { createPivoting, permutationOf } from '../lu/pivoting.js';
-import { decomposeQr, factorQr, formQ, viewsOf } from '../qr/factor.js';
-import { columnNoise, levelsOf } from '../qr/verify.js';
+import { decomposeQr, viewsOf } from '../qr/factor.js';
+import { inBlocks, productInBlocks, readQ } from '../qr/on-host.js';
+import type { RowBlocks } from '../qr/tree.js';
+import { columnNoise } from '../qr/verify.js';
 import { type Scaling, extremes, upload } from '../scaling/scaling.js';
 import type { SvdRequest, TallSvd } from './types.js';
 import { verifyBasis, verifyValues } from './verify.js';
@@ -54,14 +56,13 @@ async function sweepUntilOrthogonal(k: Kernels, X: View, maxSweeps: number): Pro
 }
 
 /** `count` orthonormal columns that follow Y's, as Gram–Schmidt would, and go on where Y's run out. */
-async function orthonormalize(k: Kernels, Y: View, count: number): Promise<Dense> {
-  const reflectors = factorQr(k, Y);
-  const summary = k.summarize(Y);
-  k.release(Y);
-  const basis = formQ(k, [reflectors], count);
-  k.release(...viewsOf([reflectors]));
-  const [Q, sizes] = await k.read(basis, summary);
-  k.release(basis, summary);
+async function orthonormalize(k: Kernels, Y: View | RowBlocks, count: number): Promise<Dense> {
+  const { stages, R } = decomposeQr(k, Y);
+  const summary = k.summarize(R);
+  const readSummary = k.raw?.readLater(summary) ?? ((): Promise<Dense[]> => k.read(summary));
+  const Q = await readQ(k, stages, count);
+  const [sizes] = await readSummary();
+  k.release(R, summary, ...viewsOf(stages));
   return multiplyColumns(Q, phases(rowRange(sizes, 0, 1).data, k));
 }
 
@@ -77,7 +78,8 @@ export async function jacobiSvd(
   const rowSizes = await mapRows(k.pacer, rowsOf(A), maxAbs);
   const [smallest, largest] = extremes(rowSizes.filter((size) => size > 0));
   const pivoting = createPivoting(k, n);
-  const sorted = upload(k, A, scaling, descendingOrder(rowSizes));
+  const scaled = rowsOf(A, scaling);
+  const sorted = inBlocks(k, scaled, descendingOrder(rowSizes));
   const { stages, R } = decomposeQr(k, sorted, pivoting, largest > GRADED_ROWS * smallest);
   k.release(...viewsOf(stages));
   const sweeps = await sweepUntilOrthogonal(k, R, maxSweeps);
@@ -95,10 +97,8 @@ export async function jacobiSvd(
   const entryOfV = (i: number, j: number, part: number): number =>
     hasDirection(j) ? partAt(X, ranked[j], positions[i], part) / (part ? -values[j] : values[j]) : 0;
   // To the errors of the QR come the cosines that the sweeps leave, n of them for each vector.
-  const noise =
-    columnNoise(k, A.rows, levelsOf(k, stages)[0].height) +
-    Math.sqrt(n) * jacobiThreshold(n * partsOf(k), k.dtype);
-  const [scaled, isDirected] = [rowsOf(A, scaling), values.map((_, j) => +hasDirection(j))];
+  const noise = columnNoise(k, stages[0]) + Math.sqrt(n) * jacobiThreshold(n * partsOf(k), k.dtype);
+  const isDirected = values.map((_, j) => +hasDirection(j));
   if (k.capabilities.needsChecking) {
     const writeRow: RowSource['writeRow'] = (j, target, offset) => {
       for (let i = 0; i < n; i++)
@@ -119,11 +119,9 @@ export async function jacobiSvd(
   const leading = (count: number): Dense => submatrix(V, n, count);
   if (left === 0) return { values, sweeps, U: tabulate(A.rows, 0, X, () => 0), V: leading(right) };
   const paired = leading(Math.min(left, n));
-  const operands = [upload(k, A, scaling), upload(k, paired)];
-  const images = k.allocate(A.rows, operands[1].cols);
-  k.gemm(images, 'set', operands[0], operands[1]);
-  k.release(...operands);
-  const U = await orthonormalize(k, images, left);
+  const directions = upload(k, paired);
+  const U = await orthonormalize(k, productInBlocks(k, inBlocks(k, scaled), directions), left);
+  k.release(directions);
   await verifyBasis(k, U, values.subarray(0, paired.cols), [scaled, rowsOf(paired)], noise);
   return { values, sweeps, U, V: leading(right) };
 }

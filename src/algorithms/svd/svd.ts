@@ -1,6 +1,6 @@
 /** What every SVD method shares: shapes, range, and the matrices that are built from the result. */
 import type { Kernels, Pacer } from '../../backends/kernels.js';
-import { forEachRow } from '../../backends/rows.js';
+import { inPieces } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
 import { identity, maxAbs, partAt, submatrix, tabulate } from '../../matrix/dense.js';
 import {
@@ -35,7 +35,9 @@ const AMPLE_SWEEPS = 40;
 async function largestPart(pacer: Pacer, A: Dense): Promise<number> {
   const width = A.cols * partsOf(A);
   let largest = 0;
-  await forEachRow(pacer, A, (i) => (largest = Math.max(largest, largestInRow(A.data, i * width, width))));
+  await inPieces(pacer, A, (start, end) => {
+    largest = Math.max(largest, largestInRow(A.data, start * width, (end - start) * width));
+  });
   return largest;
 }
 

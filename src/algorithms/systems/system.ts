@@ -18,7 +18,8 @@ import { readSummary } from '../device/checks.js';
 import { FailedCheck, type Operand, UPPER_PART } from '../device/operand.js';
 import { probe } from '../device/probes.js';
 import { luFactors } from '../lu/factors.js';
-import { type Reflectors, applyQ, factorQr } from '../qr/factor.js';
+import { applyQ, factorInPlace } from '../qr/factor.js';
+import type { Reflectors } from '../qr/reflectors.js';
 import {
   type Equilibrated,
   type Loadable,
@@ -51,7 +52,7 @@ async function checkQr(k: DeviceKernels, matrix: Loadable, Q: Reflectors, R: Vie
 
 async function qrFactors(k: Kernels, matrix: Loadable): Promise<Factors> {
   const R = matrix.load(k);
-  const Q = factorQr(k, R);
+  const Q = factorInPlace(k, R);
   const [[ofR], [ofV]] = [await readSummary(k, R), await readSummary(k, Q.V)];
   if (isDevice(k)) await checkQr(k, matrix, Q, R);
   const reflections = moduli(diagonalOf(ofV, R.rows).data, k).filter(Boolean).length;

@@ -7,14 +7,15 @@ import {
   type Kernels,
   NEGLIGIBLE_SQUARE,
   type Pivoting,
+  type QrPanel,
   type SmallProblems,
   type Triangle,
   type Update,
 } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
-import { type View, costOf, forEachPiece, roundUp, whole } from '../view.js';
+import { TILE, type View, costOf, forEachPiece, roundUp, whole } from '../view.js';
 import { cpuBidiagonalKernels } from './bidiagonal.js';
-import { householder } from './householder.js';
+import { factorPivotedQr, factorQrPanels } from './householder.js';
 import { addressOf, gapOf, located, strideOf } from './store.js';
 import { CpuTasks } from './tasks.js';
 
@@ -23,6 +24,11 @@ const GEMM_ROW_BYTES = 2048;
 /** A task's rows times its depth. One thread takes many rows, to pack B once; several take a long depth, to synchronize less. */
 const GEMM_AREA = 2 ** 18;
 const FEWEST_GEMM_ROWS = 24;
+/** The most entries of a vector, and of the matrix, in a task of wasm/few-vectors.ts. */
+const VECTOR_LENGTH = 2048;
+const VECTOR_AREA = 2 ** 20;
+
+const isFewVectors = (B: View): boolean => B.cols <= TILE && !B.imaginary;
 
 const operand = (view: View, i: number, j: number): number[] => [...located(view, i, j), +view.transposed];
 
@@ -58,6 +64,7 @@ export class CpuKernels extends CpuTasks implements Kernels {
   }
 
   gemm(C: View, update: Update, A: View, B: View): void {
+    if (C.cols > 0 && isFewVectors(C)) return this.multiplyVectors(C, update, A, B);
     const width = GEMM_ROW_BYTES / FLOAT[this.dtype].bytes;
     const mostDepth = this.machine.threads === 1 ? 256 : 512;
     const strips = Math.ceil(C.cols / width);
@@ -76,8 +83,28 @@ export class CpuKernels extends CpuTasks implements Kernels {
     });
   }
 
+  private multiplyVectors(Y: View, update: Update, A: View, X: View): void {
+    forEachPiece(roundUp(A.cols), VECTOR_LENGTH, (k, depth) => {
+      const height = this.pieceLength(Y.rows, 64, Math.min(VECTOR_LENGTH, VECTOR_AREA / depth));
+      const how = [Y.cols, depth, update === 'subtract' ? -1 : 1, +(update === 'set' && k === 0)];
+      this.runAll('multiplyVectors', 2 * Y.rows * Y.cols * Math.min(depth, A.cols - k), (add) =>
+        forEachPiece(roundUp(Y.rows), height, (i, rows) =>
+          add([...located(Y, i), ...operand(A, i, k), ...operand(X, k, 0), rows, ...how]),
+        ),
+      );
+    });
+  }
+
+  takesAsLeaf(T: View, B: View): boolean {
+    return isFewVectors(B) && T.rows <= this.blocking.triangularLeaf ** 2;
+  }
+
   solveTriangularLeaf(T: View, { lower, unitDiagonal }: Triangle, B: View): void {
     const order = T.rows;
+    if (isFewVectors(B)) {
+      const args = (): number[] => [...operand(T, 0, 0), +lower, +unitDiagonal, ...located(B), order, B.cols];
+      return this.run('substituteVectors', order ** 2 * B.cols, args);
+    }
     const [first, direction] = lower ? [0, 1] : [order - 1, -1];
     this.runAll(B.imaginary ? 'substituteComplex' : 'substitute', costOf(B) * order ** 2 * B.cols, (add) => {
       const rowStride = direction * (addressOf(T, 1, 0) - addressOf(T));
@@ -116,11 +143,15 @@ export class CpuKernels extends CpuTasks implements Kernels {
   }
 
   factorQrPanel(A: View, V: View): void {
-    householder(this, A, V);
+    factorQrPanels(this, [{ A, V }]);
+  }
+
+  factorQrPanels(panels: readonly QrPanel[]): void {
+    factorQrPanels(this, panels);
   }
 
   factorPivotedQr(A: View, V: View, pivoting: Pivoting): void {
-    householder(this, A, V, pivoting);
+    factorPivotedQr(this, A, V, pivoting);
   }
 
   jacobiSweep(X: View, threshold: number): View {

@@ -7,7 +7,7 @@ import { euclideanNorm } from '../../matrix/dense.js';
 import type { DType, Dense } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import { type Options, checkFlag, checkTolerance } from '../../scheduler/options.js';
-import { type Call, type Delivered, begin, onHost, readOperands, runTask } from '../common/call.js';
+import { type Call, type Delivered, begin, onHost, readOperands, recycle, runTask } from '../common/call.js';
 import { operation } from '../common/operation.js';
 import { checkFinite } from '../common/result.js';
 import type { RightHandSide, Solution } from '../common/types.js';
@@ -39,6 +39,7 @@ async function fit(call: Call<LstsqOptions>, left: unknown, right: unknown): Pro
   const { X, rank, residualNorms } = await (options.scaleColumns === false
     ? lstsqBySvd(call, A, B)
     : runTask(call, lstsqTask(A, B, options)));
+  recycle(call, A, B);
   return { x: await deliver(X), rank, residualNorm: euclideanNorm(residualNorms), residualNorms };
 }
 

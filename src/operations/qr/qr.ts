@@ -1,7 +1,8 @@
 import { rowsOf } from '../../algorithms/blas/matrix-vector.js';
 import { FailedCheck } from '../../algorithms/device/operand.js';
-import { formQ, isOnePanel, viewsOf } from '../../algorithms/qr/factor.js';
+import { isOnePanel, viewsOf } from '../../algorithms/qr/factor.js';
 import { solveLeastSquares } from '../../algorithms/qr/least-squares.js';
+import { readQ } from '../../algorithms/qr/on-host.js';
 import { rankRevealingQr } from '../../algorithms/qr/rank-revealing.js';
 import { columnCutoff, factorizationNoise } from '../../algorithms/qr/rank-rule.js';
 import { type ScaledQr, columnScaling, scaledQr, weakestDirection } from '../../algorithms/qr/scaled.js';
@@ -95,10 +96,10 @@ async function explicitQ(
   cols: number,
   mayFinish: boolean,
 ): Promise<Dense> {
-  const [Q] = await k.read(formQ(k, stages, cols));
+  const Q = await readQ(k, stages, cols);
   if (!k.capabilities.needsChecking) return Q;
   const [unit, parts] = [rowsOf(identity(cols, cols, k)), partsOf(k)];
-  await verifyRotation(k, hostQ, unit, rowsOf(Q), unit).catch(async (error: unknown) => {
+  await verifyRotation(k, { stages, hostQ }, unit, rowsOf(Q), unit).catch(async (error: unknown) => {
     if (!(mayFinish && error instanceof FailedCheck)) throw error;
     for (let j = 0; j < cols; j++) {
       const column = await applyHostQ(

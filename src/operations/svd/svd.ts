@@ -12,7 +12,7 @@ import type { MatrixLike } from '../../matrix/input.js';
 import { wrap } from '../../matrix/matrix.js';
 import { type Options, checkChoice, checkCount, checkTolerance } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import { type Call, onHost, readOperand } from '../common/call.js';
+import { type Call, onHost, readOperand, recycle } from '../common/call.js';
 import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
 import { checkEntries, toDecompose } from '../common/memory.js';
 import { operation } from '../common/operation.js';
@@ -93,9 +93,10 @@ const PATHS: Paths<SvdOptions, SVD> = {
       checkFinite(V, 'V', job?.kernels);
       return resultOf(call, decomposition, S.data);
     };
-    return typeof method === 'function'
-      ? withCustomSvd(call, method, A, counts, finish)
-      : withSvd(call, A, { ...counts, method, maxSweeps, cutoff: {} }, finish);
+    if (typeof method === 'function') return withCustomSvd(call, method, A, counts, finish);
+    const result = await withSvd(call, A, { ...counts, method, maxSweeps, cutoff: {} }, finish);
+    recycle(call, A);
+    return result;
   },
 };
 

@@ -1,12 +1,13 @@
 /** The condition of a factored band matrix, under the same rule as a dense one. */
 import type { Kernels, Pacer } from '../../../backends/kernels.js';
+import { compensatedDot } from '../../../matrix/compensated.js';
 import { modulus } from '../../../matrix/complex.js';
 import { maxAbs } from '../../../matrix/dense.js';
 import { type Dense, doubleOf, partsOf } from '../../../matrix/dtype.js';
 import { powerOfTwo } from '../../../matrix/exponent.js';
+import { partForms } from '../../blas/matrix-vector.js';
 import { type Condition, PERFECTLY_CONDITIONED, judge } from '../../condition/condition.js';
 import { estimateOneNorms } from '../../condition/norm-estimate.js';
-import { compensatedDot, partForms } from '../../blas/matrix-vector.js';
 import { extremes } from '../../scaling/scaling.js';
 import { type BandFactors, type BandLdl, scaledEntry } from './factor.js';
 import { inSlices } from './slices.js';

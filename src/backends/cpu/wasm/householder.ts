@@ -1,18 +1,19 @@
 // Unblocked Householder QR on transposed copies: each column of A, and each reflector, is a row here.
 // In a complex row the imaginary parts follow the real ones.
 import { divideComplex, imaginaryOfDot, modulus, realOfDot } from './complex-rows';
-import { VECTOR, paddedBytes, smallestNormal, swapEntries } from './simd';
-import { dot, subtractMultiple, swapRanges } from './vectors';
+import { VECTOR, paddedBytes } from './simd';
+import { copy } from './tiles';
+import { clear, dot, subtractMultiple } from './vectors';
 
 /** The sum of squares of a row from entry `from` on. */
-function squaresFrom<T>(row: usize, from: usize, bytes: usize): f64 {
+export function squaresFrom<T>(row: usize, from: usize, bytes: usize): f64 {
   let sum: f64 = 0;
   let at = from * sizeof<T>();
   for (; at % VECTOR != 0; at += sizeof<T>()) sum += <f64>load<T>(row + at) * <f64>load<T>(row + at);
   return sum + dot<T>(row + at, row + at, bytes - at);
 }
 
-/** Turns `column` into column j of R, and writes all of its reflector to `v`. */
+/** Turns `column` into column j of R, and writes its reflector to `v`, which starts as zeros. */
 export function makeReflector<T>(
   column: usize,
   v: usize,
@@ -24,7 +25,6 @@ export function makeReflector<T>(
   const bytes = paddedBytes<T>(length);
   const head = <f64>load<T>(column + j * size);
   const tail = squaresFrom<T>(column, j + 1, bytes);
-  memory.fill(v, 0, bytes);
   if (tail > negligibleSquare) {
     const norm = sqrt(head * head + tail);
     const diagonal = head < 0 ? norm : -norm;
@@ -82,7 +82,7 @@ function reflectComplex<T>(x: usize, v: usize, bytes: usize, gap: usize): void {
   subtractMultiple<T>(x + gap, im, v, bytes);
 }
 
-/** Applies reflector j to `count` columns. Unless `norms` is 0, it gets their norms below row j. */
+/** Applies reflector j to `count` columns. */
 export function reflect<T>(
   columns: usize,
   stride: usize,
@@ -90,7 +90,6 @@ export function reflect<T>(
   reflector: usize,
   length: usize,
   j: usize,
-  norms: usize,
   isComplex: bool,
 ): void {
   const first = (j * sizeof<T>()) & ~(VECTOR - 1);
@@ -103,41 +102,42 @@ export function reflect<T>(
       const product = dot<T>(v, x, bytes);
       if (product != 0) subtractMultiple<T>(x, <T>product, v, bytes);
     }
-    if (!norms) continue;
-    const ofImaginary = isComplex ? squaresFrom<T>(x - first + whole, j + 1, whole) : 0;
-    store<T>(norms + k * sizeof<T>(), <T>sqrt(squaresFrom<T>(x - first, j + 1, whole) + ofImaginary));
   }
 }
 
-/** Writes the norms of `count` columns. */
-export function measureColumns<T>(x: usize, stride: usize, count: usize, length: usize, norms: usize): void {
-  for (let k: usize = 0; k < count; k++, x += stride)
-    store<T>(norms + k * sizeof<T>(), <T>sqrt(squaresFrom<T>(x, 0, paddedBytes<T>(length))));
-}
-
-/** Swaps column j with the first column from j on that has the largest weighted norm. */
-export function pivotColumn<T>(
+/**
+ * The m × n panel A becomes R, and V its reflectors. `columns` has room for the transposes of both. A gap is the
+ * distance to the imaginary parts, or 0 if there are none.
+ */
+export function factorQrPanel<T>(
+  a: usize,
+  aStride: usize,
+  aGap: usize,
+  v: usize,
+  vStride: usize,
+  vGap: usize,
+  m: usize,
+  n: usize,
   columns: usize,
   stride: usize,
-  count: usize,
-  length: usize,
-  j: usize,
-  norms: usize,
-  weights: usize,
-  swaps: usize,
+  negligibleSquare: f64,
 ): void {
-  const size = sizeof<T>();
-  let best = j;
-  let heaviest = <T>0;
-  for (let k = j; k < count; k++) {
-    const norm = load<T>(norms + k * size);
-    const weight = max<T>(norm * load<T>(weights + k * size), min<T>(norm, smallestNormal<T>()));
-    if (weight > heaviest) {
-      best = k;
-      heaviest = weight;
-    }
+  const steps = min(m, n);
+  const whole = paddedBytes<T>(m);
+  const parts: usize = aGap ? 2 : 1;
+  const reflectors = columns + ((n + 3) & ~3) * stride;
+  for (let j: usize = 0; j < ((steps + 3) & ~3); j++) clear(reflectors + j * stride, parts * whole);
+  for (let part: usize = 0; part < parts; part++)
+    copy<T>(columns + part * whole, stride, a + part * aGap, aStride, true, n, m);
+  for (let j: usize = 0; j < steps; j++) {
+    const column = columns + j * stride;
+    const reflector = reflectors + j * stride;
+    if (aGap) makeComplexReflector<T>(column, reflector, m, j, negligibleSquare);
+    else makeReflector<T>(column, reflector, m, j, negligibleSquare);
+    reflect<T>(column + stride, stride, n - j - 1, reflector, m, j, aGap != 0);
   }
-  store<T>(swaps + j * size, <T>best);
-  swapEntries<T>(weights + j * size, weights + best * size);
-  swapRanges(columns + j * stride, columns + best * stride, paddedBytes<T>(length));
+  for (let part: usize = 0; part < parts; part++) {
+    copy<T>(a + part * aGap, aStride, columns + part * whole, stride, true, m, n);
+    copy<T>(v + part * vGap, vStride, reflectors + part * whole, stride, true, m, steps);
+  }
 }

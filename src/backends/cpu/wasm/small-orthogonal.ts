@@ -36,13 +36,14 @@ function factorColumns<T>(
 ): void {
   const steps = min(count, length);
   clear(q, width * stride);
+  clear(v, steps * stride);
   for (let j: usize = 0; j < width; j++) store<T>(q + j * (stride + sizeof<T>()), <T>1);
   for (let j: usize = 0; j < steps; j++) {
     makeReflector<T>(columns + j * stride, v + j * stride, length, j, negligibleSquare);
-    reflect<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j, 0, false);
+    reflect<T>(columns + (j + 1) * stride, stride, count - j - 1, v + j * stride, length, j, false);
   }
   for (let j = steps; j-- > 0;)
-    reflect<T>(q + j * stride, stride, width - j, v + j * stride, length, j, 0, false);
+    reflect<T>(q + j * stride, stride, width - j, v + j * stride, length, j, false);
 }
 
 /** The m × n matrix A as Q·R, thin and not padded. R has the bits that the general path's one panel gives. */
