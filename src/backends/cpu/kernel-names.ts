@@ -39,6 +39,7 @@ export const LIBRARIES = {
   bidiagonal: ['reducePanel', 'passOverRows', 'makeReflectorPair', 'rotateRows'],
   tridiagonal: TRIDIAGONAL_KERNELS,
   hessenberg: HESSENBERG_KERNELS,
+  band: ['factorBandRows', 'sweepForward', 'sweepBackward'],
   complex: ['substituteComplex', 'factorComplexLuPanel', 'factorComplexCholeskyLeaf'],
 } as const;
 

@@ -19,6 +19,7 @@ const SOURCES: Record<LibraryName, () => Promise<{ default: Pieces }>> = {
   bidiagonal: () => import('./generated/bidiagonal.js'),
   tridiagonal: () => import('./generated/tridiagonal.js'),
   hessenberg: () => import('./generated/hessenberg.js'),
+  band: () => import('./generated/band.js'),
   complex: () => import('./generated/complex.js'),
 };
 

@@ -13,7 +13,7 @@ const TASKS_PER_THREAD = 4;
 /** Queues calls of the WebAssembly under wasm/. */
 export class CpuTasks extends HostKernels<HeapStore> {
   constructor(
-    protected readonly machine: Machine,
+    readonly machine: Machine,
     private readonly onClose: () => void,
     dtype: RealDType,
     blocking: Blocking,

@@ -1,18 +1,21 @@
-/** Turns what a caller passes as a band into a private, checked one, laid out as algorithms/band/factor.ts says. */
+/** Turns what a caller passes as a band into a private, checked one, laid out as algorithms/cholesky/band/factor.ts says. */
 import { copyRows } from '../../backends/rows.js';
 import { modulus } from '../../matrix/complex.js';
-import { submatrix } from '../../matrix/dense.js';
+import { findNonFinite, submatrix } from '../../matrix/dense.js';
 import {
   type DType,
   type Dense,
+  type FloatArray,
+  arrayTypeOf,
   doubleOf,
   isComplex,
+  isSingle,
   partsOf,
   roundoffOf,
-  zeros,
 } from '../../matrix/dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from '../../matrix/errors.js';
 import { formatEntry } from '../../matrix/format.js';
+import type { HostWorkspace } from '../../matrix/host-workspace.js';
 import {
   type Source,
   checkRowMajor,
@@ -21,15 +24,19 @@ import {
   pairedUp,
   snapshot,
 } from '../../matrix/input.js';
-import type { Options } from '../../scheduler/options.js';
-import { resultType } from '../common/call.js';
+import { type Call, resultType } from '../common/call.js';
 import { checkEntries } from '../common/memory.js';
 import type { BandMatrix } from './types.js';
 
 /** A snapshot of a flat list, whose errors also give the place in the matrix. */
-function readList(source: Source, dtype: DType, placeOf: (index: number) => [number, number]): Dense {
+function readList(
+  source: Source,
+  dtype: DType,
+  host: HostWorkspace,
+  placeOf: (index: number) => [number, number],
+): Dense {
   try {
-    return snapshot(source, dtype);
+    return snapshot(source, dtype, host);
   } catch (error) {
     if (!(error instanceof NonFiniteError)) throw error;
     const [row, col] = placeOf(error.row);
@@ -52,21 +59,38 @@ function withRealDiagonal(band: Dense, operation: string): Dense {
   return band;
 }
 
-/** A copy of the list with zeros in the corner that lies outside the matrix. */
-function withoutCorner({ flat, rows, cols, isInterleaved }: Source): unknown[] {
-  const list = flat as unknown[];
+/** Puts zeros in the corner that lies outside the matrix. */
+function clearCorner<T>(
+  list: { fill(zero: T, from: number, to: number): unknown },
+  zero: T,
+  { rows, cols, isInterleaved }: Source,
+): void {
+  const parts = isInterleaved ? 2 : 1;
+  for (let i = 0; i < Math.min(rows, cols - 1); i++)
+    list.fill(zero, (i * cols + i + 1) * parts, (i + 1) * cols * parts);
+}
+
+/** The band in one copy, if its list is a typed array of the right type with no bad entry. */
+function copyIfSound(given: Source, dtype: DType, host: HostWorkspace): Dense | undefined {
+  const isFit = arrayTypeOf(given.flat) === (isSingle(given) ? 'Float32Array' : 'Float64Array');
+  if (!isFit || given.dtype !== dtype) return undefined;
+  const copy = host.uninitialized(given.rows, given.cols, dtype);
+  copy.data.set(given.flat as FloatArray);
+  clearCorner(copy.data, 0, given);
+  return findNonFinite(copy.data, host.fastLoops) < 0 ? copy : undefined;
+}
+
+function withoutCorner(given: Source): unknown[] {
+  const list = given.flat as unknown[];
   // Node's Buffer has a slice that does not copy.
   const copy = Array.isArray(list)
     ? list.slice()
     : (Uint8Array.prototype.slice.call(list) as unknown as unknown[]);
-  const zero = typeof copy[0] === 'bigint' ? 0n : 0;
-  const parts = isInterleaved ? 2 : 1;
-  for (let i = 0; i < Math.min(rows, cols - 1); i++)
-    copy.fill(zero, (i * cols + i + 1) * parts, (i + 1) * cols * parts);
+  clearCorner(copy, typeof copy[0] === 'bigint' ? 0n : 0, given);
   return copy;
 }
 
-export function readBand(input: unknown, options: Options): { band: Dense; bandwidth: number } {
+export function readBand(input: unknown, { op, options }: Call): { band: Dense; bandwidth: number } {
   if (typeof input !== 'object' || input === null || !('bandwidth' in input)) {
     throw new ShapeError(
       `choleskyBanded takes { n, bandwidth, data }, but got ${describeValue(input)} without a bandwidth. For a dense matrix use cholesky.`,
@@ -83,12 +107,16 @@ export function readBand(input: unknown, options: Options): { band: Dense; bandw
   const name = `A band of order ${n} and bandwidth ${bandwidth}`;
   const given = matrixSource({ rows: n, cols: width, data, dtype: ownType }, name, options.dtype);
   checkEntries('The band', n, width, doubleOf(given));
-  const list = { rows: n * width, cols: 1, data: withoutCorner(given), dtype: ownType };
-  const source = { ...matrixSource(list, 'data', options.dtype), isVector: true };
-  const entries = readList(source, resultType(options, source), (index) => {
-    const row = Math.floor(index / width);
-    return [row, row - (index % width)];
-  });
+  const { host } = op.scheduler;
+  const readEach = (): Dense => {
+    const list = { rows: n * width, cols: 1, data: withoutCorner(given), dtype: ownType };
+    const source = { ...matrixSource(list, 'data', options.dtype), isVector: true };
+    return readList(source, resultType(options, source), host, (index) => {
+      const row = Math.floor(index / width);
+      return [row, row - (index % width)];
+    });
+  };
+  const entries = copyIfSound(given, options.dtype ?? given.dtype, host) ?? readEach();
   const band = submatrix({ ...entries, rows: n, cols: width }, n, Math.max(1, Math.min(width, n)));
   return { band: withRealDiagonal(band, 'choleskyBanded'), bandwidth };
 }
@@ -102,7 +130,7 @@ function listSource(input: unknown, name: string): Source {
   );
 }
 
-export function readTridiagonal(first: unknown, second: unknown, options: Options): Dense {
+export function readTridiagonal(first: unknown, second: unknown, { op, options }: Call): Dense {
   const lists = [listSource(first, 'diagonal'), listSource(second, 'offDiagonal')];
   // Only if both lists hold two numbers for each entry can their lengths differ by 2.
   const arePairs = lists[0].rows === lists[1].rows + 2 && lists[0].rows % 2 === 0;
@@ -118,11 +146,14 @@ export function readTridiagonal(first: unknown, second: unknown, options: Option
   const dtype = resultType(options, diagonal, offDiagonal);
   const cols = n > 1 ? 2 : 1;
   checkEntries('The band', n, cols, doubleOf({ dtype }));
-  const band = zeros(n, cols, dtype);
+  const { host } = op.scheduler;
+  const band = host.uninitialized(n, cols, dtype);
   const parts = partsOf(band);
+  band.data.fill(0, 0, cols * parts);
   [diagonal, offDiagonal].forEach((source, d) => {
-    const { rows, data } = readList(source, dtype, (i) => [i + d, i]);
-    copyRows(band.data, d * (cols + 1) * parts, cols * parts, data, 0, parts, rows, parts);
+    const list = readList(source, dtype, host, (i) => [i + d, i]);
+    copyRows(band.data, d * (cols + 1) * parts, cols * parts, list.data, 0, parts, list.rows, parts);
+    host.recycle(list);
   });
   return withRealDiagonal(band, 'choleskyTridiagonal');
 }

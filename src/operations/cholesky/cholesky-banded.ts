@@ -6,6 +6,7 @@ import {
   choleskyFactorOf,
   factorBand,
   factorFlops,
+  freeBand,
 } from '../../algorithms/cholesky/band/factor.js';
 import { slicedFlops } from '../../algorithms/cholesky/band/slices.js';
 import { inverseFlops, invertBand, solveBand, solveFlops } from '../../algorithms/cholesky/band/solve.js';
@@ -58,7 +59,8 @@ interface BandState extends HasViews {
 
 function stateOf(factors: BandFactors): BandState {
   const systems = [{ factors }];
-  return { systems, views: [whole({ rows: factors.n, cols: factors.b + 1, free: () => systems.splice(0) })] };
+  const free = (): void => systems.splice(0).forEach((system) => freeBand(system.factors));
+  return { systems, views: [whole({ rows: factors.n, cols: factors.b + 1, free })] };
 }
 
 class BandFactorization extends BaseSquareFactorization<BandState> {
@@ -91,9 +93,7 @@ class BandFactorization extends BaseSquareFactorization<BandState> {
     const { B, deliver } = readRightHand(call, this, b);
     const flops = B.cols * solveFlops(this.factors);
     return deliver(
-      await this.answer(call, flops, B.dtype, ({ pacer }, factors) =>
-        solveBand(pacer, factors, factors.exponents, asDense(B)),
-      ),
+      await this.answer(call, flops, B.dtype, ({ pacer }, factors) => solveBand(pacer, factors, asDense(B))),
     );
   }
 
@@ -108,6 +108,11 @@ class BandFactorization extends BaseSquareFactorization<BandState> {
       invertBand(pacer, factors, dtype),
     );
     return deliver(converted(X, wanted));
+  }
+
+  override dispose(): void {
+    const band = this.resident.state.systems.at(0)?.factors.band;
+    this.resident.dispose(band && (() => band));
   }
 
   protected override beginSquare<O extends Options>(method: Declaration, options: O): Call<O> {
@@ -162,7 +167,13 @@ class BandFactorization extends BaseSquareFactorization<BandState> {
       (this.estimates && !systems[level]?.condition ? this.rcondFlops() : 0);
     return this.resident.run(call, preparation + flops, (job) =>
       job.withHost(precision, async (k) => {
-        const system = (systems[level] ??= { factors: await factorBand(k.pacer, band, precision) });
+        if (!systems[level]) {
+          const made = await factorBand(k, band, precision);
+          // Another call may have made them meanwhile.
+          if (systems[level]) freeBand(made);
+          else systems[level] = { factors: made };
+        }
+        const system = systems[level];
         const { factors } = system;
         if (factors.failedAt >= 0) throw notPositiveDefinite(this.rows, factors.failedAt);
         if (this.estimates) {
@@ -186,7 +197,7 @@ async function factor(
   const { estimateCondition = true, backend } = call.options;
   checkFlag('estimateCondition', estimateCondition);
   const run = async (job: Job): Promise<BandFactorization> => {
-    const state = stateOf(await factorBand(job.kernels.pacer, band, dtype));
+    const state = stateOf(await factorBand(job.kernels, band, dtype));
     return new BandFactorization(
       ResidentFactors.of(call, job, band, state),
       band.rows,
@@ -194,9 +205,16 @@ async function factor(
       estimateCondition,
     );
   };
-  // The band loops use no kernel, so they need neither WebAssembly nor workers, and are the same under either name.
-  const reference = await scheduler.pacerFor(call).unlessCancelled(scheduler.openReference());
-  const host: Backend = backend === 'reference' ? reference : { ...reference, name: 'cpu', threads: 1 };
+  const pacer = scheduler.pacerFor(call);
+  // Without WebAssembly the plain loops serve under either name.
+  const openPlain = async (): Promise<Backend> => ({
+    ...(await scheduler.openReference()),
+    name: 'cpu',
+    threads: 1,
+  });
+  const host = await pacer.unlessCancelled<Backend>(
+    backend === 'reference' ? scheduler.openReference() : scheduler.cpuAccess.open().catch(openPlain),
+  );
   const load = workload(slicedFlops(band.rows, factorFlops(band.cols - 1)));
   return scheduler.runOn(
     host,
@@ -221,7 +239,7 @@ export const choleskyBanded = /* @__PURE__ */ operation({ name: 'choleskyBanded'
   function choleskyBanded(A: BandMatrix, options?: CholeskyOptions): Promise<BandCholesky>;
   async function choleskyBanded(A: unknown, options: CholeskyOptions = {}): Factored {
     const call = begin(op, options);
-    const { band, bandwidth } = readBand(A, options);
+    const { band, bandwidth } = readBand(A, call);
     return factor(call, band, bandwidth);
   }
   return choleskyBanded;
@@ -243,7 +261,8 @@ export const choleskyTridiagonal = /* @__PURE__ */ operation({ name: 'choleskyTr
     options?: CholeskyOptions,
   ): Promise<BandCholesky>;
   async function choleskyTridiagonal(diagonal: unknown, off: unknown, options: Options = {}): Factored {
-    return factor(begin(op, options), readTridiagonal(diagonal, off, options), 1);
+    const call = begin(op, options);
+    return factor(call, readTridiagonal(diagonal, off, call), 1);
   }
   return choleskyTridiagonal;
 });

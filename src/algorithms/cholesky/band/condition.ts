@@ -1,28 +1,29 @@
 /** The condition of a factored band matrix, under the same rule as a dense one. */
+import type { BandLdl } from '../../../backends/band.js';
 import type { Kernels, Pacer } from '../../../backends/kernels.js';
 import { compensatedDot } from '../../../matrix/compensated.js';
 import { modulus } from '../../../matrix/complex.js';
 import { maxAbs } from '../../../matrix/dense.js';
-import { type Dense, doubleOf, partsOf } from '../../../matrix/dtype.js';
+import { partsOf } from '../../../matrix/dtype.js';
 import { powerOfTwo } from '../../../matrix/exponent.js';
 import { partForms } from '../../blas/matrix-vector.js';
 import { type Condition, PERFECTLY_CONDITIONED, judge } from '../../condition/condition.js';
 import { estimateOneNorms } from '../../condition/norm-estimate.js';
 import { extremes } from '../../scaling/scaling.js';
-import { type BandFactors, type BandLdl, scaledEntry } from './factor.js';
+import { type BandFactors, scaledEntry, withDoubles } from './factor.js';
 import { inSlices } from './slices.js';
-import { solveBand } from './solve.js';
+import { solveColumn } from './solve.js';
 
 /** About how many solves the condition costs. */
 export function conditionSolves({ b }: BandLdl): number {
   return b <= 1 ? 2 : 8;
 }
 
-/** Adds some rows' absolute values to the column sums of Ã, and to those of A·2^(2·least). */
+/** Adds some rows' absolute values to the column sums of Ã and of A·2^(2·least), which take turns in `sums`. */
 function addSizes(
   { band, exponents, b }: BandFactors,
   least: number,
-  [sums, originalSums]: Float64Array[],
+  sums: Float64Array,
   from: number,
   to: number,
 ): void {
@@ -40,13 +41,28 @@ function addSizes(
       const scaled = size * factor * powerOfTwo(exponents[j]);
       const original = size * unit * unit;
       sum += scaled;
-      sums[j] += scaled;
+      sums[2 * j] += scaled;
       originalSum += original;
-      originalSums[j] += original;
+      sums[2 * j + 1] += original;
     }
-    sums[i] = sum;
-    originalSums[i] = originalSum;
+    sums[2 * i] = sum;
+    sums[2 * i + 1] = originalSum;
   }
+}
+
+/** The 1-norms of those two matrices. */
+function oneNorms(pacer: Pacer, factors: BandFactors, least: number): Promise<number[]> {
+  const { n, b } = factors;
+  return withDoubles(factors, 2 * n, async (sums) => {
+    await inSlices(pacer, n, 4 * b, (from, to) => addSizes(factors, least, sums.data, from, to));
+    return [0, 1].map((first) => largestOfEveryOther(sums.data, first));
+  });
+}
+
+function largestOfEveryOther(values: Float64Array, first: number): number {
+  let largest = 0;
+  for (let e = first; e < values.length; e += 2) if (values[e] > largest) largest = values[e];
+  return largest;
 }
 
 /** Ã·z in twice the precision. */
@@ -70,35 +86,34 @@ async function multiply(pacer: Pacer, factors: BandFactors, z: Float64Array): Pr
   return result;
 }
 
-async function solveVector(
-  pacer: Pacer,
-  factors: BandLdl,
-  exponents: Int32Array,
-  x: Float64Array,
-): Promise<Float64Array> {
-  const B: Dense = { rows: factors.n, cols: 1, dtype: doubleOf(factors), data: x.slice() };
-  return (await solveBand(pacer, factors, exponents, B)).data as Float64Array;
+/** Multiplies x by one of the inverses whose norms are wanted, which the given factors stand for. */
+type Inverse = (factors: BandLdl, x: { readonly data: Float64Array }) => Promise<void>;
+
+function negateSizes(target: Float64Array, source: Float64Array, from: number, to: number): void {
+  const isReal = target.length === source.length;
+  for (let i = from; i < to; i++)
+    target[i] = -(isReal ? Math.abs(source[i]) : modulus(source[2 * i], source[2 * i + 1]));
 }
 
 /**
- * ‖S·Ã⁻¹·S‖₁ for each S, exactly (as LAPACK's ptcon). Making a tridiagonal matrix's off-diagonal negative
+ * The 1-norm of each inverse, exactly (as LAPACK's ptcon). Making a tridiagonal matrix's off-diagonal negative
  * changes only the phases in its inverse, and leaves none negative. So one solve adds up every row.
  */
-async function tridiagonalNorms(
-  pacer: Pacer,
-  factors: BandFactors,
-  scalings: Int32Array[],
-): Promise<number[]> {
-  const { n, b, lower, pivots } = factors;
-  const [negative, isReal] = [new Float64Array(n * b), partsOf(factors) === 1];
-  await inSlices(pacer, n * b, 0, (from, to) => {
-    for (let i = from; i < to; i++)
-      negative[i] = -(isReal ? Math.abs(lower[i]) : modulus(lower[2 * i], lower[2 * i + 1]));
+async function tridiagonalNorms(pacer: Pacer, factors: BandFactors, inverses: Inverse[]): Promise<number[]> {
+  const { n, b, lower, pivots, kernels } = factors;
+  return withDoubles(factors, n * b, async (negative) => {
+    await inSlices(pacer, n * b, 0, (from, to) => negateSizes(negative.data, lower.data, from, to));
+    const comparison: BandLdl = { dtype: 'f64', n, b, lower: negative, pivots, kernels };
+    return withDoubles(factors, n, async (sums) => {
+      const norms: number[] = [];
+      for (const inverse of inverses) {
+        sums.data.fill(1);
+        await inverse(comparison, sums);
+        norms.push(maxAbs(sums.data));
+      }
+      return norms;
+    });
   });
-  const comparison: BandLdl = { dtype: 'f64', n, b, lower: negative, pivots };
-  const [ones, norms] = [new Float64Array(n).fill(1), [] as number[]];
-  for (const exponents of scalings) norms.push(maxAbs(await solveVector(pacer, comparison, exponents, ones)));
-  return norms;
 }
 
 export async function bandCondition(k: Kernels, factors: BandFactors): Promise<Condition> {
@@ -106,23 +121,34 @@ export async function bandCondition(k: Kernels, factors: BandFactors): Promise<C
   const { n, b, exponents } = factors;
   if (n === 0) return PERFECTLY_CONDITIONED;
   const [least, most] = extremes(exponents);
-  // The first gives Ã⁻¹, and the last A⁻¹ / 2^(2·most).
-  const scalings = [new Int32Array(n), ...(least < most ? [exponents.map((e) => e - most)] : [])];
+  const inverseUnder =
+    (scales?: Int32Array): Inverse =>
+    (own, x) => {
+      const column = {
+        get data(): Float64Array {
+          return x.data;
+        },
+        first: 0,
+        step: partsOf(own),
+      };
+      return solveColumn(pacer, own, scales, column, scales ? -2 * most : 0);
+    };
+  // The first is Ã⁻¹, and the last A⁻¹ / 2^(2·most).
+  const inverses = [inverseUnder(), ...(least < most ? [inverseUnder(exponents)] : [])];
   const solveAll = async (vectors: Float64Array[], owners: number[] = []): Promise<Float64Array[]> => {
-    const solutions: Float64Array[] = [];
-    for (const [index, x] of vectors.entries())
-      solutions.push(await solveVector(pacer, factors, scalings[owners[index] ?? 0], x));
+    const solutions = vectors.map((x) => x.slice());
+    for (const [index, data] of solutions.entries()) await inverses[owners[index] ?? 0](factors, { data });
     return solutions;
   };
   const [scaled, weighted = scaled] = await (b <= 1
-    ? tridiagonalNorms(pacer, factors, scalings)
-    : estimateOneNorms(n, scalings.length, factors, solveAll));
-  const sums = [new Float64Array(n), new Float64Array(n)];
-  await inSlices(pacer, n, 4 * b, (from, to) => addSizes(factors, least, sums, from, to));
+    ? tridiagonalNorms(pacer, factors, inverses)
+    : estimateOneNorms(n, inverses.length, factors, solveAll));
+  const [norm, originalNorm] = await oneNorms(pacer, factors, least);
   const matrix = {
     scaling: { rows: exponents, cols: exponents },
-    columnNorms: sums[0],
-    originalNorm: { value: maxAbs(sums[1]), exponent: -2 * least },
+    // The verdict needs only the largest.
+    columnNorms: Float64Array.of(norm),
+    originalNorm: { value: originalNorm, exponent: -2 * least },
     rows: n,
     cols: n,
     multiply: (_: Kernels, z: Float64Array) => multiply(pacer, factors, z),

@@ -4,28 +4,17 @@
  *
  * A band is a `Dense` of n rows and b + 1 columns, b < n, whose entry (i, d) is A[i][i − d].
  */
-import type { Pacer } from '../../../backends/kernels.js';
-import { type DType, type Dense, FLOAT, doubleOf, isSingle, partsOf, zeros } from '../../../matrix/dtype.js';
+import { type BandLdl, type Doubles, rowStart } from '../../../backends/band.js';
+import type { Kernels, Pacer } from '../../../backends/kernels.js';
+import { openBandKernels } from '../../../backends/open-band.js';
+import { type DType, type Dense, partsOf, roundoffOf, zeros } from '../../../matrix/dtype.js';
 import { ldexp, powerOfTwo } from '../../../matrix/exponent.js';
 import { type Determinant, determinantOf } from '../../systems/determinant.js';
 import { isPositivePivot, symmetricExponent } from '../positive-definite.js';
 import { inSlices } from './slices.js';
 
-/** Fill-in can decay along a row. Below this it is dropped, before its products turn subnormal and slow. */
-const NEGLIGIBLE_FILL = 2 ** -500;
 /** A product of this many pivots, each from 6u to 8, stays within range. */
 const PIVOTS_PER_PRODUCT = 16;
-
-/** L·D·Lᴴ */
-export interface BandLdl {
-  /** The numbers are held as doubles, but rounded to this type. */
-  readonly dtype: DType;
-  readonly n: number;
-  readonly b: number;
-  /** L[i][j] is entry `rowStart(i, b) + j`, for j from i − b up to i. */
-  readonly lower: Float64Array;
-  readonly pivots: Float64Array;
-}
 
 export interface BandFactors extends BandLdl {
   readonly band: Dense;
@@ -33,10 +22,6 @@ export interface BandFactors extends BandLdl {
   readonly exponents: Int32Array;
   /** The first pivot that is not positive, or −1. From there on the factors mean nothing. */
   readonly failedAt: number;
-}
-
-export function rowStart(i: number, b: number): number {
-  return i * (b - 1) + b;
 }
 
 /** One part of Ã[i][j], for j from i − b to i. */
@@ -53,92 +38,37 @@ export function scaledEntry(
   );
 }
 
-function reduced(entry: number, sum: number): number {
-  return entry === 0 && Math.abs(sum) < NEGLIGIBLE_FILL ? 0 : entry - sum;
+/** Puts rows of Ã where their factors will be. */
+function loadRows(factors: BandFactors, from: number, to: number): void {
+  const {
+    band: { data },
+    exponents,
+    b,
+  } = factors;
+  const [lower, pivots, parts] = [factors.lower.data, factors.pivots.data, partsOf(factors)];
+  for (let i = from; i < to; i++) {
+    let source = i * (b + 1) * parts;
+    const factor = powerOfTwo((exponents[i] = symmetricExponent(data[source])));
+    pivots[i] = data[source] * factor * factor;
+    const first = Math.max(0, i - b);
+    for (let j = i - 1, target = (rowStart(i, b) + j) * parts; j >= first; j--, target -= parts) {
+      const other = powerOfTwo(exponents[j]);
+      lower[target] = data[(source += parts)] * factor * other;
+      if (parts > 1) lower[target + 1] = data[source + 1] * factor * other;
+    }
+  }
 }
 
-/** row ← row·L⁻ᴴ, where `row` holds `count` columns from `first` on. */
-type Eliminate = (row: Float64Array, lower: Float64Array, b: number, first: number, count: number) => void;
-
-/** Unrolled by four, so that the sums share their loads of `row`. */
-const eliminateReal: Eliminate = (row, lower, b, first, count) => {
-  let c = 1;
-  for (; c + 4 <= count; c += 4) {
-    const p0 = rowStart(first + c, b) + first;
-    const p1 = p0 + b - 1;
-    const p2 = p1 + b - 1;
-    const p3 = p2 + b - 1;
-    let s0 = 0;
-    let s1 = 0;
-    let s2 = 0;
-    let s3 = 0;
-    for (let k = 0; k < c; k++) {
-      const t = row[k];
-      s0 += t * lower[p0 + k];
-      s1 += t * lower[p1 + k];
-      s2 += t * lower[p2 + k];
-      s3 += t * lower[p3 + k];
-    }
-    const t0 = (row[c] = reduced(row[c], s0));
-    const t1 = (row[c + 1] = reduced(row[c + 1], s1 + t0 * lower[p1 + c]));
-    const t2 = (row[c + 2] = reduced(row[c + 2], s2 + t0 * lower[p2 + c] + t1 * lower[p2 + c + 1]));
-    row[c + 3] = reduced(
-      row[c + 3],
-      s3 + t0 * lower[p3 + c] + t1 * lower[p3 + c + 1] + t2 * lower[p3 + c + 2],
-    );
-  }
-  for (; c < count; c++) {
-    const p = rowStart(first + c, b) + first;
-    let sum = 0;
-    for (let k = 0; k < c; k++) sum += row[k] * lower[p + k];
-    row[c] = reduced(row[c], sum);
-  }
-};
-
-const eliminateComplex: Eliminate = (row, lower, b, first, count) => {
-  for (let c = 1; c < count; c++) {
-    const p = 2 * (rowStart(first + c, b) + first);
-    let re = 0;
-    let im = 0;
-    for (let k = 0; k < 2 * c; k += 2) {
-      const x = lower[p + k];
-      const y = lower[p + k + 1];
-      re += row[k] * x + row[k + 1] * y;
-      im += row[k + 1] * x - row[k] * y;
-    }
-    row[2 * c] = reduced(row[2 * c], re);
-    row[2 * c + 1] = reduced(row[2 * c + 1], im);
-  }
-};
-
-/** Returns the row whose pivot is not positive, or −1. */
-function factorRows(factors: BandFactors, row: Float64Array, from: number, to: number): number {
-  const { band, exponents, b, lower, pivots } = factors;
-  const [parts, rounds, { unitRoundoff }] = [partsOf(factors), isSingle(factors), FLOAT[factors.dtype]];
-  const { data } = band;
-  const shift = parts - 1;
-  for (let i = from; i < to; i++) {
-    const start = i * (b + 1) * parts;
-    exponents[i] = symmetricExponent(data[start]);
-    // Zeros at the start of a row stay zeros.
-    let count = Math.min(i, b);
-    while (count > 0 && data[start + count * parts] === 0 && data[start + count * parts + shift] === 0)
-      count--;
-    const first = i - count;
-    for (let e = 0; e < count * parts; e++)
-      row[e] = scaledEntry(band, exponents, i, first + (e >> shift), e & shift, parts);
-    if (count > 1) (shift ? eliminateComplex : eliminateReal)(row, lower, b, first, count);
-
-    const entry = scaledEntry(band, exponents, i, i, 0, parts);
-    const place = (rowStart(i, b) + first) * parts;
-    let sum = 0;
-    for (let e = 0; e < count * parts; e++) {
-      const multiplier = row[e] / pivots[first + (e >> shift)];
-      sum += row[e] * (lower[place + e] = rounds ? Math.fround(multiplier) : multiplier);
-    }
-    pivots[i] = rounds ? Math.fround(entry - sum) : entry - sum;
-    if (!isPositivePivot(pivots[i], entry, unitRoundoff)) return i;
-  }
+/** The first of these rows whose pivot is not positive, or −1. */
+function findFailure(factors: BandFactors, from: number, to: number): number {
+  const {
+    band,
+    exponents,
+    pivots: { data: pivots },
+  } = factors;
+  const [parts, u] = [partsOf(band), roundoffOf(factors)];
+  for (let i = from; i < to; i++)
+    if (!isPositivePivot(pivots[i], scaledEntry(band, exponents, i, i, 0, parts), u)) return i;
   return -1;
 }
 
@@ -147,28 +77,44 @@ export function factorFlops(b: number): number {
   return b * (b + 8);
 }
 
-/** `dtype` is the band's own type, or the same in double precision. */
-export async function factorBand(pacer: Pacer, band: Dense, dtype: DType): Promise<BandFactors> {
+/** `dtype` is the band's own type, or the same in double precision. The caller must `freeBand` the factors. */
+export async function factorBand(k: Kernels, band: Dense, dtype: DType): Promise<BandFactors> {
   const [n, b, parts] = [band.rows, band.cols - 1, partsOf(band)];
-  const factors = {
-    dtype,
-    n,
-    b,
-    lower: zeros(n, b, doubleOf(band)).data as Float64Array,
-    pivots: new Float64Array(n),
-    band,
-    exponents: new Int32Array(n),
-    failedAt: -1,
-  };
-  const row = new Float64Array(b * parts);
-  await inSlices(pacer, n, parts ** 2 * factorFlops(b), (from, to) => {
-    factors.failedAt = factorRows(factors, row, from, to);
-    return factors.failedAt < 0;
-  });
-  return factors;
+  const kernels = await openBandKernels(k, band);
+  const held: Doubles[] = [];
+  try {
+    for (const length of [n * b * parts, n]) held.push(kernels.allocate(length));
+    const [lower, pivots] = held;
+    const factors = { dtype, n, b, lower, pivots, kernels, band, exponents: new Int32Array(n), failedAt: -1 };
+    await inSlices(k.pacer, n, parts ** 2 * factorFlops(b), (from, to) => {
+      loadRows(factors, from, to);
+      kernels.factorRows(factors, from, to);
+      factors.failedAt = findFailure(factors, from, to);
+      return factors.failedAt < 0;
+    });
+    return factors;
+  } catch (error) {
+    for (const doubles of held) doubles.free();
+    throw error;
+  }
 }
 
-export function bandDeterminant({ n, pivots, exponents }: BandFactors): Determinant {
+export function freeBand({ lower, pivots }: BandLdl): void {
+  lower.free();
+  pivots.free();
+}
+
+/** Lends `use` an array in the memory of the factors. */
+export async function withDoubles<T>(
+  { kernels }: BandLdl,
+  length: number,
+  use: (doubles: Doubles) => Promise<T>,
+): Promise<T> {
+  const doubles = kernels.allocate(length);
+  return use(doubles).finally(() => doubles.free());
+}
+
+export function bandDeterminant({ n, pivots: { data: pivots }, exponents }: BandFactors): Determinant {
   const count = Math.ceil(n / PIVOTS_PER_PRODUCT);
   const [products, sums] = [new Float64Array(count), new Int32Array(count)];
   for (let group = 0, i = 0; group < count; group++) {
@@ -194,9 +140,10 @@ export async function choleskyFactorOf(
   cols: number,
   columnFor: (i: number, j: number) => number,
 ): Promise<Dense> {
-  const { n, b, lower, pivots, exponents } = factors;
+  const { n, b, exponents } = factors;
   const [result, roots, parts] = [zeros(n, cols, factors.dtype), new Float64Array(n), partsOf(factors)];
   await inSlices(pacer, n, 8 * b * parts, (from, to) => {
+    const [lower, pivots] = [factors.lower.data, factors.pivots.data];
     for (let i = from; i < to; i++) {
       roots[i] = Math.sqrt(pivots[i]);
       result.data[(i * cols + columnFor(i, i)) * parts] = ldexp(roots[i], -exponents[i]);

@@ -5,12 +5,13 @@
  * there, at many times the cost of a flop. So each right-hand side is scaled up by a power of two (the
  * lift), and values that fall below a floor are flushed to zero.
  */
+import { type BandLdl, rowStart } from '../../../backends/band.js';
 import type { Pacer } from '../../../backends/kernels.js';
-import { type DType, type Dense, doubleOf, isComplex, partsOf, zeros } from '../../../matrix/dtype.js';
+import { type DType, type Dense, type FloatArray, doubleOf, partsOf, zeros } from '../../../matrix/dtype.js';
 import { exponentOf, ldexp } from '../../../matrix/exponent.js';
 import { rescale } from '../../scaling/scaling.js';
 import { rightHandShifts } from '../../systems/solve.js';
-import { type BandFactors, type BandLdl, rowStart } from './factor.js';
+import { type BandFactors, withDoubles } from './factor.js';
 import { inSlices, slicedFlops } from './slices.js';
 
 /** The exponents of a right-hand side's largest entry, and of the floor. */
@@ -20,138 +21,121 @@ const FLOOR = -800;
 const CLEARANCE = 200;
 const NO_EXPONENT = 2 ** 20;
 
-function above(floor: number, value: number): number {
-  return Math.abs(value) < floor ? 0 : value;
+/** A vector on the host, real or complex, as every `step`th entry of `data` from `first` on. */
+export interface Column {
+  readonly data: FloatArray;
+  readonly first: number;
+  readonly step: number;
 }
 
-type Sweep = (factors: BandLdl, x: Float64Array, floor: number, from: number, to: number) => void;
+/** diag(2^exponents), or the identity. */
+type Scales = Int32Array | undefined;
 
-const forwardReal: Sweep = ({ b, lower }, x, floor, from, to) => {
-  for (let i = from; i < to; i++) {
-    const start = rowStart(i, b);
-    let sum = 0;
-    for (let j = Math.max(0, i - b); j < i; j++) sum += lower[start + j] * x[j];
-    x[i] = above(floor, x[i] - sum);
-  }
-};
-
-const forwardComplex: Sweep = ({ b, lower }, x, floor, from, to) => {
-  for (let i = from; i < to; i++) {
-    const start = 2 * rowStart(i, b);
-    let re = 0;
-    let im = 0;
-    for (let e = 2 * Math.max(0, i - b); e < 2 * i; e += 2) {
-      re += lower[start + e] * x[e] - lower[start + e + 1] * x[e + 1];
-      im += lower[start + e] * x[e + 1] + lower[start + e + 1] * x[e];
-    }
-    x[2 * i] = above(floor, x[2 * i] - re);
-    x[2 * i + 1] = above(floor, x[2 * i + 1] - im);
-  }
-};
-
-function divide(factors: BandLdl, x: Float64Array, from: number, to: number): void {
-  const [{ pivots }, shift] = [factors, partsOf(factors) - 1];
-  for (let e = from << shift; e < to << shift; e++) x[e] /= pivots[e >> shift];
-}
-
-/** The backward sweeps count their rows from the last. */
-const backwardReal: Sweep = ({ n, b, lower }, x, floor, from, to) => {
-  for (let i = n - 1 - from; i >= n - to; i--) {
-    const start = rowStart(i, b);
-    const value = (x[i] = above(floor, x[i]));
-    if (value !== 0) for (let j = Math.max(0, i - b); j < i; j++) x[j] -= lower[start + j] * value;
-  }
-};
-
-const backwardComplex: Sweep = ({ n, b, lower }, x, floor, from, to) => {
-  for (let i = n - 1 - from; i >= n - to; i--) {
-    const start = 2 * rowStart(i, b);
-    const re = (x[2 * i] = above(floor, x[2 * i]));
-    const im = (x[2 * i + 1] = above(floor, x[2 * i + 1]));
-    for (let e = 2 * Math.max(0, i - b); e < 2 * i; e += 2) {
-      x[e] -= lower[start + e] * re + lower[start + e + 1] * im;
-      x[e + 1] -= lower[start + e] * im - lower[start + e + 1] * re;
-    }
-  }
-};
-
-/** One column of a right-hand side, whose row i is scaled by 2^exponents[i]. */
-interface Column {
-  readonly B: Dense;
-  readonly j: number;
-  readonly exponents: Int32Array;
-  /** The working copy of the column. */
-  readonly x: Float64Array;
-}
-
-/** Widens `range` to hold the exponents of some rows' nonzero parts. */
-function measureRows({ B, j, exponents }: Column, range: Int32Array, from: number, to: number): void {
-  const [{ cols, data }, shift] = [B, partsOf(B) - 1];
+/** Widens `range` to hold the exponents of some rows' nonzero parts, once scaled. */
+function measureRows(
+  { data, first, step }: Column,
+  shift: number,
+  S: Scales,
+  range: Int32Array,
+  from: number,
+  to: number,
+): void {
   let [bottom, top] = range;
   for (let e = from << shift; e < to << shift; e++) {
-    const value = data[(((e >> shift) * cols + j) << shift) + (e & shift)];
+    const value = data[first + (e >> shift) * step + (e & shift)];
     if (value === 0) continue;
-    const exponent = exponentOf(value) + exponents[e >> shift];
-    bottom = Math.min(bottom, exponent);
-    top = Math.max(top, exponent);
+    const exponent = exponentOf(value) + (S ? S[e >> shift] : 0);
+    if (exponent < bottom) bottom = exponent;
+    if (exponent > top) top = exponent;
   }
   range[0] = bottom;
   range[1] = top;
 }
 
-function gatherRows({ B, j, exponents, x }: Column, lift: number, from: number, to: number): void {
-  const [{ cols, data }, shift] = [B, partsOf(B) - 1];
+function gatherRows(
+  { data, first, step }: Column,
+  shift: number,
+  S: Scales,
+  lift: number,
+  x: Float64Array,
+  from: number,
+  to: number,
+): void {
   for (let e = from << shift; e < to << shift; e++)
-    x[e] = ldexp(data[(((e >> shift) * cols + j) << shift) + (e & shift)], exponents[e >> shift] + lift);
+    x[e] = ldexp(data[first + (e >> shift) * step + (e & shift)], (S ? S[e >> shift] : 0) + lift);
 }
 
-function scatterRows({ B, j, exponents, x }: Column, lift: number, from: number, to: number): void {
-  const [{ cols, data }, shift] = [B, partsOf(B) - 1];
+function scatterRows(
+  { data, first, step }: Column,
+  shift: number,
+  S: Scales,
+  lift: number,
+  x: Float64Array,
+  from: number,
+  to: number,
+): void {
   for (let e = from << shift; e < to << shift; e++)
-    data[(((e >> shift) * cols + j) << shift) + (e & shift)] = ldexp(x[e], exponents[e >> shift] - lift);
+    data[first + (e >> shift) * step + (e & shift)] = ldexp(x[e], (S ? S[e >> shift] : 0) + lift);
 }
 
-/** The flops of one real right-hand side: a pass to measure it, two sweeps, and a pass to store it. */
+function divide(pivots: Float64Array, shift: number, x: Float64Array, from: number, to: number): void {
+  for (let e = from << shift; e < to << shift; e++) x[e] /= pivots[e >> shift];
+}
+
+/** The flops of one real right-hand side: a pass to measure it, and two sweeps. */
 export function solveFlops({ n, b }: BandLdl): number {
-  return 2 * slicedFlops(n, 0) + 2 * slicedFlops(n, 2 * b);
+  return slicedFlops(n, 0) + 2 * slicedFlops(n, 2 * b);
 }
 
-/** B ← S·(L·D·Lᴴ)⁻¹·S·B for S = diag(2^exponents). */
-export async function solveBand(
+/** column ← 2^exponent·S·(L·D·Lᴴ)⁻¹·S·column */
+export function solveColumn(
   pacer: Pacer,
   factors: BandLdl,
-  exponents: Int32Array,
-  B: Dense,
-): Promise<Dense> {
-  const [{ n, b }, parts] = [factors, partsOf(factors)];
-  const [forward, backward] = isComplex(factors)
-    ? [forwardComplex, backwardComplex]
-    : [forwardReal, backwardReal];
-  const [x, range, flops] = [new Float64Array(n * parts), new Int32Array(2), 2 * b * parts ** 2];
-  for (let j = 0; j < B.cols; j++) {
-    const column = { B, j, exponents, x };
-    range.set([NO_EXPONENT, -NO_EXPONENT]);
-    await inSlices(pacer, n, 0, (from, to) => measureRows(column, range, from, to));
+  S: Scales,
+  column: Column,
+  exponent = 0,
+): Promise<void> {
+  const [{ n, b, pivots, kernels }, parts] = [factors, partsOf(factors)];
+  const [shift, flops, range] = [parts - 1, 2 * b * parts ** 2, Int32Array.of(NO_EXPONENT, -NO_EXPONENT)];
+  return withDoubles(factors, n * parts, async (x) => {
+    await inSlices(pacer, n, 0, (from, to) => measureRows(column, shift, S, range, from, to));
     const [bottom, top] = range;
-    if (bottom > top) continue;
+    if (bottom > top) return;
     const [least] = rightHandShifts({ bottom: range.subarray(0, 1), top: range.subarray(1) }, 'f64');
     const lift = Math.max(least, LIFT - top);
     const floor = ldexp(1, Math.min(FLOOR, bottom + lift - CLEARANCE));
     await inSlices(pacer, n, flops, (from, to) => {
-      gatherRows(column, lift, from, to);
-      forward(factors, x, floor, from, to);
+      gatherRows(column, shift, S, lift, x.data, from, to);
+      kernels.forward(factors, x, floor, from, to);
       // No later row looks back further than b.
-      divide(factors, x, Math.max(0, from - b), to < n ? Math.max(0, to - b) : n);
+      divide(pivots.data, shift, x.data, Math.max(0, from - b), to < n ? Math.max(0, to - b) : n);
     });
-    await inSlices(pacer, n, flops, (from, to) => backward(factors, x, floor, from, to));
-    await inSlices(pacer, n, 0, (from, to) => scatterRows(column, lift, from, to));
-  }
+    await inSlices(pacer, n, flops, (from, to) => {
+      kernels.backward(factors, x, floor, from, to);
+      scatterRows(column, shift, S, exponent - lift, x.data, n - to, n - from);
+    });
+  });
+}
+
+/** B ← A⁻¹·B */
+export async function solveBand(pacer: Pacer, factors: BandFactors, B: Dense): Promise<Dense> {
+  const parts = partsOf(factors);
+  for (let j = 0; j < B.cols; j++)
+    await solveColumn(pacer, factors, factors.exponents, {
+      data: B.data,
+      first: j * parts,
+      step: B.cols * parts,
+    });
   return B;
 }
 
+function above(floor: number, value: number): number {
+  return Math.abs(value) < floor ? 0 : value;
+}
+
 /** Subtracts the conjugate of L[k][i] times row k of X from row i, to the right of the diagonal. */
-function subtractRow(factors: BandLdl, X: Float64Array, i: number, k: number): void {
-  const [{ n, b, lower }, parts] = [factors, partsOf(factors)];
+function subtractRow(factors: BandLdl, lower: Float64Array, X: Float64Array, i: number, k: number): void {
+  const [{ n, b }, parts] = [factors, partsOf(factors)];
   const [place, gap, end] = [(rowStart(k, b) + i) * parts, (k - i) * n * parts, (i + 1) * n * parts];
   const re = lower[place];
   if (parts === 1) {
@@ -167,9 +151,14 @@ function subtractRow(factors: BandLdl, X: Float64Array, i: number, k: number): v
 
 /** Row and column i of the inverse from those after it: on and above the diagonal, Lᴴ·X is D⁻¹. */
 function invertRow(factors: BandLdl, X: Float64Array, i: number): void {
-  const [{ n, b, lower, pivots }, parts] = [factors, partsOf(factors)];
+  const [{ n, b }, lower, pivots, parts] = [
+    factors,
+    factors.lower.data,
+    factors.pivots.data,
+    partsOf(factors),
+  ];
   const [last, floor] = [Math.min(n - 1, i + b), 2 ** FLOOR];
-  for (let k = i + 1; k <= last; k++) subtractRow(factors, X, i, k);
+  for (let k = i + 1; k <= last; k++) subtractRow(factors, lower, X, i, k);
   let diagonal = 2 ** LIFT / pivots[i];
   for (let part = 0; part < parts; part++) {
     for (let j = i + 1; j < n; j++) {
