@@ -21,6 +21,7 @@ export interface Case {
 export const CEILING_WORK: Work = { operation: 'matmul', order: 1024 };
 
 const OURS: ContenderName[] = ['ours-gpu-f32', 'ours-cpu-f64', 'ours-cpu-f32'];
+const OURS_AND_NATIVE: ContenderName[] = ['ours-cpu-f64', 'openblas'];
 const OTHER_CPU: ContenderName[] = ['numpy-ts', 'numpy-ts-f32', 'ml-matrix', 'openblas'];
 
 export const CASES: Case[] = [
@@ -39,6 +40,8 @@ export const CASES: Case[] = [
   { work: { operation: 'updateColumn', order: 1024 }, others: ['ours-cpu-f64', 'ours-cpu-f64-fresh-lu'] },
   { work: { operation: 'solve', order: 1024 }, others: [...OURS, ...OTHER_CPU], slow: ['jax-js'] },
   { work: { operation: 'solve', order: 1024, condition: 1e4 }, compared: ['ours-gpu-f32', 'ours-gpu-f64'] },
+  { work: { operation: 'luSolve', order: 64, solves: 10_000 }, compared: OURS_AND_NATIVE },
+  { work: { operation: 'luSolve', order: 1024, solves: 100 }, compared: OURS_AND_NATIVE },
   {
     work: { operation: 'det', order: 1024 },
     others: ['ours-cpu-f64', 'numpy-ts', 'ml-matrix', 'openblas'],
@@ -53,6 +56,7 @@ export const CASES: Case[] = [
     work: { operation: 'inverse', order: 1024 },
     compared: [...OURS, 'jax-js', 'ours-cpu-f64-x2', 'ours-cpu-c128', 'ours-cpu-c64', 'numpy-ts'],
     others: ['numpy-ts-f32', 'ml-matrix', 'openblas'],
+    withCeilings: true,
   },
   {
     work: { operation: 'inverse', order: 2048 },
@@ -69,15 +73,19 @@ export const CASES: Case[] = [
     work: { operation: 'cholesky', order: 1024 },
     compared: ['ours-gpu-f32', 'jax-js', 'ours-cpu-f64', 'numpy-ts'],
     others: ['ours-cpu-f32', 'numpy-ts-f32', 'ml-matrix', 'openblas'],
+    withCeilings: true,
   },
-  { work: { operation: 'choleskyBanded', order: 100_000, bandwidth: 32 }, others: ['ours-cpu-f64'] },
-  { work: { operation: 'choleskyTridiagonal', order: 1_000_000, bandwidth: 1 }, others: ['ours-cpu-f64'] },
+  { work: { operation: 'choleskyBanded', order: 100_000, bandwidth: 32 }, compared: OURS_AND_NATIVE },
+  { work: { operation: 'choleskyTridiagonal', order: 1_000_000, bandwidth: 1 }, compared: OURS_AND_NATIVE },
   {
     work: { operation: 'qr', order: 512 },
     compared: ['ours-cpu-f64', 'ml-matrix'],
     // jax-js has no QR.
     others: ['ours-gpu-f32', 'ours-cpu-f32', 'numpy-ts', 'openblas'],
   },
+  { work: { operation: 'qrPivoted', order: 1024 }, compared: OURS_AND_NATIVE },
+  { work: { operation: 'lstsq', rows: 500, order: 4000 }, compared: OURS_AND_NATIVE },
+  { work: { operation: 'lstsq', rows: 1_000_000, order: 10 }, compared: OURS_AND_NATIVE },
   {
     work: { operation: 'svd', order: 256 },
     compared: ['ours-gpu-f32', 'jax-js'],
@@ -91,4 +99,5 @@ export const CASES: Case[] = [
     slow: ['numpy-ts'],
   },
   { work: { operation: 'svd', rows: 20000, order: 100 }, others: ['ours-gpu-f32', 'ours-cpu-f64'] },
+  { work: { operation: 'svd', rows: 1_000_000, order: 10 }, compared: OURS_AND_NATIVE },
 ];

@@ -84,8 +84,8 @@ function tableJobs({ only, order, full }: Options): Job[] {
   );
 }
 
-function isPlainSquare({ rows, count, bandwidth }: Work): boolean {
-  return (rows ?? count ?? bandwidth) === undefined;
+function isPlainSquare({ rows, count, bandwidth, solves }: Work): boolean {
+  return (rows ?? count ?? bandwidth ?? solves) === undefined;
 }
 
 function sweepJobs({ only, order, profile }: Options): Job[] {

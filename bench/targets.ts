@@ -53,6 +53,25 @@ const CPU_TARGETS: Target[] = [
   atLeast(2, 'CPU f64 Jacobi SVD 512, speed over ml-matrix', speedup('svd 512', 'ours-cpu-f64-jacobi', 'ml-matrix')),
 ];
 
+function overNative(bound: number, what: string, caseName: string): Target {
+  return atMost(bound, `CPU f64 ${what}, time over OpenBLAS`, timeOver(caseName, CPU, 'openblas'));
+}
+
+// prettier-ignore
+const SHAPE_TARGETS: Target[] = [
+  overNative(2.5, 'lstsq 1,000,000 × 10', 'lstsq 1000000x10'),
+  overNative(2.5, 'SVD 1,000,000 × 10', 'svd 1000000x10'),
+  overNative(2.5, 'lstsq 500 × 4000', 'lstsq 500x4000'),
+  overNative(2.5, 'pivoted QR 1024', 'qrPivoted 1024'),
+  overNative(2.5, '100 solves with one LU of order 1024', 'luSolve 1024 times 100'),
+  overNative(2.5, '10,000 solves with one LU of order 64', 'luSolve 64 times 10000'),
+  overNative(3, 'tridiagonal 1,000,000, factor and solve', 'choleskyTridiagonal 1000000 band 1'),
+  overNative(3, 'band 100,000 × 32, factor and solve', 'choleskyBanded 100000 band 32'),
+  atLeast(0.78, "CPU f64 inverse 1024, share of the micro-kernel's rate", shareOfCeiling('inverse 1024', CPU)),
+  atLeast(0.55, "CPU f64 Cholesky 1024 with L(), share of the micro-kernel's rate", shareOfCeiling('cholesky 1024', CPU)),
+  atLeast(1.5, 'CPU f64 inverse 1024, speed of two threads over one', speedup('inverse 1024', TWO_THREADS, CPU)),
+];
+
 /** At small orders, making the factorization object costs more than the peers' whole call. */
 const FACTORIZATIONS = ['cholesky', 'qr'];
 
@@ -98,6 +117,7 @@ const GPU_TARGETS: Target[] = [
 
 export const TARGETS: Target[] = [
   ...CPU_TARGETS,
+  ...SHAPE_TARGETS,
   ...SWEEP_TARGETS,
   atMost(3, 'From import to the first 64 × 64 inverse, time over numpy-ts', startUpOverPeer),
   ...GPU_TARGETS,

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import type { Operation } from '../operations.js';
+import { type Operation, widthOf } from '../operations.js';
 import { type Solutions, makeProblem } from '../problems/problem.js';
 import { residualOf } from '../problems/residuals.js';
 import type { Entrant, Job } from '../protocol.js';
@@ -61,10 +61,10 @@ export class OpenBlas {
 
   /** It holds one job at a time. */
   async enter({ work }: Job): Promise<Entrant> {
-    const { n, A, B, b } = makeProblem(work, 'f64');
+    const { A, B, b } = makeProblem(work, 'f64');
     for (const [name, values] of Object.entries({ A, B, rhs: b }))
       await writeFile(join(this.folder, name), values);
-    await this.ask('enter', work.operation, n);
+    await this.ask('enter', work.operation, widthOf(work));
     return {
       time: (calls) => this.ask('time', calls),
       finish: async () => ({ residual: residualOf(work, 'f64', await this.solution(work.operation)) }),

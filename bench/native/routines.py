@@ -55,6 +55,18 @@ def solve(A, B, b):
     return lambda: {"value": lapack.dgesv(A, b)[2]}
 
 
+def lu_solve(A, B, b):
+    packed, swaps, _ = lapack.dgetrf(A)
+    sides = list(np.ascontiguousarray(B))
+
+    def call():
+        for side in sides:
+            x, _ = lapack.dgetrs(packed, swaps, side)
+        return {"value": x}
+
+    return call
+
+
 def det(A, B, b):
     steps = np.arange(len(A))
 
@@ -79,6 +91,18 @@ def cholesky(A, B, b):
     return lambda: {"value": lapack.dpotrf(A, lower=True)[0]}
 
 
+def cholesky_banded(A, B, b):
+    n, width = A.shape
+    band = np.zeros((width, n), order="F")
+    for d in range(width):
+        band[d, : n - d] = A[d:, d]
+    return lambda: {"value": lapack.dpbsv(band, b, lower=True)[1]}
+
+
+def cholesky_tridiagonal(A, B, b):
+    return lambda: {"value": lapack.dptsv(A[:, 0], A[1:, 1], b)[2]}
+
+
 def qr(A, B, b):
     n = A.shape[1]
     size = int(lapack.dgeqrf_lwork(*A.shape)[0])
@@ -92,6 +116,28 @@ def qr(A, B, b):
     return call
 
 
+def qr_pivoted(A, B, b):
+    size = int(lapack.dgeqp3(A, lwork=-1)[3][0])
+
+    def call():
+        packed, columns, _, _, _ = lapack.dgeqp3(A, lwork=size)
+        return {"R": packed[: A.shape[1]], "perm": columns - 1}
+
+    return call
+
+
+def lstsq(A, B, b):
+    """The quicker of the two drivers that judge the rank: gelsy for a tall matrix, and gelsd for a wide one."""
+    m, n = A.shape
+    cutoff = np.finfo(float).eps
+    if m >= n:
+        size = int(lapack.dgelsy_lwork(m, n, 1, cutoff)[0])
+        return lambda: {"value": lapack.dgelsy(A, b, np.zeros(n, np.int32), cutoff, size)[1][:n]}
+    size, integers, _ = lapack.dgelsd_lwork(m, n, 1, cutoff)
+    padded = np.pad(b, (0, n - m))
+    return lambda: {"value": lapack.dgelsd(A, padded, int(size), integers, cutoff)[0]}
+
+
 def svd(A, B, b):
     size = int(lapack.dgesdd_lwork(*A.shape, full_matrices=False)[0])
 
@@ -102,7 +148,21 @@ def svd(A, B, b):
     return call
 
 
-OPERATIONS = {routine.__name__: routine for routine in (matmul, lu, solve, det, inverse, cholesky, qr, svd)}
+OPERATIONS = {
+    "matmul": matmul,
+    "lu": lu,
+    "solve": solve,
+    "luSolve": lu_solve,
+    "det": det,
+    "inverse": inverse,
+    "cholesky": cholesky,
+    "choleskyBanded": cholesky_banded,
+    "choleskyTridiagonal": cholesky_tridiagonal,
+    "qr": qr,
+    "qrPivoted": qr_pivoted,
+    "lstsq": lstsq,
+    "svd": svd,
+}
 
 
 def permutation(swaps):
@@ -113,8 +173,8 @@ def permutation(swaps):
 
 
 class Entrant:
-    def enter(self, operation, n):
-        A, B = (np.asfortranarray(np.fromfile(FOLDER / name).reshape(-1, n)) for name in "AB")
+    def enter(self, operation, width):
+        A, B = (np.asfortranarray(np.fromfile(FOLDER / name).reshape(-1, width)) for name in "AB")
         self.call = OPERATIONS[operation](A, B, np.fromfile(FOLDER / "rhs"))
 
     def time(self, calls):

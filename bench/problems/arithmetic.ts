@@ -5,7 +5,7 @@ type Values = ArrayLike<number>;
 export type Part = 'all' | 'upper' | 'lower' | 'strictly-lower';
 
 /** M·x. */
-export function times(M: Values, x: Values, part: Part = 'all'): Float64Array {
+export function times(M: Values, x: Values, part: Part = 'all'): Float64Array<ArrayBuffer> {
   const cols = x.length;
   return Float64Array.from({ length: M.length / cols }, (_, i) => {
     const end = part === 'strictly-lower' ? i : part === 'lower' ? i + 1 : cols;

@@ -1,6 +1,7 @@
 import type { DType } from 'webgpu-linalg';
 import { isComplex, isSingle } from '../contenders.js';
 import { type Work, rowsOf } from '../operations.js';
+import { times, transposed } from './arithmetic.js';
 import { positiveDefinite, positiveDefiniteBand, withCondition, withKnownDeterminant } from './matrices.js';
 import { randomValues } from './random.js';
 
@@ -12,7 +13,7 @@ export interface Problem {
   n: number;
   /** m × n. Of a band, entry d of row i is A[i][i − d]. */
   A: FloatArray;
-  /** n × n, the right factor of a product. Empty for the other operations. */
+  /** The right factor of a product, or a right-hand side in each row for `luSolve`. Empty for the other operations. */
   B: FloatArray;
   /** m entries, the right-hand side of a solve. */
   b: FloatArray;
@@ -26,6 +27,8 @@ export interface Solutions {
   /** The x of A·x = b, once the middle column of A has been replaced so many times. */
   updateColumn: { x: ArrayLike<number>; updates: number };
   solve: ArrayLike<number>;
+  /** The x for the last row of B. */
+  luSolve: ArrayLike<number>;
   det: number;
   inverse: ArrayLike<number>;
   /** One inverse after another, as the matrices are in A. */
@@ -36,6 +39,10 @@ export interface Solutions {
   choleskyBanded: ArrayLike<number>;
   choleskyTridiagonal: ArrayLike<number>;
   qr: { Q: ArrayLike<number>; R: ArrayLike<number> };
+  /** Column j of Q·R is column `perm[j]` of A. */
+  qrPivoted: { R: ArrayLike<number>; perm: ArrayLike<number> };
+  /** The shortest x that makes ‖A·x − b‖ least. */
+  lstsq: ArrayLike<number>;
   svd: { U: ArrayLike<number>; S: ArrayLike<number>; V: ArrayLike<number> };
 }
 
@@ -44,13 +51,19 @@ export function makeProblem(work: Work, dtype: DType): Problem {
   const n = work.order;
   const typed = (values: Float64Array<ArrayBuffer>): FloatArray =>
     isSingle(dtype) ? new Float32Array(values) : values;
+  const A = isComplex(dtype) ? randomValues(2 * m * n, 1) : realMatrix(work);
   return {
     m,
     n,
-    A: typed(isComplex(dtype) ? randomValues(2 * m * n, 1) : realMatrix(work)),
-    B: typed(randomValues(work.operation === 'matmul' ? n * n : 0, 2)),
-    b: typed(randomValues(m, 3)),
+    A: typed(A),
+    B: typed(randomValues(n * (work.operation === 'matmul' ? n : (work.solves ?? 0)), 2)),
+    b: typed(m < n ? times(A, shortestSolution(A, m)) : randomValues(m, 3)),
   };
+}
+
+/** What the right-hand side of a wide system is made from. It lies in the row space, so no solution is shorter. */
+export function shortestSolution(A: FloatArray, m: number): Float64Array {
+  return times(transposed(A, m), randomValues(m, 3));
 }
 
 /** Writes the column of the given update into the middle of A, and returns it. */

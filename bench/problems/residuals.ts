@@ -5,7 +5,7 @@ import { isComplex, isSingle } from '../contenders.js';
 import { type Operation, type Work, widthOf } from '../operations.js';
 import { bandTimes, distance, norm, realForm, times, transposed } from './arithmetic.js';
 import { knownDeterminant } from './matrices.js';
-import { type Problem, type Solutions, makeProblem, replaceColumn } from './problem.js';
+import { type Problem, type Solutions, makeProblem, replaceColumn, shortestSolution } from './problem.js';
 import { randomValues } from './random.js';
 
 const PROBE_SEEDS = [101, 102, 103];
@@ -15,15 +15,15 @@ const PROBE_SEEDS = [101, 102, 103];
  * about 4, which LAPACK's usual 30 would pass. The checks of det, QR and the SVD are sharper, and can allow more.
  */
 const USUAL_LIMIT = 2;
-const LIMITS: Partial<Record<Operation, number>> = { det: 30, qr: 30, svd: 30 };
+const LIMITS: Partial<Record<Operation, number>> = { det: 30, qr: 30, qrPivoted: 30, svd: 30 };
 /** Below this order, rounding errors no longer shrink in step with n. */
 const SMALLEST_SCALED_ORDER = 16;
 
 export function residualLimit(work: Work, dtype: DType): number {
   const unitRoundoff = isSingle(dtype) ? 2 ** -24 : 2 ** -53;
-  return (
-    (LIMITS[work.operation] ?? USUAL_LIMIT) * Math.max(widthOf(work), SMALLEST_SCALED_ORDER) * unitRoundoff
-  );
+  // The errors of a sum down a tall matrix, the check's own among them, add up like a random walk.
+  const order = Math.max(widthOf(work), Math.sqrt(work.rows ?? 0) / 2, SMALLEST_SCALED_ORDER);
+  return (LIMITS[work.operation] ?? USUAL_LIMIT) * order * unitRoundoff;
 }
 
 /** Judges against a fresh copy of the input, in case the library wrote to the one it was given. */
@@ -72,6 +72,8 @@ const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Solutions[Op]
 
   solve: ({ n, A, b }, x) => distance(times(A, x), b) / (gain(A, n) * norm(x)),
 
+  luSolve: (problem, x) => RESIDUALS.solve({ ...problem, b: problem.B.subarray(-problem.n) }, x),
+
   det: ({ n }, determinant) => Math.abs(determinant / knownDeterminant(n) - 1),
 
   inverse: ({ n, A }, X) => {
@@ -112,24 +114,44 @@ const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Solutions[Op]
       orthogonalityLoss(Q, m, n),
     ),
 
+  // Without Q, what can be seen is that R and A·P have one Gram matrix, and that R's diagonal falls.
+  qrPivoted: ({ m, n, A }, { R, perm }) => {
+    const [At, Rt] = [transposed(A, m), transposed(R, n)];
+    const permuted = (x: Float64Array): Float64Array => x.map((_, j) => x[perm[j]]);
+    const gram = worstOverProbes(n, (z) =>
+      relativeError(times(Rt, times(R, permuted(z), 'upper'), 'lower'), permuted(times(At, times(A, z)))),
+    );
+    const diagonal = Array.from({ length: n }, (_, j) => Math.abs(R[j * n + j]));
+    return Math.max(gram, disorder(diagonal));
+  },
+
+  lstsq: ({ m, n, A, b }, x) => {
+    if (m < n) return relativeError(x, shortestSolution(A, m));
+    const r = times(A, x).map((value, i) => b[i] - value);
+    const size = gain(A, n);
+    return norm(times(transposed(A, m), r)) / (size * (size * norm(x) + norm(r)));
+  },
+
   svd: ({ m, n, A }, { U, S, V }) => {
     const Vt = transposed(V, n);
     const reconstruction = worstOverProbes(n, (z) => {
       const SVtz = times(Vt, z).map((value, i) => S[i] * value);
       return relativeError(times(U, SVtz), times(A, z));
     });
-    const descending = Array.from(S, Math.abs).sort((a, b) => b - a);
-    return Math.max(
-      reconstruction,
-      orthogonalityLoss(U, m, n),
-      orthogonalityLoss(V, n, n),
-      relativeError(S, descending),
-    );
+    return Math.max(reconstruction, orthogonalityLoss(U, m, n), orthogonalityLoss(V, n, n), disorder(S));
   },
 };
 
 function bandResidual({ n, A, b }: Problem, x: ArrayLike<number>): number {
   return distance(bandTimes(A, x), b) / (gain(A, n) * norm(x));
+}
+
+/** Zero for values that fall and are not negative. */
+function disorder(values: ArrayLike<number>): number {
+  return relativeError(
+    values,
+    Array.from(values, Math.abs).sort((a, b) => b - a),
+  );
 }
 
 function worstOverProbes(n: number, errorAt: (z: Float64Array) => number): number {

@@ -46,6 +46,7 @@ export function callsOn(
       return L;
     }, entries),
     ...updateCalls(context, problem, contender, options),
+    ...repeatedSolves(context, problem, options),
     ...bandCalls(context, problem, options),
     qr: timed(
       async () => {
@@ -55,6 +56,19 @@ export function callsOn(
         return result;
       },
       ({ Q, R }) => ({ Q: Q.data, R: R.data }),
+    ),
+    qrPivoted: timed(
+      async () => {
+        const factors = await context.qr(A, { ...options, pivoting: true });
+        const R = await factors.R(options);
+        factors.dispose();
+        return { R, perm: factors.perm };
+      },
+      ({ R, perm }) => ({ R: R.data, perm }),
+    ),
+    lstsq: timed(
+      () => context.lstsq(A, b, options),
+      ({ x }) => x,
     ),
     svd: timed(
       () => context.svd(A, svdOptions),
@@ -89,6 +103,19 @@ function updateCalls(
   return {
     updateColumn: timed(update, async (factors) => ({ x: await factors.solve(b, options), updates })),
   };
+}
+
+/** Here too the first call makes the factorization. */
+function repeatedSolves(context: Context, { n, A, B }: Problem, options: Options): Calls {
+  const sides = Array.from({ length: B.length / n }, (_, i) => B.subarray(i * n, (i + 1) * n));
+  let held: LU | undefined;
+  const solveAll = async (): Promise<ArrayLike<number>> => {
+    held ??= await context.lu({ rows: n, cols: n, data: A }, options);
+    let x: ArrayLike<number> = [];
+    for (const b of sides) x = await held.solve(b, options);
+    return x;
+  };
+  return { luSolve: timed(solveAll, (x) => x) };
 }
 
 function bandCalls(context: Context, problem: Problem, options: Options): Calls {

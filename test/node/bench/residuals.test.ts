@@ -46,6 +46,8 @@ function byElimination(A: Float64Array, n: number): { determinant: number; swaps
 
 describe("the benchmark's checks", () => {
   const extras: Partial<Record<Work['operation'], Partial<Work>>> = {
+    luSolve: { solves: 3 },
+    lstsq: { rows: 30 },
     inverseBatch: { count: 3 },
     choleskyBanded: { bandwidth: 3 },
     choleskyTridiagonal: { bandwidth: 1 },
@@ -57,6 +59,7 @@ describe("the benchmark's checks", () => {
   cases.push(
     [{ operation: 'inverse', order: 12 }, 'c128'],
     [{ operation: 'svd', rows: 20, order: 5 }, 'f64'],
+    [{ operation: 'lstsq', rows: 5, order: 20 }, 'f64'],
   );
 
   test.each(cases)('pass a right answer and fail a slightly wrong one: %o, %s', async (work, dtype) => {
