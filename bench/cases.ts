@@ -75,8 +75,14 @@ export const CASES: Case[] = [
     others: ['ours-cpu-f32', 'numpy-ts-f32', 'ml-matrix', 'openblas'],
     withCeilings: true,
   },
-  { work: { operation: 'choleskyBanded', order: 100_000, bandwidth: 32 }, compared: OURS_AND_NATIVE },
-  { work: { operation: 'choleskyTridiagonal', order: 1_000_000, bandwidth: 1 }, compared: OURS_AND_NATIVE },
+  {
+    work: { operation: 'choleskyBanded', order: 100_000, bandwidth: 32 },
+    compared: [...OURS_AND_NATIVE, 'scipy'],
+  },
+  {
+    work: { operation: 'choleskyTridiagonal', order: 1_000_000, bandwidth: 1 },
+    compared: [...OURS_AND_NATIVE, 'scipy'],
+  },
   {
     work: { operation: 'qr', order: 512 },
     compared: ['ours-cpu-f64', 'ml-matrix'],

@@ -35,6 +35,8 @@ export const CONTENDERS = {
   'numpy-ts-f32': { library: 'numpy-ts', processor: 'cpu', dtype: 'f32', threads: 1 },
   'ml-matrix': { library: 'ml-matrix', processor: 'cpu', dtype: 'f64', threads: 1 },
   openblas: { library: 'openblas', processor: 'cpu', dtype: 'f64', threads: 1 },
+  // Factors and solves by two of SciPy's own functions, where `openblas` is the quickest bare LAPACK driver.
+  scipy: { library: 'openblas', processor: 'cpu', dtype: 'f64', threads: 1 },
   'ceiling-gpu-f32': { library: 'ceiling', processor: 'gpu', dtype: 'f32' },
   'ceiling-cpu-f64': { library: 'ceiling', processor: 'cpu', dtype: 'f64', threads: 1 },
   'ceiling-cpu-f32': { library: 'ceiling', processor: 'cpu', dtype: 'f32', threads: 1 },

@@ -90,7 +90,7 @@ function inOrderOf(jobs: Job[], rows: Row[]): Row[] {
 }
 
 function isNative({ contender }: Job): boolean {
-  return contender === 'openblas';
+  return contenderNamed(contender).library === 'openblas';
 }
 
 function whySkipped(job: Job, { native, hasAdapter }: Runners): string | undefined {

@@ -59,15 +59,16 @@ export class OpenBlas {
     this.replies = createInterface({ input: this.child.stdout })[Symbol.asyncIterator]();
   }
 
-  /** It holds one job at a time. */
-  async enter({ work }: Job): Promise<Entrant> {
+  async enter({ work, contender }: Job): Promise<Entrant> {
     const { A, B, b } = makeProblem(work, 'f64');
     for (const [name, values] of Object.entries({ A, B, rhs: b }))
       await writeFile(join(this.folder, name), values);
-    await this.ask('enter', work.operation, widthOf(work));
+    await this.ask(contender, 'enter', contender, work.operation, widthOf(work));
     return {
-      time: (calls) => this.ask('time', calls),
-      finish: async () => ({ residual: residualOf(work, 'f64', await this.solution(work.operation)) }),
+      time: (calls) => this.ask(contender, 'time', calls),
+      finish: async () => ({
+        residual: residualOf(work, 'f64', await this.solution(contender, work.operation)),
+      }),
     };
   }
 
@@ -76,14 +77,15 @@ export class OpenBlas {
     await rm(this.folder, { recursive: true, force: true });
   }
 
-  private async solution(operation: Operation): Promise<Solutions[Operation]> {
+  private async solution(contender: string, operation: Operation): Promise<Solutions[Operation]> {
     const parts: Record<string, Float64Array> = {};
-    for (const name of await this.ask<string[]>('finish')) {
+    for (const name of await this.ask<string[]>(contender, 'finish')) {
       parts[name] = new Float64Array(new Uint8Array(await readFile(join(this.folder, name))).buffer);
     }
     return operation === 'det' ? parts.value[0] : (parts.value ?? parts);
   }
 
+  /** A request names a contender, a method of its entrant, and the arguments. */
   private ask<Answer>(...request: (string | number)[]): Promise<Answer> {
     this.child.stdin.write(`${JSON.stringify(request)}\n`);
     return this.nextAnswer();

@@ -7,11 +7,12 @@ import ctypes
 import json
 import sys
 import time
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import scipy
-from scipy.linalg import _flapack, blas, lapack
+from scipy.linalg import _flapack, blas, cho_solve_banded, cholesky_banded, lapack
 
 FOLDER = Path(sys.argv[1])
 
@@ -91,16 +92,27 @@ def cholesky(A, B, b):
     return lambda: {"value": lapack.dpotrf(A, lower=True)[0]}
 
 
-def cholesky_banded(A, B, b):
+def lower_band(A):
+    """Diagonal d in row d, as LAPACK stores it."""
     n, width = A.shape
     band = np.zeros((width, n), order="F")
     for d in range(width):
         band[d, : n - d] = A[d:, d]
+    return band
+
+
+def band_driver(A, B, b):
+    band = lower_band(A)
     return lambda: {"value": lapack.dpbsv(band, b, lower=True)[1]}
 
 
-def cholesky_tridiagonal(A, B, b):
+def tridiagonal_driver(A, B, b):
     return lambda: {"value": lapack.dptsv(A[:, 0], A[1:, 1], b)[2]}
+
+
+def band_by_scipy(A, B, b):
+    band = lower_band(A)
+    return lambda: {"value": cho_solve_banded((cholesky_banded(band, lower=True), True), b)}
 
 
 def qr(A, B, b):
@@ -156,12 +168,16 @@ OPERATIONS = {
     "det": det,
     "inverse": inverse,
     "cholesky": cholesky,
-    "choleskyBanded": cholesky_banded,
-    "choleskyTridiagonal": cholesky_tridiagonal,
+    "choleskyBanded": band_driver,
+    "choleskyTridiagonal": tridiagonal_driver,
     "qr": qr,
     "qrPivoted": qr_pivoted,
     "lstsq": lstsq,
     "svd": svd,
+}
+CONTENDERS = {
+    "openblas": OPERATIONS,
+    "scipy": {"choleskyBanded": band_by_scipy, "choleskyTridiagonal": band_by_scipy},
 }
 
 
@@ -173,9 +189,9 @@ def permutation(swaps):
 
 
 class Entrant:
-    def enter(self, operation, width):
+    def enter(self, contender, operation, width):
         A, B = (np.asfortranarray(np.fromfile(FOLDER / name).reshape(-1, width)) for name in "AB")
-        self.call = OPERATIONS[operation](A, B, np.fromfile(FOLDER / "rhs"))
+        self.call = CONTENDERS[contender][operation](A, B, np.fromfile(FOLDER / "rhs"))
 
     def time(self, calls):
         call = self.call
@@ -197,11 +213,11 @@ class Entrant:
 
 def serve():
     print(json.dumps({"answer": describe()}), flush=True)
-    entrant = Entrant()
+    entrants = defaultdict(Entrant)
     for line in sys.stdin:
-        method, *arguments = json.loads(line)
+        contender, method, *arguments = json.loads(line)
         try:
-            reply = {"answer": getattr(entrant, method)(*arguments)}
+            reply = {"answer": getattr(entrants[contender], method)(*arguments)}
         except Exception as error:
             reply = {"error": repr(error)}
         print(json.dumps(reply), flush=True)
