@@ -62,10 +62,11 @@ export abstract class HostKernels<S extends HostStore> extends StepQueue<S, Host
     return this.create(rows, cols, (store, start, count) => {
       const entries = store.entries();
       const { stride } = store;
-      for (let i = start; i < start + count; i++) {
-        if (i < rows) writeRow(i, entries, i * stride);
-        for (let j = i < rows ? cols : 0; j < stride; j++) entries[i * stride + j] = 0;
-      }
+      const end = Math.min(rows, start + count);
+      if (writeRow.many) writeRow.many(start, end, entries, start * stride, stride);
+      else for (let i = start; i < end; i++) writeRow(i, entries, i * stride);
+      for (let i = start; i < end; i++) for (let j = cols; j < stride; j++) entries[i * stride + j] = 0;
+      if (end < start + count) entries.fill(0, end * stride, (start + count) * stride);
     });
   }
 

@@ -36,7 +36,11 @@ export const UNPACED: Pacer = {
 };
 
 /** Writes row i of a matrix at `target[offset]` and on. */
-export type RowWriter = (i: number, target: FloatArray, offset: number) => void;
+export interface RowWriter {
+  (i: number, target: FloatArray, offset: number): void;
+  /** The same for the rows from `start` up to `end`, `stride` apart. Short rows do not repay a call each. */
+  readonly many?: (start: number, end: number, target: FloatArray, offset: number, stride: number) => void;
+}
 
 export type Update = 'set' | 'add' | 'subtract';
 

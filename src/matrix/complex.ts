@@ -37,8 +37,11 @@ export function moduli<T extends FloatArray>(values: T, typed: Typed): T | Float
 
 /** Each entry over its absolute value, and 1 for a zero. */
 export function phases(values: FloatArray, typed: Typed): Float64Array {
-  const result = Float64Array.from(values);
-  if (!isComplex(typed)) return result.map((value) => (value < 0 ? -1 : 1));
+  const result = new Float64Array(values);
+  if (!isComplex(typed)) {
+    for (let e = 0; e < result.length; e++) result[e] = 1 - 2 * +(result[e] < 0);
+    return result;
+  }
   for (let e = 0; e < result.length; e += 2) {
     // Dividing twice keeps a subnormal entry's phase on the unit circle.
     for (let pass = 0; pass < 2; pass++) {

@@ -47,6 +47,12 @@ export function scaleRow(
   for (let j = from; j < to; j++) target[offset + j] = source[start + j] * (factor * factors[j]);
 }
 
+/** `scaleRow` for whole rows, `stride` apart in the target. Row i's factor is 2^exponents[i]. */
+export function scaleRows(target: FloatArray, offset: number, stride: number, source: FloatArray, exponents: Int32Array, factors: Float64Array, start: number, end: number): void {
+  const n = factors.length;
+  for (let i = start; i < end; i++, offset += stride) scaleRow(target, offset, source, i * n, powerOfTwo(exponents[i]), factors, 0, n);
+}
+
 /** Row i of a matrix gives x = row∘factors, and entries 3i to 3i + 2 of `sums`, which start as zeros, get x·y, ‖x‖₁ and ‖x‖₂². */
 export interface Probe {
   readonly factors: Float64Array;

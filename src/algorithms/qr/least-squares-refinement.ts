@@ -11,6 +11,7 @@ import { type Dense, doubleOf, partsOf, roundoffOf } from '../../matrix/dtype.js
 import { powerOfTwo } from '../../matrix/exponent.js';
 import { adjointProductOf, partForms, reordered } from '../blas/matrix-vector.js';
 import { type Scaling, reach, rescale } from '../scaling/scaling.js';
+import { factorizationNoise } from './rank-rule.js';
 import type { LeadingTriangle, ScaledQr } from './scaled.js';
 
 const MOST_STEPS = 5;
@@ -66,6 +67,9 @@ export async function refineLeastSquares(
   const places = new Int32Array(order.length);
   order.forEach((column, place) => (places[column] = place));
 
+  // A step leaves at most κ² times the relative error of R, where ‖Ã‖² is below 4n.
+  const { smallestValue = 0 } = qr;
+  const contraction = Math.min(1, (factorizationNoise(k, A) * 4 * A.cols) / smallestValue ** 2);
   let active = columns;
   let steps = 0;
   for (; steps < MOST_STEPS && active.length > 0; steps++) {
@@ -81,7 +85,7 @@ export async function refineLeastSquares(
     const corrections = active.map((_, index) => columnOf(solved, index));
     active = active.filter((column, index) => {
       const change = maxAbs(corrections[index]) / maxAbs(column.x);
-      const isSettled = change <= 4 * roundoffOf(k);
+      const isSettled = contraction * change <= 4 * roundoffOf(k);
       // An iterate is kept only once its own correction has shown it to be better than the last.
       if (!isSettled && !(change < column.lastChange / 2)) return false;
       const next = column.x.map((value, i) => value + corrections[index][i]);

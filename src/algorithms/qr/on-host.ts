@@ -1,5 +1,5 @@
 /** QR's operands and results on the host. A tall one passes through the back end a group of rows at a time. */
-import type { Kernels } from '../../backends/kernels.js';
+import type { Kernels, RowWriter } from '../../backends/kernels.js';
 import { copyRows, inPieces } from '../../backends/rows.js';
 import type { View } from '../../backends/view.js';
 import { identity, rowRange } from '../../matrix/dense.js';
@@ -20,8 +20,13 @@ function uploadRows(k: Kernels, A: RowSource, rows: number, order: (i: number) =
 
 /** A, which is complex if the kernels are, with row `order[i]` as its row i. */
 export function inBlocks(k: Kernels, A: RowSource, order?: Int32Array): RowBlocks {
-  const load: RowBlocks['load'] = (top, rows) =>
-    uploadRows(k, A, rows, order ? (i) => order[top + i] : (i) => top + i);
+  const load: RowBlocks['load'] = (top, rows) => {
+    const { writeRow } = A;
+    if (order || top + rows > A.rows) return uploadRows(k, A, rows, (i) => (order ? order[top + i] : top + i));
+    const one: RowWriter = (i, target, offset) => writeRow(top + i, target, offset);
+    const many: RowWriter['many'] = writeRow.many && ((start, end, ...rest) => writeRow.many?.(top + start, top + end, ...rest));
+    return k.upload(rows, A.cols, Object.assign(one, { many }));
+  };
   return { rows: A.rows, cols: A.cols, load };
 }
 

@@ -65,7 +65,7 @@ export async function rankRevealingQr(k: Kernels, A: Dense, cutoff: number): Pro
   if (A.rows >= A.cols) {
     const plain = await scaledQr(k, A, scaling);
     const { value } = await weakestDirection(k, plain, A.cols);
-    if (value > Math.max(cutoff, noise)) return { ...plain, rank: A.cols };
+    if (value > Math.max(cutoff, noise)) return { ...plain, rank: A.cols, smallestValue: value };
     k.release(...viewsOf(plain.stages));
   }
   const { qr, weakest } = await pivotedQr(k, { original: A, scaling }, cutoff);

@@ -39,6 +39,8 @@ export interface ScaledQr {
   readonly R: Dense;
   /** Column j of R belongs to column `order[j]` of Ã. */
   readonly order: Int32Array;
+  /** An estimate of Ã's smallest singular value, if one has been made. */
+  readonly smallestValue?: number;
 }
 
 async function columnSquares({ pacer }: Kernels, A: Dense): Promise<Float64Array> {

@@ -16,7 +16,7 @@ import {
   zeros,
 } from '../../matrix/dtype.js';
 import { exponentOf, ldexp, powerOfTwo } from '../../matrix/exponent.js';
-import { type SizeSums, addSizes, scaleRow } from '../../matrix/row-loops.js';
+import { type SizeSums, addSizes, scaleRow, scaleRows } from '../../matrix/row-loops.js';
 
 /** Entry (i, j) is multiplied by 2^(rows[i] + cols[j]). */
 export interface Scaling {
@@ -53,7 +53,9 @@ export function reach(exponents: Int32Array): number {
 }
 
 /** Writes row i, or only its columns from `from` up to `to`. */
-export type PartWriter = (i: number, target: FloatArray, offset: number, from?: number, to?: number) => void;
+export interface PartWriter extends RowWriter {
+  (i: number, target: FloatArray, offset: number, from?: number, to?: number): void;
+}
 
 /** The columns' factors, unless their products with the rows' could leave the range of a double. */
 function columnFactors({ rows, cols }: Scaling): Float64Array | undefined {
@@ -74,13 +76,17 @@ export function scaledRows(A: Dense, scaling: Scaling): PartWriter {
     const writeParts = scaledRows(asReal(A), forBothParts(scaling));
     return (i, target, offset, from = 0, to = cols) => writeParts(i, target, offset, 2 * from, 2 * to);
   }
-  const factors = columnFactors(scaling);
-  return (i, target, offset, from = 0, to = cols) => {
-    if (factors)
-      return scaleRow(target, offset, data, i * cols, powerOfTwo(scaling.rows[i]), factors, from, to);
-    for (let j = from; j < to; j++)
-      target[offset + j] = ldexp(data[i * cols + j], scaling.rows[i] + scaling.cols[j]);
-  };
+  const [factors, { rows }] = [columnFactors(scaling), scaling];
+  if (!factors) {
+    return (i, target, offset, from = 0, to = cols) => {
+      for (let j = from; j < to; j++) target[offset + j] = ldexp(data[i * cols + j], rows[i] + scaling.cols[j]);
+    };
+  }
+  const one: PartWriter = (i, target, offset, from = 0, to = cols) =>
+    scaleRow(target, offset, data, i * cols, powerOfTwo(rows[i]), factors, from, to);
+  const many: RowWriter['many'] = (start, end, target, offset, stride) =>
+    scaleRows(target, offset, stride, data, rows, factors, start, end);
+  return Object.assign(one, { many });
 }
 
 /** A scaling of up to 2⁶⁰ can be left to a kernel: a subnormal entry that it flushes stays negligible after it. */
@@ -115,7 +121,10 @@ export function uploadBalanced(k: Kernels, A: Dense, scaling: Scaling): View {
 
 export function plainRows(A: Dense): RowWriter {
   const { cols, data } = asReal(A);
-  return (i, target, offset) => copyRows(target, offset, 0, data, i * cols, 0, 1, cols);
+  const many: RowWriter['many'] = (start, end, target, offset, stride) =>
+    copyRows(target, offset, stride, data, start * cols, cols, end - start, cols);
+  const one: RowWriter = (i, target, offset) => many(i, i + 1, target, offset, 0);
+  return Object.assign(one, { many });
 }
 
 /** Uploads A, scaled if a scaling is given. Row i of the result is row `order[i]`. */
@@ -140,7 +149,9 @@ export async function rescale(
   const result = A.dtype === dtype && !places ? A : zeros(A.rows, A.cols, dtype);
   const writeRow = scaledRows(A, scaling);
   const width = A.cols * partsOf(A);
-  await forEachRow(pacer, A, (i) => writeRow(i, result.data, (places ? places[i] : i) * width));
+  const many = places ? undefined : writeRow.many;
+  if (many) await inPieces(pacer, A, (start, end) => many(start, end, result.data, start * width, width));
+  else await forEachRow(pacer, A, (i) => writeRow(i, result.data, (places ? places[i] : i) * width));
   return result;
 }
 

@@ -29,7 +29,7 @@ export function factorQrPanels(k: Queue, panels: readonly QrPanel[]): void {
 export function factorPivotedQr(k: Queue, A: View, V: View, { weights, swaps }: Pivoting): void {
   const [{ rows: m, cols: n }, parts] = [A, planesOf(A).length];
   const [length, width] = [parts * roundUp(m), parts * Math.min(k.blocking.qrBlock, roundUp(V.cols))];
-  const columns = k.uninitialized(n, length);
+  const columns = block(k.uninitialized(n + TILE, length), 0, 0, n);
   const reflectors = k.allocate(V.cols, length);
   const vectors = k.allocate(width, length);
   const records = k.allocate(n, width + TILE);

@@ -1,5 +1,5 @@
 /** Cholesky's method for band and tridiagonal matrices. */
-import { bandCondition, conditionSolves } from '../../algorithms/cholesky/band/condition.js';
+import { bandCondition, conditionSolves, isClearlyRegular } from '../../algorithms/cholesky/band/condition.js';
 import {
   type BandFactors,
   bandDeterminant,
@@ -49,6 +49,8 @@ import type { BandCholesky, BandFactor, BandMatrix, ComplexBandMatrix } from './
 interface BandSystem {
   readonly factors: BandFactors;
   /** Found at the first solve. */
+  isClearlyRegular?: boolean;
+  /** Found only in doubt, or when its rcond is wanted. */
   condition?: Condition;
 }
 
@@ -164,7 +166,7 @@ class BandFactorization extends BaseSquareFactorization<BandState> {
     const precision = level ? doubleOf(this) : this.dtype;
     const preparation =
       (systems[level] ? 0 : slicedFlops(this.rows, factorFlops(b))) +
-      (this.estimates && !systems[level]?.condition ? this.rcondFlops() : 0);
+      (this.estimates && !(systems[level]?.condition ?? systems[level]?.isClearlyRegular) ? this.rcondFlops() : 0);
     return this.resident.run(call, preparation + flops, (job) =>
       job.withHost(precision, async (k) => {
         if (!systems[level]) {
@@ -176,7 +178,9 @@ class BandFactorization extends BaseSquareFactorization<BandState> {
         const system = systems[level];
         const { factors } = system;
         if (factors.failedAt >= 0) throw notPositiveDefinite(this.rows, factors.failedAt);
-        if (this.estimates) {
+        const needsCondition = async (): Promise<boolean> =>
+          !!(system.condition ?? call.options.onReport) || !(system.isClearlyRegular ??= await isClearlyRegular(k, factors));
+        if (this.estimates && (await needsCondition())) {
           system.condition ??= await bandCondition(k, factors);
           job.findings.rcond = system.condition.rcond;
           if (!call.options.allowIllConditioned)

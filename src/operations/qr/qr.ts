@@ -152,6 +152,10 @@ class QrFactorization extends BaseFactorization<QrState> {
     return this.resident.serve(call, (served) => this.resident.holding(() => this.fit(served, b)));
   }
 
+  override dispose(): void {
+    this.resident.dispose(() => this.original);
+  }
+
   private async fit(call: Call<RefineOptions>, b: unknown): Promise<Delivered> {
     const { resident, original: A } = this;
     const { refine, allowIllConditioned } = call.options;
@@ -176,7 +180,7 @@ class QrFactorization extends BaseFactorization<QrState> {
         ? this.smallestValue > 0
         : (this.hasFullRank ??= await hasFullRank(k, A, this.smallestValue));
       if (!isUsable) throw this.rankDeficient(this.smallestValue);
-      const { X, refinementSteps } = await solveLeastSquares(k, factors, A.cols, B, refine);
+      const { X, refinementSteps } = await solveLeastSquares(k, { ...factors, smallestValue: this.smallestValue }, A.cols, B, refine);
       findings.refinementSteps = refinementSteps;
       return checkFinite(converted(X, B.dtype), 'The solution', k);
     };

@@ -7,7 +7,7 @@ import { maxAbs } from '../../../matrix/dense.js';
 import { partsOf } from '../../../matrix/dtype.js';
 import { powerOfTwo } from '../../../matrix/exponent.js';
 import { partForms } from '../../blas/matrix-vector.js';
-import { type Condition, PERFECTLY_CONDITIONED, judge } from '../../condition/condition.js';
+import { type Condition, PERFECTLY_CONDITIONED, doubtfulBand, judge } from '../../condition/condition.js';
 import { estimateOneNorms } from '../../condition/norm-estimate.js';
 import { extremes } from '../../scaling/scaling.js';
 import { type BandFactors, scaledEntry, withDoubles } from './factor.js';
@@ -19,11 +19,11 @@ export function conditionSolves({ b }: BandLdl): number {
   return b <= 1 ? 2 : 8;
 }
 
-/** Adds some rows' absolute values to the column sums of Ã and of A·2^(2·least), which take turns in `sums`. */
+/** Adds some rows' absolute values to the column sums of Ã, and to those of A·2^(2·least). */
 function addSizes(
   { band, exponents, b }: BandFactors,
   least: number,
-  sums: Float64Array,
+  [sums, originalSums]: Float64Array[],
   from: number,
   to: number,
 ): void {
@@ -41,28 +41,13 @@ function addSizes(
       const scaled = size * factor * powerOfTwo(exponents[j]);
       const original = size * unit * unit;
       sum += scaled;
-      sums[2 * j] += scaled;
+      sums[j] += scaled;
       originalSum += original;
-      sums[2 * j + 1] += original;
+      originalSums[j] += original;
     }
-    sums[2 * i] = sum;
-    sums[2 * i + 1] = originalSum;
+    sums[i] = sum;
+    originalSums[i] = originalSum;
   }
-}
-
-/** The 1-norms of those two matrices. */
-function oneNorms(pacer: Pacer, factors: BandFactors, least: number): Promise<number[]> {
-  const { n, b } = factors;
-  return withDoubles(factors, 2 * n, async (sums) => {
-    await inSlices(pacer, n, 4 * b, (from, to) => addSizes(factors, least, sums.data, from, to));
-    return [0, 1].map((first) => largestOfEveryOther(sums.data, first));
-  });
-}
-
-function largestOfEveryOther(values: Float64Array, first: number): number {
-  let largest = 0;
-  for (let e = first; e < values.length; e += 2) if (values[e] > largest) largest = values[e];
-  return largest;
 }
 
 /** Ã·z in twice the precision. */
@@ -116,42 +101,48 @@ async function tridiagonalNorms(pacer: Pacer, factors: BandFactors, inverses: In
   });
 }
 
+/** Ã⁻¹, or with A's own `scales` A⁻¹·2^exponent. */
+function inverseUnder(pacer: Pacer, scales?: Int32Array, exponent = 0): Inverse {
+  return (factors, x) => {
+    const column = { get data(): Float64Array { return x.data; }, first: 0, step: partsOf(factors) };
+    return solveColumn(pacer, factors, scales, column, exponent);
+  };
+}
+
+async function applied(factors: BandLdl, inverses: Inverse[], vectors: Float64Array[], owners: number[] = []): Promise<Float64Array[]> {
+  const solutions = vectors.map((x) => x.slice());
+  for (const [index, data] of solutions.entries()) await inverses[owners[index] ?? 0](factors, { data });
+  return solutions;
+}
+
+function inverseNorms(pacer: Pacer, factors: BandFactors, inverses: Inverse[]): Promise<number[]> {
+  if (factors.b <= 1) return tridiagonalNorms(pacer, factors, inverses);
+  return estimateOneNorms(factors.n, inverses.length, factors, (vectors, owners) => applied(factors, inverses, vectors, owners));
+}
+
+/** Whether `bandCondition` is sure to find the matrix regular. No entry of Ã exceeds 4, so this needs ‖Ã⁻¹‖₁ alone. */
+export async function isClearlyRegular({ pacer, dtype }: Kernels, factors: BandFactors): Promise<boolean> {
+  if (factors.n === 0) return true;
+  const [norm] = await inverseNorms(pacer, factors, [inverseUnder(pacer)]);
+  return 4 * (2 * factors.b + 1) * norm * doubtfulBand(dtype, factors.n).regularFrom <= 1;
+}
+
 export async function bandCondition(k: Kernels, factors: BandFactors): Promise<Condition> {
   const { pacer } = k;
-  const { n, b, exponents } = factors;
+  const { n, exponents } = factors;
   if (n === 0) return PERFECTLY_CONDITIONED;
   const [least, most] = extremes(exponents);
-  const inverseUnder =
-    (scales?: Int32Array): Inverse =>
-    (own, x) => {
-      const column = {
-        get data(): Float64Array {
-          return x.data;
-        },
-        first: 0,
-        step: partsOf(own),
-      };
-      return solveColumn(pacer, own, scales, column, scales ? -2 * most : 0);
-    };
-  // The first is Ã⁻¹, and the last A⁻¹ / 2^(2·most).
-  const inverses = [inverseUnder(), ...(least < most ? [inverseUnder(exponents)] : [])];
-  const solveAll = async (vectors: Float64Array[], owners: number[] = []): Promise<Float64Array[]> => {
-    const solutions = vectors.map((x) => x.slice());
-    for (const [index, data] of solutions.entries()) await inverses[owners[index] ?? 0](factors, { data });
-    return solutions;
-  };
-  const [scaled, weighted = scaled] = await (b <= 1
-    ? tridiagonalNorms(pacer, factors, inverses)
-    : estimateOneNorms(n, inverses.length, factors, solveAll));
-  const [norm, originalNorm] = await oneNorms(pacer, factors, least);
+  const inverses = [inverseUnder(pacer), ...(least < most ? [inverseUnder(pacer, exponents, -2 * most)] : [])];
+  const [scaled, weighted = scaled] = await inverseNorms(pacer, factors, inverses);
+  const sums = [new Float64Array(n), new Float64Array(n)];
+  await inSlices(pacer, n, 4 * factors.b, (from, to) => addSizes(factors, least, sums, from, to));
   const matrix = {
     scaling: { rows: exponents, cols: exponents },
-    // The verdict needs only the largest.
-    columnNorms: Float64Array.of(norm),
-    originalNorm: { value: originalNorm, exponent: -2 * least },
+    columnNorms: sums[0],
+    originalNorm: { value: maxAbs(sums[1]), exponent: -2 * least },
     rows: n,
     cols: n,
     multiply: (_: Kernels, z: Float64Array) => multiply(pacer, factors, z),
   };
-  return judge(k, matrix, { scaled, weighted, exponent: 2 * most }, (vectors) => solveAll(vectors));
+  return judge(k, matrix, { scaled, weighted, exponent: 2 * most }, (vectors) => applied(factors, inverses, vectors));
 }

@@ -40,21 +40,17 @@ export function scaledEntry(
 
 /** Puts rows of Ã where their factors will be. */
 function loadRows(factors: BandFactors, from: number, to: number): void {
-  const {
-    band: { data },
-    exponents,
-    b,
-  } = factors;
-  const [lower, pivots, parts] = [factors.lower.data, factors.pivots.data, partsOf(factors)];
+  const { band, exponents, b } = factors;
+  const [{ data }, lower, pivots, parts] = [band, factors.lower.data, factors.pivots.data, partsOf(band)];
   for (let i = from; i < to; i++) {
-    let source = i * (b + 1) * parts;
-    const factor = powerOfTwo((exponents[i] = symmetricExponent(data[source])));
-    pivots[i] = data[source] * factor * factor;
-    const first = Math.max(0, i - b);
-    for (let j = i - 1, target = (rowStart(i, b) + j) * parts; j >= first; j--, target -= parts) {
-      const other = powerOfTwo(exponents[j]);
-      lower[target] = data[(source += parts)] * factor * other;
-      if (parts > 1) lower[target + 1] = data[source + 1] * factor * other;
+    const start = i * (b + 1) * parts;
+    const power = powerOfTwo((exponents[i] = symmetricExponent(data[start])));
+    pivots[i] = data[start] * power * power;
+    for (let part = 0; part < parts; part++) {
+      let source = start + part;
+      let target = (rowStart(i, b) + i) * parts + part;
+      for (let j = i - 1; j >= 0 && j >= i - b; j--)
+        lower[(target -= parts)] = data[(source += parts)] * power * powerOfTwo(exponents[j]);
     }
   }
 }

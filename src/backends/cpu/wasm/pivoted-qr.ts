@@ -3,10 +3,11 @@
 // A step only reads the columns. What it would subtract from each is noted in that column's record, as weights of
 // the block's vectors. A real reflector gives one vector, v. A complex one is two real ones, by v and by i·v.
 // A record is `width` weights, the column's norm below the finished rows, and that norm as it was last measured.
+import { addDots } from './four-rows';
 import { makeComplexReflector, makeReflector, squaresFrom } from './householder';
-import { VECTOR, multiplyAdd, paddedBytes, smallestNormal, sumLanes, swapEntries, zero } from './simd';
+import { VECTOR, multiplyAdd, paddedBytes, scratch, smallestNormal, sumLanes, swapEntries, zero } from './simd';
 import { eliminate } from './strip';
-import { clear, dot, swapRanges } from './vectors';
+import { SUM_BYTES, clear, dot, swapRanges } from './vectors';
 
 /**
  * Subtracting squares loses the digits that cancel. A norm is measured again once its square has fallen by this
@@ -129,7 +130,17 @@ export function pivotColumn<T>(
   }
 }
 
-/** Adds step j to the records of `count` columns. */
+/** The products of v with four columns, as doubles. Four streams draw on the cache faster than one. */
+function fourDots<T>(products: usize, v: usize, x: usize, stride: usize, bytes: usize): void {
+  clear(products, 32);
+  for (let at: usize = 0; at < bytes; at += SUM_BYTES) {
+    clear(scratch, 32);
+    addDots<T>(scratch, <T>1, v + at, x + at, stride, min(SUM_BYTES, bytes - at));
+    for (let c: usize = 0; c < 4; c++) store<f64>(products + 8 * c, load<f64>(products + 8 * c) + <f64>load<T>(scratch + c * sizeof<T>()));
+  }
+}
+
+/** Adds step j to the records of `count` columns. It may read three columns beyond them. */
 export function projectColumns<T>(
   x: usize,
   stride: usize,
@@ -149,9 +160,11 @@ export function projectColumns<T>(
   const from = (j * size) & ~(VECTOR - 1);
   const earlier = (j - start) * parts;
   const used = paddedBytes<T>(earlier + parts);
-  for (; count > 0; count--, x += stride, record += recordStride) {
+  for (let c: usize = 0; c < count; c++, x += stride, record += recordStride) {
     for (let part: usize = 0; part < parts; part++) {
-      const product = dot<T>(vectors + (earlier + part) * stride + from, x + from, parts * whole - from);
+      const products = scratch + 32 * (part + 1);
+      if (c % 4 == 0) fourDots<T>(products, vectors + (earlier + part) * stride + from, x + from, stride, parts * whole - from);
+      const product = load<f64>(products + 8 * (c % 4));
       store<T>(
         record + (earlier + part) * size,
         <T>(product - shortDot<T>(record, table + 2 * part * width * size, used)),

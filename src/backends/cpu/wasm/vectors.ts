@@ -2,7 +2,7 @@
 import { VECTOR, multiplyAdd, multiplySubtract, sumLanes, zero } from './simd';
 
 /** Partial sums move to f64 this often, so that the error of a long f32 sum does not grow with its length. */
-const SUM_BYTES: usize = 4096;
+export const SUM_BYTES: usize = 4096;
 
 export function dot<T>(x: usize, y: usize, bytes: usize): f64 {
   let total: f64 = 0;
