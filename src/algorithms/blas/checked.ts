@@ -3,10 +3,12 @@
  * vector, and a product is applied to a vector one factor at a time, in O(n²).
  */
 import { type Kernels, NEGLIGIBLE_SQUARE } from '../../backends/kernels.js';
+import { roundUp } from '../../backends/view.js';
 import { euclideanNorm, maxAbs } from '../../matrix/dense.js';
-import { type Dense, FLOAT, partsOf, precisionOf, roundoffOf } from '../../matrix/dtype.js';
+import { type Dense, FLOAT, partsOf, precisionOf, roundoffOf, zeros } from '../../matrix/dtype.js';
 import { FailedCheck } from '../device/operand.js';
 import { type RowSource, mapRows, multiply, probeVector, rowsOf, visitRows } from './matrix-vector.js';
+import { inBlocks, moveInto, productInBlocks } from './row-blocks.js';
 
 /** The size at which a kernel may take a row or column for zero. */
 export const negligible = (k: Kernels): number => Math.sqrt(NEGLIGIBLE_SQUARE[precisionOf(k)]);
@@ -71,12 +73,17 @@ export async function verifyProduct(k: Kernels, C: Dense, X: RowSource, Y: RowSo
   return true;
 }
 
-/** X·Y by the back end. */
+/** So many entries of a product's rows fit in any GPU buffer. */
+const BLOCK_ENTRIES = 2 ** 22;
+
+/** X·Y by the back end, which takes a tall X a block of rows at a time. */
 export async function checkedProduct(k: Kernels, X: RowSource, Y: RowSource): Promise<Dense> {
-  const views = [k.allocate(X.rows, Y.cols), ...[X, Y].map((M) => k.upload(M.rows, M.cols, M.writeRow))];
-  k.gemm(views[0], 'add', views[1], views[2]);
-  const [product] = await k.read(views[0]);
-  k.release(...views);
+  const [right, product] = [k.upload(Y.rows, Y.cols, Y.writeRow), zeros(X.rows, Y.cols, k.dtype)];
+  const blocks = productInBlocks(k, inBlocks(k, X), right);
+  const step = Math.max(k.blocking.qrLeafRows, roundUp(BLOCK_ENTRIES / roundUp(Math.max(1, X.cols, Y.cols))));
+  for (let top = 0; top < X.rows; top += step)
+    await moveInto(k, blocks.load(top, Math.min(step, X.rows - top)), product, top);
+  k.release(right);
   await verifyProduct(k, product, X, Y);
   return product;
 }

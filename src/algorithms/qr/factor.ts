@@ -3,6 +3,7 @@ import type { Blocking } from '../../backends/blocking.js';
 import type { Kernels, Pivoting } from '../../backends/kernels.js';
 import { type View, block } from '../../backends/view.js';
 import type { Shape } from '../../matrix/dtype.js';
+import type { RowBlocks } from '../blas/row-blocks.js';
 import {
   type Application,
   type Reflectors,
@@ -11,15 +12,7 @@ import {
   productOf,
   workspaceFor,
 } from './reflectors.js';
-import {
-  type Group,
-  type RowBlocks,
-  applyLeaves,
-  countLeaves,
-  factorLeaves,
-  putHeads,
-  takeHeads,
-} from './tree.js';
+import { type Group, applyLeaves, countLeaves, factorLeaves, putHeads, takeHeads } from './tree.js';
 
 export { type Reflectors, productOf };
 

@@ -1,60 +1,11 @@
-/** QR's operands and results on the host. A tall one passes through the back end a group of rows at a time. */
-import type { Kernels, RowWriter } from '../../backends/kernels.js';
-import { copyRows, inPieces } from '../../backends/rows.js';
-import type { View } from '../../backends/view.js';
-import { identity, rowRange } from '../../matrix/dense.js';
+/** Products of Q with matrices on the host. A tall one passes through the back end a group of rows at a time. */
+import type { Kernels } from '../../backends/kernels.js';
+import { identity } from '../../matrix/dense.js';
 import { type Dense, partsOf, zeros } from '../../matrix/dtype.js';
 import { type RowSource, rowsOf } from '../blas/matrix-vector.js';
+import { inBlocks, moveInto, uploadRows } from '../blas/row-blocks.js';
 import { type Orthogonal, type Tree, applyQ, extentOf, formQ, isTree } from './factor.js';
-import { type RowBlocks, applyLeaves, putHeads, rowInSlot, takeHeads } from './tree.js';
-
-/** Row i is row `order(i)` of A, or zeros if A has no such row. */
-function uploadRows(k: Kernels, A: RowSource, rows: number, order: (i: number) => number): View {
-  const [{ writeRow }, width] = [A, A.cols * partsOf(A)];
-  return k.upload(rows, A.cols, (i, target, offset) => {
-    const row = order(i);
-    if (row < A.rows) writeRow(row, target, offset);
-    else target.fill(0, offset, offset + width);
-  });
-}
-
-/** A, which is complex if the kernels are, with row `order[i]` as its row i. */
-export function inBlocks(k: Kernels, A: RowSource, order?: Int32Array): RowBlocks {
-  const load: RowBlocks['load'] = (top, rows) => {
-    const { writeRow } = A;
-    if (order || top + rows > A.rows) return uploadRows(k, A, rows, (i) => (order ? order[top + i] : top + i));
-    const one: RowWriter = (i, target, offset) => writeRow(top + i, target, offset);
-    const many: RowWriter['many'] = writeRow.many && ((start, end, ...rest) => writeRow.many?.(top + start, top + end, ...rest));
-    return k.upload(rows, A.cols, Object.assign(one, { many }));
-  };
-  return { rows: A.rows, cols: A.cols, load };
-}
-
-/** A·B */
-export function productInBlocks(k: Kernels, A: RowBlocks, B: View): RowBlocks {
-  const load: RowBlocks['load'] = (top, rows) => {
-    const [part, product] = [A.load(top, rows), k.allocate(rows, B.cols, B.rows > 0)];
-    k.gemm(product, 'set', part, B);
-    k.release(part);
-    return product;
-  };
-  return { rows: A.rows, cols: B.cols, load };
-}
-
-/** Copies a matrix to the rows of `target` from `top` on, and releases it. */
-export async function moveInto(k: Kernels, A: View, target: Dense, top: number): Promise<void> {
-  const { data } = rowRange(target, top, A.rows);
-  const lend = k.lend?.bind(k, A);
-  const [copy] = await k.read(...(lend ? [] : [A]));
-  if (!lend) data.set(copy.data);
-  else {
-    await inPieces(k.pacer, A, (i, end) => {
-      const { entries, stride } = lend();
-      copyRows(data, i * A.cols, A.cols, entries, i * stride, stride, end - i, A.cols);
-    });
-  }
-  k.release(A);
-}
+import { applyLeaves, putHeads, rowInSlot, takeHeads } from './tree.js';
 
 async function timesTree(k: Kernels, Q: Tree, later: readonly Orthogonal[], B: RowSource): Promise<Dense> {
   const result = zeros(Q.rows, B.cols, k.dtype);

@@ -8,18 +8,13 @@
 import type { Kernels } from '../../backends/kernels.js';
 import { type View, block, roundUp } from '../../backends/view.js';
 import type { Shape } from '../../matrix/dtype.js';
+import type { RowBlocks } from '../blas/row-blocks.js';
 import { type Reflectors, applyBlocks, factorInto, workspaceFor } from './reflectors.js';
 
 /** A leaf is at least this many times as tall as its triangle, so each level of the tree is that much shorter. */
 const LEAST_FAN_IN = 16;
 /** A group of several leaves stays far below the smallest storage binding that WebGPU allows. */
 const MOST_GROUP_ENTRIES = 2 ** 22;
-
-/** A matrix that comes to the back end some rows at a time. */
-export interface RowBlocks extends Shape {
-  /** These rows, in a store of their own. */
-  load(top: number, rows: number): View;
-}
 
 interface Leaf extends Reflectors {
   /** Its rows of the group's part of a matrix. */

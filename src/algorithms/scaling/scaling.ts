@@ -53,7 +53,7 @@ export function reach(exponents: Int32Array): number {
 }
 
 /** Writes row i, or only its columns from `from` up to `to`. */
-export interface PartWriter extends RowWriter {
+export interface PartWriter extends Pick<RowWriter, 'many'> {
   (i: number, target: FloatArray, offset: number, from?: number, to?: number): void;
 }
 

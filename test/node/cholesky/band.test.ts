@@ -10,6 +10,8 @@ import {
   choleskyTridiagonal,
 } from 'webgpu-linalg';
 import { column, largestEntry, map, relativeError, tabulate } from '../../support/arithmetic.js';
+import { bindOperations } from '../../../src/operations/bind.js';
+import { Scheduler } from '../../../src/scheduler/scheduler.js';
 import { bandOf, randomBanded, toeplitzBand } from '../../support/band.js';
 import { embedded, isComplex, mapParts, partOf, randomOfType, withPhases } from '../../support/complex.js';
 import { SMALL, UNIT_ROUNDOFF, geometric, withEigenvalues } from '../../support/matrices.js';
@@ -227,4 +229,31 @@ test.each([
   );
   const f = await choleskyBanded(toeplitzBand(n, row), { estimateCondition: false });
   expect(largestEntry(map(column(await f.solve(rowSums)), (value) => value - 1))).toBeLessThan(1e-12);
+});
+
+test('the SIMD band loops agree with the plain ones, and give their memory back', async () => {
+  const scheduler = new Scheduler({ threads: 1 });
+  const [context, { machine }] = [bindOperations(scheduler), await scheduler.cpuAccess.open()];
+  await fc.assert(
+    fc.asyncProperty(fc.integer({ min: 1, max: 60 }), fc.nat(21), async (n, bandwidth) => {
+      const [band, b] = [
+        bandOf(randomBanded(n, bandwidth, n, 'f64'), bandwidth),
+        randomOfType(n, 1, 1, 'f64'),
+      ];
+      const [fast, plain] = [
+        await context.choleskyBanded(band),
+        await context.choleskyBanded(band, { backend: 'reference' }),
+      ];
+      expect(relativeError(await fast.L(), await plain.L())).toBeLessThan(1e-14);
+      expect(relativeError(await fast.solve(b), await plain.solve(b))).toBeLessThan(1e-12);
+      expect(machine.holdsMatrices).toBe(true);
+      fast.dispose();
+    }),
+    { seed: 1, numRuns: 60 },
+  );
+  const stop = new AbortController();
+  const options = { signal: stop.signal, onProgress: () => stop.abort('stop') };
+  await expect(context.choleskyBanded(toeplitzBand(200_000, [4, 1, 1]), options)).rejects.toBe('stop');
+  expect(machine.holdsMatrices).toBe(false);
+  scheduler.dispose();
 });
