@@ -27,7 +27,7 @@ const OTHER_CPU: ContenderName[] = ['numpy-ts', 'numpy-ts-f32', 'ml-matrix', 'op
 export const CASES: Case[] = [
   {
     work: { operation: 'matmul', order: 1024 },
-    compared: ['ours-gpu-f32', 'jax-js', 'ours-cpu-f64'],
+    compared: ['ours-gpu-f32', 'ours-gpu-f64', 'jax-js', 'ours-cpu-f64'],
     others: ['ours-cpu-f32', ...OTHER_CPU],
     withCeilings: true,
   },
@@ -64,6 +64,7 @@ export const CASES: Case[] = [
     withCeilings: true,
     isProfiled: true,
   },
+  { work: { operation: 'inverse', order: 3000 }, compared: ['ours-cpu-f64-plain', 'ours-cpu-f64-plain-x2'] },
   {
     work: { operation: 'inverseBatch', order: 8, count: 10_000 },
     compared: ['ours-cpu-f64', 'ml-matrix'],
@@ -106,4 +107,13 @@ export const CASES: Case[] = [
   },
   { work: { operation: 'svd', rows: 20000, order: 100 }, others: ['ours-gpu-f32', 'ours-cpu-f64'] },
   { work: { operation: 'svd', rows: 1_000_000, order: 10 }, compared: OURS_AND_NATIVE },
+  {
+    work: { operation: 'truncatedSvd', rows: 4000, order: 2000, largest: 10 },
+    compared: ['ours-cpu-f64', 'ours-cpu-f64-full-svd'],
+  },
+  { work: { operation: 'eigh', order: 256 }, compared: ['ours-gpu-f32', 'jax-js'], others: OURS_AND_NATIVE },
+  // numpy-ts is left out: its eigh takes over a minute at order 512.
+  { work: { operation: 'eigh', order: 1024 }, compared: [...OURS_AND_NATIVE, 'ml-matrix'] },
+  { work: { operation: 'eig', order: 512 }, compared: [...OURS_AND_NATIVE, 'ml-matrix'] },
+  { work: { operation: 'expm', order: 512 }, compared: OURS_AND_NATIVE },
 ];

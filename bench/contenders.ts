@@ -14,6 +14,10 @@ export interface Contender {
   method?: 'jacobi' | 'qr';
   /** For `updateColumn`: calls `lu` on the changed matrix instead. */
   factorsAfresh?: boolean;
+  /** For `truncatedSvd`: calls `svd` instead. */
+  decomposesFully?: boolean;
+  /** Runs in a page without cross-origin isolation, whose threads cannot share memory. */
+  isInPlainPage?: boolean;
 }
 
 const OUR_CPU = { library: 'webgpu-linalg', processor: 'cpu', threads: 1 } as const;
@@ -24,9 +28,12 @@ export const CONTENDERS = {
   'ours-gpu-c64': { library: 'webgpu-linalg', processor: 'gpu', dtype: 'c64' },
   'ours-cpu-f64': { ...OUR_CPU, dtype: 'f64' },
   'ours-cpu-f64-x2': { ...OUR_CPU, dtype: 'f64', threads: 2 },
+  'ours-cpu-f64-plain': { ...OUR_CPU, dtype: 'f64', isInPlainPage: true },
+  'ours-cpu-f64-plain-x2': { ...OUR_CPU, dtype: 'f64', isInPlainPage: true, threads: 2 },
   'ours-cpu-f64-jacobi': { ...OUR_CPU, dtype: 'f64', method: 'jacobi' },
   'ours-cpu-f64-qr': { ...OUR_CPU, dtype: 'f64', method: 'qr' },
   'ours-cpu-f64-fresh-lu': { ...OUR_CPU, dtype: 'f64', factorsAfresh: true },
+  'ours-cpu-f64-full-svd': { ...OUR_CPU, dtype: 'f64', decomposesFully: true },
   'ours-cpu-f32': { ...OUR_CPU, dtype: 'f32' },
   'ours-cpu-c128': { ...OUR_CPU, dtype: 'c128' },
   'ours-cpu-c64': { ...OUR_CPU, dtype: 'c64' },

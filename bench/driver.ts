@@ -6,6 +6,7 @@ import type {
   Entrant,
   FirstInverse,
   GpuAdapterDescription,
+  InstantF64Inverse,
   InstantOperation,
   InstantTimes,
   Job,
@@ -24,9 +25,9 @@ const SETTLING_MS = 1000;
  * two kinds of typed array are slower for both.
  */
 function tabNameOf(name: ContenderName): string {
-  const { library, processor, dtype } = contenderNamed(name);
+  const { library, processor, dtype, isInPlainPage } = contenderNamed(name);
   const owner = library === 'ceiling' ? 'webgpu-linalg' : library;
-  return `${owner} ${processor === 'gpu' ? 'gpu' : dtype}`;
+  return `${owner} ${processor === 'gpu' ? 'gpu' : dtype}${isInPlainPage ? ' plain' : ''}`;
 }
 
 /** Asks the browser's pages to do things. */
@@ -80,6 +81,12 @@ export class PageDriver {
     );
   }
 
+  invertOnInstantGpu(order: number): Promise<InstantF64Inverse> {
+    return this.inFreshPage('page', SETTLING_MS, (page) =>
+      page.evaluate((n) => window.bench.invertOnInstantGpu(n), order),
+    );
+  }
+
   firstInverse(library: StartingLibrary, rows: number[][]): Promise<FirstInverse> {
     return this.inFreshPage('start-up-page', SETTLING_MS, (page) =>
       page.evaluate((name, sent) => window.timeFirstInverse(name, sent), library, rows),
@@ -96,7 +103,8 @@ export class PageDriver {
     const known = this.tabs.get(tabNameOf(contender));
     if (known && !known.hasCrashed) return known;
     await known?.close();
-    const tab = await Tab.open(this.browser, await this.server.urlOf('page'));
+    const url = await this.server.urlOf('page', contenderNamed(contender).isInPlainPage);
+    const tab = await Tab.open(this.browser, url);
     this.tabs.set(tabNameOf(contender), tab);
     await tab.ask((page) => page.evaluate((sent) => window.bench.load(sent), contender));
     return tab;

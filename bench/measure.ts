@@ -5,13 +5,14 @@ import type { PageDriver } from './driver.js';
 import { describeEnvironment } from './environment.js';
 import { runHeat } from './heat.js';
 import { OpenBlas } from './native/openblas.js';
-import type { Options, Part } from './options.js';
+import type { Options } from './options.js';
 import { heatsOf, selectsPart } from './plan.js';
 import {
   type Entrant,
   INSTANT_OPERATIONS,
   type InstantTimes,
   type Job,
+  type Part,
   type Responsiveness,
 } from './protocol.js';
 import { INSTANT_ORDER } from './metrics.js';
@@ -24,6 +25,7 @@ import { hasLeftSweep } from './sweep.js';
 const BACKENDS: Record<Processor, BackendName[]> = { gpu: ['gpu'], cpu: ['cpu', 'reference'] };
 
 export async function measure(jobs: Job[], driver: PageDriver, options: Options): Promise<Results> {
+  const startedAt = process.uptime();
   const environment = describeEnvironment(await driver.browser.version(), await driver.describeAdapter());
   const hasAdapter = environment.adapter !== null;
   const native = jobs.some(isNative) ? await OpenBlas.start() : undefined;
@@ -44,9 +46,14 @@ export async function measure(jobs: Job[], driver: PageDriver, options: Options)
     startUp: await ifSelected('start-up', () => measureStartUp(driver)),
     responsiveness: await ifSelected('responsiveness', () => watchThread(driver, hasAdapter, options)),
     instantGpu: hasAdapter ? await ifSelected('instant-gpu', () => timeInstantGpu(driver, options)) : [],
+    instantF64: hasAdapter
+      ? await ifSelected('instant-f64', async () => [
+          await driver.invertOnInstantGpu(options.order ?? INSTANT_ORDER),
+        ])
+      : [],
     sql: await ifSelected('sql', async () => (await import('./sql.js')).measureSql()),
     failures,
-    seconds: process.uptime(),
+    seconds: process.uptime() - startedAt,
   };
 }
 

@@ -16,6 +16,8 @@ interface Input {
   bandwidth?: number;
   /** How many right-hand sides are solved for, one call after another. */
   solves?: number;
+  /** For a truncated SVD: how many of the singular values, which are 1, 1/2, 1/3 and so on. */
+  largest?: number;
 }
 
 /** Textbook counts for a real m × n matrix, m ≥ n. They are the same for every library, whatever it really does. */
@@ -41,6 +43,12 @@ const NOMINAL_FLOPS = {
   lstsq: (m, n) => qrFlops(Math.max(m, n), Math.min(m, n)),
   // Thin vectors on both sides, with or without a QR first: whichever is cheaper.
   svd: (m, n) => Math.min(14 * m * n ** 2 + 8 * n ** 3, 6 * m * n ** 2 + 20 * n ** 3),
+  // With vectors: the reduction, divide and conquer, and the way back.
+  eigh: (_, n) => (14 * n ** 3) / 3,
+  eig: (_, n) => 25 * n ** 3,
+  // The work of these depends on the entries, so they have no rate.
+  truncatedSvd: () => 0,
+  expm: () => 0,
 } satisfies Record<string, (m: number, n: number, sizes: Input) => number>;
 
 function qrFlops(m: number, n: number): number {
@@ -65,7 +73,16 @@ export function flopsOf(work: Work): number {
 }
 
 /** For example `inverse 1024` or `svd 20000x100`. Targets and `--only` refer to cases by this name. */
-export function nameOf({ operation, order, rows, count, condition, bandwidth, solves }: Work): string {
+export function nameOf({
+  operation,
+  order,
+  rows,
+  count,
+  condition,
+  bandwidth,
+  solves,
+  largest,
+}: Work): string {
   const size = rows === undefined ? `${order}` : `${rows}x${order}`;
   return [
     operation,
@@ -74,6 +91,7 @@ export function nameOf({ operation, order, rows, count, condition, bandwidth, so
     condition && `cond ${condition}`,
     bandwidth && `band ${bandwidth}`,
     solves && `times ${solves}`,
+    largest && `largest ${largest}`,
   ]
     .filter(Boolean)
     .join(' ');

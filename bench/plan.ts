@@ -2,13 +2,14 @@
 import { CASES, CEILING_WORK } from './cases.js';
 import { CEILINGS, type ContenderName, ceilingOf, contenderNamed, isOurs } from './contenders.js';
 import { OPERATIONS, type Work, nameOf, rowsOf } from './operations.js';
-import type { Options, Part } from './options.js';
-import type { Job } from './protocol.js';
+import type { Options } from './options.js';
+import type { Job, Part } from './protocol.js';
 import { SWEEP_CONTENDERS, SWEEP_OPERATIONS, SWEEP_ORDERS } from './sweep.js';
 
-export function selectsPart(part: Part, { only, contenders, order, processor }: Options): boolean {
+export function selectsPart(part: Part, { needs, only, contenders, order, processor }: Options): boolean {
   if (processor === 'gpu' && (part === 'start-up' || part === 'sql')) return false;
-  if (processor === 'cpu' && part === 'instant-gpu') return false;
+  if (processor === 'cpu' && part.startsWith('instant')) return false;
+  if (needs?.every((need) => need.part !== part)) return false;
   return only ? only.test(part) : !contenders && order === undefined;
 }
 
@@ -22,7 +23,8 @@ export function selectJobs(options: Options): Job[] {
   }
   const rank = ({ work }: Job): number => OPERATIONS.indexOf(work.operation);
   const size = ({ work }: Job): number => rowsOf(work) * work.order;
-  return [...jobs.values()].sort((a, b) => rank(a) - rank(b) || size(a) - size(b));
+  const isNeeded = (job: Job): boolean => options.needs?.some((need) => need.job?.(job)) ?? true;
+  return [...jobs.values()].filter(isNeeded).sort((a, b) => rank(a) - rank(b) || size(a) - size(b));
 }
 
 /** Adds the ceilings that our jobs need: beside the cases that ask for them, or else on their own. */

@@ -3,6 +3,14 @@ import type { BackendName } from 'webgpu-linalg';
 import type { ContenderName } from './contenders.js';
 import type { Work } from './operations.js';
 
+/** Ends the address of a page that is to be served without cross-origin isolation. */
+export const PLAIN_QUERY = '?plain';
+
+/** What a run measures beside the cases and the sweep. */
+export const PARTS = ['ceilings', 'start-up', 'responsiveness', 'instant-gpu', 'instant-f64', 'sql'] as const;
+
+export type Part = (typeof PARTS)[number];
+
 /** One contender on one input: a row of the results. */
 export interface Job {
   /** The name of the case. A ceiling bears that of the case beside which it runs. */
@@ -81,6 +89,17 @@ export interface InstantTimes {
   bareMs: number;
 }
 
+/** An f64 inverse under `backend: 'gpu'` on a GPU that takes no time, with one CPU thread for the rest. */
+export interface InstantF64Inverse {
+  order: number;
+  ms: number;
+  /** The same call under `backend: 'cpu'`, on one thread. */
+  cpuMs: number;
+  gpuShareOfFlops: number;
+  gpu?: GpuCounts;
+  residual: number;
+}
+
 /** A kernel, or a stretch of work on the host, within one call. */
 export interface Phase {
   name: string;
@@ -120,6 +139,7 @@ declare global {
       enter(job: Job): Promise<Entrant>;
       responsiveness(backend: BackendName): Promise<Responsiveness>;
       onInstantGpu(operation: InstantOperation, order: number): Promise<InstantTimes>;
+      invertOnInstantGpu(order: number): Promise<InstantF64Inverse>;
       profile(job: Job): Promise<Phase[]>;
       drawChart(points: ChartPoint[], caption: string): Promise<string>;
     };

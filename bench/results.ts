@@ -2,7 +2,7 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
 import { fromRoot } from '../scripts/paths.js';
 import type { Environment } from './environment.js';
-import type { InstantTimes, Responsiveness } from './protocol.js';
+import type { InstantF64Inverse, InstantTimes, Responsiveness } from './protocol.js';
 import type { Row } from './rows.js';
 import type { SqlTimes } from './sql.js';
 import type { StartUp } from './start-up.js';
@@ -13,6 +13,7 @@ export interface Figures {
   startUp: StartUp[];
   sql: SqlTimes[];
   instantGpu?: InstantTimes[];
+  instantF64?: InstantF64Inverse[];
 }
 
 export interface Results extends Figures {

@@ -80,6 +80,7 @@ function compare(row: ValidRow, fastestFirst: ValidRow[]): Row['comparison'] {
 
 /** The ceiling is the one that took turns with the row, or else the highest of the run. */
 function shareOfCeiling(row: ValidRow, fastestFirst: ValidRow[]): number | undefined {
+  if (row.measurement.gflops === 0) return undefined;
   const ceilings = fastestFirst.filter(({ contender }) => isOurs(row) && contender === ceilingOf(row));
   const ceiling = ceilings.find((beside) => beside.case === row.case) ?? ceilings.at(0);
   return ceiling && row.measurement.gflops / (ceiling.measurement.gflops * (row.threads ?? 1));

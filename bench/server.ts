@@ -5,6 +5,7 @@ import { type Rolldown, build } from 'vite';
 import { compactShaders } from '../scripts/compact-shaders.js';
 import { ISOLATION_HEADERS } from '../scripts/isolation-headers.js';
 import { fromRoot, sourceAliases } from '../scripts/paths.js';
+import { PLAIN_QUERY } from './protocol.js';
 
 /** Folders of bench/, each with an index.html. */
 export type PageName = 'page' | 'start-up-page';
@@ -18,17 +19,19 @@ const HOST = '127.0.0.1';
 export class PageServer {
   private readonly files = new Map<string, string | Uint8Array>();
   private readonly server = createServer(({ url = '' }, response) => {
-    const file = this.files.get(url);
-    const type = url.endsWith('.html') ? 'text/html' : 'text/javascript';
-    response.writeHead(file ? 200 : 404, { ...ISOLATION_HEADERS, 'Content-Type': `${type}; charset=utf-8` });
+    const path = url.replace(PLAIN_QUERY, '');
+    const file = this.files.get(path);
+    const type = path.endsWith('.html') ? 'text/html' : 'text/javascript';
+    const isolation = path === url ? ISOLATION_HEADERS : {};
+    response.writeHead(file ? 200 : 404, { ...isolation, 'Content-Type': `${type}; charset=utf-8` });
     response.end(file);
   });
 
-  async urlOf(page: PageName): Promise<string> {
+  async urlOf(page: PageName, isPlain = false): Promise<string> {
     const path = `/${page}/index.html`;
     if (!this.files.has(path)) await this.bundle(page);
     if (!this.server.listening) await once(this.server.listen(0, HOST), 'listening');
-    return `http://${HOST}:${(this.server.address() as AddressInfo).port}${path}`;
+    return `http://${HOST}:${(this.server.address() as AddressInfo).port}${path}${isPlain ? PLAIN_QUERY : ''}`;
   }
 
   close(): void {

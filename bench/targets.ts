@@ -5,6 +5,8 @@ import {
   atLeast,
   atMost,
   createdBySecondCall,
+  f64ShareOnGpu,
+  f64SpeedOverOneThread,
   ofRow,
   overBareTransfers,
   readOverBareQuery,
@@ -115,20 +117,43 @@ const GPU_TARGETS: Target[] = [
   atMost(0, 'GPU second call, buffers allocated', createdBySecondCall('buffers')),
 ];
 
-export const TARGETS: Target[] = [
-  ...CPU_TARGETS,
-  ...SHAPE_TARGETS,
-  ...SWEEP_TARGETS,
-  atMost(3, 'From import to the first 64 × 64 inverse, time over numpy-ts', startUpOverPeer),
-  ...GPU_TARGETS,
-  ...INSTANT_OPERATIONS.map((operation) =>
+// prettier-ignore
+const F64_TARGETS: Target[] = [
+  atMost(20, 'GPU matmul 1024, time of f64 over f32', timeOver('matmul 1024', 'ours-gpu-f64', GPU)),
+  atLeast(0.85, 'GPU f64 inverse 4096, share of its flops on the GPU', f64ShareOnGpu),
+  atLeast(3, 'Instant GPU, f64 inverse 4096, speed over one CPU thread', f64SpeedOverOneThread),
+  atLeast(1.3, 'CPU f64 inverse 3000 without isolation, speed of two threads over one', speedup('inverse 3000', 'ours-cpu-f64-plain-x2', 'ours-cpu-f64-plain')),
+];
+
+// prettier-ignore
+const EIGEN_TARGETS: Target[] = [
+  overNative(2, 'eigh 1024', 'eigh 1024'),
+  atLeast(15, 'CPU f64 eigh 1024, speed over ml-matrix', speedup('eigh 1024', CPU, 'ml-matrix')),
+  overNative(1.5, 'eig 512', 'eig 512'),
+  atLeast(4, 'CPU f64 eig 512, speed over ml-matrix', speedup('eig 512', CPU, 'ml-matrix')),
+  overNative(3, 'expm 512', 'expm 512'),
+  atLeast(5, 'CPU f64 truncatedSvd, 10 values of 4000 × 2000, speed over our svd', speedup('truncatedSvd 4000x2000 largest 10', CPU, 'ours-cpu-f64-full-svd')),
+  atLeast(12, 'GPU eigh 256, speed over jax-js', speedup('eigh 256', GPU, 'jax-js')),
+];
+
+export const TARGET_GROUPS: Record<string, Target[]> = {
+  cpu: CPU_TARGETS,
+  shapes: SHAPE_TARGETS,
+  sweep: SWEEP_TARGETS,
+  'start-up': [atMost(3, 'From import to the first 64 × 64 inverse, time over numpy-ts', startUpOverPeer)],
+  gpu: GPU_TARGETS,
+  instant: INSTANT_OPERATIONS.map((operation) =>
     atMost(
       operation === 'solve' ? 0.6 : 1.5,
       `Instant GPU, ${operation} 4096, time over bare transfers`,
       overBareTransfers(operation),
     ),
   ),
-  ...['SQLite', 'Postgres'].map((database) =>
+  f64: F64_TARGETS,
+  eigen: EIGEN_TARGETS,
+  sql: ['SQLite', 'Postgres'].map((database) =>
     atMost(1.5, `${database}, reading 100,000 × 10, time over the bare query`, readOverBareQuery(database)),
   ),
-];
+};
+
+export const TARGETS: Target[] = Object.values(TARGET_GROUPS).flat();

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy
-from scipy.linalg import _flapack, blas, cho_solve_banded, cholesky_banded, lapack
+from scipy.linalg import _flapack, blas, cho_solve_banded, cholesky_banded, expm, lapack
 
 FOLDER = Path(sys.argv[1])
 
@@ -160,6 +160,26 @@ def svd(A, B, b):
     return call
 
 
+def eigh(A, B, b):
+    return lambda: dict(zip(("values", "V"), lapack.dsyevd(A)))
+
+
+def eig(A, B, b):
+    size = int(lapack.dgeev_lwork(len(A), compute_vl=False)[0])
+
+    def call():
+        re, im, _, V, _ = lapack.dgeev(A, compute_vl=False, lwork=size)
+        return {"re": re, "im": im, "V": V}
+
+    return call
+
+
+def exponential(A, B, b):
+    """LAPACK has none. SciPy's works on rows."""
+    rows = np.ascontiguousarray(A)
+    return lambda: {"value": expm(rows)}
+
+
 OPERATIONS = {
     "matmul": matmul,
     "lu": lu,
@@ -174,6 +194,9 @@ OPERATIONS = {
     "qrPivoted": qr_pivoted,
     "lstsq": lstsq,
     "svd": svd,
+    "eigh": eigh,
+    "eig": eig,
+    "expm": exponential,
 }
 CONTENDERS = {
     "openblas": OPERATIONS,

@@ -1,8 +1,9 @@
+import { PLAIN_QUERY } from '../protocol.js';
 import { adapterOf, enter } from './enter.js';
 import { describeGpuAdapter } from './gpu-adapter.js';
 
-if (!crossOriginIsolated)
-  throw new Error('The page must be cross-origin isolated, for threads and a fine clock.');
+if (crossOriginIsolated === (location.search === PLAIN_QUERY))
+  throw new Error(`The page must ${crossOriginIsolated ? 'not ' : ''}be cross-origin isolated.`);
 
 window.bench = {
   describeGpuAdapter,
@@ -10,6 +11,7 @@ window.bench = {
   enter,
   responsiveness: async (backend) => (await import('./responsiveness.js')).responsiveness(backend),
   onInstantGpu: async (operation, order) => (await import('./instant-gpu.js')).onInstantGpu(operation, order),
+  invertOnInstantGpu: async (order) => (await import('./instant-f64.js')).invertOnInstantGpu(order),
   profile: async (job) => (await import('./profile.js')).profile(job),
   drawChart: async (points, caption) => (await import('./chart.js')).drawChart(points, caption),
 };

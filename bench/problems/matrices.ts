@@ -1,30 +1,43 @@
-/** Square inputs with a property that a random matrix lacks. Each is made in O(n²). */
+/** Inputs with a property that a random matrix lacks. Each is made in a few passes over its entries. */
 import { norm, transposed } from './arithmetic.js';
 import { randomValues } from './random.js';
 
 type Entries = Float64Array<ArrayBuffer>;
 
-const CONDITION_REFLECTORS = 16;
+const MIXING_REFLECTORS = 16;
 /** An odd number, so that they change the sign of the determinant. */
 const DETERMINANT_REFLECTORS = 3;
 
-/** Geometrically spaced singular values, between random reflectors on both sides. */
-export function withCondition(n: number, condition: number): Entries {
-  let A = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) A[i * n + i] = condition ** (-i / Math.max(1, n - 1));
-  for (let seed = 0; seed < CONDITION_REFLECTORS; seed++) {
-    A = transposed(reflectRows(A, randomValues(n, 10 + seed)), n);
+/** An m × n diagonal matrix, m ≥ n, between random reflectors on both sides. */
+export function withSingularValues(m: number, n: number, valueAt: (i: number) => number): Entries {
+  let A = new Float64Array(m * n);
+  for (let i = 0; i < n; i++) A[i * n + i] = valueAt(i);
+  for (const [side, cols] of [n, m].entries()) {
+    for (let seed = side; seed < MIXING_REFLECTORS; seed += 2) reflectRows(A, randomValues(cols, 10 + seed));
+    A = transposed(A, A.length / cols);
   }
+  return A;
+}
+
+/** Its singular values are geometrically spaced. */
+export function withCondition(n: number, condition: number): Entries {
+  return withSingularValues(n, n, (i) => condition ** (-i / Math.max(1, n - 1)));
+}
+
+export function harmonic(i: number): number {
+  return 1 / (i + 1);
+}
+
+export function symmetric(n: number): Entries {
+  const A = randomValues(n * n, 1);
+  for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) A[j * n + i] = A[i * n + j];
   return A;
 }
 
 /** The eigenvalues of the random part lie within about 1.2·√n of zero, and the diagonal moves them clear of it. */
 export function positiveDefinite(n: number): Entries {
-  const A = randomValues(n * n, 1);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < i; j++) A[j * n + i] = A[i * n + j];
-    A[i * n + i] = Math.ceil(2 * Math.sqrt(n));
-  }
+  const A = symmetric(n);
+  for (let i = 0; i < n; i++) A[i * n + i] = Math.ceil(2 * Math.sqrt(n));
   return A;
 }
 

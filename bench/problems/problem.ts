@@ -2,7 +2,15 @@ import type { DType } from 'webgpu-linalg';
 import { isComplex, isSingle } from '../contenders.js';
 import { type Work, rowsOf } from '../operations.js';
 import { times, transposed } from './arithmetic.js';
-import { positiveDefinite, positiveDefiniteBand, withCondition, withKnownDeterminant } from './matrices.js';
+import {
+  harmonic,
+  positiveDefinite,
+  positiveDefiniteBand,
+  symmetric,
+  withCondition,
+  withKnownDeterminant,
+  withSingularValues,
+} from './matrices.js';
 import { randomValues } from './random.js';
 
 export type FloatArray = Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
@@ -17,6 +25,8 @@ export interface Problem {
   B: FloatArray;
   /** m entries, the right-hand side of a solve. */
   b: FloatArray;
+  /** How many singular values a truncated SVD is to find. */
+  largest: number;
 }
 
 /** What each operation must produce. Matrices are row-major, and Q and U are thin. */
@@ -44,6 +54,12 @@ export interface Solutions {
   /** The shortest x that makes ‖A·x − b‖ least. */
   lstsq: ArrayLike<number>;
   svd: { U: ArrayLike<number>; S: ArrayLike<number>; V: ArrayLike<number> };
+  truncatedSvd: Solutions['svd'];
+  /** The values ascend, and V has a vector in each column. */
+  eigh: { values: ArrayLike<number>; V: ArrayLike<number> };
+  /** In LAPACK's real form: the two columns of a conjugate pair hold the parts of the first one's vector. */
+  eig: { re: ArrayLike<number>; im: ArrayLike<number>; V: ArrayLike<number> };
+  expm: ArrayLike<number>;
 }
 
 export function makeProblem(work: Work, dtype: DType): Problem {
@@ -58,6 +74,7 @@ export function makeProblem(work: Work, dtype: DType): Problem {
     A: typed(A),
     B: typed(randomValues(n * (work.operation === 'matmul' ? n : (work.solves ?? 0)), 2)),
     b: typed(m < n ? times(A, shortestSolution(A, m)) : randomValues(m, 3)),
+    largest: work.largest ?? n,
   };
 }
 
@@ -77,6 +94,8 @@ function realMatrix(work: Work): Float64Array<ArrayBuffer> {
   const { operation, order, condition, bandwidth } = work;
   if (bandwidth !== undefined) return positiveDefiniteBand(order, bandwidth);
   if (operation === 'cholesky') return positiveDefinite(order);
+  if (operation === 'eigh') return symmetric(order);
+  if (operation === 'truncatedSvd') return withSingularValues(rowsOf(work), order, harmonic);
   if (operation === 'det') return withKnownDeterminant(order);
   return condition === undefined ? randomValues(rowsOf(work) * order, 1) : withCondition(order, condition);
 }

@@ -4,18 +4,18 @@ import type { DType } from 'webgpu-linalg';
 import { isComplex, isSingle } from '../contenders.js';
 import { type Operation, type Work, widthOf } from '../operations.js';
 import { bandTimes, distance, norm, realForm, times, transposed } from './arithmetic.js';
+import { disorder, gain, orthogonalityLoss, relativeError, worstOverProbes } from './errors.js';
 import { knownDeterminant } from './matrices.js';
 import { type Problem, type Solutions, makeProblem, replaceColumn, shortestSolution } from './problem.js';
-import { randomValues } from './random.js';
-
-const PROBE_SEEDS = [101, 102, 103];
+import { SPECTRAL_RESIDUALS } from './spectral-residuals.js';
 
 /**
  * In units of n·u. At n = 1024 a sound solve or inverse gives about 0.2, and an f32 inverse that is 10% off
- * about 4, which LAPACK's usual 30 would pass. The checks of det, QR and the SVD are sharper, and can allow more.
+ * about 4, which LAPACK's usual 30 would pass. The checks listed here are sharper, and can allow more.
  */
 const USUAL_LIMIT = 2;
-const LIMITS: Partial<Record<Operation, number>> = { det: 30, qr: 30, qrPivoted: 30, svd: 30 };
+const SHARP_CHECKS: Operation[] = ['det', 'qr', 'qrPivoted', 'svd', 'truncatedSvd', 'eigh', 'eig', 'expm'];
+const SHARP_LIMIT = 30;
 /** Below this order, rounding errors no longer shrink in step with n. */
 const SMALLEST_SCALED_ORDER = 16;
 
@@ -23,7 +23,7 @@ export function residualLimit(work: Work, dtype: DType): number {
   const unitRoundoff = isSingle(dtype) ? 2 ** -24 : 2 ** -53;
   // The errors of a sum down a tall matrix, the check's own among them, add up like a random walk.
   const order = Math.max(widthOf(work), Math.sqrt(work.rows ?? 0) / 2, SMALLEST_SCALED_ORDER);
-  return (LIMITS[work.operation] ?? USUAL_LIMIT) * order * unitRoundoff;
+  return (SHARP_CHECKS.includes(work.operation) ? SHARP_LIMIT : USUAL_LIMIT) * order * unitRoundoff;
 }
 
 /** Judges against a fresh copy of the input, in case the library wrote to the one it was given. */
@@ -140,34 +140,10 @@ const RESIDUALS: { [Op in Operation]: (problem: Problem, solution: Solutions[Op]
     });
     return Math.max(reconstruction, orthogonalityLoss(U, m, n), orthogonalityLoss(V, n, n), disorder(S));
   },
+
+  ...SPECTRAL_RESIDUALS,
 };
 
 function bandResidual({ n, A, b }: Problem, x: ArrayLike<number>): number {
   return distance(bandTimes(A, x), b) / (gain(A, n) * norm(x));
-}
-
-/** Zero for values that fall and are not negative. */
-function disorder(values: ArrayLike<number>): number {
-  return relativeError(
-    values,
-    Array.from(values, Math.abs).sort((a, b) => b - a),
-  );
-}
-
-function worstOverProbes(n: number, errorAt: (z: Float64Array) => number): number {
-  return Math.max(...PROBE_SEEDS.map((seed) => errorAt(randomValues(n, seed))));
-}
-
-function relativeError(actual: ArrayLike<number>, expected: ArrayLike<number>): number {
-  return distance(actual, expected) / norm(expected);
-}
-
-/** How much M stretches a typical vector. Scaling by the whole norm would hide errors √n times larger. */
-function gain(M: ArrayLike<number>, n: number): number {
-  return norm(M) / Math.sqrt(n);
-}
-
-function orthogonalityLoss(Q: ArrayLike<number>, m: number, n: number): number {
-  const Qt = transposed(Q, m);
-  return worstOverProbes(n, (z) => relativeError(times(Qt, times(Q, z)), z));
 }

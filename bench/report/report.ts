@@ -1,6 +1,6 @@
 import type { Environment } from '../environment.js';
 import type { TargetResult } from '../metrics.js';
-import type { InstantTimes, Phase, Responsiveness } from '../protocol.js';
+import type { InstantF64Inverse, InstantTimes, Phase, Responsiveness } from '../protocol.js';
 import type { Results } from '../results.js';
 import type { Row } from '../rows.js';
 import type { SqlTimes } from '../sql.js';
@@ -33,6 +33,16 @@ const INSTANT_COLUMNS: Column<InstantTimes>[] = [
   { title: 'bare transfers', numeric: true, cell: (row) => figure(row.bareMs) },
 ];
 
+const INSTANT_F64_COLUMNS: Column<InstantF64Inverse>[] = [
+  { title: 'on an instant GPU, f64', cell: (row) => `inverse ${row.order}` },
+  { title: 'ms', numeric: true, cell: (row) => figure(row.ms) },
+  { title: 'one CPU thread', numeric: true, cell: (row) => figure(row.cpuMs) },
+  { title: '% flops on the GPU', numeric: true, cell: (row) => percent(row.gpuShareOfFlops) },
+  { title: 'dispatches', numeric: true, cell: (row) => row.gpu?.dispatches },
+  { title: 'readbacks', numeric: true, cell: (row) => row.gpu?.readbacks },
+  { title: 'residual', numeric: true, cell: (row) => row.residual.toExponential(1) },
+];
+
 const START_UP_COLUMNS: Column<StartUp>[] = [
   { title: 'from import to the first 64 × 64 inverse', cell: (row) => row.library },
   { title: 'median, ms', numeric: true, cell: (row) => figure(row.medianMs) },
@@ -61,6 +71,7 @@ export function formatReport(results: Results, targets: TargetResult[]): string 
     formatTable(START_UP_COLUMNS, startUp),
     formatTable(RESPONSIVENESS_COLUMNS, responsiveness),
     formatTable(INSTANT_COLUMNS, results.instantGpu ?? []),
+    formatTable(INSTANT_F64_COLUMNS, results.instantF64 ?? []),
     formatTable(SQL_COLUMNS, sql),
     [...notesOn(rows), ...failures].join('\n'),
     formatTable(TARGET_COLUMNS, listed),

@@ -5,7 +5,7 @@ import { OURS_IN_SWEEP, SWEEP_CONTENDERS } from '../sweep.js';
 import { type Column, figure, formatTable, percent } from './table.js';
 
 export const LEGEND = `ms        one call, in the best run; on the GPU from host array to host result. A quick call runs in batches
-*         a long call, timed once
+*         a long call with one run. On the CPU that is never the first call
 first     the first call on this input, with whatever the page had not yet compiled
 % ceiling the rate over that of the bare kernel, times the threads; a complex operation has four times the flops
 ratio     the peer's time over this row's; the peer is the fastest on the same processor, of the same type if any
@@ -20,7 +20,7 @@ const CASE: Column<Row> = { title: 'case', cell: (row) => row.case };
 const GFLOPS: Column<Row> = {
   title: 'GFLOPS',
   numeric: true,
-  cell: (row) => figure(row.measurement?.gflops),
+  cell: (row) => figure(row.measurement?.gflops || undefined),
 };
 const STATUS: Column<Row> = {
   title: 'status',

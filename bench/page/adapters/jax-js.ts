@@ -9,6 +9,7 @@ const lu = jit((A: JaxArray) => lax.linalg.lu(A));
 // Unlike np.linalg.cholesky, this does not first make its input symmetric.
 const cholesky = jit((A: JaxArray) => lax.linalg.cholesky(A));
 const svd = jit((A: JaxArray) => np.linalg.svd(A));
+const eigh = jit((A: JaxArray) => np.linalg.eigh(A, { symmetrizeInput: false }));
 
 export async function prepare({ m, n, A, B, b }: Problem): Promise<Prepared> {
   if (!(await init('webgpu')).includes('webgpu')) throw new Error('jax-js found no WebGPU device.');
@@ -30,6 +31,10 @@ export async function prepare({ m, n, A, B, b }: Problem): Promise<Prepared> {
       svd: timed(
         () => Promise.all(svd(upload(A, [m, n])).map(download)),
         ([U, S, Vt]) => ({ U, S, V: transposed(Vt, n) }),
+      ),
+      eigh: timed(
+        () => Promise.all(eigh(upload(A, [m, n])).map(download)),
+        ([values, V]) => ({ values, V }),
       ),
     },
   };

@@ -1,5 +1,6 @@
 import {
   CholeskyDecomposition,
+  EigenvalueDecomposition,
   LuDecomposition,
   Matrix,
   QrDecomposition,
@@ -47,6 +48,18 @@ export function prepare(problem: Problem): Prepared {
           U: entries(factors.leftSingularVectors),
           S: factors.diagonal,
           V: entries(factors.rightSingularVectors),
+        }),
+      ),
+      eigh: timed(
+        () => new EigenvalueDecomposition(A, { assumeSymmetric: true }),
+        (found) => ({ values: found.realEigenvalues, V: entries(found.eigenvectorMatrix) }),
+      ),
+      eig: timed(
+        () => new EigenvalueDecomposition(A),
+        (found) => ({
+          re: found.realEigenvalues,
+          im: found.imaginaryEigenvalues,
+          V: entries(found.eigenvectorMatrix),
         }),
       ),
     },

@@ -1,6 +1,6 @@
-import type { Cholesky, Context, LU, Matrix, Options } from 'webgpu-linalg';
+import type { Cholesky, Complex, Context, LU, Matrix, Options } from 'webgpu-linalg';
 import { type Contender, isComplex } from '../../contenders.js';
-import { type Problem, replaceColumn } from '../../problems/problem.js';
+import { type Problem, type Solutions, replaceColumn } from '../../problems/problem.js';
 import type { Counts } from '../../protocol.js';
 import { type Calls, timed } from './adapter.js';
 
@@ -47,6 +47,7 @@ export function callsOn(
     }, entries),
     ...updateCalls(context, problem, contender, options),
     ...repeatedSolves(context, problem, options),
+    ...spectralCalls(context, problem, contender, options),
     ...bandCalls(context, problem, options),
     qr: timed(
       async () => {
@@ -138,6 +139,47 @@ function bandCalls(context: Context, problem: Problem, options: Options): Calls 
     choleskyTridiagonal: timed(
       () => solveOnce(context.choleskyTridiagonal(diagonal, offDiagonal, options)),
       (x) => x,
+    ),
+  };
+}
+
+function spectralCalls(
+  context: Context,
+  { m, n, A: data, largest }: Problem,
+  { decomposesFully }: Contender,
+  options: Options,
+): Calls {
+  const A = { rows: m, cols: n, data };
+  const leading = ({ cols, data }: Matrix): ArrayLike<number> => data.filter((_, at) => at % cols < largest);
+  return {
+    truncatedSvd: timed(
+      async () => (decomposesFully ? context.svd(A, options) : context.truncatedSvd(A, largest, options)),
+      ({ U, S, V }) => ({ U: leading(U), S: S.subarray(0, largest), V: leading(V) }),
+    ),
+    eigh: timed(
+      () => context.eigh(A, options),
+      ({ values, vectors }) => ({ values, V: vectors.data }),
+    ),
+    eig: timed(
+      () => context.eig(A, options),
+      ({ values, vectors }) => inRealForm(values, vectors.data),
+    ),
+    expm: timed(() => context.expm(A, options), entries),
+  };
+}
+
+/** The second vector of a pair is the conjugate of the first, so its imaginary part serves, with the sign changed. */
+function inRealForm(values: readonly Complex[], vectors: ArrayLike<number>): Solutions['eig'] {
+  const n = values.length;
+  const isSecond: boolean[] = [];
+  values.forEach(({ im }, j) =>
+    isSecond.push(im !== 0 && j > 0 && values[j - 1].im !== 0 && !isSecond[j - 1]),
+  );
+  return {
+    re: values.map(({ re }) => re),
+    im: values.map(({ im }) => im),
+    V: Float64Array.from({ length: n * n }, (_, at) =>
+      isSecond[at % n] ? -vectors[2 * at + 1] : vectors[2 * at],
     ),
   };
 }

@@ -18,11 +18,12 @@ export async function onCpu(problem: Problem, contender: Contender, profile?: Pr
   const scheduler = new Scheduler({ threads: contender.threads, profile });
   const { heap } = (await scheduler.cpuAccess.open()).machine;
   const counts: Counts = {};
-  // A band is factored in JavaScript's own arrays, of which the heap says nothing.
+  // The heap says nothing of a band, which is factored in JavaScript's own arrays, or of a worker's own memory.
   const isBand = problem.A.length < problem.m * problem.n;
+  const isOffHeap = isBand || (contender.isInPlainPage && contender.threads !== 1);
   return {
     calls: callsOn(bindOperations(scheduler), problem, contender, { backend: 'cpu' }, counts),
-    counts: () => ({ ...counts, peakBytes: isBand ? undefined : heap.size }),
+    counts: () => ({ ...counts, peakBytes: isOffHeap ? undefined : heap.size }),
     dispose: () => scheduler.dispose(),
   };
 }

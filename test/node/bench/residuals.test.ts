@@ -47,6 +47,7 @@ function byElimination(A: Float64Array, n: number): { determinant: number; swaps
 describe("the benchmark's checks", () => {
   const extras: Partial<Record<Work['operation'], Partial<Work>>> = {
     luSolve: { solves: 3 },
+    truncatedSvd: { rows: 20, largest: 3 },
     lstsq: { rows: 30 },
     inverseBatch: { count: 3 },
     choleskyBanded: { bandwidth: 3 },

@@ -1,16 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import type { ContenderName } from '../../../bench/contenders.js';
+import { standingsOf } from '../../../bench/headline.js';
 import { runHeat } from '../../../bench/heat.js';
 import { createdBySecondCall, judgeTarget, speedup, worstInSweep } from '../../../bench/metrics.js';
 import { type Work, nameOf } from '../../../bench/operations.js';
 import { parseOptions } from '../../../bench/options.js';
 import { cpuPhases, meanPhases } from '../../../bench/page/phases.js';
-import { selectJobs, withCeilings } from '../../../bench/plan.js';
-import type { Findings, Job } from '../../../bench/protocol.js';
+import { selectJobs, selectsPart, withCeilings } from '../../../bench/plan.js';
+import { type Findings, type Job, PARTS } from '../../../bench/protocol.js';
 import type { Figures } from '../../../bench/results.js';
 import { type Row, measuredRow, withComparisons } from '../../../bench/rows.js';
 import { hasLeftSweep } from '../../../bench/sweep.js';
-import { TARGETS } from '../../../bench/targets.js';
+import { TARGETS, TARGET_GROUPS } from '../../../bench/targets.js';
 
 function planned(...args: string[]): Job[] {
   const options = parseOptions(args);
@@ -30,21 +31,45 @@ function figuresOf(...rows: Row[]): Figures {
 }
 
 describe("the benchmark's plan", () => {
+  const counts: Findings = {
+    peakBytes: 1,
+    gpu: { dispatches: 1, readbacks: 1 },
+    secondCall: { pipelines: 0, buffers: 0 },
+    gemmShareOfFlops: 1,
+  };
+
   test('has every row that a target needs', () => {
-    const counts: Findings = {
-      peakBytes: 1,
-      gpu: { dispatches: 1, readbacks: 1 },
-      secondCall: { pipelines: 0, buffers: 0 },
-      gemmShareOfFlops: 1,
-    };
     const figures = figuresOf(...planned().map((each) => row(each, 1, counts)));
     const unmeasured = TARGETS.filter((target) => judgeTarget(target, figures).verdict === 'not measured');
     expect(unmeasured.map(({ description }) => description.split(' ')[0])).toEqual([
       'From',
       ...Array<string>(5).fill('Instant'),
+      'GPU',
+      'Instant',
       'SQLite,',
       'Postgres,',
     ]);
+  });
+
+  test.each(Object.entries(TARGET_GROUPS))('runs all that the group %s needs', (name, targets) => {
+    const figures = figuresOf(...planned('--group', name).map((each) => row(each, 1, counts)));
+    const options = parseOptions(['--group', name]);
+    const lacking = targets.filter(({ metric }) =>
+      metric.needs.part ? !selectsPart(metric.needs.part, options) : !metric.read(figures),
+    );
+    expect(lacking).toEqual([]);
+  });
+
+  test('runs nothing else for a group', () => {
+    const jobs = planned('--group', 'f64', '--processor', 'cpu');
+    expect(jobs.map((each) => `${each.case} ${each.contender}`)).toEqual([
+      'inverse 3000 ours-cpu-f64-plain',
+      'inverse 3000 ours-cpu-f64-plain-x2',
+      ' ceiling-cpu-f64',
+    ]);
+    const options = parseOptions(['--group', 'shapes,f64']);
+    expect(PARTS.filter((part) => selectsPart(part, options))).toEqual(['instant-f64']);
+    expect(() => parseOptions(['--group', 'shapes,fast'])).toThrow('"fast" is not a group');
   });
 
   test('selects one line of the sweep, with the ceiling that it needs', () => {
@@ -76,12 +101,24 @@ describe("the benchmark's figures", () => {
       row(job('openblas', +order), 0.1),
     ]);
     const figures = figuresOf(...rows);
-    expect(worstInSweep('inverse', 16)(figures)).toEqual({
+    expect(worstInSweep('inverse', 16).read(figures)).toEqual({
       value: 1.5,
       detail: 'numpy-ts at order 32, among 16 to 64',
     });
-    expect(worstInSweep('inverse', 4, 4)(figures)?.value).toBeCloseTo(9);
-    expect(worstInSweep('svd', 16)(figures)).toBeUndefined();
+    expect(worstInSweep('inverse', 4, 4).read(figures)?.value).toBeCloseTo(9);
+    expect(worstInSweep('svd', 16).read(figures)).toBeUndefined();
+  });
+
+  test('take a headline from the run with the lowest ratio', () => {
+    const contenders: ContenderName[] = ['ours-cpu-f64', 'numpy-ts', 'openblas'];
+    const runs = [[100, 900, 50], [125, 250, 60], [100, 300, 70], [90]].map((times) =>
+      figuresOf(...times.map((ms, i) => row(job(contenders[i], 1024), ms))),
+    );
+    expect(standingsOf(runs)).toMatchObject([
+      { case: 'inverse 1024', oursMs: 125, peerMs: 250, nativeMs: 60, ratios: [2, 3, 9] },
+    ]);
+    const planning = planned('--group', 'headline').map((each) => row(each, 1));
+    expect(standingsOf([figuresOf(...planning)])).toHaveLength(8);
   });
 
   test('give a wrong answer no credit for its speed', () => {
@@ -90,8 +127,8 @@ describe("the benchmark's figures", () => {
       row(job('numpy-ts', 64), 5),
     );
     expect(figures.rows[0].status).toBe('failed');
-    expect(speedup('inverse 64', 'ours-cpu-f64', 'numpy-ts')(figures)).toBeUndefined();
-    expect(worstInSweep('inverse', 16)(figures)).toBeUndefined();
+    expect(speedup('inverse 64', 'ours-cpu-f64', 'numpy-ts').read(figures)).toBeUndefined();
+    expect(worstInSweep('inverse', 16).read(figures)).toBeUndefined();
   });
 
   test('set a row against the ceiling that ran beside it, counting threads and complex flops', () => {
@@ -114,11 +151,11 @@ describe("the benchmark's figures", () => {
     const rows = [0, 3, 1].map((buffers) =>
       row(job('ours-gpu-f32', 8 + buffers), 1, { secondCall: { pipelines: 0, buffers } }),
     );
-    expect(createdBySecondCall('buffers')(figuresOf(...rows))).toEqual({
+    expect(createdBySecondCall('buffers').read(figuresOf(...rows))).toEqual({
       value: 3,
       detail: 'inverse 11, ours-gpu-f32',
     });
-    expect(createdBySecondCall('pipelines')(figuresOf(...rows))?.value).toBe(0);
+    expect(createdBySecondCall('pipelines').read(figuresOf(...rows))?.value).toBe(0);
   });
 
   test('account for all of a profiled call', () => {
@@ -161,4 +198,16 @@ test('the jobs of a heat take turns, quick calls in batches, and outlast one tha
   ]);
   const round = ['ours-cpu-f64 × 1.5e+4', 'numpy-ts × 1.0'];
   expect(turns.slice(-4)).toEqual([...round, ...round]);
+});
+
+test.each<[ContenderName, number[], number[]]>([
+  ['numpy-ts', [60_000, 20_000, 20_100], [20_000, 20_100]],
+  ['numpy-ts', [9000, 8900], [8900]],
+  ['numpy-ts', [9000, 7000, 3000, 3100], [7000, 3000, 3100]],
+  ['openblas', [9000, 8900], [8900]],
+  ['jax-js', [60_000], [60_000]],
+])('%s, whose long calls take %j, is timed until it is warm', async (contender, calls, runsMs) => {
+  const enter = async () => ({ time: async () => calls.shift()!, finish: async () => ({ residual: 0 }) });
+  const [{ measurement }] = await runHeat([job(contender, 1024)], enter, [row(job(contender, 512), 1)]);
+  expect(measurement?.runsMs).toEqual(runsMs);
 });
