@@ -10,6 +10,7 @@ const OPERANDS = {
   lstsq: ['A', 'B'],
   det: ['A'],
   svd: ['A'],
+  eig: ['A'],
   info: ['A'],
 } as const;
 
@@ -27,6 +28,7 @@ const FLAGS = {
   json: { type: 'boolean' },
   left: { type: 'string' },
   right: { type: 'string' },
+  vectors: { type: 'string' },
   force: { type: 'boolean' },
   backend: { type: 'string' },
   dtype: { type: 'string' },
@@ -57,6 +59,7 @@ export interface Request {
   readonly output: string;
   readonly left: string | undefined;
   readonly right: string | undefined;
+  readonly vectors: string | undefined;
   readonly format: MatrixFormat | undefined;
   readonly wantsJson: boolean;
   readonly mayReplaceInput: boolean;
@@ -126,17 +129,21 @@ export function parseArguments(typed: string[]): Request | 'help' | 'version' {
   if (values.version) return 'version';
 
   const operands = parseOperands(positionals);
-  const { output = STANDARD, left, right, delimiter } = values;
+  const { output = STANDARD, left, right, vectors, delimiter } = values;
   if (operands.command !== 'svd' && (left ?? right) !== undefined) {
     throw new ArgumentError('--left and --right are options of svd alone.');
   }
-  if ([output, left, right].includes('')) throw new ArgumentError("An output's name is empty.");
+  if (operands.command !== 'eig' && vectors !== undefined) {
+    throw new ArgumentError('--vectors is an option of eig alone.');
+  }
+  if ([output, left, right, vectors].includes('')) throw new ArgumentError("An output's name is empty.");
   const dtype = oneOf(values, 'dtype', DTYPES);
   return {
     ...operands,
     output,
     left,
     right,
+    vectors,
     format: oneOf(values, 'format', FORMATS),
     wantsJson: values.json ?? false,
     mayReplaceInput: values.force ?? false,

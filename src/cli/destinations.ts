@@ -20,6 +20,7 @@ export interface Destinations {
   readonly main: Destination;
   readonly left: Destination | undefined;
   readonly right: Destination | undefined;
+  readonly vectors: Destination | undefined;
   /** The main output is the whole result as JSON, instead of its matrix or its text. */
   readonly isDocument: boolean;
 }
@@ -83,13 +84,13 @@ export function planDestinations(request: Request, terminal: Terminal): Destinat
     );
   }
   const main = plan(output, terminal, wantsJson ? 'json' : format, isText ? 'csv' : undefined);
-  const [left, right] = [request.left, request.right].map((name) =>
+  const [left, right, vectors] = [request.left, request.right, request.vectors].map((name) =>
     name === undefined ? undefined : plan(name, terminal, undefined, format),
   );
-  const all = [main, left, right].filter((destination) => destination !== undefined);
+  const all = [main, left, right, vectors].filter((destination) => destination !== undefined);
   if (new Set(all.map(({ path }) => path)).size < all.length) {
     throw new ArgumentError('Two of the outputs go to the same place.');
   }
   if (!request.mayReplaceInput) checkInputsAreKept(all, request, terminal.folder);
-  return { main, left, right, isDocument: wantsJson || (isText && main.format === 'json') };
+  return { main, left, right, vectors, isDocument: wantsJson || (isText && main.format === 'json') };
 }

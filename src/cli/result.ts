@@ -27,6 +27,7 @@ export interface Result {
   readonly isMatrixDocument?: boolean;
   readonly left?: Dense;
   readonly right?: Dense;
+  readonly vectors?: Dense;
 }
 
 export type Summary = (readonly [label: string, text: string])[];
@@ -57,7 +58,7 @@ function* document({ main, facts, isMatrixDocument }: Result): Generator<string,
 }
 
 export function outputsOf(result: Result, destinations: Destinations): Output[] {
-  return (['main', 'left', 'right'] as const).flatMap((name) => {
+  return (['main', 'left', 'right', 'vectors'] as const).flatMap((name) => {
     const [destination, value] = [destinations[name], result[name]];
     if (!destination || value === undefined) return [];
     if (name === 'main' && destinations.isDocument)

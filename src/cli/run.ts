@@ -1,8 +1,9 @@
 import { version } from '../../package.json';
-import { type Report, createContext } from '../index.js';
+import type { Report } from '../index.js';
 import { messageOf } from '../matrix/errors.js';
 import { type Request, inTermsOfFlags, parseArguments } from './arguments.js';
 import { det } from './commands/det.js';
+import { eig } from './commands/eig.js';
 import { info } from './commands/info.js';
 import { svd } from './commands/svd.js';
 import { inverse, lstsq, solve } from './commands/systems.js';
@@ -10,12 +11,12 @@ import { trial } from './commands/trial.js';
 import { deliver } from './deliver.js';
 import { planDestinations } from './destinations.js';
 import { type Input, describeSkipped, loadInput } from './inputs.js';
-import { quietGpu } from './quiet-drivers.js';
+import { openLibrary } from './library.js';
 import { type Work, outputsOf } from './result.js';
 import { type Terminal, withProgress } from './terminal.js';
 import { USAGE } from './usage.js';
 
-const COMMANDS = { inverse, solve, lstsq, det, svd, info, trial };
+const COMMANDS = { inverse, solve, lstsq, det, svd, eig, info, trial };
 
 async function carryOut(request: Request, terminal: Terminal, note: Work['note']): Promise<void> {
   const { command } = request;
@@ -30,7 +31,7 @@ async function carryOut(request: Request, terminal: Terminal, note: Work['note']
 
   let report: Report | undefined;
   const onReport = (latest: Report): void => void (report = latest);
-  const library = createContext({ gpu: quietGpu });
+  const library = await openLibrary(request);
   const work = { request, inputs, library, note };
   const result = await withProgress(terminal, command === 'trial' ? 'inverse' : command, (onProgress) =>
     COMMANDS[command]({ ...work, options: { ...request.computing, onProgress, onReport } }),

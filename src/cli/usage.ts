@@ -6,6 +6,7 @@ Commands
   lstsq A B     the X that minimizes ‖B − A·X‖, and the shortest if there are many
   det A         the determinant
   svd A         the singular values; --left and --right save the vectors
+  eig A         the eigenvalues, by eigh if A is symmetric or Hermitian; --vectors saves the vectors
   info A        shape, type, labels, symmetry, norms, rank and condition
   [A]           with no command: inverts A, or a generated matrix, and reports how it went
 
@@ -18,6 +19,7 @@ Output
   --json              the whole result as JSON, with what ran and why
   --left FILE         svd: write U here
   --right FILE        svd: write V here, where A = U·diag(S)·Vᴴ
+  --vectors FILE      eig: write the eigenvectors here, one in each column
   --force             let an output replace an input
 
 Computing

@@ -32,6 +32,7 @@ const FILES = {
   'grouped.tsv': '2,000\t1\n0\t4\n',
   'huge.csv': '-2e200,0\n0,1.5e200\n',
   'complex.csv': '2,1i\n-1i,1\n',
+  'turn.csv': '0,-2\n2,0\n',
   'old.csv': 'old\n',
 };
 const INVERSE = '0.5,-0.125\n0,0.25\n';
@@ -143,6 +144,45 @@ describe('results', () => {
     });
   });
 
+  test.each<[string, string, string, number[]]>([
+    ['labelled.csv', 'f64', 'f64', [1, 3]],
+    ['complex.csv', 'f64', 'c128', [1.5 - Math.sqrt(1.25), 1.5 + Math.sqrt(1.25)]],
+    ['A.csv', 'f64', 'f64', [4, 2]],
+    ['A.csv --dtype f32', 'f32', 'f32', [4, 2]],
+    ['A.csv --dtype c128', 'c128', 'c128', [4, 0, 2, 0]],
+    ['turn.csv', 'c128', 'c128', [0, 2, 0, -2]],
+  ])('eig %s saves values in %s and unit vectors in %s', async (line, valueType, vectorType, expected) => {
+    const { folder } = await command(`eig ${line} -o values.npy --vectors V.npy`);
+    const [A, values, V] = await Promise.all(
+      [line.split(' ')[0], 'values.npy', 'V.npy'].map((name) => readIn(folder, name)),
+    );
+    expect([values.dtype, V.dtype]).toEqual([valueType, vectorType]);
+    expect([...values.data]).toEqual(expected.map(near));
+    const VD = await matmul(V, [
+      [values.get(0, 0), 0],
+      [0, values.get(1, 0)],
+    ]);
+    expect([...(await matmul(A, V)).data]).toEqual([...VD.data].map((x): unknown => expect.closeTo(x, 6)));
+    expect(Math.hypot(...V.data)).toBeCloseTo(Math.SQRT2, 6);
+  });
+
+  test('eig prints the values, and its JSON says what symmetry it found', async () => {
+    expect((await command('eig A.csv')).stdout).toBe('4\n2\n');
+    expect(await json('eig labelled.csv')).toMatchObject({
+      symmetry: 'symmetric',
+      values: [near(1), near(3)],
+      vectors: { cols: 2, dtype: 'f64' },
+    });
+    expect(await json('eig', { input: '[1 1i; 1i 1]' })).toMatchObject({
+      symmetry: 'symmetric',
+      values: [{ re: near(1) }, { re: near(1) }],
+    });
+    expect(await json('eig turn.csv')).toMatchObject({
+      values: [2, -2].map((im) => ({ re: near(0), im: near(im) })),
+    });
+    expect(await json('eig', { input: '[]' })).toMatchObject({ values: [] });
+  });
+
   test('info describes a matrix', async () => {
     const { stdout, stderr } = await command('info labelled.csv');
     expect(stdout).toMatch(
@@ -202,7 +242,7 @@ describe('results', () => {
 
   test('--help names every command, and --version gives the version', async () => {
     expect((await command('solve --help')).stdout).toMatch(
-      /inverse A.*solve A B.*lstsq A B.*det A.*svd A.*info A/s,
+      /inverse A.*solve A B.*lstsq A B.*det A.*svd A.*eig A.*info A/s,
     );
     expect((await command('--version')).stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
   });
@@ -270,6 +310,10 @@ test.each<[string, RegExp, Session?]>([
   ['inverse A.csv --skip-lines two', /whole number/],
   ['inverse A.csv --header --no-header', /contradict/],
   ['inverse A.csv --left U.csv', /svd alone/],
+  ['svd A.csv --vectors V.csv', /eig alone/],
+  ['eig wide.csv', /eig needs a square/],
+  ['eig A.csv -o X.csv --vectors X.csv', /same place/],
+  ['eig A.csv --vectors A.csv', /would replace the input/],
   ['inverse A.csv --format npy', /binary/, { isTTY: true }],
   ['inverse A.csv -o X.xlsx', /format of X.xlsx is unknown/],
   ['inverse A.csv -o X.npy --json', /named as npy/],

@@ -24,6 +24,7 @@ test('without a file it inverts a matrix of order 1024, reports and exits', () =
   const { status, stdout, stderr } = start('');
   expect([status, stderr]).toEqual([0, '']);
   expect(stdout).toMatch(/1024 × 1024, f32\nBack end +(cpu|gpu)\nWhy +\S/);
+  expect(stdout).not.toContain('has not answered');
   expect((figure(stdout, 'GFLOPS') * figure(stdout, 'Time') * 1e6) / (2 * 1024 ** 3)).toBeCloseTo(1, 1);
   expect(figure(stdout, 'rcond')).toBeGreaterThan(1e-5);
   expect(figure(stdout, 'Residual')).toBeLessThan(1e-3);
@@ -43,6 +44,11 @@ test.runIf(process.platform === 'linux')(
     expect(Number(withSeveral.stdout)).toBeCloseTo(10, 4);
   },
 );
+
+test.runIf(process.platform === 'linux')('its reason is the verdict on the adapter', { tags: 'slow' }, () => {
+  expect(start('', 'VK_ICD_FILENAMES=/dev/null').stdout).toMatch(/^Why +there is no GPU adapter$/m);
+  expect(start('', `VK_ICD_FILENAMES="${findSwiftShader()}"`).stdout).toMatch(/^Why +.* is a software one/m);
+});
 
 test('it finds a file relative to where it was typed', () => {
   const { status, stdout } = start('good.mtx --backend reference');
