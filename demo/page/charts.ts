@@ -1,6 +1,6 @@
 /** The charts. Their library is large, so this file is loaded only when one is drawn. */
 import * as Plot from '@observablehq/plot';
-import { formatNumber } from '../shared/format.js';
+import { formatComplex, formatNumber } from '../shared/format.js';
 
 const FRAME = {
   marginLeft: 52,
@@ -11,6 +11,12 @@ const FRAME = {
 };
 const MOST_TICKS = 6;
 const MOST_DOTS = 64;
+const TICK: Plot.VectorShapeImplementation = {
+  draw(pen, length) {
+    pen.moveTo(0, 0);
+    pen.lineTo(0, -length);
+  },
+};
 
 /** Whole decades that hold the values, with a tick on each, or on every few. */
 function logAxis(values: number[], label: string | null): Plot.ScaleOptions {
@@ -72,6 +78,102 @@ export function spectrumChart(values: Float64Array, kept: number, width: number,
         ? Plot.dot(points, { ...place, fill: (_, i) => (i < kept ? 'var(--accent)' : 'var(--muted)') })
         : null,
       Plot.tip(points, Plot.pointerX({ ...place, title, fill: 'var(--surface)' })),
+    ],
+  });
+}
+
+function linearAxis(label: string, domain: number[], pixels: number): Plot.ScaleOptions {
+  const tickFormat = (value: number): string => formatNumber(value, 4);
+  return { label, labelArrow: false, labelAnchor: 'center', domain, ticks: pixels / 80, tickFormat };
+}
+
+/** The middle of the values, and half their range. Halving first keeps both in range. */
+function extentOf(values: Float64Array): { middle: number; reach: number } {
+  const [low, high] = [Math.min(...values) / 2, Math.max(...values) / 2];
+  return { middle: low + high, reach: high - low };
+}
+
+/** Half the width of a chart, with a margin. Values that all but coincide are shown on the scale of their size. */
+function roomFor(reach: number, size: number): number {
+  return Math.max(1.08 * reach, size / 50) || 1;
+}
+
+/** Real eigenvalues as marks on a line. Where they are too many to tell apart, bars above it count them. */
+export function lineChart(values: Float64Array, width: number): Element {
+  const { middle, reach } = extentOf(values);
+  const room = roomFor(reach, Math.abs(middle));
+  const isFew = values.length <= MOST_DOTS;
+  const points = Array.from(values, (value, i) => ({ value, index: i + 1 }));
+  const title = ({ index, value }: (typeof points)[number]): string =>
+    `No. ${index}: ${formatNumber(value, 6)}`;
+  const onLine = { x: 'value', frameAnchor: 'bottom' } as const;
+  const bars = Plot.binX(
+    { y: 'count' },
+    { x: 'value', thresholds: Math.round(width / 14), fill: 'var(--accent)', fillOpacity: 0.3 },
+  );
+  return Plot.plot({
+    ...FRAME,
+    marginLeft: isFew ? FRAME.marginRight : FRAME.marginLeft,
+    width,
+    height: isFew ? 100 : 190,
+    ariaLabel: `The ${values.length} eigenvalues on the real line`,
+    x: linearAxis('Eigenvalue', [middle - room, middle + room], width),
+    y: isFew ? undefined : { label: 'How many', labelArrow: false, grid: true, ticks: 4, tickFormat: 'd' },
+    marks: [
+      Plot.frame({ anchor: 'bottom' }),
+      isFew ? null : Plot.rectY(points, bars),
+      isFew
+        ? Plot.dot(points, { ...onLine, r: 5, fill: 'var(--accent)', stroke: 'var(--surface)' })
+        : Plot.vector(points, {
+            ...onLine,
+            shape: TICK,
+            anchor: 'start',
+            length: 12,
+            stroke: 'var(--accent)',
+            strokeWidth: 1,
+            strokeOpacity: 0.4,
+          }),
+      Plot.tip(points, Plot.pointerX({ ...onLine, title, anchor: 'bottom', fill: 'var(--surface)' })),
+    ],
+  });
+}
+
+/** Both axes have one scale, so that a circle looks like one. */
+export function planeChart(re: Float64Array, im: Float64Array, width: number): Element {
+  const height = Math.min(width, 420);
+  const [across, up] = [extentOf(re), extentOf(im)];
+  const wide = width - FRAME.marginLeft - FRAME.marginRight;
+  const high = height - FRAME.marginTop - FRAME.marginBottom;
+  const roomUp = roomFor(
+    Math.max(up.reach, across.reach * (high / wide)),
+    Math.hypot(across.middle, up.middle),
+  );
+  const roomAcross = roomUp * (wide / high);
+  const points = Array.from(re, (x, i) => ({ x, y: im[i] }));
+  const place = { x: 'x', y: 'y' };
+  const title = ({ x, y }: (typeof points)[number]): string => formatComplex(x, y, 6);
+  const axis = { stroke: 'var(--edge)', clip: true };
+  return Plot.plot({
+    ...FRAME,
+    width,
+    height,
+    grid: true,
+    ariaLabel: `The ${re.length} eigenvalues in the complex plane`,
+    x: linearAxis('Real part', [across.middle - roomAcross, across.middle + roomAcross], wide),
+    y: {
+      ...linearAxis('Imaginary part', [up.middle - roomUp, up.middle + roomUp], high),
+      labelAnchor: 'top',
+    },
+    marks: [
+      Plot.ruleX([0], axis),
+      Plot.ruleY([0], axis),
+      Plot.dot(points, {
+        ...place,
+        r: re.length <= MOST_DOTS ? 5 : 2,
+        fill: 'var(--accent)',
+        fillOpacity: 0.8,
+      }),
+      Plot.tip(points, Plot.pointer({ ...place, title, fill: 'var(--surface)' })),
     ],
   });
 }

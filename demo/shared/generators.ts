@@ -1,4 +1,5 @@
 /** The matrices that the page can make. */
+import { drumOf } from './drum.js';
 import { randomSource } from './random.js';
 
 /** `part` is 1 for the imaginary part. */
@@ -38,6 +39,15 @@ function heat(order: number): Entry {
   };
 }
 
+/** The same on a disc, whose rim is held. */
+function drum(order: number): Entry {
+  const { points } = drumOf(order);
+  return (i, j) => {
+    const steps = Math.abs(points[i][0] - points[j][0]) + Math.abs(points[i][1] - points[j][1]);
+    return steps === 0 ? 4 : steps === 1 ? -1 : 0;
+  };
+}
+
 /** It relies on being asked for a row's entries in order. */
 function dependent(order: number): Entry {
   const random = randomSource(2);
@@ -64,7 +74,7 @@ const TABLE = {
   },
   random: {
     title: 'Random',
-    description: 'Entries drawn evenly from −1 to 1.',
+    description: 'Entries drawn evenly from −1 to 1. Its eigenvalues fill a disc.',
     defaultOrder: 1024,
     entries: () => randomSource(1),
   },
@@ -73,6 +83,13 @@ const TABLE = {
     description: 'The Laplacian of a square grid. It is nearly empty, and its inverse is full.',
     defaultOrder: 256,
     entries: heat,
+  },
+  drum: {
+    title: 'Drum',
+    description: 'Points of a round skin, each pulled by its neighbours. The eigenvectors are its modes.',
+    // So many points of a grid lie within 18 steps of one, which makes the drum symmetric.
+    defaultOrder: 1009,
+    entries: drum,
   },
   blur: {
     title: 'Gaussian blur',

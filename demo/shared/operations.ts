@@ -1,8 +1,8 @@
-export const OPERATIONS = ['inverse', 'solve', 'svd'] as const;
+/** What the visitor can run on a matrix. */
+export type Operation = 'inverse' | 'solve' | 'svd' | 'eig';
 
-export type Operation = (typeof OPERATIONS)[number];
-
-export const OPERATION_NAMES: Record<Operation, string> = { inverse: 'Inverse', solve: 'Solve', svd: 'SVD' };
+/** The library's calls that the page times. */
+export type Call = Operation | 'eigh' | 'matmul';
 
 export interface FlopCount {
   readonly flops: number;
@@ -10,9 +10,11 @@ export interface FlopCount {
 }
 
 /** The textbook count for a real matrix, whatever the library really does. */
-export function countFlops(operation: Operation, rows: number, cols: number, rightCols = 1): FlopCount {
+export function countFlops(operation: Call, rows: number, cols: number, rightCols = 1): FlopCount {
   const [m, n] = [Math.max(rows, cols), Math.min(rows, cols)];
-  if (operation === 'inverse') return { flops: 2 * n ** 3, formula: '2n³' };
+  if (operation === 'inverse' || operation === 'matmul') return { flops: 2 * n ** 3, formula: '2n³' };
+  if (operation === 'eigh') return { flops: 9 * n ** 3, formula: '9n³' };
+  if (operation === 'eig') return { flops: 25 * n ** 3, formula: '25n³' };
   if (operation === 'solve') {
     return { flops: (2 * n ** 3) / 3 + 2 * rightCols * n ** 2, formula: `⅔n³ + ${2 * rightCols}n²` };
   }

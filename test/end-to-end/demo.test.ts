@@ -11,6 +11,7 @@ import { DemoPage } from '../support/demo-page.js';
 const INVERSE = { operation: 'inverse', precision: 'f64', backend: 'auto' };
 const FILE = '#own-A [type=file]';
 const X = 'X, the inverse';
+const VALUES = 'λ, the eigenvalues';
 
 let site: DemoSite;
 let browser: Browser;
@@ -180,13 +181,13 @@ describe('with no adapter and no cross-origin isolation', () => {
     expect(await demo.table('x, the solution')).toEqual([['3'], ['−1']]);
   });
 
-  test.each(['inverse', 'solve', 'svd'])(
+  test.each(['inverse', 'solve', 'svd', 'eig'])(
     'a complex file goes through %s, and is drawn by moduli',
     async (operation) => {
       await demo.choose({ ...INVERSE, operation, precision: 'f32', right: 'ones' });
       await demo.upload(FILE, 'complex.csv', '3+4j,1\n1j,2-1j\n');
       expect(await demo.text('.subject')).toBe('complex.csv · 2 × 2 · c64');
-      expect(await demo.text('.heatmap:first-child output')).toBe('Largest: modulus 5 at row 0, column 0');
+      expect(await demo.text('.heatmap output')).toMatch(/^Largest: modulus 5 at row 0, column 0\n/);
       const [, , residual, digits] = await demo.figures();
       expect(residual).toBeLessThan(1e-6);
       expect(digits).toBeGreaterThanOrEqual(6);
@@ -200,6 +201,68 @@ describe('with no adapter and no cross-origin isolation', () => {
     await demo.press('Show its singular values');
     expect(await demo.text('.spectrum small')).toContain('rank 4 of 5');
     await demo.page.waitForSelector('.spectrum svg [aria-label=dot] circle');
+  });
+
+  test("a symmetric matrix has its eigenvalues on a line, and another's lie in the plane", async () => {
+    await demo.choose({ ...INVERSE, operation: 'eig' });
+    await demo.paste('[2 1; 1 2]');
+    expect(await demo.text('h3')).toMatch(/^2 eigenvalues found/);
+    expect(await demo.text('.story')).toContain('the call was eigh.');
+    expect(await demo.table(VALUES)).toEqual([['1'], ['3']]);
+    await demo.page.waitForSelector('svg[aria-label$="on the real line"] circle');
+
+    await demo.paste('[1 -2; 2 1]');
+    expect(await demo.table(VALUES)).toEqual([['1 + 2i'], ['1 − 2i']]);
+    expect((await demo.figures())[3]).toBeGreaterThanOrEqual(14);
+    await demo.page.waitForSelector('svg[aria-label$="in the complex plane"]');
+    const [upper, lower] = await demo.page.$$eval('.eigenvalues circle', (dots) =>
+      dots.map(({ cx, cy }) => [cx.baseVal.value, cy.baseVal.value]),
+    );
+    expect(upper[0]).toBeCloseTo(lower[0]);
+    expect(lower[1] - upper[1]).toBeGreaterThan(200);
+
+    await demo.paste('[1 2; 3 2]');
+    expect(await demo.table(VALUES)).toEqual([['4'], ['−1']]);
+    await demo.paste('[1 2 3; 4 5 6]');
+    expect(await demo.text('.story')).toContain('Eigenvalues need a square matrix');
+  });
+
+  test('the digits claimed for a triple eigenvalue are no more than the download has', async () => {
+    await demo.choose({ ...INVERSE, operation: 'eig' });
+    // The companion matrix of (x − 1)³. Rounding moves its roots by ∛u, and leaves a residual of u.
+    await demo.paste('[3 -3 1; 1 0 0; 0 1 0]');
+    await demo.page.select('#format', 'npy');
+    const values = await readMatrix(await demo.download('Download', 'eigenvalues.npy'), { dtype: 'c128' });
+    const { re, im } = values.get(0, 0);
+    const [, , residual, digits] = await demo.figures();
+    expect(residual).toBeLessThan(1e-14);
+    expect(digits).toBeLessThan(0.5 - Math.log10(Math.hypot(re - 1, im)));
+    expect(digits).toBeGreaterThanOrEqual(3);
+  });
+
+  test("a drum rings at the zeros of Bessel's functions, and each mode can be chosen", async () => {
+    await demo.press('The modes of a drum');
+    const pitches = (await demo.texts('.gallery button')).map((text) => parseFloat(text.slice(1)));
+    [2.405, 3.832, 3.832, 5.136, 5.136, 5.52].forEach((zero, j) =>
+      expect(Math.abs(pitches[j] - zero / 2.405)).toBeLessThan(0.025),
+    );
+    // Along a diameter the lowest mode keeps its sign, and the sixth has a ring of the other one.
+    const warmth = await demo.page.$$eval('.gallery canvas', (shapes) =>
+      [shapes[0], shapes[5]].map((shape) =>
+        [64, 104].map((x) => {
+          const [red, , blue] = shape.getContext('2d')!.getImageData(x, 64, 1, 1).data;
+          return Math.sign(red - blue);
+        }),
+      ),
+    );
+    expect(warmth).toEqual([
+      [1, 1],
+      [1, -1],
+    ]);
+    await demo.page.click('.gallery button');
+    expect(await demo.texts('.gallery [aria-pressed=true]')).toEqual(['× 1.00']);
+    expect(await demo.page.$('.membrane[aria-label^="Mode 1,"]')).not.toBeNull();
+    expect((await demo.figures())[3]).toBeGreaterThanOrEqual(13);
   });
 
   test('asking for the GPU says why not, and offers a way on', async () => {
@@ -237,9 +300,14 @@ describe('with no adapter and no cross-origin isolation', () => {
   test('the benchmark checks and times the CPU, and saves its JSON', async () => {
     const { device, conformance, timings } = await benchmark();
     expect(device.adapter).toBeNull();
-    expect(conformance).toHaveLength(16);
+    expect(conformance).toHaveLength(20);
     const inverses = timings.filter(({ operation, backend }) => operation === 'inverse' && backend === 'cpu');
-    expect(inverses.map(({ order }) => order)).toEqual([64, 128]);
+    expect(inverses.map(({ dtype, order }) => `${dtype} ${order}`)).toEqual([
+      'f32 64',
+      'f32 128',
+      'f64 64',
+      'f64 128',
+    ]);
     expect(inverses[1].gflops).toBeCloseTo((2 * 128 ** 3) / inverses[1].bestMs / 1e6, 9);
     expect(await demo.page.$$('#benchmark svg circle')).toHaveLength(timings.length);
   });
@@ -302,6 +370,12 @@ describe('with a software adapter and cross-origin isolation', () => {
     expect(device.adapter?.isSoftware).toBe(true);
     expect(warning).toContain('software');
     expect(timings.find(({ backend }) => backend === 'gpu')?.gpu?.dispatches).toBeGreaterThan(0);
+    const products = timings.filter(({ operation, order }) => operation === 'matmul' && order === 64);
+    expect(products.map(({ backend, dtype }) => `${backend} ${dtype}`)).toEqual([
+      'gpu f64',
+      'cpu f64',
+      'reference f64',
+    ]);
     expect(await demo.texts('.key li')).toEqual(['Software adapter', 'CPU', 'Reference loops']);
   });
 });

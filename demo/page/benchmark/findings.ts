@@ -1,7 +1,7 @@
 /** A benchmark's record as sentences and tables. */
 import type { BackendName } from 'webgpu-linalg';
 import { formatNumber } from '../../shared/format.js';
-import { OPERATION_NAMES } from '../../shared/operations.js';
+import { titleOf } from '../../shared/races.js';
 import type { BenchmarkRecord, Timing, Verdict } from '../../worker/benchmark/types.js';
 import { SOFTWARE_CAVEAT, backendTitle } from '../devices.js';
 import { make, table } from '../dom.js';
@@ -10,8 +10,9 @@ export function backendsOf({ conformance }: BenchmarkRecord): BackendName[] {
   return [...new Set(conformance.map(({ backend }) => backend))];
 }
 
-export function describeTiming({ bestMs, gflops }: Timing): string {
-  return `${formatNumber(bestMs)} ms, ${formatNumber(gflops)} GFLOPS`;
+export function describeTiming({ bestMs, gflops, gpuShareOfFlops: share = 1 }: Timing): string {
+  const shared = share < 1 ? `, ${Math.round(100 * share)}% in shaders` : '';
+  return `${formatNumber(bestMs)} ms, ${formatNumber(gflops)} GFLOPS${shared}`;
 }
 
 function describeVerdict({ passed, relativeError, limit = 0, fault }: Verdict): string {
@@ -54,7 +55,7 @@ function byBackend(
 }
 
 export function tablesOf(record: BenchmarkRecord): HTMLElement[] {
-  const nameOf = ({ operation, order }: Timing): string => `${OPERATION_NAMES[operation]}, order ${order}`;
+  const nameOf = (timing: Timing): string => `${titleOf(timing)}, order ${timing.order}`;
   return [
     byBackend(
       record,

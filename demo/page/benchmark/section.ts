@@ -1,5 +1,6 @@
 import { messageOf } from '../../shared/errors.js';
-import { OPERATIONS, OPERATION_NAMES, type Operation, countFlops } from '../../shared/operations.js';
+import { countFlops } from '../../shared/operations.js';
+import { RACES, type Race, titleOf } from '../../shared/races.js';
 import type { BenchmarkRecord, Timing } from '../../worker/benchmark/types.js';
 import { Activity } from '../activity.js';
 import { ChartFrame } from '../chart-frame.js';
@@ -13,10 +14,10 @@ import { backendsOf, describeTiming, findingsOf, tablesOf } from './findings.js'
 const section = find('#benchmark', HTMLElement);
 const part = (selector: string): HTMLElement => find(selector, HTMLElement, section);
 
-function addChart(operation: Operation): ChartFrame {
+function addChart(race: Race): ChartFrame {
   const frame = new ChartFrame(make('div', { class: 'chart' }));
-  const count = make('small', {}, `f32 · counting ${countFlops(operation, 1, 1).formula} operations`);
-  const caption = make('figcaption', {}, make('b', {}, OPERATION_NAMES[operation]), count);
+  const count = make('small', {}, `counting ${countFlops(race.operation, 1, 1).formula} operations`);
+  const caption = make('figcaption', {}, make('b', {}, titleOf(race)), count);
   part('.figures').append(make('figure', {}, caption, frame.element));
   return frame;
 }
@@ -35,16 +36,15 @@ function show(record: BenchmarkRecord, frames: ChartFrame[]): void {
   part('.findings').replaceChildren(...findingsOf(record));
   part('.key').replaceChildren(...keys);
   part('#benchmark-tables').replaceChildren(...tablesOf(record));
-  OPERATIONS.forEach((operation, i) => {
-    const points = timings.filter((timing) => timing.operation === operation).map(pointOf);
-    const name = OPERATION_NAMES[operation];
+  RACES.map(titleOf).forEach((name, i) => {
+    const points = timings.filter((timing) => titleOf(timing) === name).map(pointOf);
     frames[i].show((charts, width) => charts.speedChart(points, timings.map(pointOf), name, width));
   });
 }
 
 export function setUpBenchmark(worker: WorkerClient): void {
   const activity = new Activity(section);
-  const frames = OPERATIONS.map(addChart);
+  const frames = RACES.map(addChart);
   let latest: BenchmarkRecord | undefined;
   const onDraft = (record: BenchmarkRecord): void => show((latest = record), frames);
   const json = (): Blob => new Blob([JSON.stringify(latest, null, 2), '\n'], { type: 'application/json' });

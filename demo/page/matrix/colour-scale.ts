@@ -8,7 +8,7 @@ export interface ColourScale {
   valueAt(position: number): number;
 }
 
-export const darkScheme: MediaQueryList = matchMedia('(prefers-color-scheme: dark)');
+const darkScheme = matchMedia('(prefers-color-scheme: dark)');
 
 const STOPS = {
   light: [0x0b1f4f, 0x17479e, 0x2f86d0, 0x9fd0ee, 0xfbfaf7, 0xfcc98a, 0xee7a3b, 0xb92a3c, 0x54092f],
@@ -43,7 +43,8 @@ export function scaleFor(values: Float64Array): ColourScale {
   };
 }
 
-function shades(): number[][] {
+/** The red, green and blue of each shade, from position −1 to 1. */
+export function shades(): number[][] {
   const stops = STOPS[darkScheme.matches ? 'dark' : 'light'];
   return Array.from({ length: (stops.length - 1) * SHADES_PER_STOP + 1 }, (_, shade) => {
     const place = shade / SHADES_PER_STOP;
@@ -61,4 +62,16 @@ export function paint(canvas: HTMLCanvasElement, positionAt: (pixel: number) => 
     image.data.set(palette[Math.round(((positionAt(pixel) + 1) / 2) * (palette.length - 1))], 4 * pixel);
   }
   canvas.getContext('2d')!.putImageData(image, 0, 0);
+}
+
+const painters = new WeakMap<Element, () => void>();
+
+darkScheme.addEventListener('change', () => {
+  for (const canvas of document.querySelectorAll('canvas')) painters.get(canvas)?.();
+});
+
+/** Paints now, and again whenever the page changes between light and dark. */
+export function keepPainted(canvas: HTMLCanvasElement, repaint: () => void): void {
+  painters.set(canvas, repaint);
+  repaint();
 }

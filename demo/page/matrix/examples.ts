@@ -22,4 +22,5 @@ export const EXAMPLES: Record<string, Example> = {
   singular: { choices: { ...GENERATED, precision: 'f64' }, cells: SALES },
   hilbert: { choices: { ...GENERATED, generator: 'hilbert', order: '8', precision: 'f64' } },
   svd: { choices: { ...GENERATED, generator: 'blur', order: '96', operation: 'svd', precision: 'f64' } },
+  drum: { choices: { ...GENERATED, generator: 'drum', order: '1009', operation: 'eig', precision: 'f64' } },
 };

@@ -8,37 +8,54 @@ import { make } from '../dom.js';
 import { stat } from '../stat.js';
 
 const VERBS = { inverse: 'inverted', solve: 'solved', svd: 'decomposed' };
+const FINDINGS = { inverse: 'entries', solve: 'entries', svd: 'singular values', eig: 'eigenvalues' };
 const RESIDUALS = {
   inverse: 'Largest entry of X·A − I',
   solve: 'Largest entry of A·x − b, over that of b',
   svd: 'Largest entry of U·S·Vᴴ − A, over that of A',
+  eig: 'Largest entry of A·V − V·Λ, over that of A',
 };
 
 export function headlineOf({ report }: Answer, A: Shape, { operation }: RunRequest): string {
   const subject = `${formatShape(A)} ${operation === 'solve' ? 'system' : 'matrix'}`;
-  return `${subject} ${VERBS[operation]} in ${formatTime(report.ms)} ${placeOf(report)}`;
+  const deed =
+    operation === 'eig' ? `${countOf(A.rows, 'eigenvalue')} found` : `${subject} ${VERBS[operation]}`;
+  return `${deed} in ${formatTime(report.ms)} ${placeOf(report)}`;
 }
 
-export function storyOf({ report, spectrum }: Answer): string {
+function symmetryNote({ dtype, eigenvalues }: Answer): string | undefined {
+  if (!eigenvalues) return undefined;
+  const symmetric = dtype.startsWith('c') ? 'Hermitian' : 'symmetric';
+  return eigenvalues.isHermitian
+    ? `The matrix is ${symmetric}, so its eigenvalues are real, and the call was eigh.`
+    : `The matrix is not ${symmetric}, so the call was eig.`;
+}
+
+export function storyOf(answer: Answer): string {
+  const { report, spectrum, eigenvalues } = answer;
   const steps = report.refinementSteps;
   const notes = [
+    symmetryNote(answer),
     explainChoice(report),
     report.backend === 'gpu' &&
       steps !== undefined &&
       `WebGPU has only f32, so the answer was brought to f64 accuracy by ${countOf(steps, 'step')} of refinement.`,
-    !spectrum && report.method === 'qr' && 'Elimination was unstable on this matrix, so QR took its place.',
+    !spectrum &&
+      !eigenvalues &&
+      report.method === 'qr' &&
+      'Elimination was unstable on this matrix, so QR took its place.',
   ];
   return notes.filter(Boolean).join(' ');
 }
 
-function digitsStat({ relativeError, report, spectrum }: Answer, { precision }: RunRequest): HTMLElement {
+function digitsStat({ relativeError, report }: Answer, { operation, precision }: RunRequest): HTMLElement {
   const [digits, most] = [correctDigits(relativeError, precision), correctDigits(0, precision)];
   const pips = Array.from({ length: most }, (_, i) => make('i', { class: i < digits ? 'lit' : '' }));
   const condition = report.rcond ? ` Condition number ${formatNumber(1 / report.rcond, 2)}.` : '';
   return stat(
     'Digits to trust',
     digits > 0 ? `about ${digits}` : 'none',
-    `Of ${precision}'s ${most}, in the largest ${spectrum ? 'singular values' : 'entries'}.${condition}`,
+    `Of ${precision}'s ${most}, in the largest ${FINDINGS[operation]}.${condition}`,
     make('span', { class: 'pips', 'aria-hidden': 'true' }, ...pips),
   );
 }

@@ -11,7 +11,12 @@ export interface Choices extends Pick<RunRequest, 'operation' | 'precision' | 'b
   readonly right: 'ones' | 'lastColumn' | 'file' | 'paste';
 }
 
-const CALLS = { inverse: 'X = await inverse(A', solve: 'x = await solve(A, b', svd: 'result = await svd(A' };
+const CALLS = {
+  inverse: 'X = await inverse(A',
+  solve: 'x = await solve(A, b',
+  svd: 'result = await svd(A',
+  eig: 'result = await eig(A',
+};
 
 /** The settings of a run. */
 export class MatrixForm {
@@ -85,6 +90,7 @@ export class MatrixForm {
     const dtype =
       isGenerated && GENERATORS[generator].isComplex ? { f32: 'c64', f64: 'c128' }[precision] : precision;
     const options = `  dtype: '${dtype}',\n${backend === 'auto' ? '' : `  backend: '${backend}',\n`}`;
-    find('#code', HTMLElement).textContent = `const ${CALLS[operation]}, {\n${options}});`;
+    const hint = operation === 'eig' ? '// eigh, if A is symmetric\n' : '';
+    find('#code', HTMLElement).textContent = `${hint}const ${CALLS[operation]}, {\n${options}});`;
   }
 }

@@ -2,7 +2,7 @@
 import { formatNumber, formatShape } from '../../shared/format.js';
 import type { MatrixView } from '../../worker/matrix/types.js';
 import { find, make } from '../dom.js';
-import { darkScheme, paint, scaleFor } from './colour-scale.js';
+import { keepPainted, paint, scaleFor } from './colour-scale.js';
 
 const LEGEND_PIXELS = 128;
 const LONGEST_TICK = 7;
@@ -13,12 +13,6 @@ const ARROWS: Record<string, [number, number] | undefined> = {
   ArrowUp: [0, -1],
   ArrowDown: [0, 1],
 };
-
-const painters = new WeakMap<Element, () => void>();
-
-darkScheme.addEventListener('change', () => {
-  for (const figure of document.querySelectorAll('.heatmap')) painters.get(figure)?.();
-});
 
 function describeCell({ heatmap, rowLabels, columnLabels }: MatrixView, cell: number): string {
   const [i, j] = [heatmap.rowOf[cell], heatmap.columnOf[cell]];
@@ -105,12 +99,8 @@ export function heatmapFigure(view: MatrixView): HTMLElement {
     make('div', { class: 'legend' }, legend, make('div', {}, ...ticks.map((tick) => make('span', {}, tick)))),
     make('output'),
   );
-  const repaint = (): void => {
-    paint(cells, (cell) => scale.positionOf(values[cell]));
-    paint(legend, (pixel) => along(pixel / (LEGEND_PIXELS - 1)));
-  };
-  painters.set(figure, repaint);
-  repaint();
+  keepPainted(cells, () => paint(cells, (cell) => scale.positionOf(values[cell])));
+  keepPainted(legend, () => paint(legend, (pixel) => along(pixel / (LEGEND_PIXELS - 1))));
   addProbe(figure, view);
   return figure;
 }

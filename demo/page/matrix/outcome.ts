@@ -3,6 +3,7 @@ import { countOf, formatNumber, formatShape } from '../../shared/format.js';
 import { GENERATORS } from '../../shared/generators.js';
 import type {
   Answer,
+  Eigenvalues,
   Failure,
   MatrixView,
   Outcome,
@@ -15,6 +16,7 @@ import { headlineOf, statsOf, storyOf } from './explain-answer.js';
 import { type Remedy, explainFailure } from './explain-failure.js';
 import { exportBar } from './export-bar.js';
 import { heatmapFigure } from './heatmap.js';
+import { modesFigure } from './modes.js';
 import { skippedNote } from './skipped.js';
 
 const MOST_LISTED_VALUES = 16;
@@ -43,6 +45,19 @@ function spectrumFigure({ values, rank }: Spectrum): HTMLElement {
   const note = make('small', {}, facts.filter(Boolean).join(' · '));
   const caption = make('figcaption', {}, make('b', {}, 'S'), ' the singular values', note);
   return make('figure', { class: 'spectrum' }, caption, frame.element);
+}
+
+function eigenvalueFigure({ isHermitian, re, im }: Eigenvalues): HTMLElement {
+  const frame = new ChartFrame(make('div', { class: 'chart' }));
+  frame.show((charts, width) =>
+    isHermitian ? charts.lineChart(re, width) : charts.planeChart(re, im, width),
+  );
+  const moduli = re.map((part, i) => Math.hypot(part, im[i])).sort();
+  const facts = isHermitian
+    ? `on the real line · from ${formatNumber(re[0])} to ${formatNumber(re.at(-1)!)}`
+    : `in the complex plane · moduli from ${formatNumber(moduli[0])} to ${formatNumber(moduli.at(-1)!)}`;
+  const caption = make('figcaption', {}, make('b', {}, 'λ'), ' the eigenvalues', make('small', {}, facts));
+  return make('figure', { class: 'eigenvalues' }, caption, frame.element);
 }
 
 function answerHead(answer: Answer, A: MatrixView, request: RunRequest): Child[] {
@@ -76,7 +91,7 @@ function diagnosisNote(sentences: string[]): HTMLElement {
 
 function subjectOf({ views: [A], answer }: Outcome, request: RunRequest): string {
   const name = 'name' in request.A ? request.A.name : GENERATORS[request.A.generator].title;
-  return [name, A && formatShape(A), answer?.results.at(-1)?.dtype].filter(Boolean).join(' · ');
+  return [name, A && formatShape(A), answer?.dtype].filter(Boolean).join(' · ');
 }
 
 export function outcomeParts(
@@ -85,10 +100,16 @@ export function outcomeParts(
   apply: (remedy: Remedy) => void,
 ): (Node | string)[] {
   const { views, rightHandSide, answer, failure, diagnosis, skipped } = outcome;
-  const spectrum = answer?.spectrum;
-  const listed = rightHandSide ? views.toSpliced(1, 0, rightHandSide) : views;
+  const { spectrum, eigenvalues } = answer ?? {};
+  const second = rightHandSide ?? eigenvalues?.view;
+  const listed = second ? views.toSpliced(1, 0, second) : views;
   const tables = present([...listed.map(numberTable), spectrum && valueTable(spectrum)]);
-  const figures = present([...views.map(heatmapFigure), spectrum && spectrumFigure(spectrum)]);
+  const figures = present([
+    eigenvalues?.modes && modesFigure(eigenvalues.modes),
+    eigenvalues && eigenvalueFigure(eigenvalues),
+    ...views.map(heatmapFigure),
+    spectrum && spectrumFigure(spectrum),
+  ]);
   const numbers = tables.length > 0 && make('div', { class: 'numbers' }, ...tables);
   const isReduced = views.some(({ heatmap }) => heatmap.isReduced);
   return present([

@@ -37,12 +37,14 @@ const refusesSingular: Case = {
 /** The orders fall off the edges of tiles and blocks. */
 export const CASES: readonly Case[] = [
   accurate('Product', 'matmul', 129, 'f32'),
+  accurate('Product', 'matmul', 129, 'f64'),
   accurate('Inverse', 'inverse', 3, 'f32'),
   accurate('Inverse', 'inverse', 257, 'f32'),
   accurate('Solve', 'solve', 130, 'f32'),
   accurate('Solve', 'solve', 130, 'f64'),
   accurate('Badly scaled solve', 'unevenSolve', 65, 'f32'),
   accurate('SVD', 'svd', 50, 'f32'),
+  accurate('Symmetric eigenvalues', 'eigh', 50, 'f32'),
   refusesSingular,
 ];
 

@@ -1,5 +1,5 @@
 /** Seeded problems, each with a check in O(n²) that shares no code with the library. */
-import { type Matrix, type Options, type RealDType, inverse, matmul, solve, svd } from 'webgpu-linalg';
+import { type Matrix, type Options, type RealDType, eigh, inverse, matmul, solve, svd } from 'webgpu-linalg';
 import { UNIT_ROUNDOFF } from '../../shared/precision.js';
 import { randomSource } from '../../shared/random.js';
 import { euclideanNorm, tabulate } from '../matrix/entries.js';
@@ -22,6 +22,10 @@ function times({ rows, cols, data }: Matrix, vector: Float64Array): Float64Array
 
 function gap(actual: ArrayLike<number>, expected: Float64Array): number {
   return euclideanNorm(expected.map((value, i) => actual[i] - value)) / euclideanNorm(expected);
+}
+
+function orthogonalityLoss(Q: Matrix, z: Float64Array): number {
+  return gap(times(Q.transpose(), times(Q, z)), z);
 }
 
 function randomVector(length: number): Float64Array {
@@ -66,8 +70,17 @@ export const PROBLEMS = {
     return async (options) => {
       const { U, S, V } = await svd(A, options);
       const Sz = z.map((value, i) => S[i] * value);
-      const lossOf = (Q: Matrix): number => gap(times(Q.transpose(), times(Q, z)), z);
-      return () => Math.max(gap(times(U, Sz), times(A, times(V, z))), lossOf(U), lossOf(V));
+      return () =>
+        Math.max(gap(times(U, Sz), times(A, times(V, z))), orthogonalityLoss(U, z), orthogonalityLoss(V, z));
+    };
+  },
+  eigh(n, dtype) {
+    const [B, z] = [tabulate(n, n, dtype, randomSource(8)), randomVector(n)];
+    const A = tabulate(n, n, dtype, (i, j) => B.data[Math.max(i, j) * n + Math.min(i, j)]);
+    return async (options) => {
+      const { values, vectors: V } = await eigh(A, options);
+      const scaled = z.map((value, i) => values[i] * value);
+      return () => Math.max(gap(times(V, scaled), times(A, times(V, z))), orthogonalityLoss(V, z));
     };
   },
 } satisfies Record<string, (order: number, dtype: RealDType) => Trial>;

@@ -1,6 +1,6 @@
 import type { BackendName } from 'webgpu-linalg';
 import { messageOf } from '../../shared/errors.js';
-import { OPERATIONS, OPERATION_NAMES } from '../../shared/operations.js';
+import { RACES, titleOf } from '../../shared/races.js';
 import { describeDevice } from '../device.js';
 import type { JobControls } from '../steps.js';
 import { CASES, judge } from './conformance.js';
@@ -15,7 +15,7 @@ const GO_ON_BELOW_MS: Record<BackendName, number> = { gpu: 600, cpu: 400, refere
 const CONFORMANCE_SHARE = 0.15;
 
 const METHOD =
-  'Seeded f32 matrices, default options, in a worker. A time is the best after the first call, and includes the ' +
+  'Seeded matrices, default options, in a worker. A time is the best after the first call, and includes the ' +
   'input checks and, on the GPU, upload and readback. Each first answer is checked in f64.';
 const SOFTWARE_WARNING = "The adapter is a software one, so the 'gpu' back end's times are not a GPU's.";
 
@@ -41,16 +41,16 @@ async function timeAll(
   { signal, progress, draft }: Controls,
 ): Promise<void> {
   const sizes = Math.log2(largestOrder / SMALLEST_ORDER) + 1;
-  for (const [index, operation] of OPERATIONS.entries()) {
+  for (const [index, race] of RACES.entries()) {
     const running = new Set(backends);
     for (let size = 0; size < sizes; size++) {
       const order = SMALLEST_ORDER * 2 ** size;
-      const name = `${OPERATION_NAMES[operation]}, order ${order}`;
-      const share = (index + size / sizes) / OPERATIONS.length;
+      const name = `${titleOf(race)}, order ${order}`;
+      const share = (index + size / sizes) / RACES.length;
       progress(`Timing: ${name}`, CONFORMANCE_SHARE + (1 - CONFORMANCE_SHARE) * share);
       for (const backend of running) {
         try {
-          const timing = await timeOperation(operation, backend, order, signal);
+          const timing = await timeOperation(race, backend, order, signal);
           record.timings.push(timing);
           if (timing.bestMs > GO_ON_BELOW_MS[backend]) running.delete(backend);
         } catch (error) {

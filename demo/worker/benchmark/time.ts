@@ -1,5 +1,6 @@
 import type { BackendName } from 'webgpu-linalg';
-import { type Operation, countFlops, gflopsOf } from '../../shared/operations.js';
+import { countFlops, gflopsOf } from '../../shared/operations.js';
+import type { Race } from '../../shared/races.js';
 import { withReport } from '../steps.js';
 import { PROBLEMS, errorLimit } from './problems.js';
 import type { Timing } from './types.js';
@@ -13,15 +14,15 @@ const ENOUGH_MS = 1000;
 
 /** Throws if the answer is wrong. */
 export async function timeOperation(
-  operation: Operation,
+  { operation, dtype }: Race,
   backend: BackendName,
   order: number,
   signal: AbortSignal,
 ): Promise<Timing> {
-  const trial = PROBLEMS[operation](order, 'f32');
+  const trial = PROBLEMS[operation](order, dtype);
   const { value: measure, report } = await withReport(trial, { backend, signal });
   const relativeError = measure();
-  if (!(relativeError <= errorLimit(order, 'f32'))) {
+  if (!(relativeError <= errorLimit(order, dtype))) {
     throw new Error(`The answer is wrong: its relative error is ${relativeError.toExponential(1)}.`);
   }
 
@@ -36,7 +37,7 @@ export async function timeOperation(
 
   const bestMs = Math.min(...samplesMs);
   const { flops, formula } = countFlops(operation, order, order);
-  const { ms: firstCallMs, threads, gpu } = report;
+  const { ms: firstCallMs, threads, gpu, gpuShareOfFlops } = report;
   const speed = { firstCallMs, samplesMs, bestMs, flopCount: formula, gflops: gflopsOf(flops, bestMs) };
-  return { operation, backend, order, ...speed, relativeError, threads, gpu };
+  return { operation, dtype, backend, order, ...speed, relativeError, threads, gpu, gpuShareOfFlops };
 }

@@ -1,6 +1,6 @@
 /** The record of a benchmark, which is also the JSON that the page saves. */
 import type { BackendName, GpuCounts } from 'webgpu-linalg';
-import type { Operation } from '../../shared/operations.js';
+import type { Race } from '../../shared/races.js';
 import type { Device } from '../device.js';
 
 export interface Verdict {
@@ -13,8 +13,7 @@ export interface Verdict {
   readonly fault?: string;
 }
 
-export interface Timing {
-  readonly operation: Operation;
+export interface Timing extends Race {
   readonly backend: BackendName;
   readonly order: number;
   readonly firstCallMs: number;
@@ -26,6 +25,8 @@ export interface Timing {
   readonly relativeError: number;
   readonly threads?: number;
   readonly gpu?: GpuCounts;
+  /** In f64 the GPU shares the work with the CPU. */
+  readonly gpuShareOfFlops?: number;
 }
 
 export interface BenchmarkRecord {

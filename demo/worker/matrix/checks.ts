@@ -1,7 +1,16 @@
 /** How good an answer is. All of this is done in double precision, whatever the answer's type. */
-import { Matrix, type Options, type SVD, matmul, solve } from 'webgpu-linalg';
+import {
+  Matrix,
+  NonFiniteError,
+  type Options,
+  type SVD,
+  SingularMatrixError,
+  matmul,
+  solve,
+} from 'webgpu-linalg';
 import { UNIT_ROUNDOFF } from '../../shared/precision.js';
 import { randomSource } from '../../shared/random.js';
+import type { Eigenpairs } from './eigen.js';
 import {
   euclideanNorm,
   largestSize,
@@ -121,5 +130,53 @@ export async function checkSvd(A: Matrix, { U, S, V }: SVD, options: Options): P
       await orthogonalityLoss(U, quietly),
       await orthogonalityLoss(V, quietly),
     ),
+  };
+}
+
+/** M·diag(factors), where `factors` is a column. */
+function withColumnsScaled(M: Matrix, factors: Matrix): Matrix {
+  return tabulate(M.rows, M.cols, typeFor('f64', M, factors), (i, j, part) => {
+    const crossed = partAt(M, i, j, 1 - part) * partAt(factors, j, 0, 1);
+    return partAt(M, i, j, part) * partAt(factors, j, 0, 0) + (part ? crossed : -crossed);
+  });
+}
+
+/**
+ * The true values are those of V⁻¹·A·V, so its distance from Λ bounds their errors (Bauer and Fike). It is
+ * far more than the residual where the vectors are nearly dependent.
+ */
+export async function checkEigenpairs(
+  A: Matrix,
+  { isHermitian, values, V }: Eigenpairs,
+  options: Options,
+): Promise<Check> {
+  const n = A.rows;
+  const rows = chooseRows(n, n * n * partsOf(V) ** 2);
+  const [someOfA, someOfV] = [A, V].map((M) =>
+    tabulate(rows.length, n, M.dtype, (i, j, part) => partAt(M, rows[i], j, part)),
+  );
+  const scaled = withColumnsScaled(someOfV, values);
+  const residual = minus(await product(someOfA, V, options), (i, j, part) => partAt(scaled, i, j, part));
+
+  const quietly = { signal: options.signal };
+  const z = probe(n);
+  const system = {
+    A: V,
+    x: withColumnsScaled(z.transpose(), values).transpose(),
+    b: await product(A, await product(V, z, quietly), quietly),
+  };
+  const applyInverse = (vector: Matrix): Promise<Matrix> =>
+    isHermitian
+      ? product(V.conjugateTranspose(), vector, quietly)
+      : solve(V, vector, { ...quietly, allowIllConditioned: true });
+  const distance = await correctionSize(system, applyInverse, quietly).catch((error: unknown) => {
+    if (error instanceof SingularMatrixError || error instanceof NonFiniteError) return Infinity;
+    throw error;
+  });
+  return {
+    residual,
+    rowNumbers: rows.length < n ? rows : undefined,
+    size: relative(largestSize(residual), largestSize(A)),
+    relativeError: Math.max(distance, isHermitian ? await orthogonalityLoss(V, quietly) : 0),
   };
 }

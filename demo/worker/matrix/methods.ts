@@ -1,14 +1,17 @@
-/** The three operations: the call that is timed, and how its result is checked and shown. */
+/** The operations: the call that is timed, and how its result is checked and shown. */
 import { Matrix, type Options, inverse, solve, svd } from 'webgpu-linalg';
 import type { Operation } from '../../shared/operations.js';
-import { type Check, checkInverse, checkSolution, checkSvd } from './checks.js';
+import { type Check, checkEigenpairs, checkInverse, checkSolution, checkSvd } from './checks.js';
+import { findEigenpairs, lowestModes } from './eigen.js';
+import { partAt } from './entries.js';
 import { store } from './export.js';
-import type { Labels, MatrixView, Spectrum, StoredMatrix } from './types.js';
+import type { Eigenvalues, Labels, MatrixView, Spectrum, StoredMatrix } from './types.js';
 import { viewOf } from './view.js';
 
 export interface Problem extends Labels {
   readonly A: Matrix;
   readonly b?: Matrix;
+  readonly isDrum: boolean;
 }
 
 interface Examined {
@@ -16,6 +19,7 @@ interface Examined {
   readonly views: MatrixView[];
   readonly results: StoredMatrix[];
   readonly spectrum?: Spectrum;
+  readonly eigenvalues?: Eigenvalues;
 }
 
 /** The slow work on a result, put off until the timing is over. */
@@ -66,6 +70,29 @@ export const METHODS: Record<Operation, Method> = {
         ],
         results: [store(new Matrix(S.length, 1, S), 'S'), store(U, 'U'), store(V, 'V')],
         spectrum: { values: Float64Array.from(S), rank },
+      });
+    },
+  },
+  eig: {
+    step: 'Finding the eigenvalues',
+    residualSymbol: 'A·V − V·Λ',
+    async compute({ A, isDrum, rowLabels, columnLabels }, options) {
+      const pairs = await findEigenpairs(A, options);
+      const { isHermitian, values, V } = pairs;
+      const [re, im] = [0, 1].map((part) =>
+        Float64Array.from({ length: A.rows }, (_, i) => partAt(values, i, 0, part)),
+      );
+      return async (checking) => ({
+        check: await checkEigenpairs(A, pairs, checking),
+        views: [viewOf(V, 'V', 'the eigenvectors', { rowLabels: columnLabels ?? rowLabels })],
+        results: [store(values, 'eigenvalues'), store(V, 'eigenvectors')],
+        eigenvalues: {
+          isHermitian,
+          re,
+          im,
+          view: viewOf(values, 'λ', 'the eigenvalues'),
+          modes: isDrum ? lowestModes(pairs) : undefined,
+        },
       });
     },
   },

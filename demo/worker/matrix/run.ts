@@ -35,7 +35,8 @@ async function prepare(request: RunRequest, outcome: Outcome): Promise<Problem |
     const labels = { rowLabels: skipped?.rowLabels, columnLabels: skipped?.columnLabels?.slice(0, A.cols) };
     outcome.views.push(viewOf(A, 'A', 'the matrix', labels));
     outcome.rightHandSide = system && viewOf(system.b.matrix, 'b', 'the right-hand side');
-    return { A, b: system?.b.matrix, ...labels };
+    const isDrum = 'generator' in request.A && request.A.generator === 'drum';
+    return { A, b: system?.b.matrix, isDrum, ...labels };
   } catch (error) {
     outcome.failure = failureOf(error, operand);
     return undefined;
@@ -50,8 +51,8 @@ async function answer(
 ): Promise<void> {
   const [{ A, b }, method] = [problem, METHODS[operation]];
   if (operation !== 'svd' && A.rows !== A.cols) {
-    const needs = operation === 'inverse' ? 'An inverse' : 'A solve';
-    throw new ShapeError(`${needs} needs a square matrix, but this one is ${formatShape(A)}.`);
+    const needs = { inverse: 'An inverse needs', solve: 'A solve needs', eig: 'Eigenvalues need' }[operation];
+    throw new ShapeError(`${needs} a square matrix, but this one is ${formatShape(A)}.`);
   }
   const dtype = typeFor(precision, A, b ?? A);
   const timed = (step: string): Promise<Reported<Examine>> =>
@@ -69,10 +70,17 @@ async function answer(
   const second = repeats ? await timed('Timing it again, without the start-up') : first;
   const { value: examine, report } = second.report.ms < first.report.ms ? second : first;
 
-  const { check, views, results, spectrum } = await examine(beginStep(controls, 'Checking the answer'));
-  const { flops, formula } = countFlops(operation, A.rows, A.cols, b?.cols);
+  const { check, views, ...found } = await examine(beginStep(controls, 'Checking the answer'));
+  const { flops, formula } = countFlops(
+    found.eigenvalues?.isHermitian ? 'eigh' : operation,
+    A.rows,
+    A.cols,
+    b?.cols,
+  );
   outcome.views.push(...views, residualView(check.residual, method.residualSymbol, check.rowNumbers));
   outcome.answer = {
+    ...found,
+    dtype,
     report,
     includesStartUp: isFirstOfKind && !repeats,
     firstCallMs: repeats ? first.report.ms : undefined,
@@ -81,8 +89,6 @@ async function answer(
     residual: check.size,
     sampledRows: check.rowNumbers?.length,
     relativeError: check.relativeError,
-    spectrum,
-    results,
   };
 }
 

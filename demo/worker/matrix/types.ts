@@ -1,5 +1,5 @@
 /** What the page asks of a run, and what it gets to show. */
-import type { BackendChoice, DType, RealDType, Report } from 'webgpu-linalg';
+import type { BackendChoice, DType, FloatArray, RealDType, Report } from 'webgpu-linalg';
 import type { ReadMatrixOptions, Skipped } from 'webgpu-linalg/io';
 import type { GeneratorName } from '../../shared/generators.js';
 import type { FlopCount, Operation } from '../../shared/operations.js';
@@ -66,7 +66,27 @@ export interface Spectrum {
   readonly rank: number;
 }
 
+export interface Mode {
+  /** Its frequency over the lowest. */
+  readonly pitch: number;
+  /** One for each point of the drum. The largest in size is 1. */
+  readonly heights: FloatArray;
+}
+
+export interface Eigenvalues {
+  /** Then they came from `eigh`. */
+  readonly isHermitian: boolean;
+  readonly re: Float64Array;
+  readonly im: Float64Array;
+  /** As one column. */
+  readonly view: MatrixView;
+  /** The lowest, if the matrix is a drum's. */
+  readonly modes?: Mode[];
+}
+
 export interface Answer {
+  /** The type that was computed in. */
+  readonly dtype: DType;
   readonly report: Report;
   readonly includesStartUp: boolean;
   /** Set where the call was repeated, and `report` is that of the quicker. */
@@ -77,6 +97,7 @@ export interface Answer {
   readonly sampledRows?: number;
   readonly relativeError: number;
   readonly spectrum?: Spectrum;
+  readonly eigenvalues?: Eigenvalues;
   readonly results: StoredMatrix[];
 }
 
