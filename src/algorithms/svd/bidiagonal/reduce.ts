@@ -5,18 +5,12 @@ import { type View, block, forEachPiece, transpose } from '../../../backends/vie
 import { complexAt, conjugate, modulus, phases, putComplex, times } from '../../../matrix/complex.js';
 import { type Dense, partsOf } from '../../../matrix/dtype.js';
 import { BackendError } from '../../../matrix/errors.js';
+import type { Basis } from './back-transform.js';
 
 /** The diagonal and superdiagonal of a real matrix. Both have its order as their length, and `e` ends in 0. */
 export interface Bidiagonal {
   readonly d: Float64Array;
   readonly e: Float64Array;
-}
-
-/** The unitary matrix H₀·H₁·…·diag(phases). */
-interface Basis {
-  /** One reflector a column. Absent if that side's vectors are not wanted. */
-  readonly reflectors?: View;
-  readonly phases: Float64Array;
 }
 
 /** A = left·B·rightᴴ, where B has no negative entry. */
@@ -77,5 +71,9 @@ export async function bidiagonalize(
   k.release(A);
   const { B, left, right } = withoutPhases((await k.read(bands))[0]);
   k.release(bands);
-  return { B, left: { reflectors: U, phases: left }, right: { reflectors: V, phases: right } };
+  return {
+    B,
+    left: { rows: m, reflectors: U, phases: left },
+    right: { rows: n, reflectors: V, phases: right },
+  };
 }

@@ -1,12 +1,13 @@
 /** The SVD by way of a bidiagonal matrix (LAPACK's gesdd and gesvd), on the host back ends. */
-import type { Kernels, RowWriter } from '../../../backends/kernels.js';
+import type { Kernels } from '../../../backends/kernels.js';
 import type { View } from '../../../backends/view.js';
 import { descendingOrder } from '../../../matrix/dense.js';
-import { type Dense, type FloatArray, isComplex, partsOf, zeros } from '../../../matrix/dtype.js';
-import { type Reflectors, applyQ, decomposeQr, productOf, viewsOf } from '../../qr/factor.js';
+import { type Dense, type Shape, isComplex, zeros } from '../../../matrix/dtype.js';
+import { SECULAR_FLOPS } from '../../divide-and-conquer/merge.js';
+import { decomposeQr, viewsOf } from '../../qr/factor.js';
 import { type Scaling, plainRows, upload } from '../../scaling/scaling.js';
 import type { BidiagonalMethod, TallSvd, VectorCounts } from '../types.js';
-import { SECULAR_FLOPS } from './merge.js';
+import { transform, transformBack } from './back-transform.js';
 import { bidiagonalize } from './reduce.js';
 import { QR_STEP_FLOPS, solveByDivideAndConquer, solveByQrIteration } from './solvers.js';
 
@@ -16,42 +17,13 @@ const SOLVERS = { 'divide-and-conquer': solveByDivideAndConquer, qr: solveByQrIt
 const LARGEST_FOR_QR = 80;
 
 /** The choice depends on the order alone, so that the values are the same whichever vectors are wanted. */
-export function fastestMethod({ rows, cols }: Dense): BidiagonalMethod {
+export function fastestMethod({ rows, cols }: Shape): BidiagonalMethod {
   return Math.min(rows, cols) <= LARGEST_FOR_QR ? 'qr' : 'divide-and-conquer';
 }
 
 /** From this shape on it pays to reduce A to a triangle by QR first, which is nearly all GEMM. */
 export function isTall(rows: number, cols: number): boolean {
   return rows >= 2 * cols;
-}
-
-/** The first `count` columns of Q·[[X, 0], [0, I]], where `writeRow` gives X's rows. Releases Q. */
-async function transform(k: Kernels, Q: Reflectors, writeRow: RowWriter, count: number): Promise<Dense> {
-  const { rows, cols: n } = Q.V;
-  const parts = partsOf(k);
-  const C = k.upload(rows, count, (i, target, offset) => {
-    if (i >= n || count > n) target.fill(0, offset, offset + count * parts);
-    if (i < n) writeRow(i, target, offset);
-    else if (i < count) target[offset + i * parts] = 1;
-  });
-  applyQ(k, Q, 'plain', C);
-  k.release(...viewsOf([Q]));
-  const [result] = await k.read(C);
-  k.release(C);
-  return result;
-}
-
-/** Writes `factor` times column j of X, with its rows in the given order, to every `step`th place of `target`. */
-function writeColumn(
-  { data, cols }: Dense,
-  j: number,
-  order: Int32Array,
-  factor: number,
-  target: FloatArray,
-  offset: number,
-  step: number,
-): void {
-  for (let i = 0; i < order.length; i++) target[offset + i * step] = factor * data[order[i] * cols + j] + 0;
 }
 
 /** Overwrites and releases A. */
@@ -64,20 +36,11 @@ async function decompose(
   const { B, ...bases } = await bidiagonalize(k, A, counts.left > 0, counts.right > 0);
   const solution = await SOLVERS[method](k.real, B, counts);
   const order = descendingOrder(solution.values);
-  /** Transforms the bidiagonal matrix's vectors, which are the rows of X, back to A's. */
-  const vectors = (side: keyof VectorCounts, length: number): Promise<Dense> | Dense => {
-    const [{ reflectors, phases }, X] = [bases[side], solution[side]];
-    if (!reflectors || !X) return zeros(length, 0, k.dtype);
-    const [parts, leading] = [partsOf(k), order.subarray(0, counts[side])];
-    const writeRow: RowWriter = (i, target, offset) => {
-      for (let part = 0; part < parts; part++)
-        writeColumn(X, i, leading, phases[i * parts + part], target, offset + part, parts);
-    };
-    return transform(k, productOf(k, reflectors), writeRow, counts[side]);
-  };
+  const vectors = (side: keyof VectorCounts): Promise<Dense> =>
+    transformBack(k, bases[side], solution[side], order.subarray(0, counts[side]), counts[side]);
   const values = solution.values.map((_, j) => solution.values[order[j]]);
-  const V = await vectors('right', A.cols);
-  return { U: await vectors('left', A.rows), values, V, sweeps: 0 };
+  const V = await vectors('right');
+  return { U: await vectors('left'), values, V, sweeps: 0 };
 }
 
 /** The SVD of A·2^scaling, for rows ≥ cols ≥ 1. */

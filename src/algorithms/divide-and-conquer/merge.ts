@@ -1,56 +1,62 @@
-/** The SVD of a bidiagonal block from those of its two halves (LAPACK's lasd1). */
-import { copyRows, forEachRow, rowsPerStep } from '../../../backends/rows.js';
-import { descendingOrder } from '../../../matrix/dense.js';
-import { type Dense, roundoffOf } from '../../../matrix/dtype.js';
-import { exponentOf, ldexp } from '../../../matrix/exponent.js';
-import { LOWER_HALF, type Remaining, type Span, UPPER_HALF, deflate } from './deflation.js';
-import { SMALLEST_WEIGHT, SecularProblem } from './secular.js';
-import type { Workspace } from './workspace.js';
+/** The steps by which two solved blocks become one (LAPACK's lasd1 and laed1). */
+import { copyRows, forEachRow } from '../../backends/rows.js';
+import { descendingOrder } from '../../matrix/dense.js';
+import type { Dense } from '../../matrix/dtype.js';
+import { ldexp } from '../../matrix/exponent.js';
+import { LOWER_HALF, type Remaining, type Span, UPPER_HALF } from './deflation.js';
+import type { SecularProblem } from './secular.js';
+import type { Side, Workspace } from './workspace.js';
 
 /** The scalar work for each pair of a root and a pole, as the GEMM flops that take as long. */
 export const SECULAR_FLOPS = 80;
 
-/** The singular vectors of the secular problem, each of which says how to combine the remaining vectors. */
+/** The vectors of the secular problem, each of which says how to combine the remaining vectors. */
 interface Combinations extends Remaining {
   readonly problem: SecularProblem;
   /** The factors that normalize the vectors. */
-  readonly factors: Record<'left' | 'right', Float64Array>;
+  readonly factors: Record<Side, Float64Array>;
 }
 
-/** Writes the middle row in the bases of the halves' vectors to z, and returns the block's scale. */
-function formMiddleRow({ B: { d, e }, ends, z }: Workspace, { start, middle, end, endColumn }: Span): number {
-  const [alpha, beta] = [d[middle], e[middle]];
+/**
+ * Writes to z, in the bases of the blocks' vectors, the row that joins them: α in the middle column and β in the
+ * next. Returns the largest size among those two and the values.
+ */
+export function formCoupling(
+  { values, ends, z }: Workspace,
+  { start, middle, end, endColumn }: Span,
+  alpha: number,
+  beta: number,
+): number {
   let scale = Math.max(Math.abs(alpha), Math.abs(beta));
-  d[middle] = 0;
   for (let j = start; j < endColumn; j++) {
-    // The entries next to the middle row are no longer at an end.
+    // The entries next to the joint are no longer at an end.
     const inner = j <= middle ? 2 * j + 1 : 2 * j;
     z[j] = (j <= middle ? alpha : beta) * ends[inner];
     ends[inner] = 0;
-    if (j < end) scale = Math.max(scale, d[j]);
+    if (j < end) scale = Math.max(scale, Math.abs(values[j]));
   }
   return scale;
 }
 
-/** Solves the secular equation, and overwrites the old values at `places` with its roots. */
-async function findValues(work: Workspace, places: number[], exponent: number): Promise<SecularProblem> {
-  const { values, z, k } = work;
+/** The entries of x at `places`, over 2^exponent. */
+export function gathered(x: Float64Array, places: number[], exponent: number): Float64Array {
+  const result = new Float64Array(places.length);
+  places.forEach((place, j) => (result[j] = ldexp(x[place], -exponent)));
+  return result;
+}
+
+/** Overwrites the old values at `places` with the roots of their secular equation, times 2^exponent. */
+export async function findValues(
+  { k, values }: Workspace,
+  places: number[],
+  problem: SecularProblem,
+  exponent: number,
+): Promise<void> {
   const count = places.length;
-  const [poles, weights] = [new Float64Array(count), new Float64Array(count)];
-  places.forEach((place, j) => {
-    poles[j] = ldexp(values[place], -exponent);
-    weights[j] = ldexp(z[place], -exponent);
-  });
-  // The least value is in proportion to so small a z₀, so it can be found for a larger one and scaled down.
-  const shrinkage = Math.min(1, Math.abs(weights[0]) / SMALLEST_WEIGHT);
-  if (shrinkage < 1) weights[0] = weights[0] < 0 ? -SMALLEST_WEIGHT : SMALLEST_WEIGHT;
-  const problem = new SecularProblem(poles, weights);
   await forEachRow(k.pacer, { rows: count, cols: 4 * count }, (i) => {
     values[places[i]] = ldexp(problem.findValue(i), exponent);
   });
-  values[places[0]] *= shrinkage;
   k.pacer.advance(SECULAR_FLOPS * count * count);
-  return problem;
 }
 
 /** Finds the lengths of the secular problem's vectors, and with them the ends of the new right vectors. */
@@ -91,16 +97,17 @@ async function measureVectors(
 async function combine(
   work: Workspace,
   span: Span,
-  side: 'left' | 'right',
+  side: Side,
   { data, cols: stride }: Dense,
   { places, halves, problem, factors }: Combinations,
 ): Promise<void> {
-  const { k, values, counts } = work;
+  const { k, values } = work;
+  const { skipped, count } = work.wanted[side];
   let roots = places.map((_, i) => i);
-  if (span.end - span.start === values.length && counts[side] < values.length) {
+  if (span.end - span.start === values.length && count < values.length) {
     // The last merge makes only the vectors that the caller wants.
-    const largest = new Set(descendingOrder(values).subarray(0, counts[side]));
-    roots = roots.filter((i) => largest.has(places[i]));
+    const wanted = new Set(descendingOrder(values).subarray(skipped, skipped + count));
+    roots = roots.filter((i) => wanted.has(places[i]));
   }
   const isLeft = side === 'left';
   for (const [half, from, to] of [
@@ -134,27 +141,17 @@ async function combine(
   }
 }
 
-export async function merge(work: Workspace, span: Span): Promise<void> {
-  const { k, values, z, left, right, leftRotations, rightRotations } = work;
-  const { start, middle, endColumn } = span;
-  const scale = formMiddleRow(work, span);
-  const tolerance = 2 * roundoffOf(k) * scale;
-  const remaining = deflate(values, z, span, tolerance, leftRotations, rightRotations);
-  const width = rowsPerStep(rightRotations.count);
-  for (let from = start; from < endColumn; from += width) {
-    work.rotateVectors(from, Math.min(endColumn, from + width));
-    if (k.pacer.isDue()) await k.pacer.pause();
-  }
-  work.finishRotations();
-
-  const { places } = remaining;
-  if (places.length === 1) {
-    values[middle] = z[middle];
-    return work.makePositive(middle, start, endColumn);
-  }
-  const problem = await findValues(work, places, exponentOf(scale));
-  if (!left && !right && span.end - start === values.length) return;
-  const combinations = { ...remaining, problem, factors: await measureVectors(work, places, problem) };
+/** Once the values are found: the merged block's vectors, or just their ends. */
+export async function findVectors(
+  work: Workspace,
+  span: Span,
+  remaining: Remaining,
+  problem: SecularProblem,
+): Promise<void> {
+  const { values, left, right } = work;
+  if (!left && !right && span.end - span.start === values.length) return;
+  const factors = await measureVectors(work, remaining.places, problem);
+  const combinations = { ...remaining, problem, factors };
   if (left) await combine(work, span, 'left', left, combinations);
   if (right) await combine(work, span, 'right', right, combinations);
 }

@@ -1,10 +1,11 @@
 /**
- * The SVD of diag(d) + e₀·zᵀ, where 0 = d₀ < d₁ < … and no zⱼ is zero (Gu and Eisenstat).
+ * The eigenvalues and vectors of diag(p) + z·zᵀ, where p₀ < p₁ < … and no zⱼ is zero (Gu and Eisenstat). The
+ * values are the roots of 1 + Σ zⱼ² / (pⱼ − λ), one above each pole pⱼ. A root is held as a shift from the nearer
+ * pole, its origin, so that every λ − pⱼ has a small relative error.
  *
- * Its singular values are the roots of 1 + Σ zⱼ² / (dⱼ² − σ²), one above each pole dⱼ. A root is held as
- * σ² = origin² + shift, with the nearer pole as its origin, so that every σ² − dⱼ² has a small relative error.
+ * With pⱼ = dⱼ², d₀ = 0 and λ = σ² this is the SVD of diag(d) + e₀·zᵀ. That squared form takes d and gives σ.
  */
-import { FLOAT, type FloatArray } from '../../../matrix/dtype.js';
+import { FLOAT, type FloatArray } from '../../matrix/dtype.js';
 
 /** With no entry above 2, a zⱼ of this size or more keeps all the sums below within range. */
 export const SMALLEST_WEIGHT = 2 ** -150;
@@ -26,16 +27,22 @@ function rootOfModel(constant: number, near: number, far: number, gap: number, i
   return gap * (isBetween === middle >= 0 ? near / half : half / leading);
 }
 
+/** The distance from one pole up to another. */
+function distance(isSquared: boolean, from: number, to: number): number {
+  return isSquared ? (to - from) * (to + from) : to - from;
+}
+
 export class SecularProblem {
   private readonly origins: Float64Array;
   private readonly shifts: Float64Array;
   /** What `evaluate` finds: the sum and its slope over the poles up to the split, then over the others. */
   private readonly sums = new Float64Array(4);
 
-  /** `weights` is z. */
+  /** `weights` is z. There are at least two poles. */
   constructor(
     readonly poles: Float64Array,
     readonly weights: Float64Array,
+    private readonly isSquared: boolean,
   ) {
     this.origins = new Float64Array(poles.length);
     this.shifts = new Float64Array(poles.length);
@@ -43,10 +50,10 @@ export class SecularProblem {
 
   /** Finds root i by Li's "middle way": a model with two poles, fitted to the value and slope on each side. */
   findValue(i: number): number {
-    const { poles, weights, sums } = this;
+    const { poles, weights, sums, isSquared } = this;
     const isBetween = i < poles.length - 1;
     const split = isBetween ? i : i - 1;
-    const width = (poles[split + 1] - poles[split]) * (poles[split + 1] + poles[split]);
+    const width = distance(isSquared, poles[split], poles[split + 1]);
     let reach = width;
     if (!isBetween) reach = 2 * weights.reduce((sum, weight) => sum + weight * weight, 0);
     let shift = reach / 2;
@@ -84,7 +91,7 @@ export class SecularProblem {
     }
     this.origins[i] = origin;
     this.shifts[i] = shift;
-    return Math.sqrt(origin * origin + shift);
+    return isSquared ? Math.sqrt(origin * origin + shift) : origin + shift;
   }
 
   /**
@@ -92,20 +99,20 @@ export class SecularProblem {
    * vectors are then orthogonal however close the values lie.
    */
   recomputeWeight(j: number): void {
-    const { poles, origins, shifts } = this;
+    const { poles, origins, shifts, isSquared } = this;
     const pole = poles[j];
     const last = poles.length - 1;
-    let square = shifts[last] - (pole - origins[last]) * (pole + origins[last]);
+    let square = shifts[last] - distance(isSquared, origins[last], pole);
     for (let i = 0; i < last; i++) {
       const other = poles[i < j ? i : i + 1];
-      square *= (shifts[i] - (pole - origins[i]) * (pole + origins[i])) / ((other - pole) * (other + pole));
+      square *= (shifts[i] - distance(isSquared, origins[i], pole)) / distance(isSquared, pole, other);
     }
     this.weights[j] = Math.sign(this.weights[j]) * Math.sqrt(square);
   }
 
   /**
-   * Writes factor·numeratorⱼ / (σᵢ² − poleⱼ²). With z as the numerators that is right vector i. With dⱼ·zⱼ it is
-   * left vector i, but for its entry 0, which is `factor`.
+   * Writes factor·numeratorⱼ / (λᵢ − pⱼ). With z as the numerators that is eigenvector i, or right singular vector i.
+   * With dⱼ·zⱼ it is left vector i, but for its entry 0, which is `factor`.
    */
   writeVector(
     i: number,
@@ -115,21 +122,22 @@ export class SecularProblem {
     target: FloatArray,
     offset: number,
   ): void {
+    const { isSquared } = this;
     const origin = this.origins[i];
     const shift = this.shifts[i];
     for (let j = 0; j < poles.length; j++)
-      target[offset + j] = (factor * numerators[j]) / (shift - (poles[j] - origin) * (poles[j] + origin));
+      target[offset + j] = (factor * numerators[j]) / (shift - distance(isSquared, origin, poles[j]));
   }
 
   /** Each sum runs toward the root, so that its small terms come first. */
   private evaluate(origin: number, shift: number, split: number): number {
-    const { poles, weights, sums } = this;
+    const { poles, weights, sums, isSquared } = this;
     for (let side = 0; side < 2; side++) {
       const step = 1 - 2 * side;
       let sum = 0;
       let slope = 0;
       for (let j = side * (poles.length - 1); j !== split + 1 - side; j += step) {
-        const ratio = weights[j] / ((poles[j] - origin) * (poles[j] + origin) - shift);
+        const ratio = weights[j] / (distance(isSquared, origin, poles[j]) - shift);
         sum += ratio * weights[j];
         slope += ratio * ratio;
       }
