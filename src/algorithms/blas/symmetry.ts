@@ -47,13 +47,25 @@ function findDifference(
   return -1;
 }
 
-function notHermitian(A: Dense, i: number, j: number, operation: string): ArgumentError {
+/** What an operation tolerates, and says when it refuses a matrix. */
+export interface SymmetryRule {
+  /** A difference of this size is always taken for rounding error. */
+  readonly floor?: number;
+  /** The operand's name, if it is not A. */
+  readonly name?: string;
+  /** The operation that takes a general matrix, if there is one. */
+  readonly alternative?: string;
+}
+
+function notHermitian(A: Dense, i: number, j: number, operation: string, rule: SymmetryRule): ArgumentError {
+  const { name, alternative } = rule;
   const entry = (row: number, col: number): string =>
     `row ${row}, column ${col} is ${formatEntry(A, row * A.cols + col, 17)}`;
   const [kind, mark] = isComplex(A) ? ['Hermitian (conjugate symmetric)', 'ᴴ'] : ['symmetric', 'ᵀ'];
+  const average = `pass (${name ?? 'A'} + ${name ?? 'A'}${mark}) / 2`;
   return new ArgumentError(
-    `${operation} needs a ${kind} matrix, but ${entry(i, j)}${i === j ? '' : ` and ${entry(j, i)}`}. ` +
-      `Both triangles are read: fill in the other one, pass (A + A${mark}) / 2, or use lu.`,
+    `${operation} needs a ${kind} ${name ?? 'matrix'}, but ${entry(i, j)}${i === j ? '' : ` and ${entry(j, i)}`}. ` +
+      `Both triangles are read: fill in the other one, ${alternative ? `${average}, or use ${alternative}` : `or ${average}`}.`,
   );
 }
 
@@ -61,7 +73,13 @@ function notHermitian(A: Dense, i: number, j: number, operation: string): Argume
  * Replaces A by (A + Aᴴ) / 2, if the two differ by no more than rounding errors might: half the digits
  * of √(aᵢᵢ·aⱼⱼ), which bounds entry (i, j) of a positive definite matrix.
  */
-export async function makeHermitian(pacer: Pacer, A: Dense, operation: string): Promise<void> {
+export async function makeHermitian(
+  pacer: Pacer,
+  A: Dense,
+  operation: string,
+  rule: SymmetryRule = { alternative: 'lu' },
+): Promise<void> {
+  const { floor = 0 } = rule;
   const { cols: n, data } = A;
   const parts = partsOf(A);
   const tolerance = Math.sqrt(roundoffOf(A));
@@ -71,8 +89,8 @@ export async function makeHermitian(pacer: Pacer, A: Dense, operation: string): 
       for (let i = Math.max(top, j); i < bottom; i++) {
         const [below, above] = [(i * n + j) * parts + part, (j * n + i) * parts + part];
         const half = (sign * data[above]) / 2 - data[below] / 2;
-        if (2 * Math.abs(half) > tolerance * Math.max(roots[i] * roots[j], Math.abs(data[below])))
-          throw notHermitian(A, i, j, operation);
+        if (2 * Math.abs(half) > floor + tolerance * Math.max(roots[i] * roots[j], Math.abs(data[below])))
+          throw notHermitian(A, i, j, operation, rule);
         data[below] += half;
         data[above] = sign * data[below];
       }

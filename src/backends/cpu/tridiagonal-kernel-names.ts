@@ -1,1 +1,5 @@
-export const TRIDIAGONAL_KERNELS = [] as const;
+export const TRIDIAGONAL_KERNELS = [
+  'reduceHermitianPanel',
+  'advanceTridiagonal',
+  'multiplyHermitian',
+] as const;

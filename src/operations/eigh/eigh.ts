@@ -1,3 +1,63 @@
+import type { Selection } from '../../algorithms/eigh/types.js';
+import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import type { Complex, Scalar } from '../../matrix/complex.js';
+import { type DType, type Dense, shapeOf } from '../../matrix/dtype.js';
+import { ArgumentError, ShapeError } from '../../matrix/errors.js';
+import type { MatrixLike } from '../../matrix/input.js';
+import { wrap } from '../../matrix/matrix.js';
+import { checkCount, checkFlag } from '../../scheduler/options.js';
+import { type Call, begin, onHost, readOperand, readOperands, recycle, runTask } from '../common/call.js';
 import { operation } from '../common/operation.js';
+import { homeOf, servedAt } from '../device/home.js';
+import type { DeviceMatrix } from '../device/types.js';
+import { eighTask, toDiagonalize } from './task.js';
+import type { EighOptions, EighResult } from './types.js';
 
-export const eigh = /* @__PURE__ */ operation({ name: 'eigh' }, () => () => Promise.reject(new Error('to be written')));
+type AnyOptions = EighOptions<unknown>;
+
+function selectionOf({ vectors, smallest, largest }: AnyOptions, n: number): Selection {
+  checkFlag('vectors', vectors);
+  checkCount('smallest', smallest, 0, n);
+  checkCount('largest', largest, 0, n);
+  if (smallest !== undefined && largest !== undefined)
+    throw new ArgumentError('Pass smallest or largest, but not both. Without either, eigh gives every pair.');
+  return { first: n - (largest ?? n), count: smallest ?? largest ?? n, hasVectors: vectors ?? true };
+}
+
+async function readPencil(call: Call<AnyOptions>, input: unknown): Promise<[A: Dense, B?: Dense]> {
+  if (call.options.B === undefined) return [await onHost(call, readOperand(call, input))];
+  const { A, B } = readOperands(call, input, call.options.B, 'B');
+  if (B.cols !== A.cols)
+    throw new ShapeError(`A is ${shapeOf(A)}, so B must be too, but it is ${shapeOf(B)}.`);
+  return [await onHost(call, A), await onHost(call, B)];
+}
+
+async function diagonalize(call: Call<AnyOptions>, input: unknown): Promise<EighResult> {
+  const [A, B] = await readPencil(call, input);
+  const task = eighTask(A, B, selectionOf(call.options, A.rows), call.options);
+  const { values, vectors } = await runTask(call, task);
+  recycle(call, A);
+  return { values: values.data, vectors: wrap(vectors) };
+}
+
+/**
+ * The eigenvalues, ascending, and orthonormal eigenvectors of a symmetric or Hermitian n × n matrix (LAPACK's heevd).
+ * With `B` it solves A·v = λ·B·v (hegvd).
+ * @throws ArgumentError if A is not symmetric, for which there is `eig`, and NotPositiveDefiniteError if B is not positive definite.
+ * @example const { values, vectors } = await eigh([[2, 1], [1, 2]]);
+ */
+export const eigh = /* @__PURE__ */ operation(
+  { name: 'eigh', isSquare: true, footprint: toDiagonalize },
+  (op) => {
+    function eigh<A extends AnyMatrix, B extends AnyMatrix = never, D extends DType = never>(
+      A: A & IfComplex<A, B, D>,
+      options?: WithDType<EighOptions<B>, D>,
+    ): Promise<EighResult<Complex>>;
+    function eigh(A: MatrixLike | DeviceMatrix, options?: EighOptions): Promise<EighResult>;
+    async function eigh(A: unknown, options: AnyOptions = {}): Promise<EighResult<Scalar>> {
+      const call = begin(op, options);
+      return servedAt(homeOf(A, call.options.B), call, (served) => diagonalize(served, A));
+    }
+    return eigh;
+  },
+);
