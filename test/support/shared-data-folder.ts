@@ -5,7 +5,7 @@ import { fromRoot } from '../../scripts/paths.js';
 import { namedDataFolder } from '../../scripts/test-data.js';
 
 /** Reference values that are not published anywhere, so that `npm run test:data` cannot fetch them. */
-const UNPUBLISHED = ['matrices/expected.json', 'small-cases.json'];
+const UNPUBLISHED = ['matrices/expected.json', 'small-cases.json', 'eigen-cases.json'];
 
 const folder = normalizePath(namedDataFolder ?? fromRoot('../shared/data'));
 

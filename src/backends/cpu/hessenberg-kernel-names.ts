@@ -1,1 +1,1 @@
-export const HESSENBERG_KERNELS = [] as const;
+export const HESSENBERG_KERNELS = ['multiplyByRows'] as const;

@@ -1,3 +1,42 @@
+import { exponential } from '../../algorithms/functions/exponential.js';
+import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
+import type { Complex, Scalar } from '../../matrix/complex.js';
+import type { DType } from '../../matrix/dtype.js';
+import type { MatrixLike } from '../../matrix/input.js';
+import type { Matrix } from '../../matrix/matrix.js';
+import { begin, readMatrix, schedule } from '../common/call.js';
+import type { Footprint } from '../common/memory.js';
 import { operation } from '../common/operation.js';
+import { checkFinite, deliveryTo } from '../common/result.js';
+import type { ResultOptions } from '../common/types.js';
+import { factoring, workload } from '../common/workload.js';
 
-export const expm = /* @__PURE__ */ operation({ name: 'expm' }, () => () => Promise.reject(new Error('to be written')));
+/** Six for the approximant, which come back to the host, and some squarings. */
+const USUAL_PRODUCTS = 10;
+
+const footprint: Footprint = (_, n) => [3 * n * n + 40 * n, 13 * n * n, n * n, 3 * n * n];
+
+/**
+ * The exponential I + A + A²/2! + …, by scaling and squaring. expm(t·A)·x₀ solves x′ = A·x.
+ * @throws NonFiniteError if an entry overflows.
+ * @example const rotation = await expm([[0, -1], [1, 0]]);
+ */
+export const expm = /* @__PURE__ */ operation({ name: 'expm', isSquare: true, footprint }, (op) => {
+  function expm<A extends AnyMatrix, D extends DType = never>(
+    A: A & IfComplex<A, never, D>,
+    options?: WithDType<ResultOptions, D>,
+  ): Promise<Matrix<Complex>>;
+  function expm(A: MatrixLike, options?: ResultOptions): Promise<Matrix>;
+  async function expm(input: unknown, options: ResultOptions = {}): Promise<Matrix<Scalar>> {
+    const call = begin(op, options);
+    const A = readMatrix(call, input);
+    const [n, deliver] = [A.rows, deliveryTo(call.options.out, A)];
+    const rest = workload(2 * (USUAL_PRODUCTS + 1) * n ** 3, 20 * n * n, n / 2 + 150, 3 * USUAL_PRODUCTS);
+    return deliver(
+      await schedule(call, A, factoring('lu', A, rest), async ({ kernels: k }) =>
+        checkFinite(await exponential(k, A), 'The exponential', k),
+      ),
+    );
+  }
+  return expm;
+});
