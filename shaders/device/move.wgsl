@@ -1,44 +1,52 @@
-// Copies the real or the imaginary part of an operand to another layout. Each invocation takes 16
-// entries of a row, one cache line: 16 trips.
+// Copies the real or the imaginary part of an operand to another layout. Each invocation takes 16 columns of
+// four rows, interleaved with its neighbours' so that they touch neighbouring words: 16 trips.
 
-@group(0) @binding(1) var<storage, read_write> destination: array<u32>;
+@group(0) @binding(1) var<storage, read_write> destination: array<i32>;
 // Lane 0 of entry i is the source's row for row i of the destination.
 @group(0) @binding(6) var<storage, read> order: array<f32>;
 
-const RUN_LENGTH = 16u;
+const COLUMNS_EACH = 16u;
+
+fn put(place: u32, bits: i32, isWanted: bool) {
+  if isWanted {
+    destination[place] = bits;
+  }
+}
 
 @compute @workgroup_size(64)
 fn main(id: Invocation) {
   let index = 64u * groupIndex(id) + id.local;
-  let runs = (params.end.y - params.first.y + RUN_LENGTH - 1u) / RUN_LENGTH;
-  let row = params.first.x + index / runs;
-  if row >= params.end.x {
+  let shares = (params.end.y - params.first.y + COLUMNS_EACH - 1u) / COLUMNS_EACH;
+  let top = params.first.x + 4u * (index / shares);
+  if top >= params.end.x {
     return;
   }
-  var i = row;
+  let own = fourFrom(top);
+  var wanted = own;
   if params.isOrdered != 0u {
-    i = u32(order[4u * row]);
+    wanted = vec4u(vec4f(order[4u * own.x], order[4u * own.y], order[4u * own.z], order[4u * own.w]));
   }
-  if i < params.sourceRows.x || i >= params.sourceRows.y {
-    return;
-  }
-  let line = rowAt(i);
-  let first = params.first.y + RUN_LENGTH * (index % runs);
-  let end = min(first + RUN_LENGTH, params.end.y);
-  let span = i32(i) + params.band;
-  let start = params.targetOrigin + row * params.targetStrides.x;
+  let i = clamp(wanted, vec4u(params.sourceRows.x), vec4u(params.sourceRows.y - 1u));
+  let rows = rowsAt(i);
+  let starts = params.targetOrigin + own * params.targetStrides.x;
   let stride = params.targetStrides.y;
+  var span = vec2u(params.first.y, params.end.y);
+  if params.keepsRest != 0u && params.isOrdered == 0u {
+    span = spanOf(top, top + 3u);
+  }
   let isImaginary = params.part != 0u;
-  let clearsRest = params.keepsRest == 0u;
-  for (var j = first; j < end; j++) {
-    let entry = entryAt(line, j);
-    var bits = select(entry.x, entry.y, isImaginary);
+  let clearsRest = vec4<bool>(params.keepsRest == 0u);
+  for (var j = span.x + index % shares; j < span.y; j += shares) {
+    let entries = entriesAt(rows, j);
+    var bits = select(entries.re, entries.im, isImaginary);
     if IS_SCALED {
-      bits = scaled(bits, shiftAt(line, j), true);
+      bits = scaled(bits, shiftsAt(rows, j), true);
     }
-    let isInside = (i32(j) >= span.x) & (i32(j) <= span.y);
-    if isInside | clearsRest {
-      destination[start + j * stride] = select(0u, bits, isInside);
-    }
+    let places = starts + j * stride;
+    let isWanted = (i == wanted) & (isInBand(rows, j) | clearsRest);
+    put(places.x, bits.x, isWanted.x);
+    put(places.y, bits.y, isWanted.y);
+    put(places.z, bits.z, isWanted.z);
+    put(places.w, bits.w, isWanted.w);
   }
 }

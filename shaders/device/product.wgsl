@@ -3,24 +3,31 @@
 
 @group(0) @binding(6) var<storage, read> vector: array<vec4f>;
 
-var<workgroup> shares: array<vec4f, 64>;
+fn merged(x: vec4f, y: vec4f) -> vec4f {
+  return x + y;
+}
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(SIZE)
 fn main(id: Invocation) {
   let walk = walkOf(id);
-  let row = rowAt(walk.row);
-  var sum = vec4f();
-  for (var j = walk.first; j < walk.end; j += SHARES) {
-    let a = scaledEntry(entryAt(row, j), shiftAt(row, j));
+  let rows = rowsAt(walk.rows);
+  var re = vec4f();
+  var im = vec4f();
+  var bound = vec4f();
+  var square = vec4f();
+  for (var j = walk.first; j < walk.end; j += TEAM) {
+    let a = valuesAt(rows, j);
     let x = vector[j];
-    sum += vec4f(a.x * x.xy + a.y * vec2f(-x.y, x.x), (abs(a.x) + abs(a.y)) * sqrt(x.w), dot(a, a));
-  }
-  shares[walk.slot] = sum;
-  workgroupBarrier();
-  if walk.isLeader {
-    for (var share = 1u; share < SHARES; share++) {
-      sum += shares[walk.slot + share];
+    let weight = sqrt(x.w);
+    re += a[0] * x.x;
+    bound += abs(a[0]) * weight;
+    square += a[0] * a[0];
+    if HAS_IMAGINARY {
+      re -= a[1] * x.y;
+      im += a[0] * x.y + a[1] * x.x;
+      bound += abs(a[1]) * weight;
+      square += a[1] * a[1];
     }
-    results[walk.row] += sum;
   }
+  deliver(id, walk, mat4x4f(re, im, bound, square));
 }

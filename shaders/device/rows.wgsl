@@ -1,28 +1,54 @@
-// Shared by the kernels that reduce each row of an operand to one vec4. A workgroup takes eight rows, with
-// eight invocations to each. A dispatch covers 32,768 columns at most, so a walk is at most 4,096 trips,
-// and adds to what earlier dispatches have left in `results`, which starts as zeros.
+// Shared by the kernels that reduce each row of an operand to one vec4. A workgroup takes 16 rows, with a
+// team to each four. A dispatch covers 32,768 columns at most: 32,768 / TEAM + 4·TEAM + 4 trips. It adds to
+// what earlier dispatches have left in `results`, which starts as zeros. Each kernel defines `merged`, the
+// result for a row from those for two parts of it.
 
 @group(0) @binding(1) var<storage, read_write> results: array<vec4f>;
 
-const SHARES = 8u;
+const SIZE = 4u * TEAM;
 
-// This invocation takes columns first, first + SHARES, … of its row, and leaves its outcome in a slot.
+var<workgroup> shares: array<vec4f, SIZE>;
+
+// This invocation takes columns first, first + TEAM, … of its rows, and leaves its outcome in a slot.
 struct Walk {
-  row: u32,
+  rows: vec4u,
   first: u32,
   end: u32,
   slot: u32,
-  // It combines the SHARES slots from its own on.
-  isLeader: bool,
+}
+
+// The first row of the workgroup's `quartet`-th four.
+fn topOf(id: Invocation, quartet: u32) -> u32 {
+  return params.first.x + 16u * groupIndex(id) + 4u * quartet;
 }
 
 fn walkOf(id: Invocation) -> Walk {
   // Neighbouring invocations read neighbouring words.
-  let places = vec2u(id.local / SHARES, id.local % SHARES);
-  let own = select(places.yx, places, params.strides.y <= params.strides.x);
-  let row = params.first.x + 8u * groupIndex(id) + own.x;
-  let isInside = row < params.end.x;
-  let span = clamp(i32(row) + params.band + vec2i(0, 1), vec2i(i32(params.first.y)), vec2i(i32(params.end.y)));
-  let end = select(0u, u32(span.y), isInside);
-  return Walk(min(row, params.end.x - 1u), u32(span.x) + own.y, end, SHARES * own.x + own.y, isInside && own.y == 0u);
+  let isByRows = params.strides.y <= params.strides.x;
+  let quartet = select(id.local % 4u, id.local / TEAM, isByRows);
+  let share = select(id.local / 4u, id.local % TEAM, isByRows);
+  let top = topOf(id, quartet);
+  let span = spanOf(top, top + 3u);
+  // A column's share does not depend on the band, so neither does the grouping of a sum.
+  let first = span.x + (share - span.x) % TEAM;
+  return Walk(fourFrom(top), first, select(0u, span.y, top < params.end.x), TEAM * quartet + share);
+}
+
+// Element l of `lanes` is lane l of this invocation's results for its four rows. They pass through workgroup
+// memory a row at a time, because all of that memory has to be zeroed for every workgroup.
+fn deliver(id: Invocation, walk: Walk, lanes: mat4x4f) {
+  var byRows = transpose(lanes);
+  for (var r = 0u; r < 4u; r++) {
+    shares[walk.slot] = byRows[r];
+    workgroupBarrier();
+    let row = topOf(id, id.local) + r;
+    if id.local < 4u && row < params.end.x {
+      var result = results[row];
+      for (var share = 0u; share < TEAM; share++) {
+        result = merged(result, shares[TEAM * id.local + share]);
+      }
+      results[row] = result;
+    }
+    workgroupBarrier();
+  }
 }

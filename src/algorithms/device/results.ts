@@ -9,7 +9,7 @@ import { type Scaling, negated, rescale } from '../scaling/scaling.js';
 import { FEW_COLUMNS, type Operand } from './operand.js';
 import { FLUSHED, agree, probe } from './probes.js';
 
-/** One `move` into a result. A later one leaves what lies outside its part as it is. */
+/** One `move` into a result. A single layer has zeros outside its part, and several must cover the result between them. */
 export interface Layer extends Mapped {
   readonly rows?: Int32Array;
   readonly cols?: Int32Array;
@@ -33,7 +33,7 @@ export async function assemble(
   stays: boolean,
 ): Promise<Result | undefined> {
   const raw = k.raw.create({ rows: shape.rows, cols: shape.cols, dtype: k.dtype });
-  layers.forEach((layer, index) => k.raw.move(raw, layer, { keepsRest: index > 0 }));
+  for (const layer of layers) k.raw.move(raw, layer, { keepsRest: layers.length > 1 });
   const z = probeVector(Math.max(raw.cols, ...layers.map(({ matrix }) => matrix.cols)) * partsOf(k));
   // A single layer is compared with the whole copy, so that its zeros and ones are checked too.
   const partOfCopy = ({ part }: Layer): Band | undefined => (layers.length > 1 ? part : undefined);

@@ -206,7 +206,7 @@ export class GpuKernels extends GpuTransfers implements Kernels {
 
   solveTriangularLeaf(T: View, { lower, unitDiagonal }: Triangle, B: View): void {
     const STRIPS = B.cols <= NARROW_COLS ? 1 : 4;
-    const isByTiles = this.hasManyLanes || STRIPS === 1;
+    const isByTiles = this.hasManyLanes;
     forEachSlab(B, (part) => {
       const isTInB = slabOf(T) === slabOf(part);
       this.dispatch({

@@ -2,7 +2,7 @@
 import { type Dense, type Shape, type Typed, partsOf } from '../../matrix/dtype.js';
 import type { Mapped, RawKernels, RawMatrix } from '../raw.js';
 import { type View, forEachPiece, storesOf } from '../view.js';
-import { bothPlanes, groupsFor } from './operands.js';
+import { bothPlanes, groupsFor, tiles } from './operands.js';
 import type { Pipeline } from './pipelines.js';
 import type { ShaderName } from './shaders.js';
 import { type GpuStore, type Slab, locate } from './store.js';
@@ -14,8 +14,9 @@ const NO_TABLE = 4;
 /** The lane of `measureRows` that holds each exponent. */
 const LANES = { top: 0, norm: 2 };
 const DIAGONALS = { unit: 1, real: 2 };
-/** `RUN_LENGTH` in move.wgsl. */
-const MOVED_RUN = 16;
+/** The rows of a workgroup in rows.wgsl, and `COLUMNS_EACH` in move.wgsl. */
+const REDUCED_ROWS = 16;
+const MOVED_COLUMNS = 16;
 const WIDEST_BAND = 2 ** 30;
 
 type Pair = [number, number];
@@ -30,11 +31,12 @@ interface Piece {
   readonly end: Pair;
 }
 
-/** For a view of a whole store. */
+/** For a view that starts in its store's first corner. */
 function piecesOf(view: View): Piece[] {
   const [store, imaginary] = storesOf([view]) as [GpuStore, GpuStore?];
   const step = store.rawType ? partsOf({ dtype: store.rawType }) : 1;
   const turned = (i: number, j: number): Pair => (view.transposed ? [j, i] : [i, j]);
+  const [height, width] = turned(view.rows, view.cols);
   return store.slabs.map((slab, index) => {
     const { firstRow, rows, firstCol, cols } = slab;
     const origin = -(firstRow * cols + firstCol);
@@ -43,7 +45,7 @@ function piecesOf(view: View): Piece[] {
       origin: [origin, origin + step - 1],
       strides: turned(cols, step),
       first: turned(firstRow, firstCol),
-      end: turned(Math.min(store.rows, firstRow + rows), Math.min(store.cols, firstCol + cols / step)),
+      end: turned(Math.min(height, firstRow + rows), Math.min(width, firstCol + cols / step)),
     };
   });
 }
@@ -114,7 +116,7 @@ export class GpuRawKernels implements RawKernels {
               +!!order,
               +keepsRest,
             ],
-            groups: groupsFor((end[0] - first[0]) * groupsFor(end[1] - first[1], MOVED_RUN), 64),
+            groups: groupsFor(tiles(end[0] - first[0]) * groupsFor(end[1] - first[1], MOVED_COLUMNS), 64),
           }),
         );
       }
@@ -150,18 +152,19 @@ export class GpuRawKernels implements RawKernels {
       const [[top, left], [bottom, right]] = [piece.first, piece.end];
       forEachPiece(right - left, MOST_REDUCED, (start, count) => {
         const { bindings, params } = operand(piece, [top, left + start], [bottom, left + start + count]);
-        const [pipeline, groups] = [this.pipelineFor(shader, A), groupsFor(bottom - top, 8)];
+        const [pipeline, groups] = [this.pipelineFor(shader, A), groupsFor(bottom - top, REDUCED_ROWS)];
         k.dispatch({ pipeline, bindings: [results, ...bindings, ...vector], params, groups });
       });
     });
     return results;
   }
 
-  private pipelineFor(shader: ShaderName, { matrix, rows, cols, shift }: Mapped): Pipeline {
+  private pipelineFor(shader: ShaderName, { matrix, rows, cols, shift, part }: Mapped): Pipeline {
     const HAS_IMAGINARY = +(piecesOf(matrix)[0].slabs.length > 1);
     return this.k.gpu.pipelines.get(shader, {
       HAS_IMAGINARY,
       IS_SCALED: +((rows ?? cols ?? shift) !== undefined),
+      IS_MASKED: +!!part,
     });
   }
 
