@@ -13,7 +13,6 @@ import { LOWER, UPPER, solveTriangular } from '../blas/triangular.js';
 import { beginProductCheck } from '../device/checks.js';
 import { measure, requireFiniteInput } from '../device/measures.js';
 import {
-  DIAGONAL,
   FailedCheck,
   type Operand,
   UPPER_PART,
@@ -23,7 +22,7 @@ import {
   toHost,
   viewsHolding,
 } from '../device/operand.js';
-import { probe } from '../device/probes.js';
+import { probe, probeDiagonal } from '../device/probes.js';
 import { type ScaledMatrix, diagonalSizes, scaledBy, wideNorm } from '../scaling/equilibrate.js';
 import { type Scaling, sizesOf, sumSizes, upload } from '../scaling/scaling.js';
 import type { Factors } from '../systems/factors.js';
@@ -116,14 +115,10 @@ async function measureOnDevice(k: DeviceKernels, A: Operand): Promise<Hermitian 
   const scaling = scalingFor(sizes);
   const scaled = { ...onDevice(k, A), ...scaling };
   const [ofOriginal, ofScaled] = [measure(k, onDevice(k, A)), measure(k, scaled)];
-  const ones = new Float64Array(A.rows * partsOf(k)).map((_, e) => +(e % partsOf(k) === 0));
-  const probes = [
-    probe(k, [scaled]),
-    probe(k, [adjointOf(scaled)]),
-    probe(k, [{ ...scaled, part: DIAGONAL }], ones),
-  ];
+  const [ofRows, ofColumns] = [probe(k, [scaled]), probe(k, [adjointOf(scaled)])];
+  const ofDiagonal = probeDiagonal(k, scaled);
   const [byRows, { norms: columnNorms }] = [await ofOriginal.result(), await ofScaled.result()];
-  const [[direct], [mirrored], [{ values }]] = [await probes[0](), await probes[1](), await probes[2]()];
+  const [[direct], [mirrored], values] = [await ofRows(), await ofColumns(), await ofDiagonal()];
   await requireFiniteInput(k, A, byRows, false);
   const diagonal = sizes.map((_, i) => values[i * partsOf(k)]);
   const isBorneOut = diagonal.every((entry, i) => entry >= 1 && columnNorms[i] >= 1 && byRows.norms[i] > 0);

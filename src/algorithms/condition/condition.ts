@@ -83,16 +83,32 @@ function reciprocal(norm: number, inverseNorm: number, exponent: number): number
 /** The z of a singular matrix is nearly all null vector, and keeps nearly all its length at every step. */
 const CLEARLY_SHRUNK = 2 ** -8;
 
+/** The two things that the null-vector test does with the factors. A device has ways that wait for it less. */
+export interface NullSearch {
+  /** The solution for a right-hand side that has no reason to miss a null vector. */
+  start(): Promise<Float64Array>;
+  /** solve(Ã·z), for ‖z‖₂ = 1. */
+  roundTrip(z: Float64Array): Promise<Float64Array>;
+}
+
+export function searchBy(k: Kernels, matrix: Measured, solve: VectorSolver): NullSearch {
+  const solveOne = async (b: Float64Array): Promise<Float64Array> => (await solve([b], false))[0];
+  return {
+    start: () => solveOne(probeVector(matrix.rows * partsOf(k))),
+    roundTrip: async (z) => solveOne(await matrix.multiply(k, z)),
+  };
+}
+
 /**
  * Up to three steps of z ← z − solve(Ã·z). A null vector of Ã passes through unchanged, whereas with factors
  * that are good for anything every vector shrinks. A first solve makes z the likeliest null vector.
  */
-async function hasNullVector(k: Kernels, matrix: Measured, solve: VectorSolver): Promise<boolean> {
-  let [z] = await solve([probeVector(matrix.rows * partsOf(k))], false);
+async function hasNullVector(search: NullSearch): Promise<boolean> {
+  let z = await search.start();
   let norm = euclideanNorm(z);
   for (let step = 0; step < 3 && norm > 0; step++) {
     const unit = z.map((value) => value / norm);
-    const [back] = await solve([await matrix.multiply(k, unit)], false);
+    const back = await search.roundTrip(unit);
     z = unit.map((value, i) => value - back[i]);
     norm = euclideanNorm(z);
     if (norm < CLEARLY_SHRUNK) break;
@@ -113,12 +129,13 @@ export async function judge(
   k: Kernels,
   matrix: Measured,
   norms: InverseNorms,
-  solve: VectorSolver,
+  way: VectorSolver | NullSearch,
 ): Promise<Condition> {
+  const search = typeof way === 'function' ? searchBy(k, matrix, way) : way;
   const { singularBelow, regularFrom } = doubtfulBand(k.dtype, matrix.rows);
   const { value, exponent } = matrix.originalNorm;
   const scaledRcond = reciprocal(maxAbs(matrix.columnNorms), norms.scaled, 0);
   const isSingular =
-    scaledRcond < singularBelow || (scaledRcond < regularFrom && (await hasNullVector(k, matrix, solve)));
+    scaledRcond < singularBelow || (scaledRcond < regularFrom && (await hasNullVector(search)));
   return { rcond: reciprocal(value, norms.weighted, exponent + norms.exponent), scaledRcond, isSingular };
 }

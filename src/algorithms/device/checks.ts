@@ -10,8 +10,8 @@ import { maxAbs, sumAbs } from '../../matrix/dense.js';
 import { type Dense, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import { probeVector, reordered } from '../blas/matrix-vector.js';
 import { measure } from './measures.js';
-import { DIAGONAL, FailedCheck, load } from './operand.js';
-import { FLUSHED, agree, probe, productIn, uploadProbe } from './probes.js';
+import { FailedCheck, load } from './operand.js';
+import { FLUSHED, agree, probe, probeDiagonal, productIn, uploadProbe } from './probes.js';
 
 export type Check = () => Promise<void>;
 
@@ -43,14 +43,12 @@ export function beginProductCheck(
 
 /** What `summarize` finds in A. On a device, the diagonal is checked against a second kernel's. */
 export async function readSummary(k: Kernels, A: View, ...others: View[]): Promise<Dense[]> {
-  const ones = new Float64Array(A.cols * partsOf(k)).map((_, e) => +(e % partsOf(k) === 0));
-  const diagonal = isDevice(k) ? probe(k, [{ matrix: A, part: DIAGONAL }], ones) : undefined;
+  const diagonal = isDevice(k) ? probeDiagonal(k, { matrix: A }) : undefined;
   const view = k.summarize(A);
   const results = await k.read(view, ...others);
   k.release(view);
-  const [second] = (await diagonal?.()) ?? [];
   const differs = (value: number, e: number): boolean => Math.abs(value - results[0].data[e]) >= 2 ** -125;
-  if (second?.values.subarray(0, ones.length).some(differs)) throw new FailedCheck('factorization');
+  if ((await diagonal?.())?.some(differs)) throw new FailedCheck('factorization');
   return results;
 }
 

@@ -1,10 +1,10 @@
 /** Products of matrices on a device with a vector, for the host to compare. */
 import type { DeviceKernels, Kernels } from '../../backends/kernels.js';
 import type { Mapped } from '../../backends/raw.js';
-import type { View } from '../../backends/view.js';
-import { type Dense, type Typed, partsOf } from '../../matrix/dtype.js';
+import { type View, block, whole } from '../../backends/view.js';
+import { type Dense, type Typed, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import { partForms, probeVector } from '../blas/matrix-vector.js';
-import { FailedCheck } from './operand.js';
+import { DIAGONAL, FailedCheck } from './operand.js';
 
 /** What shaders/device/product.wgsl finds for each row a. */
 export interface Product {
@@ -43,6 +43,17 @@ export function probe(
   return async () => (await read()).map((result) => productIn(result, k));
 }
 
+function onesFor(k: Kernels, length: number): Float64Array {
+  return new Float64Array(length * partsOf(k)).map((_, e) => +(e % partsOf(k) === 0));
+}
+
+/** The diagonal of A, by its product with a vector of ones. */
+export function probeDiagonal(k: DeviceKernels, A: Mapped): () => Promise<Float64Array> {
+  const { rows, cols } = A.matrix;
+  const read = probe(k, [{ ...A, part: DIAGONAL }], onesFor(k, cols));
+  return async () => (await read())[0].values.subarray(0, Math.min(rows, cols) * partsOf(k));
+}
+
 export function productIn({ rows, data }: Dense, typed: Typed): Product {
   const shift = partsOf(typed) - 1;
   return {
@@ -58,8 +69,15 @@ export function agree(x: Float64Array, y: Float64Array, tolerances: Float64Array
   return x.every((value, e) => Math.abs(value - y[e]) <= tolerances[Math.floor(e / parts)]);
 }
 
-/** Ã·z for ‖z‖₂ ≤ 1 and entries of Ã below 4, to an absolute error near 2⁻⁴⁵·n. */
-export async function multiplyExactly(k: DeviceKernels, A: Mapped, z: Float64Array): Promise<Float64Array> {
+/** Ã·z, to an absolute error near 2⁻⁴⁵·n. */
+export interface ExactProduct {
+  /** Rounded to f32, for kernels that are queued before `result` is called. */
+  readonly column: Mapped & { readonly cols?: undefined };
+  readonly result: () => Promise<Float64Array>;
+}
+
+/** For ‖z‖₂ ≤ 1 and entries of Ã below 4. */
+export function beginExactProduct(k: DeviceKernels, A: Mapped, z: Float64Array): ExactProduct {
   const [{ rows, cols }, parts] = [A.matrix, partsOf(k)];
   const vectors = partForms(z, k).map((form) =>
     k.real.upload(cols, 4, (j, target, offset) => {
@@ -69,13 +87,41 @@ export async function multiplyExactly(k: DeviceKernels, A: Mapped, z: Float64Arr
       }
     }),
   );
-  const sums = await k.raw.readLater(
-    ...vectors.map((x) => k.raw.multiplyRowsExactly({ ...A, shift: -1 }, x)),
-  )();
+  const halves = vectors.map((x) => k.raw.multiplyRowsExactly({ ...A, shift: -1 }, x));
   k.release(...vectors);
-  return new Float64Array(rows * parts).map((_, e) => {
-    const [high, middle, low, terms] = sums[e % parts].data.subarray(4 * Math.floor(e / parts));
-    if (terms !== cols) throw new FailedCheck('product');
-    return high * 2 ** -9 + middle * 2 ** -21 + low * 2 ** -45;
-  });
+  const read = k.raw.readLater(...halves);
+  const result = async (): Promise<Float64Array> => {
+    const sums = await read();
+    return new Float64Array(rows * parts).map((_, e) => {
+      const [rounded, coarse, fine, terms] = sums[e % parts].data.subarray(4 * Math.floor(e / parts));
+      if (terms !== cols) throw new FailedCheck('product');
+      return 2 * (rounded + coarse * 2 ** -22 + fine * 2 ** -46);
+    });
+  };
+  const matrix = block(whole(halves[0].store, halves.at(1)?.store), 0, 0, rows, 1);
+  return { column: { matrix, shift: 1 }, result };
+}
+
+export function multiplyExactly(k: DeviceKernels, A: Mapped, z: Float64Array): Promise<Float64Array> {
+  return beginExactProduct(k, A, z).result();
+}
+
+/** The values of a product with a matrix that has no row of zeros, which is what a lost dispatch would leave. */
+export function valuesOf({ values, lengths }: Product): Float64Array {
+  if (lengths.includes(0)) throw new FailedCheck('product');
+  return values;
+}
+
+/** X·(Ã·z) in one readback, with the inner product exact. X has no row of zeros. */
+export async function multiplyBack(
+  k: DeviceKernels,
+  X: Mapped,
+  A: Mapped,
+  z: Float64Array,
+): Promise<Float64Array> {
+  const image = beginExactProduct(k, A, z);
+  const [back, rounded] = await probe(k, [X, image.column], onesFor(k, 1))();
+  const tolerances = rounded.bounds.map((size) => 4 * roundoffOf(k) * size + FLUSHED);
+  if (!agree(rounded.values, await image.result(), tolerances)) throw new FailedCheck('product');
+  return valuesOf(back);
 }

@@ -5,7 +5,7 @@ import { forEachRow } from '../../backends/rows.js';
 import type { View } from '../../backends/view.js';
 import { complexAt, minus, putComplex, quotient } from '../../matrix/complex.js';
 import { columnOf, findNonFinite, fromColumns, maxAbs } from '../../matrix/dense.js';
-import { partsOf } from '../../matrix/dtype.js';
+import { type Dense, partsOf } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { complexDot, probeVector } from '../blas/matrix-vector.js';
 import { checkSolution } from '../device/checks.js';
@@ -21,6 +21,7 @@ import {
   onDevice,
   toHost,
 } from '../device/operand.js';
+import { beginExactProduct } from '../device/probes.js';
 import { type Result, resultOf } from '../device/results.js';
 import { inverseOf } from '../lu/pivoting.js';
 import type { ScaledMatrix } from '../scaling/equilibrate.js';
@@ -72,6 +73,34 @@ async function hasModerateSolutions(k: Kernels, { views }: Factors): Promise<boo
   return maxAbs(x) < 2 ** 15;
 }
 
+/** X̃ on the host. It may have overflowed, but only if the factors bear that out. */
+async function readSolution(
+  k: DeviceKernels,
+  matrix: ScaledMatrix,
+  factors: Factors,
+  B: Mapped & { cols?: undefined },
+  transposed: boolean,
+): Promise<Dense> {
+  const { X, check } = solveOnDevice(k, matrix, factors, B, transposed);
+  const [solution] = await k.read(X);
+  k.release(X);
+  if (!(await check()) && (await hasModerateSolutions(k, factors))) throw new FailedCheck('solution');
+  return solution;
+}
+
+/** solve(Ã·z) for ‖z‖₂ ≤ 1 in one readback, with the product exact and the solve checked. */
+export async function solveBack(
+  k: DeviceKernels,
+  matrix: ScaledMatrix,
+  factors: Factors,
+  z: Float64Array,
+): Promise<Float64Array> {
+  const image = beginExactProduct(k, matrix.mapped(k), z);
+  const solution = await readSolution(k, matrix, factors, image.column, false);
+  await image.result();
+  return columnOf(solution, 0);
+}
+
 /** `vectorSolver`, so that a faulty device cannot get a sound matrix called singular. */
 export function checkedSolver(k: Kernels, matrix: ScaledMatrix, factors: Factors): VectorSolver {
   if (!isDevice(k)) return vectorSolver(k, factors);
@@ -79,10 +108,8 @@ export function checkedSolver(k: Kernels, matrix: ScaledMatrix, factors: Factors
     const B = fromColumns(vectors, k);
     const input = await rightHandScaling(k.pacer, B, new Int32Array(B.rows), k.dtype);
     const right = upload(k, B, input);
-    const { X, check } = solveOnDevice(k, matrix, factors, { matrix: right }, transposed);
-    const [solution] = await k.read(X);
-    k.release(right, X);
-    if (!(await check()) && (await hasModerateSolutions(k, factors))) throw new FailedCheck('solution');
+    const solution = await readSolution(k, matrix, factors, { matrix: right }, transposed);
+    k.release(right);
     return vectors.map((_, j) => columnOf(solution, j).map((value) => ldexp(value, -input.cols[j])));
   };
 }

@@ -10,14 +10,16 @@ import { mirrorLowerTriangle } from '../blas/symmetry.js';
 import {
   EXACTLY_SINGULAR,
   type InverseNorms,
+  type NullSearch,
   PERFECTLY_CONDITIONED,
   inverseWeights,
   judge,
+  searchBy,
 } from '../condition/condition.js';
 import { beginInverseCheck } from '../device/checks.js';
 import { measure } from '../device/measures.js';
 import { FailedCheck, LOWER_PART, UPPER_PART, asDense, isRaw, leaveDevice, load } from '../device/operand.js';
-import { probe } from '../device/probes.js';
+import { multiplyBack, probe, valuesOf } from '../device/probes.js';
 import { type Result, resultOf } from '../device/results.js';
 import { inverseOf } from '../lu/pivoting.js';
 import type { Equilibrated, ScaledMatrix } from '../scaling/equilibrate.js';
@@ -73,8 +75,8 @@ export async function unscaleInverse<X extends Result>(
 interface Computed {
   readonly X: Result;
   readonly norms: () => Promise<InverseNorms>;
-  /** Ã⁻¹·b */
-  readonly apply: (b: Float64Array) => Promise<Float64Array>;
+  /** With Ã⁻¹·b in place of a solve. */
+  readonly search: NullSearch;
 }
 
 async function measureInverse(pacer: Pacer, matrix: ScaledMatrix, X: Dense): Promise<InverseNorms> {
@@ -103,7 +105,7 @@ async function invertOnHost(
   return {
     X,
     norms: () => measureInverse(pacer, matrix, X),
-    apply: (b) => multiplyScaled(pacer, X, toScaled(matrix), b),
+    search: searchBy(k, matrix, async ([b]) => [await multiplyScaled(pacer, X, toScaled(matrix), b)]),
   };
 }
 
@@ -133,23 +135,19 @@ async function invertOnDevice(
     measure(k, adjointOf(scaled)),
     measure(k, adjointOf(unscaled)),
   ] as const;
+  const ofProbe = probe(k, [scaled]);
   const X = await resultOf(k, view, isRaw(original) && isModerate(scaling));
   const [ofScaled, ofUnscaled] = [(await columns[0].result()).norms, (await columns[1].result()).norms];
   const norms = { scaled: maxAbs(ofScaled), weighted: maxAbs(ofUnscaled), exponent: 0 };
   if (ofScaled.includes(0) || ofUnscaled.includes(0)) throw new FailedCheck('inverse');
   if (norms.scaled < Infinity) await check();
 
-  const apply = async (b: Float64Array): Promise<Float64Array> => {
-    const size = maxAbs(b) || 1;
-    const [{ values, lengths }] = await probe(
-      k,
-      [scaled],
-      b.map((value) => value / size),
-    )();
-    if (lengths.includes(0)) throw new FailedCheck('product');
-    return values.map((value) => value * size);
+  const [solved] = await ofProbe();
+  const search: NullSearch = {
+    start: async () => valuesOf(solved),
+    roundTrip: (z) => multiplyBack(k, scaled, matrix.mapped(k), z),
   };
-  return { X: { ...X, isFinite: norms.scaled < Infinity }, norms: async () => norms, apply };
+  return { X: { ...X, isFinite: norms.scaled < Infinity }, norms: async () => norms, search };
 }
 
 function computeInverse(
@@ -195,8 +193,8 @@ export async function invert(
     const isInfinite = !(norms.scaled < Infinity);
     if (isInfinite && isDevice(k) && !isSingular(await prepareSystem(k, matrix, true)))
       throw new FailedCheck('inverse');
-    const solve = ([b]: Float64Array[]): Promise<Float64Array[]> => Promise.all([computed.apply(b)]);
-    const condition = matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k, matrix, norms, solve);
+    const condition =
+      matrix.rows === 0 ? PERFECTLY_CONDITIONED : await judge(k, matrix, norms, computed.search);
     // An inverse whose 1-norm is finite has finite entries.
     return { matrix, factors, condition, computedInverse: { ...computed.X, isFinite: !isInfinite } };
   };

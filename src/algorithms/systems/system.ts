@@ -12,11 +12,13 @@ import {
   PERFECTLY_CONDITIONED,
   estimateInverseNorms,
   judge,
+  searchBy,
 } from '../condition/condition.js';
-import { estimateOnDevice } from '../condition/device-estimate.js';
+import { beginEstimate } from '../condition/device-estimate.js';
 import { readSummary } from '../device/checks.js';
-import { FailedCheck, type Operand, UPPER_PART } from '../device/operand.js';
+import { FEW_COLUMNS, FailedCheck, type Operand, UPPER_PART } from '../device/operand.js';
 import { probe } from '../device/probes.js';
+import type { Result } from '../device/results.js';
 import { luFactors } from '../lu/factors.js';
 import { type Reflectors, applyQ, factorQr } from '../qr/factor.js';
 import {
@@ -28,7 +30,7 @@ import {
   withHostOriginal,
 } from '../scaling/equilibrate.js';
 import { upload } from '../scaling/scaling.js';
-import { checkedSolver } from './checked-solve.js';
+import { checkedSolver, solveBack, solveSystem } from './checked-solve.js';
 import { type Factors, diagonalOf, firstZeroPivot, hasZeroPivot, isStable, solvesWith } from './factors.js';
 
 export interface System<M extends ScaledMatrix = Equilibrated> {
@@ -84,19 +86,30 @@ export async function estimateInverseNorm(
   return weighted < Infinity ? ldexp(weighted, exponent) : Infinity;
 }
 
+/** On a device the estimate is queued at once, and travels with the next readback. */
+function beginCondition(k: Kernels, matrix: ScaledMatrix, factors: Factors): () => Promise<Condition> {
+  if (matrix.rows === 0) return async () => PERFECTLY_CONDITIONED;
+  if (hasZeroPivot(factors)) return async () => EXACTLY_SINGULAR;
+  const solve = checkedSolver(k, matrix, factors);
+  const estimate = isDevice(k) ? beginEstimate(k, matrix, factors) : undefined;
+  const search = searchBy(k, matrix, solve);
+  if (isDevice(k)) search.roundTrip = (z) => solveBack(k, matrix, factors, z);
+  return async () => {
+    const quick = await estimate?.();
+    const condition =
+      quick && (await judge(k, matrix, quick, { ...search, start: async () => quick.longestColumn }));
+    // Only an estimate in which every solve is checked may call a matrix singular.
+    if (condition && !condition.isSingular) return condition;
+    return judge(k, matrix, await estimateInverseNorms(k, matrix, solve), search);
+  };
+}
+
 export async function estimateCondition(
   k: Kernels,
   matrix: ScaledMatrix,
   factors: Factors,
 ): Promise<Condition> {
-  if (matrix.rows === 0) return PERFECTLY_CONDITIONED;
-  if (hasZeroPivot(factors)) return EXACTLY_SINGULAR;
-  const solve = checkedSolver(k, matrix, factors);
-  const quick = isDevice(k) ? await estimateOnDevice(k, matrix, factors) : undefined;
-  const condition = quick && (await judge(k, matrix, quick, solve));
-  // Only an estimate in which every solve is checked may call a matrix singular.
-  if (condition && !condition.isSingular) return condition;
-  return judge(k, matrix, await estimateInverseNorms(k, matrix, solve), solve);
+  return beginCondition(k, matrix, factors)();
 }
 
 export function isSingular({ factors, condition }: System<ScaledMatrix>): boolean {
@@ -118,26 +131,27 @@ export async function withSecondOpinion<T extends System<ScaledMatrix>>(
   return first;
 }
 
-/** `factors`, if given, are stable factors of `matrix` that the caller already has. */
+async function judgedSystem(k: Kernels, matrix: Equilibrated): Promise<System> {
+  const factors = await stableFactors(k, matrix);
+  return { matrix, factors, condition: await estimateCondition(k, matrix, factors) };
+}
+
+/** `known`, if given, are stable factors of `matrix` that the caller already has. */
 export async function prepareSystem<M extends ScaledMatrix>(
   k: Kernels,
   matrix: M,
   estimates: boolean,
-  factors?: Factors,
+  known?: Factors,
 ): Promise<System<M | Equilibrated>> {
-  const attempt = async (
-    scaled: M | Equilibrated,
-    judges: boolean,
-    known?: Factors,
-  ): Promise<System<M | Equilibrated>> => {
-    const made = known ?? (await stableFactors(k, scaled));
-    return {
-      matrix: scaled,
-      factors: made,
-      condition: judges ? await estimateCondition(k, scaled, made) : undefined,
-    };
-  };
-  return withSecondOpinion(k, await attempt(matrix, estimates, factors), (scaled) => attempt(scaled, true));
+  const factors = known ?? (await stableFactors(k, matrix));
+  const condition = estimates ? await estimateCondition(k, matrix, factors) : undefined;
+  const first: System<M | Equilibrated> = { matrix, factors, condition };
+  return withSecondOpinion<typeof first>(k, first, (scaled) => judgedSystem(k, scaled));
+}
+
+/** Ã as soon as its scaling is known, which on a device takes a readback of its own. */
+export async function scaleAlone(k: Kernels, A: Operand): Promise<ScaledMatrix> {
+  return (await beginScaling(k, A)).settle();
 }
 
 /** Scales and factors A, which on a device takes one readback. */
@@ -145,6 +159,32 @@ export async function scaleAndFactor(k: Kernels, A: Operand): Promise<System<Sca
   const scaled = await beginScaling(k, A);
   const factors = await stableFactors(k, scaled);
   return { matrix: await scaled.settle(), factors };
+}
+
+export interface SolvedSystem extends System<ScaledMatrix> {
+  /** It counts only if the verdict allows it. Without it, `solveSystem` has still to be called. */
+  readonly solution?: Result;
+}
+
+/** A judged system. A device solves for a few columns ahead of the verdict, so that one readback brings both. */
+export async function prepareAndSolve(
+  k: Kernels,
+  A: Operand,
+  B: Operand,
+  transposed: boolean,
+): Promise<SolvedSystem> {
+  const { matrix, factors } = await scaleAndFactor(k, A);
+  const verdict = beginCondition(k, matrix, factors);
+  let solution: Result | undefined;
+  if (isDevice(k) && B.cols <= FEW_COLUMNS && !hasZeroPivot(factors)) {
+    // The factors of a singular matrix may rightly fail the check.
+    solution = await solveSystem(k, matrix, factors, B, transposed).catch((error: unknown) => {
+      if (error instanceof FailedCheck) return undefined;
+      throw error;
+    });
+  }
+  const first = { matrix, factors, condition: await verdict(), solution };
+  return withSecondOpinion<SolvedSystem>(k, first, (scaled) => judgedSystem(k, scaled));
 }
 
 const ADVICE = 'Use lstsq or pinv for a least-squares answer';

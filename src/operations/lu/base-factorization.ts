@@ -2,9 +2,14 @@ import type { Operand } from '../../algorithms/device/operand.js';
 import { type Part, readPart, reconstruct } from '../../algorithms/lu/packed.js';
 import { inverseOf, movesAny } from '../../algorithms/lu/pivoting.js';
 import { type LuSettings, type LuState, luState } from '../../algorithms/lu/state.js';
-import { type ScaledMatrix, beginScaling } from '../../algorithms/scaling/equilibrate.js';
+import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
 import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
-import { estimateCondition, estimateInverseNorm, isSingular } from '../../algorithms/systems/system.js';
+import {
+  estimateCondition,
+  estimateInverseNorm,
+  isSingular,
+  scaleAlone,
+} from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { sizeAt } from '../../matrix/dense.js';
 import type { Shape } from '../../matrix/dtype.js';
@@ -124,7 +129,7 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
     return this.resident.withLock('write', call, async () => {
       const settings = settingsOf(call.options, this.settings);
       await this.rewrite(call, luFlops(this), async (k) => {
-        const matrix = await (await beginScaling(k, B)).settle();
+        const matrix = await scaleAlone(k, B);
         // Elimination without pivoting can break down, so then the old factors stay until it is over.
         if (settings.pivoting) {
           this.hasFactors = false;

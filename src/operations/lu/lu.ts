@@ -1,5 +1,5 @@
 import { luState } from '../../algorithms/lu/state.js';
-import { beginScaling } from '../../algorithms/scaling/equilibrate.js';
+import { scaleAlone } from '../../algorithms/systems/system.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex, Scalar } from '../../matrix/complex.js';
 import type { DType } from '../../matrix/dtype.js';
@@ -32,7 +32,7 @@ export const lu = /* @__PURE__ */ operation({ name: 'lu', footprint: toFactor },
       const settings = settingsOf(options);
       const A = readOperand(call, input);
       return schedule(call, A, luWorkload(A), async (job) => {
-        const matrix = await (await beginScaling(job.kernels, A)).settle();
+        const matrix = await scaleAlone(job.kernels, A);
         return new LuFactorization(call, job, await luState(job.kernels, matrix, settings), settings);
       });
     });
