@@ -6,6 +6,8 @@ struct Params {
   // Entries from one problem to the next. A right-hand side is laid out like its solution.
   aStride: u32,
   resultStride: u32,
+  // Zero if no evidence is wanted.
+  evidenceStride: u32,
   count: u32,
   n: u32,
   wanted: u32,
@@ -17,8 +19,9 @@ struct Params {
 @group(0) @binding(1) var<storage, read_write> results: array<f32>;
 @group(0) @binding(2) var<storage, read_write> infos: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> work: array<f32>;
-@group(0) @binding(4) var<storage, read> a: array<f32>;
-@group(0) @binding(5) var<storage, read> b: array<u32>;
+@group(0) @binding(4) var<storage, read_write> evidence: array<f32>;
+@group(0) @binding(5) var<storage, read> a: array<f32>;
+@group(0) @binding(6) var<storage, read> b: array<u32>;
 
 const WANTS_INVERSE = 1u;
 const WANTS_SOLUTION = 2u;
@@ -198,6 +201,10 @@ fn main(id: Invocation) {
     return;
   }
   let summary = factor();
+  // L and U with the tables before VECTOR. See backends/small-evidence.ts.
+  for (var e = 0u; e < min(params.evidenceStride, params.n * (params.n + VECTOR)); e++) {
+    evidence[problem * params.evidenceStride + e] = work[lu(0u, e)];
+  }
   if summary.z > params.mostGrowth || summary.w < LEAST_PIVOT {
     return;
   }

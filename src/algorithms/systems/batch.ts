@@ -1,17 +1,16 @@
 /** Many small matrices at once. A kernel settles the clearly regular ones; the rest take the usual path. */
-import { type Kernels, type Pacer, SMALL_STATUS, type SmallProblems } from '../../backends/kernels.js';
-import { forEachRow } from '../../backends/rows.js';
+import { type Kernels, SMALL_STATUS, type SmallProblems } from '../../backends/kernels.js';
+import { type CheckedProblems, evidenceSize } from '../../backends/small-evidence.js';
 import type { Complex } from '../../matrix/complex.js';
-import { indices, locateNonFinite, rowRange } from '../../matrix/dense.js';
-import { type Dense, type FloatArray, doubleOf, roundoffOf, zeros } from '../../matrix/dtype.js';
+import { locateNonFinite, rowRange } from '../../matrix/dense.js';
+import { type Dense, type FloatArray, doubleOf, zeros } from '../../matrix/dtype.js';
 import { NonFiniteError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
-import { largestInRow } from '../../matrix/row-loops.js';
-import { probeVector } from '../blas/matrix-vector.js';
 import { doubtfulBand } from '../condition/condition.js';
 import { FailedCheck, asDense } from '../device/operand.js';
 import { equilibrate } from '../scaling/equilibrate.js';
 import { upload } from '../scaling/scaling.js';
+import { verifyPiece } from './batch-checks.js';
 import { solveSystem } from './checked-solve.js';
 import { determinantOf, toScalar } from './determinant.js';
 import { growthLimit, hasZeroPivot } from './factors.js';
@@ -40,89 +39,6 @@ const LARGEST_KERNEL_ORDER = 32;
 const ENTRIES_PER_PIECE = 2 ** 24;
 /** On a GPU the kernel is bound by memory, and this many times slower than GEMM. */
 export const BATCH_SLOWNESS = 8;
-
-/** The host repeats about this many problems of a piece at least. */
-const LEAST_SAMPLE = 256;
-
-/**
- * Checks that problem m of A, whose inverse is row m of X, may be called regular. Σ|aᵢⱼ·xⱼᵢ| is the same under
- * every scaling, and at most n times the condition number. Returns the sum with each aᵢⱼ replaced by the largest
- * in its row, which is how much elimination's errors can be magnified in the determinant.
- */
-function verifyRegular(n: number, A: Dense, X: Dense, m: number): number {
-  let [condition, sensitivity] = [0, 0];
-  for (let i = 0; i < n; i++) {
-    const largest = largestInRow(A.data, (m * n + i) * n, n);
-    for (let j = 0; j < n; j++) {
-      const x = Math.abs(X.data[(m * n + j) * n + i]);
-      condition += Math.abs(A.data[(m * n + i) * n + j]) * x;
-      sensitivity += largest * x;
-    }
-  }
-  if (!(condition > 0 && condition * doubtfulBand(X.dtype, n).regularFrom <= 2 * n))
-    throw new FailedCheck('verdict');
-  return sensitivity;
-}
-
-/**
- * Without an inverse, neither a determinant nor the verdict "regular" can be checked in O(n²). So the host
- * repeats one problem in 2n + 1, which costs that on average, and meets every lane of a workgroup.
- */
-async function verifySample(host: Kernels, batch: SmallBatch, piece: Dense, info: FloatArray): Promise<void> {
-  const n = batch.order;
-  const stride = Math.min(2 * n + 1, Math.floor((piece.rows - 1) / LEAST_SAMPLE) | 1);
-  const sample = indices(Math.ceil(piece.rows / stride))
-    .map((s) => s * stride)
-    .filter((m) => info[4 * m] === SMALL_STATUS.regular);
-  const A = zeros(sample.length, n * n, piece.dtype);
-  await forEachRow(host.pacer, A, (s) => A.data.set(rowRange(piece, sample[s], 1).data, s * n * n));
-  const repeat = async (wanted: SmallBatch['wanted']): Promise<Dense> =>
-    (await solveSmallBatch(host, { order: n, wanted, A, allowIllConditioned: true }, (run) => run(host)))
-      .values;
-  const X = await repeat('inverse');
-  const determinants = batch.wanted === 'determinant' && (await repeat('determinant')).data;
-  await forEachRow(host.pacer, A, (s) => {
-    const tolerance = growthLimit(n) * roundoffOf(A) * verifyRegular(n, A, X, s);
-    if (!determinants) return;
-    const [given, own] = [ldexp(info[4 * sample[s] + 1], info[4 * sample[s] + 2]), determinants[s]];
-    // The first test is for determinants beyond the range of a double.
-    if (given !== own && !(Math.abs(given - own) <= tolerance * Math.abs(own) + Number.MIN_VALUE))
-      throw new FailedCheck('determinant');
-  });
-}
-
-/** The residual check of every problem that a GPU calls regular, in O(n²) each. */
-async function verifyPiece(
-  pacer: Pacer,
-  n: number,
-  A: Dense,
-  B: Dense | undefined,
-  X: Dense,
-  isRegular: (m: number) => boolean,
-): Promise<void> {
-  const z = probeVector(n);
-  const [products, rowSizes] = [new Float64Array(n), new Float64Array(n)];
-  const tolerance = 30 * growthLimit(n) * roundoffOf(X);
-  await forEachRow(pacer, A, (m) => {
-    if (!isRegular(m)) return;
-    const x = B ? X.data.subarray(m * n, (m + 1) * n) : z;
-    const size = n * largestInRow(x, 0, n);
-    for (let i = 0; i < n; i++) {
-      products[i] = 0;
-      for (let j = 0; j < n; j++) products[i] += A.data[(m * n + i) * n + j] * x[j];
-      rowSizes[i] = size * largestInRow(A.data, (m * n + i) * n, n);
-    }
-    for (let i = 0; i < n; i++) {
-      let [error, bound] = B ? [products[i] - B.data[m * n + i], rowSizes[i]] : [-z[i], 0];
-      for (let j = 0; !B && j < n; j++) {
-        error += X.data[(m * n + i) * n + j] * products[j];
-        bound += Math.abs(X.data[(m * n + i) * n + j]) * rowSizes[j];
-      }
-      if (!(Math.abs(error) <= tolerance * bound)) throw new FailedCheck(B ? 'solution' : 'inverse');
-    }
-    if (!B) verifyRegular(n, A, X, m);
-  });
-}
 
 /** One problem by the path that a single matrix takes. Without a result it is singular. */
 async function solveOne(
@@ -179,22 +95,26 @@ async function runKernel(
   const { order, wanted } = batch;
   if (!k.solveSmall || order < 1 || order > LARGEST_KERNEL_ORDER) return undefined;
   const [A, B] = [rowRange(batch.A, start, count), batch.B && rowRange(batch.B, start, count)];
-  const inputs = [upload(k, A), ...(B ? [upload(k, B)] : [])];
-  const outputs = [k.allocate(count, 4), ...(wanted === 'determinant' ? [] : [k.allocate(count, each)])];
-  const limits = { regularFrom: doubtfulBand(k.dtype, order).regularFrom, mostGrowth: growthLimit(order) };
-  k.solveSmall({
+  const { needsChecking } = k.capabilities;
+  const problems: CheckedProblems = {
     order,
     wanted,
-    A: inputs[0],
-    B: inputs[1],
-    info: outputs[0],
-    results: outputs[1],
-    ...limits,
-  });
-  const [{ data: info }, results] = await k.read(...outputs);
-  k.release(...inputs, ...outputs);
-  if (results && k.capabilities.needsChecking)
-    await verifyPiece(k.pacer, order, A, B, results, (m) => info[4 * m] === SMALL_STATUS.regular);
+    A: upload(k, A),
+    B: B && upload(k, B),
+    info: k.allocate(count, 4),
+    results: wanted === 'determinant' ? undefined : k.allocate(count, each),
+    evidence: needsChecking && wanted !== 'inverse' ? k.allocate(count, evidenceSize(order)) : undefined,
+    regularFrom: doubtfulBand(k.dtype, order).regularFrom,
+    mostGrowth: growthLimit(order),
+  };
+  k.solveSmall(problems);
+  const outputs = [problems.info, problems.results, problems.evidence].filter((view) => view !== undefined);
+  const [{ data: info }, ...others] = await k.read(...outputs);
+  const [results, evidence] = [problems.results && others.shift(), others.shift()];
+  k.release(problems.A, ...(problems.B ? [problems.B] : []), ...outputs);
+  // A doubtful problem is done again by the caller, so only the regular ones need checking.
+  const isRegular = (m: number): boolean => info[4 * m] === SMALL_STATUS.regular;
+  if (needsChecking) await verifyPiece(k.pacer, { n: order, A, B, info, results, evidence }, isRegular);
   return { info, results };
 }
 
@@ -215,9 +135,6 @@ export async function solveSmallBatch(
   for (let start = 0; start < A.rows; start += step) {
     const count = Math.min(step, A.rows - start);
     const { info, results } = (await runKernel(k, batch, start, count, each)) ?? {};
-    // A doubtful problem is done again below, so only the regular ones need checking.
-    if (info && k.capabilities.needsChecking && wanted !== 'inverse')
-      await withHost((host) => verifySample(host, batch, rowRange(A, start, count), info));
     values ??= results?.rows === A.rows ? results : blank();
     if (results && results !== values) values.data.set(results.data, start * each);
 

@@ -7,10 +7,10 @@ import {
   LONGEST_SUM,
   type Pacer,
   type Pivoting,
-  type SmallProblems,
   type Triangle,
   type Update,
 } from '../kernels.js';
+import type { CheckedProblems } from '../small-evidence.js';
 import {
   TILE,
   type View,
@@ -341,14 +341,15 @@ export class GpuKernels extends GpuTransfers implements Kernels {
     return (X.imaginary ? sweepByRows : sweepByBlocks)(this, X, threshold);
   }
 
-  solveSmall({ order, wanted, A, B, results, info, ...limits }: SmallProblems): void {
+  solveSmall({ order, wanted, A, B, results, info, evidence, ...limits }: CheckedProblems): void {
     const work = this.workspace(tiles(A.rows * order * (order + SMALL_TABLES)));
-    requireOneSlab(A, 'A batch');
+    requireOneSlab(evidence ?? A, 'A batch');
     this.dispatch({
       pipeline: this.gpu.pipelines.get('small-problems'),
-      bindings: [results ?? this.workspace(1), info, work, A, B],
+      bindings: [results ?? this.workspace(1), info, work, evidence, A, B],
       params: [
         ...[A, results ?? A].map((view) => slabOf(view).cols),
+        evidence ? slabOf(evidence).cols : 0,
         A.rows,
         order,
         ['determinant', 'inverse', 'solution'].indexOf(wanted),

@@ -65,7 +65,7 @@ export const SHADERS = {
   'qr-pivot': { parts: [pivotSearch, householder, rare('qrPivot')], writes: 6, reads: 1 },
   'qr-reflect': { parts: [firstMatrix, rare('qrReflect')], writes: 3, reads: 2 },
   scale: { parts: [scale], writes: 1, reads: 2 },
-  'small-problems': { parts: [rare('smallProblems')], writes: 3, reads: 2 },
+  'small-problems': { parts: [rare('smallProblems')], writes: 4, reads: 2 },
   summarize: { parts: [summarize], writes: 1, reads: 1 },
   'swap-rows': { parts: [swapRows], writes: 1, reads: 1 },
   'triangular-tiles': { parts: [firstMatrix, triangularOperands, triangularTiles], writes: 2, reads: 2 },

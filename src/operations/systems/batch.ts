@@ -1,5 +1,6 @@
 /** inverse, solve and det of many small matrices in one call. */
 import { BATCH_SLOWNESS, type SmallBatch, solveSmallBatch } from '../../algorithms/systems/batch.js';
+import { evidenceSize } from '../../backends/small-evidence.js';
 import type { AnyMatrix, AnyRightHandSide } from '../../matrix/complex-types.js';
 import {
   type DType,
@@ -142,8 +143,9 @@ async function runBatch(
     );
     return { count, order, data: values.data, singular };
   };
+  const readBack = each + (wanted === 'inverse' ? 0 : evidenceSize(order));
   const load = {
-    ...workload(2 * count * order ** 3, count * (order ** 2 + each), 1, 2),
+    ...workload(2 * count * order ** 3, count * (order ** 2 + readBack), 1, 2),
     gpuSlowness: BATCH_SLOWNESS,
   };
   const result = await schedule(call, { dtype }, load, run);
