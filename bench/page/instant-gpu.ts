@@ -77,14 +77,8 @@ async function time(work: () => Promise<unknown>): Promise<number> {
 export async function onInstantGpu(operation: InstantOperation, order: number): Promise<InstantTimes> {
   const device = await (await navigator.gpu.requestAdapter())?.requestDevice();
   if (!device) throw new Error('The browser has no WebGPU adapter.');
+  // A context cuts its work by the speed that its first call measures, so the instant GPU has one of its own.
   const [real, instant, A] = [createContext({ device }), createContext({ device }), inputOf(order)];
-  // A context cuts its work by the speed that it measures, so the second must measure the instant GPU.
-  await real.toDevice(inputOf(1));
-  await withReadbacks(
-    (range) => range,
-    true,
-    () => instant.toDevice(inputOf(1)),
-  );
   const record: ArrayBuffer[] = [];
   await withReadbacks(
     (range) => (record.push(range.slice(0)), range),

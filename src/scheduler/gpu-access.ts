@@ -2,12 +2,18 @@ import type { Blocking } from '../backends/blocking.js';
 import { describeAdapter, findGpu, requestAdapter } from '../backends/gpu/adapter.js';
 import type { GpuBackend } from '../backends/gpu/backend.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
-import type { AdapterDescription } from '../backends/kernels.js';
+import type { AdapterDescription, Backend } from '../backends/kernels.js';
 import { IS_NODE } from '../backends/platform.js';
 import { BackendError, LinalgError, messageOf } from '../matrix/errors.js';
 
 /** After a crash a browser may offer no adapter for a moment, so "none" is not remembered for long. */
 const NO_ADAPTER_MS = 2000;
+
+function couldNotStart(cause: unknown): never {
+  throw cause instanceof LinalgError
+    ? cause
+    : new BackendError(`the GPU could not start (${messageOf(cause)})`, { cause });
+}
 
 /** A context's way to the GPU: it looks for an adapter once, and replaces a device that is lost. */
 export class GpuAccess {
@@ -16,8 +22,8 @@ export class GpuAccess {
   private opening: Promise<GpuBackend> | undefined;
   private current: GpuBackend | undefined;
   private speed: GpuSpeed | undefined;
-  /** A call cannot go on until the device is open. */
-  private isAwaited = false;
+  /** The calls that cannot go on until the device is ready. */
+  private waitingCalls = 0;
   private endRest: (() => void) | undefined;
   private isDisposed = false;
 
@@ -42,18 +48,31 @@ export class GpuAccess {
     return this.current?.isLost === false;
   }
 
-  open(): Promise<GpuBackend> {
-    this.isAwaited = true;
+  /** For a call of so many flops, which waits for the first measurement only if it is long enough to need it. */
+  async open(flops = Infinity): Promise<GpuBackend> {
+    this.waitingCalls++;
     this.endRest?.();
-    return this.openInBackground().finally(() => (this.isAwaited = false));
+    try {
+      const backend = await this.openInBackground();
+      if (backend.needsMeasuringFor(flops)) await this.measureOn(backend);
+      return backend;
+    } finally {
+      this.waitingCalls--;
+    }
   }
 
   /** Opens the device for no call in particular, and gives its speed: measured `again`, or only if it is unknown. */
   async measure(again: boolean): Promise<GpuSpeed> {
     const backend = await this.openInBackground();
     if (backend.gpu.loss) throw backend.gpu.loss;
-    if (again && !this.source.gpuSpeed) await backend.measureAgain(this.rest);
-    return (this.speed = backend.gpu.speed);
+    if (!backend.isMeasured || (again && !this.source.gpuSpeed)) await this.measureOn(backend);
+    return backend.gpu.speed;
+  }
+
+  /** The same wait, before a call on what the device already holds. */
+  async prepare(backend: Backend, flops: number): Promise<void> {
+    if (backend === this.current && !backend.isLost && this.current.needsMeasuringFor(flops))
+      await this.open(flops);
   }
 
   dispose(): void {
@@ -63,13 +82,18 @@ export class GpuAccess {
 
   /** Comes between the steps of opening and measuring. Unless a call needs them, Node may exit here. */
   private readonly rest = async (): Promise<void> => {
-    if (IS_NODE && !this.isAwaited) {
+    if (IS_NODE && this.waitingCalls === 0) {
       await new Promise<void>((resolve) => {
         (setTimeout((this.endRest = resolve)) as { unref?: () => void }).unref?.();
       });
     }
     if (this.isDisposed) throw new BackendError('the context has been disposed of');
   };
+
+  private async measureOn(backend: GpuBackend): Promise<void> {
+    await backend.measure(this.rest).catch(couldNotStart);
+    this.speed = backend.gpu.speed;
+  }
 
   private openInBackground(): Promise<GpuBackend> {
     if (this.current?.gpu.loss && !this.source.device) {
@@ -78,9 +102,7 @@ export class GpuAccess {
     }
     return (this.opening ??= this.create().catch((cause: unknown) => {
       this.opening = undefined;
-      throw cause instanceof LinalgError
-        ? cause
-        : new BackendError(`the GPU could not start (${messageOf(cause)})`, { cause });
+      return couldNotStart(cause);
     }));
   }
 
@@ -113,9 +135,7 @@ export class GpuAccess {
       !this.source.device,
       this.blocking,
       this.speed ?? this.source.gpuSpeed,
-      this.rest,
     );
-    this.speed = this.current.gpu.speed;
     if (this.isDisposed) this.current.dispose();
     return this.current;
   }

@@ -7,7 +7,8 @@ import { describeAdapter } from './adapter.js';
 import { bestOf } from './calibrate.js';
 import { Gpu, type GpuSpeed } from './gpu.js';
 import { GpuKernels } from './kernels.js';
-import { measureGpu } from './measure.js';
+import { cautiousSpeed, measureGpu } from './measure.js';
+import { SUBMISSION_MS } from './queue.js';
 
 const WANTED_FEATURES: GPUFeatureName[] = ['subgroups'];
 const WANTED_LIMITS = [
@@ -32,16 +33,17 @@ export async function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
 /** WGSL compute shaders, in f32. */
 export class GpuBackend implements Backend {
   readonly name = 'gpu';
+  isMeasured = false;
+  private measuring: Promise<void> | undefined;
   private readonly blocking: Blocking;
   private readonly idle = new IdleWatch(() => this.gpu.pool.clear());
 
-  /** Without a `speed` known from an earlier device, the new one is measured, with a `rest` before each step. */
+  /** Without a `speed` known from an earlier device, the new one counts as slow until it is measured. */
   static async create(
     device: GPUDevice,
     ownsDevice: boolean,
     blocking: Blocking,
     speed: GpuSpeed | undefined,
-    rest: () => Promise<void>,
   ): Promise<GpuBackend> {
     let backend: GpuBackend | undefined;
     try {
@@ -50,8 +52,8 @@ export class GpuBackend implements Backend {
         () => (backend = new GpuBackend(new Gpu(device), ownsDevice, blocking)),
       );
       if (error || !backend) throw error as BackendError;
-      backend.gpu.speed = speed ?? (await measureGpu(backend.gpu, rest));
-      backend.gpu.pool.clear();
+      backend.gpu.speed = speed ?? cautiousSpeed(backend.adapter);
+      backend.isMeasured = speed !== undefined;
       return backend;
     } catch (error) {
       backend?.dispose();
@@ -83,11 +85,25 @@ export class GpuBackend implements Backend {
     return this.gpu.loss !== undefined;
   }
 
-  /** Improves on a first measurement that was disturbed. */
-  async measureAgain(rest: () => Promise<void>): Promise<void> {
-    this.idle.enter();
-    const again = await measureGpu(this.gpu, rest).finally(() => this.idle.leave());
-    this.gpu.speed = bestOf(this.gpu.speed, again);
+  /** Work that fits in one submission even at the cautious speed is never cut or refused, so it need not wait. */
+  needsMeasuringFor(flops: number): boolean {
+    return !this.isMeasured && flops > this.gpu.speed.flopsPerMs * SUBMISSION_MS;
+  }
+
+  /** With a `rest` before each step. A second measurement improves on a first that was disturbed. */
+  measure(rest: () => Promise<void>): Promise<void> {
+    const { gpu, idle } = this;
+    const run = async (): Promise<void> => {
+      idle.enter();
+      const found = await measureGpu(gpu, rest).finally(() => idle.leave());
+      if (!this.isMeasured) {
+        gpu.slowness = 1;
+        gpu.pool.clear();
+      }
+      gpu.speed = this.isMeasured ? bestOf(gpu.speed, found) : found;
+      this.isMeasured = true;
+    };
+    return (this.measuring ??= run().finally(() => (this.measuring = undefined)));
   }
 
   open(_: RealDType, pacer: Pacer): GpuKernels {

@@ -1,13 +1,21 @@
 /** Runs a calibration's products on a real device. */
 import { BLOCKING } from '../blocking.js';
-import { UNPACED } from '../kernels.js';
+import { type AdapterDescription, UNPACED } from '../kernels.js';
 import { type View, block } from '../view.js';
-import { describeAdapter } from './adapter.js';
 import { type ProductTimer, TINY_ORDER, calibrate } from './calibrate.js';
 import type { Gpu, GpuSpeed } from './gpu.js';
 import { GpuKernels } from './kernels.js';
 
 const LARGEST_ORDER = 1024;
+
+/**
+ * For a device that has not been measured: about what a weak phone does, or an emulator. The adapter's word
+ * decides the team, never a time, since a slow or busy GPU still has many lanes.
+ */
+export function cautiousSpeed({ isSoftware }: AdapterDescription): GpuSpeed {
+  const [team, flopsPerMs] = isSoftware ? ([4, 1e6] as const) : ([16, 5e7] as const);
+  return { gemm: 'gemm-register', team, flopsPerMs, dispatchMs: 0.05, latencyMs: 1 };
+}
 
 /** Other jobs may run meanwhile. `rest` is awaited before each run, and may throw to end the measurement. */
 export async function measureGpu(gpu: Gpu, rest: () => Promise<void>): Promise<GpuSpeed> {
@@ -41,9 +49,7 @@ export async function measureGpu(gpu: Gpu, rest: () => Promise<void>): Promise<G
 
   try {
     const tallest = 2 ** Math.floor(Math.log2(gpu.bindingBytes / (4 * gpu.slabAlignment)));
-    // The adapter's word decides the team, never a time: a slow or busy GPU still has many lanes.
-    const team = describeAdapter(gpu.device.adapterInfo).isSoftware ? 4 : 16;
-    return { ...(await calibrate(time, Math.min(LARGEST_ORDER, tallest))), team };
+    return { ...(await calibrate(time, Math.min(LARGEST_ORDER, tallest))), team: gpu.speed.team };
   } finally {
     k.close([]);
   }

@@ -12,6 +12,7 @@ import type { Options } from '../../scheduler/options.js';
 import type { Scheduler } from '../../scheduler/scheduler.js';
 import { type Job, type Task, obstacleTo } from '../../scheduler/task.js';
 import type { Call, DeviceSteps, Home } from '../common/call.js';
+import { runHeld } from '../common/run-held.js';
 import { workload } from '../common/workload.js';
 import { BufferMatrix } from './device-matrix.js';
 import type { DeviceMatrix, DeviceOptions } from './types.js';
@@ -90,7 +91,7 @@ class DeviceCall implements DeviceSteps {
   }
 
   async run<T>(task: Task<T>, call = this.call): Promise<T> {
-    const { scheduler, backend } = this.home;
+    const { backend } = this.home;
     const kept: View[] = [];
     const run = async (job: Job): Promise<T> => {
       const obstacle = obstacleTo(task, job.kernels.capabilities);
@@ -102,7 +103,7 @@ class DeviceCall implements DeviceSteps {
       job.keep([...kept, ...results]);
       return value;
     };
-    const value = await scheduler.runOn(backend, HELD_THERE, { ...task, run }, call);
+    const value = await runHeld(backend, HELD_THERE, { ...task, run }, call);
     for (const { store } of kept) this.stores.delete(store);
     return value;
   }

@@ -12,7 +12,7 @@ import { BufferMatrix } from './device-matrix.js';
 import type { BufferLayout, DeviceMatrix } from './types.js';
 
 async function openHome(scheduler: Scheduler): Promise<DeviceHome> {
-  const backend = await scheduler.gpuAccess.open().catch((cause: unknown) => {
+  const backend = await scheduler.gpuAccess.open(0).catch((cause: unknown) => {
     throw new BackendError(`No matrix can be kept on a GPU here: ${messageOf(cause)}.`, { cause });
   });
   return new DeviceHome(scheduler, backend);
