@@ -22,6 +22,7 @@ import { type Call, begin, concludeLater, isObserved, recycle, runTask } from '.
 import type { Declaration } from './operation.js';
 import { ReadWriteLock } from './read-write-lock.js';
 import { checkFinite, deliveryTo } from './result.js';
+import { runHeld } from './run-held.js';
 import type { ResultOptions } from './types.js';
 import { workload } from './workload.js';
 
@@ -50,6 +51,12 @@ export interface HasViews {
   readonly views: readonly View[];
 }
 
+/** A call's work in a form that needs nothing on the back end, and so can run on any. */
+export type Afresh<T> = Pick<Task<T>, 'workload' | 'run'>;
+
+/** Called under the lock, if the GPU has failed a call that may finish on the CPU. */
+type Fallback<T> = () => Afresh<T> | Promise<Afresh<T>>;
+
 /** Factors that stay on a back end between calls, and the calls that are made on them. */
 export class ResidentFactors<S extends HasViews = HasViews> {
   /** It may be read only under the lock, and of deferred factors only in a job. */
@@ -66,7 +73,7 @@ export class ResidentFactors<S extends HasViews = HasViews> {
   /** `origin` is the call that made the factors, and `dtype` their precision. */
   private constructor(
     private readonly origin: Call,
-    private readonly backend: Backend,
+    private backend: Backend,
     readonly dtype: DType,
   ) {}
 
@@ -134,18 +141,22 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     );
   }
 
-  run<T>(call: Call, flops: number, run: Task<T>['run']): Promise<T> {
-    return this.withLock('read', call, () => this.runLocked(call, flops, run));
+  run<T>(call: Call, flops: number, run: Task<T>['run'], fallback?: Fallback<T>): Promise<T> {
+    return this.withLock('read', call, () => this.runLocked(call, flops, run, fallback));
   }
 
   /** The caller must hold the lock. */
-  async runLocked<T>(call: Call, flops: number, run: Task<T>['run']): Promise<T> {
-    const [{ backend, dtype }, { name, scheduler }] = [this, call.op];
+  async runLocked<T>(call: Call, flops: number, run: Task<T>['run'], fallback?: Fallback<T>): Promise<T> {
+    const [{ backend, dtype }, { name }] = [this, call.op];
     try {
       const task = { name, dtype, workload: workload(flops), run };
-      return await (call.device?.run(task) ?? scheduler.runOn(backend, HELD_THERE, task, call));
+      return await (call.device?.run(task) ?? runHeld(backend, HELD_THERE, task, call));
     } catch (error) {
-      if (!(error instanceof BackendError && backend.isLost)) throw error;
+      if (!(error instanceof BackendError)) throw error;
+      if (!backend.isLost) {
+        if (!(fallback && backend.adapter && this.mayFallBack(call.options))) throw error;
+        return this.runAfresh({ name, dtype, ...(await fallback()) }, call);
+      }
       throw new BackendError(
         `${name} failed: the GPU device that held this factorization was lost. Factor the matrix again.`,
         { cause: error },
@@ -153,13 +164,19 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     }
   }
 
-  /** Replaces the factors by those that `make` gives, once the call can no longer fail. The caller must hold the write lock. */
-  async rewrite(call: Call, flops: number, make: Task<S>['run']): Promise<void> {
-    const state = await this.runLocked(call, flops, async (job) => {
-      const made = await make(job);
-      job.keep(made.views);
-      return made;
-    });
+  /**
+   * Replaces the factors by those that `make` gives, once the call can no longer fail. After a fall back they
+   * are held wherever it ran. The caller must hold the write lock.
+   */
+  async rewrite(call: Call, flops: number, make: Task<S>['run'], afresh?: Afresh<S>): Promise<void> {
+    const keeping = (run: Task<S>['run']) => async (job: Job) => {
+      const state = await run(job);
+      job.keep(state.views);
+      return { state, backend: job.backend };
+    };
+    const fallback = afresh && (() => ({ ...afresh, run: keeping(afresh.run) }));
+    const { state, backend } = await this.runLocked(call, flops, keeping(make), fallback);
+    this.backend = backend;
     this.replace(state);
   }
 
@@ -179,13 +196,17 @@ export class ResidentFactors<S extends HasViews = HasViews> {
     return runTask({ ...call, options: { ...call.options, backend } }, task);
   }
 
-  /** One of the factors, which `read` gives in their own type. A factor that `isBounded` cannot have overflowed. */
+  /**
+   * One of the factors, which `read` gives in their own type. A factor that `isBounded` cannot have overflowed.
+   * For a fall back, `detached` gives a way to it that needs nothing on the back end.
+   */
   async factor(
     call: Call<ResultOptions>,
     { rows, cols }: Shape,
     flops: number,
     read: (k: Kernels) => Promise<Result>,
     isBounded = false,
+    detached?: () => Promise<typeof read>,
   ): Promise<Matrix> {
     const { op, options } = call;
     const dtype = narrowType(this, options);
@@ -205,13 +226,15 @@ export class ResidentFactors<S extends HasViews = HasViews> {
       if (isObserved(options)) await concludeLater(call, HELD_THERE);
       return deliver(result);
     }
-    return deliver(
-      await this.run(call, flops, async ({ kernels: k }) => {
-        const result = converted(asDense(await read(k)), dtype);
-        const isSure = isBounded && dtype === this.dtype;
-        return isSure ? result : checkFinite(result, op.name, k);
-      }),
-    );
+    const finished =
+      (find: typeof read) =>
+      async ({ kernels: k }: Job): Promise<Dense> => {
+        const result = converted(asDense(await find(k)), dtype);
+        return isBounded && dtype === this.dtype ? result : checkFinite(result, op.name, k);
+      };
+    const fallback =
+      detached && (async () => ({ workload: workload(flops), run: finished(await detached()) }));
+    return deliver(await this.run(call, flops, finished(read), fallback));
   }
 
   /** Calls that are under way finish first. Later calls may then reuse the memory of `original`. */

@@ -1,5 +1,5 @@
 import type { Operand } from '../../algorithms/device/operand.js';
-import { type Part, readPart, reconstruct } from '../../algorithms/lu/packed.js';
+import { type Part, readPart, reconstruct, uploadPacked } from '../../algorithms/lu/packed.js';
 import { inverseOf, movesAny } from '../../algorithms/lu/pivoting.js';
 import { type LuSettings, type LuState, luState } from '../../algorithms/lu/state.js';
 import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
@@ -23,9 +23,12 @@ import { BaseSquareFactorization } from '../common/factorization.js';
 import { ResidentFactors } from '../common/resident-factors.js';
 import { noteSystem } from '../common/result.js';
 import type { ResultOptions } from '../common/types.js';
-import { luFlops } from '../common/workload.js';
+import { luFlops, luWorkload } from '../common/workload.js';
 import type { OneNormOptions } from '../norms/types.js';
+import { confirmingBreakdown, fromNewFactors } from './afresh.js';
 import type { LuOptions } from './types.js';
+
+type MakeState = (job: Job) => Promise<LuState<ScaledMatrix>>;
 
 const USUAL_SETTINGS: LuSettings = { pivoting: true, estimateCondition: true };
 
@@ -64,10 +67,11 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
   static oneNorm(f: BaseLu, options: OneNormOptions): Promise<number> {
     const [method, { inverse }] = [{ name: 'estimateOneNorm' }, options];
     const call = inverse ? f.beginSquare(method, options) : f.resident.begin(method, options);
-    return f.resident.run(call, f.rcondFlops(), async ({ kernels }) => {
-      const { value, exponent } = f.state.system.matrix.originalNorm;
-      return inverse ? estimateInverseNorm(kernels, f.state.system) : ldexp(value, exponent);
-    });
+    const find = async ({ kernels }: Job, system = f.state.system): Promise<number> => {
+      const { value, exponent } = system.matrix.originalNorm;
+      return inverse ? estimateInverseNorm(kernels, system) : ldexp(value, exponent);
+    };
+    return f.resident.run(call, f.rcondFlops(), find, () => fromNewFactors(f.original, find));
   }
 
   L(options: ResultOptions = {}): Promise<Matrix> {
@@ -84,7 +88,16 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
 
   async reconstruct(options: ResultOptions = {}): Promise<Matrix> {
     const call = this.resident.begin({ name: 'L·U' }, options);
-    return this.resident.factor(call, this, luFlops(this), (k) => reconstruct(k, this.state.shown));
+    const detached = async () => {
+      const { matrix, factors } = this.state.shown;
+      const permutation = { order: factors.rowOrder, parity: factors.sign };
+      const quiet = { ...call, options: { signal: call.options.signal } };
+      const [packed] = await this.resident.runLocked(quiet, 0, (job) => job.kernels.read(factors.views[0]));
+      return async (k: Kernels) =>
+        reconstruct(k, { matrix, factors: await uploadPacked(k, packed, permutation) });
+    };
+    const read = (k: Kernels) => reconstruct(k, this.state.shown);
+    return this.resident.factor(call, this, luFlops(this), read, false, detached);
   }
 
   async countPivots(threshold = 0, options: Options = {}): Promise<number> {
@@ -105,6 +118,10 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
     throw new DisposedError(
       'This factorization has no factors, because a refactor that was overwriting them did not finish. Call refactor again.',
     );
+  }
+
+  protected get original(): Operand {
+    return this.state.shown.matrix.original;
   }
 
   protected findDeterminant(): Determinant {
@@ -128,30 +145,30 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
   protected factorAnew(call: Call<LuOptions>, B: Operand): Promise<void> {
     return this.resident.withLock('write', call, async () => {
       const settings = settingsOf(call.options, this.settings);
-      await this.rewrite(call, luFlops(this), async (k) => {
-        const matrix = await scaleAlone(k, B);
+      const make: MakeState = async (job) => {
+        const matrix = await scaleAlone(job.kernels, B);
         // Elimination without pivoting can break down, so then the old factors stay until it is over.
         if (settings.pivoting) {
           this.hasFactors = false;
           this.resident.clear();
         }
-        return luState(k, matrix, settings);
-      });
+        return confirmingBreakdown(job, B, settings, luState(job.kernels, matrix, settings));
+      };
+      await this.rewrite(call, luFlops(this), make, make);
       this.settings = settings;
     });
   }
 
-  /** The caller must hold the write lock. */
-  protected async rewrite(
-    call: Call,
-    flops: number,
-    make: (k: Kernels) => Promise<LuState<ScaledMatrix>>,
-  ): Promise<void> {
-    await this.resident.rewrite(call, flops, async (job) => {
-      const made = await make(job.kernels);
-      noteSystem(job, made.system);
-      return made;
-    });
+  /** `afresh` does the same as `make` without the old factors. The caller must hold the write lock. */
+  protected async rewrite(call: Call, flops: number, make: MakeState, afresh: MakeState): Promise<void> {
+    const noted =
+      (run: MakeState): MakeState =>
+      async (job) => {
+        const made = await run(job);
+        noteSystem(job, made.system);
+        return made;
+      };
+    await this.resident.rewrite(call, flops, noted(make), { workload: luWorkload(this), run: noted(afresh) });
     this.showState();
   }
 

@@ -1,11 +1,12 @@
 import { asDense } from '../../algorithms/device/operand.js';
-import type { LuState } from '../../algorithms/lu/state.js';
+import { type LuState, luState } from '../../algorithms/lu/state.js';
 import { refreshed, solveUpdated } from '../../algorithms/lu/update/solves.js';
 import { putColumn, withColumn } from '../../algorithms/lu/update/update.js';
-import { type ScaledMatrix, isOnHost } from '../../algorithms/scaling/equilibrate.js';
+import { type ScaledMatrix, equilibrate, isOnHost } from '../../algorithms/scaling/equilibrate.js';
 import { hasZeroPivot } from '../../algorithms/systems/factors.js';
 import { invertSystem } from '../../algorithms/systems/inverse.js';
 import { type System, isSingular } from '../../algorithms/systems/system.js';
+import type { Kernels } from '../../backends/kernels.js';
 import { columnOf } from '../../matrix/dense.js';
 import { type Dense, entriesOf, isComplex, shapeOf } from '../../matrix/dtype.js';
 import { ArgumentError, ShapeError, SingularMatrixError } from '../../matrix/errors.js';
@@ -18,6 +19,7 @@ import {
   snapshot,
 } from '../../matrix/input.js';
 import { type Options, checkCount } from '../../scheduler/options.js';
+import type { Job } from '../../scheduler/task.js';
 import type { Call, Delivered } from '../common/call.js';
 import type { ResultOptions, TransposeOptions } from '../common/types.js';
 import { homeOf } from '../device/home.js';
@@ -28,6 +30,7 @@ import {
   solveFromFactors,
 } from '../systems/from-factors.js';
 import { INVERSE, SOLVE } from '../systems/tasks.js';
+import { confirmingBreakdown } from './afresh.js';
 import { BaseLu, settingsOf } from './base-factorization.js';
 import type { LuOptions } from './types.js';
 
@@ -90,12 +93,18 @@ export class LuFactorization extends BaseLu {
       const old = columnOf(original, j);
       const isUseless = (system: System): boolean =>
         call.options.allowIllConditioned ? hasZeroPivot(system.factors) : isSingular(system);
+      const judged = (make: (k: Kernels) => Promise<LuState>) => async (job: Job) => {
+        const next = await confirmingBreakdown(job, original, settings, make(job.kernels));
+        if (isUseless(next.system) && !isUseless(state.system)) throw refusal(j, next.system);
+        return next;
+      };
+      const update = judged((k) => withColumn(k, state, settings, j, data));
+      const afresh = judged(async (k) => {
+        putColumn(original, j, data);
+        return luState(k, await equilibrate(k.pacer, original), settings);
+      });
       try {
-        await this.rewrite(call, UPDATE_FLOPS * entriesOf(this), async (k) => {
-          const next = await withColumn(k, state, settings, j, data);
-          if (isUseless(next.system) && !isUseless(state.system)) throw refusal(j, next.system);
-          return next;
-        });
+        await this.rewrite(call, UPDATE_FLOPS * entriesOf(this), update, afresh);
       } catch (error) {
         putColumn(original, j, old);
         throw error;

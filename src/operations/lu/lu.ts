@@ -11,6 +11,7 @@ import { operation } from '../common/operation.js';
 import { luWorkload } from '../common/workload.js';
 import { homeOf, servedAt } from '../device/home.js';
 import type { DeviceLU, DeviceMatrix } from '../device/types.js';
+import { confirmingBreakdown } from './afresh.js';
 import { settingsOf } from './base-factorization.js';
 import { LuFactorization } from './factorization.js';
 import type { LU, LuOptions } from './types.js';
@@ -33,7 +34,8 @@ export const lu = /* @__PURE__ */ operation({ name: 'lu', footprint: toFactor },
       const A = readOperand(call, input);
       return schedule(call, A, luWorkload(A), async (job) => {
         const matrix = await scaleAlone(job.kernels, A);
-        return new LuFactorization(call, job, await luState(job.kernels, matrix, settings), settings);
+        const state = await confirmingBreakdown(job, A, settings, luState(job.kernels, matrix, settings));
+        return new LuFactorization(call, job, state, settings);
       });
     });
   }
