@@ -81,9 +81,9 @@ export class PageDriver {
     );
   }
 
-  invertOnInstantGpu(order: number): Promise<InstantF64Inverse> {
+  invertOnInstantGpu(order: number, runsShaders: boolean): Promise<InstantF64Inverse> {
     return this.inFreshPage('page', SETTLING_MS, (page) =>
-      page.evaluate((n) => window.bench.invertOnInstantGpu(n), order),
+      page.evaluate((n, isReal) => window.bench.invertOnInstantGpu(n, isReal), order, runsShaders),
     );
   }
 

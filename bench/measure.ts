@@ -48,7 +48,7 @@ export async function measure(jobs: Job[], driver: PageDriver, options: Options)
     instantGpu: hasAdapter ? await ifSelected('instant-gpu', () => timeInstantGpu(driver, options)) : [],
     instantF64: hasAdapter
       ? await ifSelected('instant-f64', async () => [
-          await driver.invertOnInstantGpu(options.order ?? INSTANT_ORDER),
+          await driver.invertOnInstantGpu(options.order ?? INSTANT_ORDER, options.full),
         ])
       : [],
     sql: await ifSelected('sql', async () => (await import('./sql.js')).measureSql()),

@@ -42,7 +42,8 @@ and after a whole run a chart as well.
   --processor cpu|gpu   run only what uses this processor
   --order <n>           run the square cases, the sweep and the instant GPU at this order instead of their own
   --runs <n>            repeat the run in fresh browsers, and give the headline's lowest speed-ups
-  --full                add the slowest peer runs, and keep contenders longer in the sweep
+  --full                add the slowest peer runs, keep contenders longer in the sweep, and take the record
+                        for instant-f64 from the shaders, not from the CPU
   --profile             instead of the tables, show where our calls spend their time
   --chart <file>        write the chart of the sweep to this SVG file
   --from <file>         measure nothing, and take the results from the JSON of an earlier run; repeat it for several

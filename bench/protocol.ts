@@ -139,7 +139,7 @@ declare global {
       enter(job: Job): Promise<Entrant>;
       responsiveness(backend: BackendName): Promise<Responsiveness>;
       onInstantGpu(operation: InstantOperation, order: number): Promise<InstantTimes>;
-      invertOnInstantGpu(order: number): Promise<InstantF64Inverse>;
+      invertOnInstantGpu(order: number, runsShaders: boolean): Promise<InstantF64Inverse>;
       profile(job: Job): Promise<Phase[]>;
       drawChart(points: ChartPoint[], caption: string): Promise<string>;
     };

@@ -107,7 +107,7 @@ export function lineChart(values: Float64Array, width: number): Element {
   const title = ({ index, value }: (typeof points)[number]): string =>
     `No. ${index}: ${formatNumber(value, 6)}`;
   const onLine = { x: 'value', frameAnchor: 'bottom' } as const;
-  const bars = Plot.binX(
+  const bars = Plot.binX<Plot.RectYOptions>(
     { y: 'count' },
     { x: 'value', thresholds: Math.round(width / 14), fill: 'var(--accent)', fillOpacity: 0.3 },
   );

@@ -5,7 +5,7 @@ import { find, make } from '../dom.js';
 import { keepPainted, paint, scaleFor } from './colour-scale.js';
 
 const LEGEND_PIXELS = 128;
-const LONGEST_TICK = 7;
+const LONGEST_TICK = 6;
 const LONG_STEP = 16;
 const ARROWS: Record<string, [number, number] | undefined> = {
   ArrowLeft: [-1, 0],
