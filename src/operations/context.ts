@@ -31,7 +31,7 @@ export interface ContextOptions {
   device?: GpuDeviceLike;
   /** Where to ask for an adapter. The default is `navigator.gpu`, or in Node the `webgpu` package. */
   gpu?: GpuLike;
-  /** For the CPU back end, where memory can be shared. The default is one for each core. */
+  /** For the CPU back end. The default is one for each core. */
   threads?: number;
 }
 

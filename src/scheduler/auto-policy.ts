@@ -1,17 +1,28 @@
 import type { BackendName } from '../backends/blocking.js';
 import { CAPABILITIES, hasPrecision } from '../backends/capabilities.js';
+import type { Delegate } from '../backends/cpu/delegating.js';
 import { precisionOf } from '../matrix/dtype.js';
 import { BackendError, TooLargeError } from '../matrix/errors.js';
 import { CallTimer } from './call-timer.js';
-import { type Route, SMALLEST_GPU_FLOPS, predictGpuMs, predictHostMs } from './cost-model.js';
+import {
+  type Route,
+  SMALLEST_GPU_FLOPS,
+  predictGpuMs,
+  predictHostMs,
+  predictHybridMs,
+  productSavingMs,
+  repaysRefinement,
+} from './cost-model.js';
 import { History } from './history.js';
 import type { JobPacer } from './pacer.js';
 import { Survey, type Surveyed } from './survey.js';
-import { type Task, realWorkload } from './task.js';
+import { NotRefinable, type Task, realWorkload } from './task.js';
 
 export interface Choice {
-  readonly name: BackendName;
+  readonly name: Route | 'reference';
   readonly reason: string;
+  /** For the hybrid: whether a product is quicker on the GPU. */
+  readonly pays?: Delegate['takes'];
   /** The CPU back end has already been given a second try. */
   readonly isRetry?: boolean;
   /** Wants to be told how long the call took. */
@@ -29,15 +40,28 @@ const CLEAR_GAIN = 1.5;
 /** A driver that keeps failing is left alone for a while. Repeated resets can get WebGPU blocked for a site. */
 const MOST_GPU_FAILURES = 3;
 const AVOID_GPU_MS = 60_000;
-/** Refinement takes about this many residuals, so it pays only if they cost less than the whole. */
-const RESIDUALS = 4;
+/** The hybrid is considered only where it is predicted to take less than this share of the CPU's time. */
+const HYBRID_GAIN = 0.8;
+/** No GPU is faster, so what does not pay on this one needs no survey. */
+const BEST_GPU = { flopsPerMs: 1e11, dispatchMs: 0, latencyMs: 1 };
 
 export const TOO_SMALL = 'the problem is too small for a GPU to pay';
 
 /** How late a timer may fire. A hidden tab runs them once a second. */
 const timerSlackMs = (): number => (globalThis.document?.hidden ? 1000 : 1);
 
+export const backendOf = ({ name }: Choice): BackendName => (name === 'hybrid' ? 'gpu' : name);
+
 const cpu = (reason: string): Choice => ({ name: 'cpu', reason });
+
+const noGain = ({ name }: Task<unknown>): string =>
+  `WebGPU has no f64, and exact products there would not speed up this ${name}`;
+
+/** Whether the GPU's own f32 kernels can do the task, by refinement if need be. */
+function suitsGpu(task: Task<unknown>): boolean {
+  if (task.requires && !CAPABILITIES.gpu[task.requires.capability]) return false;
+  return hasPrecision(CAPABILITIES.gpu, task) || repaysRefinement(task.workload);
+}
 
 /** What `backend: 'auto'` does: where a task starts, and where it goes when that fails. */
 export class AutoPolicy {
@@ -53,12 +77,11 @@ export class AutoPolicy {
   }
 
   async first(task: Task<unknown>, pacer: Waiter): Promise<Choice> {
-    if (task.requires && !CAPABILITIES.gpu[task.requires.capability]) return cpu(task.requires.reason);
-    const { flops, hostFlops = flops, residualFlops = Infinity } = realWorkload(task);
+    if (task.requires && !suitsGpu(task) && !this.hybridPrice(task, BEST_GPU))
+      return cpu(task.requires.reason);
+    const { flops, hostFlops = flops } = realWorkload(task);
     if (hostFlops < SMALLEST_GPU_FLOPS) return cpu(TOO_SMALL);
-    if (!hasPrecision(CAPABILITIES.gpu, task) && RESIDUALS * residualFlops >= flops) {
-      return cpu(`WebGPU has no f64, so an f64 ${task.name} is quickest on the CPU`);
-    }
+    if (!suitsGpu(task) && !this.hybridPrice(task, BEST_GPU)) return cpu(noGain(task));
     if (this.parts.clock.now() < this.avoidGpuUntil) {
       return cpu(`the GPU failed ${MOST_GPU_FAILURES} times in a row, and is being rested`);
     }
@@ -80,12 +103,15 @@ export class AutoPolicy {
       !(isFault || (failed.name === 'gpu' && error instanceof TooLargeError))
     )
       return undefined;
-    const reason = `the ${failed.name} back end failed: ${error.message}`;
+    const reason = `the ${backendOf(failed)} back end failed: ${error.message}`;
     // A CPU back end that did start has lost a worker, and deserves one more try.
     if (failed.name === 'cpu')
       return { name: hadStarted && !failed.isRetry ? 'cpu' : 'reference', reason, isRetry: true };
-    // A refined task also fails when its matrix is too ill-conditioned to refine, which is not the GPU's fault.
-    if (isFault && hasPrecision(CAPABILITIES.gpu, task) && ++this.gpuFailuresInARow >= MOST_GPU_FAILURES) {
+    if (error instanceof NotRefinable) {
+      const isHybridPriced = this.prices(task).some(([route]) => route === 'hybrid');
+      return isHybridPriced ? { name: 'hybrid', reason: error.message, pays: this.pays() } : cpu(reason);
+    }
+    if (isFault && ++this.gpuFailuresInARow >= MOST_GPU_FAILURES) {
       this.avoidGpuUntil = this.parts.clock.now() + AVOID_GPU_MS;
     }
     return cpu(reason);
@@ -99,10 +125,23 @@ export class AutoPolicy {
   private prices(task: Task<unknown>): [Route, number][] {
     const { gpu, hostFlopsPerMs } = this.survey;
     if (!gpu) return [];
-    return [
-      ['cpu', this.hostMs(task)],
-      ['gpu', predictGpuMs(realWorkload(task), precisionOf(task), gpu.speed, hostFlopsPerMs)],
-    ];
+    const prices: [Route, number][] = [['cpu', this.hostMs(task)]];
+    if (suitsGpu(task))
+      prices.push(['gpu', predictGpuMs(realWorkload(task), precisionOf(task), gpu.speed, hostFlopsPerMs)]);
+    const hybridMs = this.hybridPrice(task, gpu.speed);
+    return hybridMs ? [...prices, ['hybrid', hybridMs]] : prices;
+  }
+
+  /** Nothing, unless the task is in f64 and clearly gains. */
+  private hybridPrice(task: Task<unknown>, speed: typeof BEST_GPU): number | undefined {
+    if (hasPrecision(CAPABILITIES.gpu, task)) return undefined;
+    const ms = predictHybridMs(realWorkload(task), speed, this.survey.hostFlopsPerMs);
+    return ms < HYBRID_GAIN * this.hostMs(task) ? ms : undefined;
+  }
+
+  private pays(): Delegate['takes'] {
+    const { gpu, hostFlopsPerMs } = this.survey;
+    return (...extent) => !!gpu && productSavingMs(extent, gpu.speed, hostFlopsPerMs) > 0;
   }
 
   private hostMs(task: Task<unknown>): number {
@@ -141,20 +180,19 @@ export class AutoPolicy {
   private byPrediction(task: Task<unknown>): Choice {
     const { gpu, obstacle } = this.survey;
     if (!gpu) return cpu(obstacle);
+    const prices = this.prices(task);
+    if (prices.length === 1) return cpu(noGain(task));
     // A speed that was given is not second-guessed, and a call beside a survey does not have the device to itself.
     const learns = !this.parts.hostFlopsPerMs && !this.survey.running;
-    const plan = this.history.plan(
-      `${task.name} ${task.dtype}`,
-      realWorkload(task),
-      this.prices(task),
-      learns,
-    );
-    const [cpuMs, gpuMs] = plan.expectedMs.map(Math.ceil);
+    const plan = this.history.plan(`${task.name} ${task.dtype}`, realWorkload(task), prices, learns);
+    const [cpuMs, ...onGpu] = plan.expectedMs.map(Math.ceil);
+    const gpuMs = onGpu[prices.findIndex(([route]) => route === plan.route) - 1] ?? Math.min(...onGpu);
     const trial = plan.isTrial ? ', and this call checks the slower of the two' : '';
     return {
       name: plan.route,
       reason: `measurements predict ${gpuMs} ms on the GPU (${gpu.name}) and ${cpuMs} ms on the CPU${trial}`,
       learn: learns ? plan.learn : undefined,
+      pays: this.pays(),
     };
   }
 }

@@ -14,12 +14,13 @@ export class CpuAccess {
   constructor(
     readonly blocking: Blocking,
     private readonly threads: number | undefined,
+    private readonly sharesMemory?: boolean,
   ) {}
 
   open(): Promise<CpuBackend> {
     if (performance.now() > this.retryAt) this.forget();
     if (this.opening) return this.opening;
-    const opening = CpuBackend.create(this.blocking, this.threads, () => this.forget());
+    const opening = CpuBackend.create(this.blocking, this.threads, () => this.forget(), this.sharesMemory);
     opening.then(
       (backend) => this.opening === opening && (this.current = backend),
       () => (this.retryAt = performance.now() + RETRY_MS),

@@ -23,6 +23,8 @@ export interface Report {
   threads?: number;
   adapter?: AdapterDescription;
   gpu?: GpuCounts;
+  /** On the GPU: the share of the flops that ran there, from 0 to 1. In f64 the CPU does the rest. */
+  gpuShareOfFlops?: number;
 }
 
 /** The options of every operation. */

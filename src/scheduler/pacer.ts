@@ -63,8 +63,9 @@ function cancelOf(signal: AbortSignal): Interrupt {
 /** One call's progress and cancellation. */
 export class JobPacer implements Pacer {
   readonly workersUsed = new Set<number>();
+  /** In this attempt. */
+  doneFlops = 0;
   private expectedFlops = 1;
-  private doneFlops = 0;
   /** The fraction that earlier attempts at the job had reached. */
   private base = 0;
   private reported = 0;

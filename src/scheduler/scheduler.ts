@@ -1,19 +1,22 @@
 import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
-import { CAPABILITIES } from '../backends/capabilities.js';
+import { CAPABILITIES, hasPrecision } from '../backends/capabilities.js';
 import { openKernels } from '../backends/complex.js';
+import type { DelegatingKernels } from '../backends/cpu/delegating.js';
+import type { HybridBackend, HybridSettings } from '../backends/exact/backend.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import { Interrupt } from '../backends/interrupt.js';
 import type { Backend, Profiler } from '../backends/kernels.js';
 import { type View, storesOf } from '../backends/view.js';
-import { BackendError, DisposedError, messageOf } from '../matrix/errors.js';
+import { BackendError, DisposedError, TooLargeError, messageOf } from '../matrix/errors.js';
 import { HostWorkspace } from '../matrix/host-workspace.js';
-import { AutoPolicy, type Choice } from './auto-policy.js';
+import { AutoPolicy, type Choice, backendOf } from './auto-policy.js';
 import { SYSTEM_CLOCK } from './clock.js';
+import { repaysRefinement } from './cost-model.js';
 import { CpuAccess } from './cpu-access.js';
 import { GpuAccess } from './gpu-access.js';
 import type { BackendChoice, Options, Report } from './options.js';
 import { JobPacer } from './pacer.js';
-import { type Job, type Task, obstacleTo, realWorkload } from './task.js';
+import { type Job, NotRefinable, type Task, obstacleTo, realWorkload } from './task.js';
 
 export interface SchedulerSettings {
   readonly device?: GPUDevice;
@@ -23,6 +26,10 @@ export interface SchedulerSettings {
   readonly blocking?: Partial<Blocking>;
   readonly hostFlopsPerMs?: number;
   readonly gpuSpeed?: GpuSpeed;
+  /** With a `leastSide`, f64 under `'gpu'` is never refined. */
+  readonly hybrid?: HybridSettings;
+  /** For tests: false gives workers their own memory, even where it could be shared. */
+  readonly sharesMemory?: false;
   /** For the benchmark. On a GPU it needs a `device` with timestamp queries. */
   readonly profile?: Profiler;
 }
@@ -39,6 +46,9 @@ type Outcome<T> = {
   readonly kept: readonly View[];
 };
 
+/** A call below this has no product for the hybrid to send, so refinement is its only way onto the GPU. */
+const SMALLEST_HYBRID_FLOPS = 1e5;
+
 /** Runs tasks on a context's back ends. */
 export class Scheduler {
   readonly gpuAccess: GpuAccess;
@@ -50,7 +60,7 @@ export class Scheduler {
 
   constructor(private readonly settings: SchedulerSettings = {}) {
     this.gpuAccess = new GpuAccess(settings, this.blockingOf('gpu'));
-    this.cpuAccess = new CpuAccess(this.blockingOf('cpu'), settings.threads);
+    this.cpuAccess = new CpuAccess(this.blockingOf('cpu'), settings.threads, settings.sharesMemory);
     this.auto = new AutoPolicy({
       gpuAccess: this.gpuAccess,
       openHost: () => this.openHost(),
@@ -67,10 +77,20 @@ export class Scheduler {
     const first: Choice =
       wanted === 'auto'
         ? await this.auto.first(task, pacer)
-        : { name: wanted, reason: `backend '${wanted}' was asked for` };
+        : {
+            name: wanted === 'gpu' ? this.gpuRoute(task) : wanted,
+            reason: `backend '${wanted}' was asked for`,
+          };
     // The time of a fall back counts against the first choice, which caused it.
     const [outcome, reason] = await this.auto.watch(() => this.runFrom(first, wanted, task, pacer), first);
     return conclude(outcome, reason, call);
+  }
+
+  private gpuRoute(task: Task<unknown>): Choice['name'] {
+    if (hasPrecision(CAPABILITIES.gpu, task)) return 'gpu';
+    const { workload } = task;
+    const isSmall = workload.flops < SMALLEST_HYBRID_FLOPS && workload.residualFlops !== undefined;
+    return (isSmall || repaysRefinement(workload)) && !this.settings.hybrid?.leastSide ? 'gpu' : 'hybrid';
   }
 
   /** Tries one back end after another, as far as `wanted` allows. Gives the reason for the one that finished. */
@@ -84,13 +104,16 @@ export class Scheduler {
       let backend: Backend | undefined;
       let outcome: Outcome<T>;
       try {
-        backend = await this.open(choice.name, task, pacer);
+        backend = await this.open(choice, task, pacer);
         outcome = await this.attempt(backend, task, pacer);
       } catch (error) {
         pacer.throwIfCancelled();
         const next =
-          wanted === 'auto' ? this.auto.next(choice, error, task, backend !== undefined) : undefined;
-        if (!next) throw error instanceof BackendError ? explained(error, task.name, choice.name) : error;
+          wanted === 'auto'
+            ? this.auto.next(choice, error, task, backend !== undefined)
+            : afterRefinement(choice, error, task);
+        if (!next)
+          throw error instanceof BackendError ? explained(error, task.name, backendOf(choice)) : error;
         choice = next;
         continue;
       }
@@ -108,12 +131,21 @@ export class Scheduler {
   async runOn<T>(backend: Backend, reason: string, task: Task<T>, call: StartedCall): Promise<T> {
     this.throwIfDisposed();
     const { backend: wanted = 'auto' } = call.options;
+    const { onCpu, isOptional } = backend as Partial<HybridBackend>;
+    if (onCpu && wanted === 'cpu') return this.runOn(onCpu, reason, task, call);
     if (wanted !== 'auto' && wanted !== backend.name) {
       throw new BackendError(
         `${task.name} cannot run on the ${wanted} back end, because ${reason}, on the ${backend.name} one.`,
       );
     }
-    const job = (): Promise<Outcome<T>> => this.attempt(backend, task, this.pacerFor(call));
+    const pacer = this.pacerFor(call);
+    const job = (): Promise<Outcome<T>> =>
+      this.attempt(backend, task, pacer).catch((error: unknown) => {
+        // A hybrid's factors are in the CPU's memory, so they outlive any fault of the device.
+        if (!(onCpu && isOptional && wanted === 'auto' && error instanceof BackendError)) throw error;
+        reason = `the gpu back end failed: ${error.message}`;
+        return this.attempt(onCpu, task, pacer);
+      });
     const outcome = await this.auto.watch(job).catch((error: unknown) => {
       if (error instanceof BackendError) this.throwIfDisposed();
       throw error instanceof BackendError ? explained(error, task.name, backend.name) : error;
@@ -139,9 +171,7 @@ export class Scheduler {
   async openReference(): Promise<Backend> {
     if (this.reference) return this.reference;
     const { createReferenceBackend } = await import('../backends/reference/backend.js').catch(
-      (cause: unknown) => {
-        throw new BackendError(`the plain TypeScript kernels did not load (${messageOf(cause)})`, { cause });
-      },
+      notLoaded('plain TypeScript'),
     );
     return (this.reference = createReferenceBackend(this.blockingOf('reference')));
   }
@@ -150,13 +180,23 @@ export class Scheduler {
     return { ...BLOCKING[name], ...this.settings.blocking };
   }
 
-  private open(name: BackendName, task: Task<unknown>, pacer: JobPacer): Promise<Backend> {
+  private open({ name, pays }: Choice, task: Task<unknown>, pacer: JobPacer): Promise<Backend> {
     this.throwIfDisposed();
+    if (name === 'hybrid') return pacer.unlessCancelled(this.openHybrid(task, pays));
     const obstacle = obstacleTo(task, CAPABILITIES[name]);
     if (obstacle) throw new BackendError(obstacle);
     if (name === 'cpu') return this.cpuAccess.open();
     if (name === 'reference') return pacer.unlessCancelled(this.openReference());
     return pacer.unlessCancelled(this.gpuAccess.open());
+  }
+
+  private async openHybrid(task: Task<unknown>, pays: Choice['pays']): Promise<Backend> {
+    const openGpu = (): ReturnType<GpuAccess['open']> => this.gpuAccess.open();
+    const [{ adapter }, cpu] = await Promise.all([openGpu(), this.cpuAccess.open()]);
+    const { HybridBackend } = await import('../backends/exact/backend.js').catch(notLoaded('f64 GPU'));
+    const { flops, hostFlops = flops } = realWorkload(task);
+    const { hybrid: settings, blocking } = this.settings;
+    return new HybridBackend({ cpu, adapter, openGpu, flops: hostFlops, pays, settings, blocking });
   }
 
   private openHost(): Promise<Backend> {
@@ -167,9 +207,10 @@ export class Scheduler {
   private async attempt<T>(backend: Backend, task: Task<T>, pacer: JobPacer): Promise<Outcome<T>> {
     if (pacer.isDue()) await pacer.pause();
     const { flops, hostFlops = flops } = realWorkload(task);
-    const { isHost } = CAPABILITIES[backend.name];
-    pacer.beginAttempt(isHost ? hostFlops : flops);
     const kernels = openKernels(backend, task.dtype, pacer);
+    const { isHost } = kernels.capabilities;
+    pacer.beginAttempt(isHost ? hostFlops : flops);
+    let flopsOnHost = 0;
     const wanted: View[] = [];
     let kept: View[] = [];
     const job: Job = {
@@ -178,7 +219,10 @@ export class Scheduler {
       findings: {},
       keep: (views) => wanted.push(...views),
       withHost: async (dtype, run) => {
-        const host = openKernels(isHost ? backend : await this.openHost(), dtype, pacer);
+        const { onCpu = backend } = backend as Partial<HybridBackend>;
+        const hostPacer = Object.create(pacer) as JobPacer;
+        hostPacer.advance = (done) => ((flopsOnHost += done), pacer.advance(done));
+        const host = openKernels(isHost ? onCpu : await this.openHost(), dtype, hostPacer);
         return run(host).finally(() => host.close([]));
       },
     };
@@ -189,12 +233,30 @@ export class Scheduler {
       const report: Outcome<T>['report'] = { backend: backend.name, ...job.findings };
       if (backend.threads) report.threads = 1 + pacer.workersUsed.size;
       if (backend.adapter) report.adapter = backend.adapter;
-      if (kernels.counts) report.gpu = { ...kernels.counts };
+      if (kernels.counts) {
+        const { delegate } = kernels.real as Partial<DelegatingKernels>;
+        report.gpu = { ...(kernels.real.counts ?? kernels.counts) };
+        report.gpuShareOfFlops =
+          delegate?.gpuShareOf?.(pacer.doneFlops) ?? 1 - (flopsOnHost && flopsOnHost / pacer.doneFlops);
+      }
       return { value, report, kept };
     } finally {
       kernels.close(kept);
     }
   }
+}
+
+function notLoaded(what: string): (cause: unknown) => never {
+  return (cause) => {
+    throw new BackendError(`the ${what} kernels did not load (${messageOf(cause)})`, { cause });
+  };
+}
+
+/** A named back end is never left, but f64 on the GPU has a second way, for what refinement cannot do. */
+function afterRefinement({ name, reason }: Choice, error: unknown, task: Task<unknown>): Choice | undefined {
+  const isRefined = name === 'gpu' && !hasPrecision(CAPABILITIES.gpu, task);
+  const isBeyondIt = error instanceof NotRefinable || error instanceof TooLargeError;
+  return isRefined && isBeyondIt ? { name: 'hybrid', reason } : undefined;
 }
 
 function explained(error: BackendError, operation: string, backend: BackendName): BackendError {

@@ -2,6 +2,7 @@ import { type Capabilities, hasPrecision } from '../backends/capabilities.js';
 import type { Backend, Kernels } from '../backends/kernels.js';
 import type { View } from '../backends/view.js';
 import { type DType, isComplex, singleOf } from '../matrix/dtype.js';
+import { BackendError } from '../matrix/errors.js';
 import type { Report } from './options.js';
 
 /** What the scheduler needs to know of a call to choose a back end and follow its progress, counted as for real entries. */
@@ -19,7 +20,12 @@ export interface Workload {
   readonly gpuSlowness?: number;
   /** For f64 work that can be refined from f32 factors: the flops of one f64 residual. */
   readonly residualFlops?: number;
+  /** For a call that is one product: its rows, columns and depth. */
+  readonly product?: readonly [number, number, number];
 }
+
+/** The matrix is too ill-conditioned for f32 factors, which is no fault of the back end. */
+export class NotRefinable extends BackendError {}
 
 export interface Job {
   readonly backend: Backend;

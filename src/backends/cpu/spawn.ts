@@ -2,9 +2,9 @@
 import type * as NodeOs from 'node:os';
 import type * as NodeThreads from 'node:worker_threads';
 import { IS_NODE, delay, importInNode } from '../platform.js';
-import { WORKER_LOOP, type WorkerSetup } from './worker-loop.js';
 
 export interface WorkerHandle {
+  postMessage(message: unknown, transferred: ArrayBuffer[]): void;
   /** Resolves once the worker can no longer touch the memory. */
   terminate(): Promise<unknown>;
 }
@@ -21,20 +21,24 @@ export async function countCores(): Promise<number> {
   return globalThis.navigator?.hardwareConcurrency || 1;
 }
 
+/** `program` is the text of a function of `setup` and of the port to this thread. */
 export async function spawnWorker(
-  setup: WorkerSetup,
+  setup: object,
   onDeath: (cause: unknown) => void,
+  program: string,
+  onMessage?: (message: unknown) => void,
 ): Promise<WorkerHandle> {
   if (IS_NODE) {
     const threads = await importInNode<typeof NodeThreads>('node:worker_threads');
-    const source = `import('node:worker_threads').then((threads) => (${WORKER_LOOP})(threads.workerData))`;
+    const source = `import('node:worker_threads').then((threads) => (${program})(threads.workerData, threads.parentPort))`;
     const worker = new threads.Worker(source, { eval: true, workerData: setup, execArgv: [] });
     worker.on('error', onDeath).on('exit', () => onDeath('it exited'));
+    if (onMessage) worker.on('message', onMessage);
     worker.unref();
     return worker;
   }
   const url = URL.createObjectURL(
-    new Blob([`onmessage = (event) => (${WORKER_LOOP})(event.data)`], { type: 'text/javascript' }),
+    new Blob([`onmessage = (event) => (${program})(event.data, self)`], { type: 'text/javascript' }),
   );
   try {
     const worker = new Worker(url);
@@ -42,8 +46,10 @@ export async function spawnWorker(
       event.preventDefault();
       onDeath(event.message ?? 'it could not start');
     };
+    worker.onmessage = ({ data }): void => onMessage?.(data);
     worker.postMessage(setup);
     return {
+      postMessage: (message, transferred) => worker.postMessage(message, transferred),
       terminate: () => {
         worker.terminate();
         return delay(TERMINATION_MS);

@@ -2,7 +2,7 @@ import { BackendError, messageOf } from '../../matrix/errors.js';
 import type { Pacer } from '../kernels.js';
 import { delay } from '../platform.js';
 import { type WorkerHandle, spawnWorker } from './spawn.js';
-import { CLAIMED, DONE, HAS_WORKED, PAGES, PUBLISHED, type WorkerSetup } from './worker-loop.js';
+import { CLAIMED, DONE, HAS_WORKED, PAGES, PUBLISHED, WORKER_LOOP, type WorkerSetup } from './worker-loop.js';
 
 export const SLOTS = 256;
 const SLOT_LENGTH = 16;
@@ -36,7 +36,9 @@ export class WorkerPool {
     this.counters = new Int32Array(new SharedArrayBuffer(4 * (HAS_WORKED + scratches.length)));
     const shared = { ...setup, counters: this.counters, tasks: this.ring, slots: SLOTS };
     this.workers = scratches.map((scratch, index) =>
-      spawnWorker({ ...shared, scratch, index }, (cause) => (this.death ??= cause)).catch(() => undefined),
+      spawnWorker({ ...shared, scratch, index }, (cause) => (this.death ??= cause), WORKER_LOOP).catch(
+        () => undefined,
+      ),
     );
   }
 

@@ -31,7 +31,10 @@ const PATHS: Paths<ResultOptions, Delivered> = {
   },
   async general(call, left, right) {
     const { A, B, deliver } = readOperands(call, left, right, 'B');
-    const load = workload(2 * entriesOf(A) * B.cols, entriesOf(A) + entriesOf(B) + A.rows * B.cols, 1, 2);
+    const load = {
+      ...workload(2 * entriesOf(A) * B.cols, entriesOf(A) + entriesOf(B) + A.rows * B.cols, 1, 2),
+      product: [A.rows, B.cols, A.cols] as const,
+    };
     const C = await schedule(call, A, load, async ({ kernels: k }) =>
       checkFinite(await multiplyOperands(k, A, B), 'The product', k),
     );

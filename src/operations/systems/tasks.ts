@@ -15,8 +15,8 @@ import {
 } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { type DType, type Dense, doubleOf, entriesOf } from '../../matrix/dtype.js';
-import { BackendError, NotPositiveDefiniteError } from '../../matrix/errors.js';
-import type { Job, Task, Workload } from '../../scheduler/task.js';
+import { NotPositiveDefiniteError } from '../../matrix/errors.js';
+import { type Job, NotRefinable, type Task, type Workload } from '../../scheduler/task.js';
 import { type Call, readOperand, recycle, schedule } from '../common/call.js';
 import { toInvert, toSolve } from '../common/memory.js';
 import { checkFinite, noteSystem } from '../common/result.js';
@@ -71,13 +71,9 @@ async function solveByRefinement(
   if (system) noteSystem(job, system);
   const X = system && (await refine(job, system, right));
   if (X) return X;
-  // Under 'auto' the CPU takes over and gives the verdict. Here only f64 can tell which error is due.
-  if ((options.backend ?? 'auto') !== 'auto' && (!system || isSingular(system))) {
-    const precise = await job.withHost(doubleOf(A), (host) => systemOf(host, A, options, true));
-    requireRegular(precise, doubleOf(A), options.allowIllConditioned);
-  }
+  // The call starts again in f64, which gives the verdict.
   const rcond = (system?.condition?.scaledRcond ?? 0).toExponential(1);
-  throw new BackendError(
+  throw new NotRefinable(
     `refinement from f32 factors does not converge to f64 accuracy (rcond is about ${rcond})`,
   );
 }

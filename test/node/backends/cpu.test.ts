@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { type Context, Matrix, SingularMatrixError, estimateMemory } from 'webgpu-linalg';
 import { Heap } from '../../../src/backends/cpu/heap.js';
 import * as spawning from '../../../src/backends/cpu/spawn.js';
-import { CLAIMED, PUBLISHED } from '../../../src/backends/cpu/worker-loop.js';
+import { CLAIMED, PUBLISHED, type WorkerSetup } from '../../../src/backends/cpu/worker-loop.js';
 import { bindOperations } from '../../../src/operations/bind.js';
 import { Scheduler, type SchedulerSettings } from '../../../src/scheduler/scheduler.js';
 import { product, relativeError } from '../../support/arithmetic.js';
@@ -145,7 +145,11 @@ describe('a worker that dies holding a task', () => {
       const { Worker } = await import('node:worker_threads');
       const source = `const c = require('node:worker_threads').workerData;
         for (let t; (t = Atomics.load(c, ${CLAIMED})) === Atomics.load(c, ${PUBLISHED}) || Atomics.compareExchange(c, ${CLAIMED}, t, t + 1) !== t; );`;
-      const worker = new Worker(source, { eval: true, workerData: setup.counters, execArgv: [] });
+      const worker = new Worker(source, {
+        eval: true,
+        workerData: (setup as WorkerSetup).counters,
+        execArgv: [],
+      });
       await new Promise((resolve) => worker.once('online', resolve));
       return worker.on('exit', () => onDeath('it exited'));
     });
