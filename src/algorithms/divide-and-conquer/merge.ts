@@ -3,6 +3,7 @@ import { copyRows, forEachRow } from '../../backends/rows.js';
 import { descendingOrder } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
+import { readInto } from '../blas/read-into.js';
 import { LOWER_HALF, type Remaining, type Span, UPPER_HALF } from './deflation.js';
 import type { SecularProblem } from './secular.js';
 import type { Side, Workspace } from './workspace.js';
@@ -130,14 +131,11 @@ async function combine(
     const old = k.upload(terms.length, width, (i, target, offset) =>
       copyRows(target, offset, 0, data, places[terms[i]] * stride + from, 0, 1, width),
     );
-    const product = k.allocate(roots.length, width);
+    const product = k.allocate(roots.length, width, true);
     k.gemm(product, 'set', coefficients, old);
     k.release(coefficients, old);
-    const [result] = await k.read(product);
+    await readInto(k, product, data, (i) => places[roots[i]] * stride + from);
     k.release(product);
-    await forEachRow(k.pacer, result, (i) =>
-      copyRows(data, places[roots[i]] * stride + from, 0, result.data, i * width, 0, 1, width),
-    );
   }
 }
 

@@ -1,8 +1,13 @@
 /** From the vectors of a bidiagonal or tridiagonal matrix to those of the matrix that was reduced to it. */
 import type { Kernels, RowWriter } from '../../../backends/kernels.js';
 import type { View } from '../../../backends/view.js';
-import { type Dense, type FloatArray, partsOf, zeros } from '../../../matrix/dtype.js';
+import { type Dense, partsOf, zeros } from '../../../matrix/dtype.js';
+import { readInto } from '../../blas/read-into.js';
 import { type Reflectors, applyQ, productOf, viewsOf } from '../../qr/factor.js';
+import { plainRows } from '../../scaling/scaling.js';
+
+/** A matrix is transposed so many rows at a time, which uses up each cache line that is read. */
+const BAND = 16;
 
 /** The unitary matrix H₀·H₁·…·diag(phases). */
 export interface Basis {
@@ -12,12 +17,16 @@ export interface Basis {
   readonly phases: Float64Array;
 }
 
-/** The first `count` columns of Q·[[X, 0], [0, I]], where `writeRow` gives X's rows. Releases Q. */
+/**
+ * The first `count` columns of Q·[[X, 0], [0, I]], where `writeRow` gives X's rows. Releases Q. The result is written
+ * over `spare`, a real matrix, if that has its shape and type.
+ */
 export async function transform(
   k: Kernels,
   Q: Reflectors,
   writeRow: RowWriter,
   count: number,
+  spare?: Dense,
 ): Promise<Dense> {
   const { rows, cols: n } = Q.V;
   const parts = partsOf(k);
@@ -28,25 +37,28 @@ export async function transform(
   });
   applyQ(k, Q, 'plain', C);
   k.release(...viewsOf([Q]));
-  const [result] = await k.read(C);
+  const fits = spare?.dtype === k.dtype && spare.rows === rows && spare.cols === count;
+  if (fits) await readInto(k, C, spare.data, (i) => i * count);
+  const result = fits ? spare : (await k.read(C))[0];
   k.release(C);
   return result;
 }
 
-/** Writes `factor` times column j of X, with its rows in the given order, to every `step`th place of `target`. */
-function writeColumn(
-  { data, cols }: Dense,
-  j: number,
-  order: Int32Array,
-  factor: number,
-  target: FloatArray,
-  offset: number,
-  step: number,
-): void {
-  for (let i = 0; i < order.length; i++) target[offset + i * step] = factor * data[order[i] * cols + j] + 0;
+/** Writes rows `from` up to `from + BAND` of diag(phases)·Yᵀ to `band`, where Y is the rows `chosen` of X. */
+function fillBand(band: Dense, X: Dense, chosen: Int32Array, phases: Float64Array, from: number): void {
+  const [{ data: target }, { data, cols: stride }, parts] = [band, X, partsOf(band)];
+  const [width, height] = [chosen.length * parts, Math.min(BAND, X.rows - from)];
+  for (let j = 0; j < chosen.length; j++) {
+    const start = chosen[j] * stride + from;
+    for (let part = 0; part < parts; part++) {
+      // Adding zero turns −0 into 0.
+      for (let i = 0; i < height; i++)
+        target[i * width + j * parts + part] = phases[(from + i) * parts + part] * data[start + i] + 0;
+    }
+  }
 }
 
-/** The rows `chosen` of the real X, taken through the basis, as the first of `count` columns. Releases the basis. */
+/** The rows `chosen` of the real X, taken through the basis, as the first of `count` columns. Uses up X and the basis. */
 export async function transformBack(
   k: Kernels,
   { rows, reflectors, phases }: Basis,
@@ -55,10 +67,11 @@ export async function transformBack(
   count = chosen.length,
 ): Promise<Dense> {
   if (!reflectors || !X) return zeros(rows, 0, k.dtype);
-  const parts = partsOf(k);
+  const band = zeros(Math.min(BAND, X.rows), chosen.length, k.dtype);
+  const copyRow = plainRows(band);
   const writeRow: RowWriter = (i, target, offset) => {
-    for (let part = 0; part < parts; part++)
-      writeColumn(X, i, chosen, phases[i * parts + part], target, offset + part, parts);
+    if (i % BAND === 0) fillBand(band, X, chosen, phases, i);
+    copyRow(i % BAND, target, offset);
   };
-  return transform(k, productOf(k, reflectors), writeRow, count);
+  return transform(k, productOf(k, reflectors), writeRow, count, X);
 }
