@@ -7,7 +7,7 @@ import { requireNear, sumNoise } from '../blas/checked.js';
 import { multiply, probeVector, rowsOf } from '../blas/matrix-vector.js';
 import { type SymmetryRule, makeHermitian } from '../blas/symmetry.js';
 import { largestPart, rangeExponent } from '../scaling/range.js';
-import { uniformScaling, upload } from '../scaling/scaling.js';
+import { uniformScaling } from '../scaling/scaling.js';
 import { jacobiEigenpairs } from './jacobi.js';
 import { tridiagonalEigenpairs } from './tridiagonal.js';
 import type { ScaledEigenpairs, Selection } from './types.js';
@@ -72,7 +72,7 @@ export async function decomposeHermitian(
   }
   const exponent = rangeExponent(A, largest);
   const reduce = async (wanted: Selection): Promise<ScaledEigenpairs> => ({
-    ...(await tridiagonalEigenpairs(k, upload(k, A, uniformScaling(A, -exponent)), wanted)),
+    ...(await tridiagonalEigenpairs(k, rowsOf(A, uniformScaling(A, -exponent)), wanted)),
     exponent,
   });
   const { bidiagonalizes, needsChecking } = k.capabilities;

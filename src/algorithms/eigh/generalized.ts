@@ -12,7 +12,7 @@ import { rowsOf } from '../blas/matrix-vector.js';
 import { mirrorLowerTriangle, pacedAdjoint } from '../blas/symmetry.js';
 import { LOWER, UPPER, solveTriangular } from '../blas/triangular.js';
 import { type CholeskyFactors, choleskyFactors, choleskySystem } from '../cholesky/positive-definite.js';
-import { UPPER_PART, keepTriangle } from '../device/operand.js';
+import { FailedCheck, UPPER_PART, keepTriangle } from '../device/operand.js';
 import { largestPart } from '../scaling/range.js';
 import { rescale, upload } from '../scaling/scaling.js';
 import { decomposeHermitian } from './eigh.js';
@@ -73,10 +73,12 @@ export async function decomposePencil(
     solveTriangular(k, isAdjoint ? transpose(U) : U, isAdjoint ? LOWER : UPPER, view);
     const [Y] = await k.read(view);
     k.release(view);
-    const isChecked =
-      hostU && (await verifyProduct(k, X, isAdjoint ? adjointRows(hostU) : rowsOf(hostU), rowsOf(Y)));
-    if (!isChecked && findNonFinite(Y.data, pacer.fastLoops) >= 0) throw singularB(B, 0);
-    return Y;
+    const isInRange = hostU
+      ? await verifyProduct(k, X, isAdjoint ? adjointRows(hostU) : rowsOf(hostU), rowsOf(Y))
+      : findNonFinite(Y.data, pacer.fastLoops) < 0;
+    if (isInRange) return Y;
+    // A B that has been judged regular cannot cause an overflow.
+    throw hostU && !allowIllConditioned ? new FailedCheck('triangular solve') : singularB(B, 0);
   };
 
   // A takes the scaling that gave B a diagonal near 1, which changes no eigenvalue.

@@ -5,6 +5,7 @@ import { type View, block, forEachPiece, transpose } from '../../backends/view.j
 import { complexAt, conjugate, phases, putComplex, times } from '../../matrix/complex.js';
 import { partAt, sizeAt } from '../../matrix/dense.js';
 import { type Dense, partsOf } from '../../matrix/dtype.js';
+import type { RowSource } from '../blas/matrix-vector.js';
 import type { Basis } from '../svd/bidiagonal/back-transform.js';
 
 /** The diagonal of a real symmetric matrix, and the entries beside it. Both have its order as their length. */
@@ -35,16 +36,18 @@ function subtractAboveDiagonal(k: Kernels, C: View, X: View, Y: View): void {
   );
 }
 
-/** A = basis·T·basisᴴ, where T has no negative entry beside its diagonal. Overwrites and releases A. */
+/** A = basis·T·basisᴴ, where T has no negative entry beside its diagonal. */
 export async function tridiagonalize(
   k: Kernels,
-  A: View,
+  source: RowSource,
   keepsBasis: boolean,
 ): Promise<{ T: Tridiagonal; basis: Basis }> {
-  const n = A.rows;
+  const n = source.rows;
   const reducePanel = await panelReducerFor(k);
   const reflectors = keepsBasis ? k.allocate(n, n) : undefined;
   const bands = k.allocate(2, n);
+  // Taken last, so that it leaves no hole in memory when it is given back.
+  const A = k.upload(n, n, source.writeRow);
   for (let start = 0; start < n; start += k.blocking.bidiagonalPanel) {
     const [rest, steps] = [block(A, start, start), Math.min(k.blocking.bidiagonalPanel, n - start)];
     const { V, stack, ...panel } = reducePanel(rest, steps);

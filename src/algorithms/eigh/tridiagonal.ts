@@ -1,9 +1,9 @@
 /** The eigenproblem by way of a tridiagonal matrix and divide and conquer (LAPACK's heevd), on the host back ends. */
 import type { Kernels } from '../../backends/kernels.js';
-import type { View } from '../../backends/view.js';
 import { descendingOrder } from '../../matrix/dense.js';
 import { type Typed, isComplex, roundoffOf } from '../../matrix/dtype.js';
 import { exponentOf, ldexp } from '../../matrix/exponent.js';
+import type { RowSource } from '../blas/matrix-vector.js';
 import { type Span, deflate } from '../divide-and-conquer/deflation.js';
 import {
   SECULAR_FLOPS,
@@ -53,10 +53,10 @@ async function solve(work: Workspace, T: Tridiagonal, start: number, end: number
   await merge(work, { start, middle, end, endColumn: end }, beta);
 }
 
-/** Overwrites and releases A, of which only the upper triangle counts. */
+/** Only A's upper triangle counts. */
 export async function tridiagonalEigenpairs(
   k: Kernels,
-  A: View,
+  A: RowSource,
   { first, count, hasVectors }: Selection,
 ): Promise<Eigenpairs> {
   const n = A.rows;

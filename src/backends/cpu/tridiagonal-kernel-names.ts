@@ -2,4 +2,5 @@ export const TRIDIAGONAL_KERNELS = [
   'reduceHermitianPanel',
   'advanceTridiagonal',
   'multiplyHermitian',
+  'diagonalizeDirectly',
 ] as const;

@@ -1,4 +1,5 @@
 import type { Selection } from '../../algorithms/eigh/types.js';
+import { NEGLIGIBLE_SQUARE } from '../../backends/kernels.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex, Scalar } from '../../matrix/complex.js';
 import { type DType, type Dense, shapeOf } from '../../matrix/dtype.js';
@@ -7,13 +8,17 @@ import type { MatrixLike } from '../../matrix/input.js';
 import { wrap } from '../../matrix/matrix.js';
 import { checkCount, checkFlag } from '../../scheduler/options.js';
 import { type Call, begin, onHost, readOperand, readOperands, recycle, runTask } from '../common/call.js';
-import { operation } from '../common/operation.js';
+import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
+import { type Operation, operation } from '../common/operation.js';
 import { homeOf, servedAt } from '../device/home.js';
 import type { DeviceMatrix } from '../device/types.js';
 import { eighTask, toDiagonalize } from './task.js';
 import type { EighOptions, EighResult } from './types.js';
 
 type AnyOptions = EighOptions<unknown>;
+
+/** Beyond this order, divide and conquer is quicker than the fast path. */
+const MOST_DIRECT_ORDER = 128;
 
 function selectionOf({ vectors, smallest, largest }: AnyOptions, n: number): Selection {
   checkFlag('vectors', vectors);
@@ -40,6 +45,30 @@ async function diagonalize(call: Call<AnyOptions>, input: unknown): Promise<Eigh
   return { values: values.data, vectors: wrap(vectors) };
 }
 
+const PATHS: Paths<AnyOptions, EighResult> = {
+  kernel: 'diagonalizeDirectly',
+  entries: ({ rows, cols }) => (rows === cols && rows <= MOST_DIRECT_ORDER ? 6 * padded(rows + 2, cols) : 0),
+  fast({ arena, options, findings }, A) {
+    const [n, { first, count, hasVectors }] = [A.rows, selectionOf(options, A.rows)];
+    const a = arena.put(A);
+    const values = arena.reserve(count);
+    const vectors = hasVectors ? arena.reserve(n * count) : 0;
+    arena.kernel(arena.work, a, n, first, count, values, vectors, NEGLIGIBLE_SQUARE[arena.dtype]);
+    if (!arena.isSettled) return undefined;
+    if (findings) [findings.method, findings.sweeps] = ['qr', 0];
+    const result = {
+      values: arena.take(values, 1, count).data,
+      vectors: wrap(arena.take(vectors, n, hasVectors ? count : 0)),
+    };
+    return () => result;
+  },
+  general: diagonalize,
+};
+
+async function diagonalizePencil(op: Operation, options: AnyOptions, A: unknown): Promise<EighResult> {
+  return servedAt(homeOf(A, options.B), begin(op, options), (call) => diagonalize(call, A));
+}
+
 /**
  * The eigenvalues, ascending, and orthonormal eigenvectors of a symmetric or Hermitian n × n matrix (LAPACK's heevd).
  * With `B` it solves A·v = λ·B·v (hegvd).
@@ -54,9 +83,10 @@ export const eigh = /* @__PURE__ */ operation(
       options?: WithDType<EighOptions<B>, D>,
     ): Promise<EighResult<Complex>>;
     function eigh(A: MatrixLike | DeviceMatrix, options?: EighOptions): Promise<EighResult>;
-    async function eigh(A: unknown, options: AnyOptions = {}): Promise<EighResult<Scalar>> {
-      const call = begin(op, options);
-      return servedAt(homeOf(A, call.options.B), call, (served) => diagonalize(served, A));
+    function eigh(A: unknown, options: AnyOptions = {}): Promise<EighResult<Scalar>> {
+      return options?.B === undefined
+        ? takeEitherPath(PATHS, op, options, A)
+        : diagonalizePencil(op, options, A);
     }
     return eigh;
   },

@@ -15,10 +15,10 @@ const TYPICAL_SWEEPS = 10;
 /** The host's passes around Jacobi's method and its checks, at about this many ms for each entry of A. */
 const HOST_PASSES_MS = 3e-5;
 
-/** With a `B`, whose presence the second operand's width shows, it has two matrices more of each kind. */
+/** A second operand as wide as A is a `B`. A GPU needs more than the CPU, for the powers of A. */
 export const toDiagonalize: Footprint = (_, n, p) => {
   const pencil = p >= n ? n * n : 0;
-  return [3.25 * n * n + pencil + 200 * n, 5 * n * n + 3 * pencil, n * n, pencil];
+  return [2.25 * n * n + pencil + 120 * n, 4 * n * n + 4 * pencil, n * n, n * n + 2 * pencil];
 };
 
 /** The work of Jacobi's method, which is the GPU's and finds every pair, and of the CPU's method. */
