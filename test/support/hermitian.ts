@@ -1,6 +1,6 @@
-/** Symmetric test matrices, among them the kinds of LAPACK's ddrvst, and its ratios for their eigenpairs. */
+/** Symmetric test matrices, among them the kinds of LAPACK's ddrvst, and ratios for eigenpairs and singular triplets. */
 import { type DType, Matrix } from 'webgpu-linalg';
-import { difference, largestEntry, map, oneNorm, product, tabulate } from './arithmetic.js';
+import { column, difference, largestEntry, map, oneNorm, product, tabulate } from './arithmetic.js';
 import { type AnyMatrix, embedded, isComplex, mapParts, partOf, withPhases } from './complex.js';
 import { SMALL, UNIT_ROUNDOFF, geometric, randomMatrix, randomStream, withEigenvalues } from './matrices.js';
 
@@ -126,4 +126,38 @@ export function eighRatio(matrix: AnyMatrix, { values, vectors }: Pairs, B?: Any
       : oneNorm(difference(product(A, V), stretched)) / (B ? oneNorm(V) : 1);
   const skew = oneNorm(difference(product(V.transpose(), BV), Matrix.identity(V.cols)));
   return Math.max(residual && residual / oneNorm(A), skew) / (n * ulp);
+}
+
+/** The largest difference from `expected`, in ulps of its largest entry, over n. */
+export function valueRatio(
+  values: ArrayLike<number>,
+  expected: ArrayLike<number>,
+  dtype: DType,
+  n = expected.length,
+): number {
+  const error = largestEntry(difference(column(values), column(expected)));
+  return error && error / largestEntry(column(expected)) / (2 * n * UNIT_ROUNDOFF[dtype]);
+}
+
+export interface Triplets {
+  readonly U: AnyMatrix;
+  readonly S: ArrayLike<number>;
+  readonly V: AnyMatrix;
+}
+
+/** As dbdt04: the worst of ‖A·V − U·S‖ and ‖Aᴴ·U − V·S‖ over ‖A‖, and U's and V's distances from orthonormal; over max(m, n)·ulp. */
+export function tripletRatio(matrix: AnyMatrix, { U, S, V }: Triplets): number {
+  const [parts, scale] = [isComplex(U.dtype) ? 2 : 1, largestEntry(embedded(matrix)) || 1];
+  const A = map(embedded(matrix), (value) => value / scale, 'f64');
+  const errorOf = (M: Matrix, from: Matrix, to: Matrix): number => {
+    const stretched = map(to, (value, _, j) => value * (S[Math.floor(j / parts)] / scale), 'f64');
+    const residual = oneNorm(difference(product(M, from), stretched));
+    const skew = oneNorm(difference(product(to.transpose(), to), Matrix.identity(to.cols)));
+    return Math.max(residual && residual / oneNorm(M), skew);
+  };
+  const worst = Math.max(
+    errorOf(A, embedded(V), embedded(U)),
+    errorOf(A.transpose(), embedded(U), embedded(V)),
+  );
+  return worst / (2 * Math.max(matrix.rows, matrix.cols) * UNIT_ROUNDOFF[U.dtype]);
 }
