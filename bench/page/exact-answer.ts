@@ -20,7 +20,8 @@ function linesOf(view: View, bits: number) {
   const [storedRows, storedCols] = storedShape(view);
   const { entries: heap, start, stride } = storedEntries(view);
   const stored = new Float64Array(storedRows * storedCols);
-  for (let i = 0, at = start; i < storedRows; i++, at += stride) stored.set(heap.subarray(at, at + storedCols), i * storedCols);
+  for (let i = 0, at = start; i < storedRows; i++, at += stride)
+    stored.set(heap.subarray(at, at + storedCols), i * storedCols);
   const [count, depth] = view.transposed ? [storedCols, storedRows] : [storedRows, storedCols];
   const entries = view.transposed ? transposed(stored, storedRows) : stored;
 
@@ -42,7 +43,9 @@ function linesOf(view: View, bits: number) {
 
 export async function answerOnCpu(cpu: Context, bits: number, { A, B }: Product): Promise<Recorded> {
   const [left, right] = [linesOf(A, bits), linesOf(transpose(B), bits)];
-  const product = async (plane: 'entries' | 'sizes' | 'sizesWithErrors'): Promise<Float32Array | Float64Array> => {
+  const product = async (
+    plane: 'entries' | 'sizes' | 'sizesWithErrors',
+  ): Promise<Float32Array | Float64Array> => {
     const { data } = await cpu.matmul(
       { rows: left.count, cols: left.depth, data: left[plane] },
       { rows: right.depth, cols: right.count, data: right[plane], layout: 'column-major' },

@@ -44,18 +44,26 @@ export function withAnswers<Outcome>(
   return whileReplaced(ExactQueue.prototype, 'compute', amended, work);
 }
 
-async function recordOf(call: (context: Context) => Promise<unknown>, runsShaders: boolean): Promise<Recorded[]> {
+async function recordOf(
+  call: (context: Context) => Promise<unknown>,
+  runsShaders: boolean,
+): Promise<Recorded[]> {
   const [gpu, cpu] = [createContext({ threads: 1 }), createContext()];
   const record: Recorded[] = [];
   const recording = (): Promise<unknown> =>
-    withAnswers(async ({ entries, doubts, rowExponents, colExponents }, _, bits, product) => {
-      const answer = runsShaders
-        ? { entries: entries.slice(), doubts, rowExponents, colExponents }
-        : await answerOnCpu(cpu, bits, product);
-      record.push(answer);
-      return answer;
-    }, () => call(gpu));
-  await (runsShaders ? recording() : withoutDispatches(recording)).finally(() => [gpu, cpu].forEach((context) => context.dispose()));
+    withAnswers(
+      async ({ entries, doubts, rowExponents, colExponents }, _, bits, product) => {
+        const answer = runsShaders
+          ? { entries: entries.slice(), doubts, rowExponents, colExponents }
+          : await answerOnCpu(cpu, bits, product);
+        record.push(answer);
+        return answer;
+      },
+      () => call(gpu),
+    );
+  await (runsShaders ? recording() : withoutDispatches(recording)).finally(() =>
+    [gpu, cpu].forEach((context) => context.dispose()),
+  );
   return record;
 }
 
@@ -74,8 +82,14 @@ export async function invertOnInstantGpu(order: number, runsShaders: boolean): P
   const context = createContext({ threads: 1 });
   const replay = async (): ReturnType<typeof invert> => {
     let next = 0;
-    const outcome = await withoutDispatches(() => withAnswers(() => record[next++], () => invert(context, 'gpu')));
-    if (next !== record.length) throw new Error(`There were ${next} products, not the ${record.length} recorded.`);
+    const outcome = await withoutDispatches(() =>
+      withAnswers(
+        () => record[next++],
+        () => invert(context, 'gpu'),
+      ),
+    );
+    if (next !== record.length)
+      throw new Error(`There were ${next} products, not the ${record.length} recorded.`);
     return outcome;
   };
   const bestOf = async (calls: number, call: () => ReturnType<typeof invert>) => {
@@ -83,7 +97,8 @@ export async function invertOnInstantGpu(order: number, runsShaders: boolean): P
     let best = await call();
     for (let made = 2; made < calls; made++) best = [best, await call()].sort((a, b) => a.ms - b.ms)[0];
     const residual = residualOf(work, 'f64', best.X.data);
-    if (residual > residualLimit(work, 'f64')) throw new Error(`The residual is ${residual.toExponential(1)}.`);
+    if (residual > residualLimit(work, 'f64'))
+      throw new Error(`The residual is ${residual.toExponential(1)}.`);
     return { ...best, residual };
   };
   try {

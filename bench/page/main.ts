@@ -11,7 +11,8 @@ window.bench = {
   enter,
   responsiveness: async (backend) => (await import('./responsiveness.js')).responsiveness(backend),
   onInstantGpu: async (operation, order) => (await import('./instant-gpu.js')).onInstantGpu(operation, order),
-  invertOnInstantGpu: async (order, runsShaders) => (await import('./instant-f64.js')).invertOnInstantGpu(order, runsShaders),
+  invertOnInstantGpu: async (order, runsShaders) =>
+    (await import('./instant-f64.js')).invertOnInstantGpu(order, runsShaders),
   profile: async (job) => (await import('./profile.js')).profile(job),
   drawChart: async (points, caption) => (await import('./chart.js')).drawChart(points, caption),
 };

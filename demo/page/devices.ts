@@ -16,9 +16,18 @@ export function placeOf({ backend, adapter }: Report): string {
 
 export const SOFTWARE_CAVEAT = "It runs the shaders on the CPU, so its times say nothing about a GPU's.";
 
-export function explainChoice({ backend, reason, threads = 1, adapter }: Report): string {
+export function explainChoice({
+  backend,
+  reason,
+  threads = 1,
+  adapter,
+  gpuShareOfFlops: share = 1,
+}: Report): string {
   const means = {
-    gpu: 'WebGPU shaders',
+    gpu:
+      share === 1
+        ? 'WebGPU shaders'
+        : `WebGPU shaders for ${Math.floor(100 * share)}% of its arithmetic, and on the CPU for the rest`,
     cpu: `WebAssembly SIMD with ${countOf(threads, 'thread')}`,
     reference: 'plain JavaScript',
   }[backend];
@@ -26,15 +35,13 @@ export function explainChoice({ backend, reason, threads = 1, adapter }: Report)
   return `It ran as ${means}, because ${why}.${adapter?.isSoftware ? ` ${SOFTWARE_CAVEAT}` : ''}`;
 }
 
-export function deviceBadges({ adapter, cores, isCrossOriginIsolated }: Device): HTMLElement[] {
+export function deviceBadges({ adapter, cores }: Device): HTMLElement[] {
   const badge = (isFull: boolean, text: string): HTMLElement =>
     make('li', { class: isFull ? 'full' : '' }, text);
   return [
     adapter
       ? badge(!adapter.isSoftware, `${backendTitle('gpu', adapter)}: ${adapter.name}`)
       : badge(false, 'No WebGPU adapter'),
-    isCrossOriginIsolated
-      ? badge(true, `CPU: ${countOf(cores, 'thread')}`)
-      : badge(false, 'CPU: 1 thread, as the page is not cross-origin isolated'),
+    badge(true, `CPU: ${countOf(cores, 'thread')}`),
   ];
 }

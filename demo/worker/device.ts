@@ -8,7 +8,7 @@ export interface Adapter {
 export interface Device {
   readonly userAgent: string;
   readonly cores: number;
-  /** Without it the CPU back end has one thread. */
+  /** Without it the CPU's threads cannot share memory, and help only with large products. */
   readonly isCrossOriginIsolated: boolean;
   readonly adapter: Adapter | null;
 }
