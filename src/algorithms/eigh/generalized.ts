@@ -3,8 +3,8 @@ import type { Kernels } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
 import { asReal } from '../../matrix/complex.js';
-import { findNonFinite } from '../../matrix/dense.js';
-import { type Dense, copied, doubleOf, isSingle, partsOf } from '../../matrix/dtype.js';
+import { findNonFinite, indices } from '../../matrix/dense.js';
+import { type Dense, doubleOf, isSingle, partsOf } from '../../matrix/dtype.js';
 import { NotPositiveDefiniteError, SingularMatrixError } from '../../matrix/errors.js';
 import { exponentOf } from '../../matrix/exponent.js';
 import { adjointRows, verifyProduct } from '../blas/checked.js';
@@ -81,9 +81,10 @@ export async function decomposePencil(
     throw hostU && !allowIllConditioned ? new FailedCheck('triangular solve') : singularB(B, 0);
   };
 
-  // A takes the scaling that gave B a diagonal near 1, which changes no eigenvalue.
+  // A takes the scaling that gave B a diagonal near 1, which changes no eigenvalue. Its rows' places make C a copy.
   const top = await topExponent(k, A, scaling.rows);
-  let C = await rescale(pacer, copied(A), { ...scaling, rows: scaling.rows.map((e) => e - top) }, A.dtype);
+  const lowered = { ...scaling, rows: scaling.rows.map((e) => e - top) };
+  let C = await rescale(pacer, A, lowered, A.dtype, indices(A.rows));
   C = await solve(C, true);
   C = await pacedAdjoint(pacer, C);
   C = await mirrorLowerTriangle(pacer, await solve(C, true));

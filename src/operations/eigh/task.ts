@@ -25,14 +25,14 @@ export const toDiagonalize: Footprint = (_, n, p) => {
 function workloadOf(A: Dense, hasB: boolean, selection: Selection): Workload {
   const n = A.rows;
   const reducing = hasB ? n * n * ((7 * n) / 3 + (selection.hasVectors ? selection.count : 0)) : 0;
-  // Complex rows are rotated in pairs, not blocks: each of a sweep's n rounds reads and writes the whole matrix.
-  const [rounds, sweptBytes] = isComplex(A) ? [n / 3, 8 * n ** 3] : [(3 * n) / 16, 0];
+  // Complex rows are rotated in pairs, not blocks: half the flops, but each of n rounds reads and writes the whole matrix.
+  const [sweep, dispatches, sweptBytes] = isComplex(A) ? [4, n / 3, 8 * n ** 3] : [8, (3 * n) / 16, 0];
   const passes = hasB ? 3 : 1;
   return {
     ...workload(
-      (8 * TYPICAL_SWEEPS + 8) * n ** 3 + reducing,
+      (sweep * TYPICAL_SWEEPS + 8) * n ** 3 + reducing,
       5 * passes * n * n,
-      TYPICAL_SWEEPS * rounds,
+      TYPICAL_SWEEPS * dispatches,
       TYPICAL_SWEEPS + 4 * passes,
     ),
     serialMs: (TYPICAL_SWEEPS * sweptBytes) / MEMORY_BYTES_PER_MS + passes * HOST_PASSES_MS * n * n,

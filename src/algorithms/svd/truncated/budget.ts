@@ -15,6 +15,8 @@ const EFFICIENCY = 0.75;
 const OPTIMISM = 0.5;
 /** The first steps say little about the rate, so no iteration is given up before this share of its steps. */
 const TRIAL = 0.15;
+/** What Jacobi's sweeps add to a full SVD, in cubes of its order. */
+const SWEEPING = 40;
 
 export class Budget {
   /** The columns of a block. No fewer than `count`, so that a repeated value is found as often as it occurs. */
@@ -26,13 +28,16 @@ export class Budget {
   constructor(
     private readonly A: Shape & Typed,
     private readonly count: number,
+    fullMethod: 'bidiagonal' | 'jacobi',
   ) {
     const short = Math.min(A.rows, A.cols);
     this.width = roundUp(count + OVERSAMPLING);
-    this.fullFlops = this.svdFlops(Math.max(A.rows, A.cols), short);
+    this.fullFlops =
+      this.svdFlops(Math.max(A.rows, A.cols), short) + (fullMethod === 'jacobi' ? SWEEPING * short ** 3 : 0);
+    // The bases then take less memory than the full SVD does.
+    const room = Math.floor((2 * short) / (3 * this.width)) - 1;
     let steps = 0;
-    // The two bases never take more memory than A does.
-    while (2 * (steps + 1) * this.width <= short && this.flopsOf(steps + 1) <= this.fullFlops) steps++;
+    while (steps < room && this.flopsOf(steps + 1) <= this.fullFlops) steps++;
     this.mostSteps = steps < FEWEST_STEPS ? 0 : steps;
   }
 
@@ -41,10 +46,10 @@ export class Budget {
     return this.mostSteps < TYPICAL_STEPS ? 0 : TYPICAL_STEPS;
   }
 
-  /** Of so many steps, with one test of convergence. */
+  /** Of so many steps. Their tests of convergence come to about twice the last one. */
   flopsOf(steps: number): number {
     const size = steps * this.width;
-    return this.extendingFlops(steps) / EFFICIENCY + this.svdFlops(size, size);
+    return this.extendingFlops(steps) / EFFICIENCY + 2 * this.svdFlops(size, size);
   }
 
   extendingFlops(steps: number): number {

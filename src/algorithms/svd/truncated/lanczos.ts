@@ -73,14 +73,16 @@ class Lanczos {
     return H;
   }
 
-  /** The largest among the triplets whose left vectors have the coordinates X. */
+  /** The largest residual among the triplets whose left vectors have the coordinates X. */
   async residual(X: Dense): Promise<number> {
     const { k, R, width } = this;
     if (!R) return Infinity;
     const last = rowRange(X, X.rows - width, width);
     let largest = 0;
-    for (let j = 0; j < X.cols; j++)
+    for (let j = 0; j < X.cols; j++) {
       largest = Math.max(largest, euclideanNorm(await multiply(k.pacer, rowsOf(R), columnOf(last, j))));
+      if (k.pacer.isDue()) await k.pacer.pause();
+    }
     return largest;
   }
 
