@@ -1,7 +1,7 @@
 /** Matrices for the scalar steps of the eigenvalue algorithms, which JavaScript does itself. */
 import type { Kernels, RowWriter } from '../../backends/kernels.js';
-import { copyRows, forEachRow } from '../../backends/rows.js';
-import { type View, planesOf } from '../../backends/view.js';
+import { copyRows, rowsPerStep } from '../../backends/rows.js';
+import { type View, storesOf, whole } from '../../backends/view.js';
 import type { Complex } from '../../matrix/complex.js';
 import { type FloatArray, isComplex, zeros } from '../../matrix/dtype.js';
 import { BackendError } from '../../matrix/errors.js';
@@ -106,9 +106,23 @@ export class Planar {
 
 /** A whole matrix in a host back end's own memory. It is valid after a `read`, until the next pause or progress. */
 export function lent({ real }: Kernels, A: View): Planar {
-  const [re, im] = planesOf(A).map((plane) => real.lend?.(plane));
+  const [re, im] = storesOf([A]).map((store) => real.lend?.(whole(store)));
   if (!re) throw new BackendError('its matrices are not in host memory');
   return new Planar(A.rows, A.cols, re.stride, re.entries, im?.entries);
+}
+
+/** Runs the queue, and visits each row of a whole matrix where it lies. */
+export async function forEachLentRow(
+  k: Kernels,
+  A: View,
+  visit: (M: Planar, i: number) => void,
+): Promise<void> {
+  await k.read();
+  for (let start = 0, step = rowsPerStep(A.cols); start < A.rows; start += step) {
+    const M = lent(k, A);
+    for (let i = start; i < Math.min(A.rows, start + step); i++) visit(M, i);
+    if (k.pacer.isDue()) await k.pacer.pause();
+  }
 }
 
 /** Uploads A, or with a `sign` of −1 its conjugate. A must not change until the queue has run. */
@@ -130,8 +144,7 @@ export async function takePlanar(
   A: View,
   target = Planar.zeros(A.rows, A.cols, isComplex(k)),
 ): Promise<Planar> {
-  await k.read();
-  await forEachRow(k.pacer, A, (i) => target.copy(i, 0, lent(k, A), i, 0, 1, A.cols));
+  await forEachLentRow(k, A, (M, i) => target.copy(i, 0, M, i, 0, 1, A.cols));
   k.release(A);
   await k.read();
   return target;

@@ -68,15 +68,18 @@ export class Reflector {
     const hasPhase = size > SAFE_SQUARE;
     const phaseRe = hasPhase ? re[0] / size : 1;
     const phaseIm = hasPhase ? im[0] / size : 0;
-    const factor = 1 / (norm + size);
+    const head = norm + size;
+    let tail = 0;
     for (let e = 1; e < length; e++) {
       const x = re[e];
-      re[e] = (x * phaseRe + im[e] * phaseIm) * factor;
-      im[e] = (im[e] * phaseRe - x * phaseIm) * factor;
+      re[e] = (x * phaseRe + im[e] * phaseIm) / head;
+      im[e] = (im[e] * phaseRe - x * phaseIm) / head;
+      tail += re[e] * re[e] + im[e] * im[e];
     }
     re[0] = 1;
     im[0] = 0;
-    this.tau = 1 + size / norm;
+    // Taken from v as it was rounded, τ keeps the reflector nearest to unitary.
+    this.tau = 2 / (1 + tail);
     this.headRe = -phaseRe * norm;
     this.headIm = -phaseIm * norm;
   }
@@ -109,12 +112,13 @@ export class Reflector {
   private apply(M: Planar, at: number, step: number, apart: number, count: number, sign: number): void {
     if (this.tau === 0) return;
     const end = at + count * apart;
-    if (M.im) this.applyComplex(M.re, M.im, at, step, apart, end, sign);
+    if (M.im && this.length === 3) this.applyToComplexTriples(M.re, M.im, at, step, apart, end, sign);
+    else if (M.im) this.applyComplex(M.re, M.im, at, step, apart, end, sign);
     else if (this.length === 3) this.applyToTriples(M.re, at, step, apart, end);
     else this.applyReal(M.re, at, step, apart, end);
   }
 
-  /** Nearly all of the scalar work on a real matrix is here. */
+  /** Bulges have three rows, so most of the scalar work is here. `| 0` spares the checks for overflow. */
   private applyToTriples(x: FloatArray, at: number, step: number, apart: number, end: number): void {
     const { tau } = this;
     const v1 = this.re[1];
@@ -129,6 +133,38 @@ export class Reflector {
       x[at] = a - sum;
       x[second] = b - sum * v1;
       x[third] = c - sum * v2;
+    }
+  }
+
+  private applyToComplexTriples(
+    x: FloatArray,
+    y: FloatArray,
+    at: number,
+    step: number,
+    apart: number,
+    end: number,
+    sign: number,
+  ): void {
+    const { tau, re, im } = this;
+    const re1 = re[1],
+      im1 = sign * im[1],
+      re2 = re[2],
+      im2 = sign * im[2];
+    for (; at < end; at = (at + apart) | 0) {
+      const second = (at + step) | 0;
+      const third = (second + step) | 0;
+      const x1 = x[second],
+        y1 = y[second],
+        x2 = x[third],
+        y2 = y[third];
+      const sumRe = tau * (x[at] + (re1 * x1 + im1 * y1) + (re2 * x2 + im2 * y2));
+      const sumIm = tau * (y[at] + (re1 * y1 - im1 * x1) + (re2 * y2 - im2 * x2));
+      x[at] -= sumRe;
+      y[at] -= sumIm;
+      x[second] = x1 - (sumRe * re1 - sumIm * im1);
+      y[second] = y1 - (sumIm * re1 + sumRe * im1);
+      x[third] = x2 - (sumRe * re2 - sumIm * im2);
+      y[third] = y2 - (sumIm * re2 + sumRe * im2);
     }
   }
 

@@ -31,7 +31,7 @@ const HIGHEST_SHARE = 0.84;
 
 /** About what `schurForm` takes, as its kernels count. */
 export function schurFlops(n: number, wantsQ: boolean): number {
-  return (wantsQ ? 30 : 14) * n ** 3;
+  return (wantsQ ? 34 : 16) * n ** 3;
 }
 
 async function load(

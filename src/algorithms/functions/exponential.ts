@@ -14,13 +14,13 @@ import {
 } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { columnSums, rowsOf } from '../blas/matrix-vector.js';
-import { multiplyOperands } from '../blas/product.js';
 import { pacedAdjoint } from '../blas/symmetry.js';
-import { asDense } from '../device/operand.js';
+import { asDense, leaveDevice } from '../device/operand.js';
 import { balance } from '../eig/balance.js';
 import { negated, rescale, uniformScaling } from '../scaling/scaling.js';
 import { solveSystem } from '../systems/checked-solve.js';
 import { scaleAndFactor } from '../systems/system.js';
+import { freeingAfter } from './freeing.js';
 import {
   APPROXIMANTS,
   absolutePowerNorms,
@@ -28,7 +28,7 @@ import {
   halvingsForRounding,
   halvingsForTruncation,
 } from './pade.js';
-import { hasOverflowed, power } from './power.js';
+import { hasOverflowed, power, product } from './power.js';
 import { exp, expm1 } from './scalar.js';
 
 /** Below this log₂‖A‖₁, balancing could save few squarings. */
@@ -56,8 +56,8 @@ async function combine(pacer: Pacer, constant: number, ...terms: Term[]): Promis
   return result;
 }
 
-async function product(k: Kernels, A: Dense, B: Dense): Promise<Dense> {
-  return asDense(await multiplyOperands(k, A, B));
+async function denseProduct(k: Kernels, A: Dense, B: Dense): Promise<Dense> {
+  return asDense(await product(k, A, B));
 }
 
 /** A², A⁴ and so on, with log₂ of their 1-norms. */
@@ -73,7 +73,7 @@ class EvenPowers {
   async extendTo(count: number): Promise<void> {
     const { k, A, list } = this;
     while (list.length < count) {
-      const next = await product(k, list[0] ?? A, list[list.length - 1] ?? A);
+      const next = await denseProduct(k, list[0] ?? A, list[list.length - 1] ?? A);
       this.norms.push(Math.log2(maxAbs(await columnSums(k.pacer, rowsOf(next)))));
       list.push(next);
     }
@@ -85,7 +85,7 @@ class EvenPowers {
     const terms = (weights: readonly number[]): Term[] =>
       weights.map((weight, j) => [ldexp(weight, -2 * (j + 1) * halvings), list[j]]);
     if (c.length - 1 <= list.length) return combine(k.pacer, c[0], ...terms(c.slice(1)));
-    const high = await product(k, list[2], await combine(k.pacer, 0, ...terms(c.slice(4))));
+    const high = await denseProduct(k, list[2], await combine(k.pacer, 0, ...terms(c.slice(4))));
     return combine(k.pacer, c[0], [ldexp(1, -6 * halvings), high], ...terms(c.slice(1, 4)));
   }
 }
@@ -94,7 +94,7 @@ class EvenPowers {
 async function evaluate(k: Kernels, powers: EvenPowers, degree: number, halvings: number): Promise<Dense[]> {
   await powers.extendTo(degree === NESTED_DEGREE ? 3 : (degree - 1) / 2);
   const [even, odd] = [0, 1].map((parity) => coefficientsOf(degree).filter((_, j) => j % 2 === parity));
-  const U = await product(k, powers.A, await powers.polynomial(odd, halvings));
+  const U = await denseProduct(k, powers.A, await powers.polynomial(odd, halvings));
   const V = await powers.polynomial(even, halvings);
   const factor = ldexp(1, -halvings);
   return [await combine(k.pacer, 0, [1, V], [factor, U]), await combine(k.pacer, 0, [1, V], [-factor, U])];
@@ -159,14 +159,16 @@ function isZeroOn(side: 'below' | 'above', A: Dense): boolean {
 
 async function scaleAndSquare(k: Kernels, A: Dense, absoluteNorms: readonly number[]): Promise<Dense> {
   const [[numerator, denominator], squarings] = await approximate(k, A, absoluteNorms);
-  const { matrix, factors } = await scaleAndFactor(k, denominator);
-  let X = asDense(await solveSystem(k, matrix, factors, numerator, false));
-  k.release(...factors.views);
+  let X = await freeingAfter(k, async (own) => {
+    const { matrix, factors } = await scaleAndFactor(own, denominator);
+    return asDense(await solveSystem(own, matrix, factors, numerator, false));
+  });
+  for (const M of [numerator, denominator]) leaveDevice(k, M);
   if (!isZeroOn('below', A)) return hasOverflowed(k, X) ? X : power(k, X, 1n << BigInt(squarings));
   for (let left = squarings; ; left--) {
     mendBand(X, A, left);
     if (left === 0 || hasOverflowed(k, X)) return X;
-    X = await product(k, X, X);
+    X = await denseProduct(k, X, X);
   }
 }
 

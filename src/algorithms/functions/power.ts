@@ -3,8 +3,14 @@ import { type Kernels, isDevice } from '../../backends/kernels.js';
 import { findNonFinite } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { multiplyOperands } from '../blas/product.js';
-import { isRaw, toHost } from '../device/operand.js';
+import { type Operand, isRaw, toHost } from '../device/operand.js';
 import type { Result } from '../device/results.js';
+import { freeingAfter } from './freeing.js';
+
+/** It is on the device if A is. */
+export function product(k: Kernels, A: Operand, B: Operand): Promise<Result> {
+  return freeingAfter(k, (own) => multiplyOperands(own, A, B));
+}
 
 export function hasOverflowed(k: Kernels, X: Result): boolean {
   return !X.isFinite && !isRaw(X) && findNonFinite(X.data, k.pacer.fastLoops) >= 0;
@@ -22,7 +28,7 @@ export async function power(k: Kernels, A: Dense, p: bigint): Promise<Dense> {
   const squarings = [...p.toString(2).slice(1)].flatMap((bit) => (bit === '1' ? [true, false] : [true]));
   let X: Result = base;
   for (const squares of squarings) {
-    const next: Result = await multiplyOperands(k, X, squares ? X : base);
+    const next: Result = await product(k, X, squares ? X : base);
     if (isRaw(X) && X !== base) k.release(X);
     X = next;
     if (hasOverflowed(k, X)) break;

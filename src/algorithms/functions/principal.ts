@@ -19,19 +19,19 @@ import { ArgumentError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { mirrorLowerTriangle } from '../blas/symmetry.js';
 import { type Isolation, balance, isolate, unbalanced } from '../eig/balance.js';
-import { real, sizeOf, squareRoot } from '../eig/pairs.js';
+import { real, sizeOf, squareRoot, valuesOf } from '../eig/pairs.js';
 import { Planar, takePlanar, uploadPlanar } from '../eig/planar.js';
 import { schurForm } from '../eig/schur.js';
 import { isSingular, prepareSystem, scaleAndFactor } from '../systems/system.js';
+import { freeingAfter } from './freeing.js';
 import { log } from './scalar.js';
 import {
   type Triangularized,
   frobeniusNorm,
   gatherZeros,
   isHermitian,
-  isNegative,
+  isOnCut,
   keepRealDiagonal,
-  snappedToCut,
   triangularize,
   uncertaintyOf,
 } from './spectrum.js';
@@ -58,6 +58,8 @@ interface Problem extends Request {
   readonly isSingular: boolean;
 }
 
+const DEFECTIVE = 'its eigenvalue zero is defective';
+
 function hasNone({ name, dtype }: Request, A: Dense | Planar, because: string): ArgumentError {
   const advice = isSingle({ dtype })
     ? ` dtype '${doubleOf({ dtype })}' tells more matrices from such a one.`
@@ -67,80 +69,91 @@ function hasNone({ name, dtype }: Request, A: Dense | Planar, because: string): 
   );
 }
 
-function isNotReal({ name, dtype, form, exponent }: Problem, value: number): ArgumentError {
-  return new ArgumentError(
+/** An entry of T's diagonal. */
+interface Eigenvalue {
+  readonly value: Complex;
+  /** It counts as negative, and so as above the cut, on whichever side rounding has left it. */
+  readonly isNegative: boolean;
+}
+
+function checkReal(problem: Problem, spectrum: readonly Eigenvalue[]): void {
+  const [{ name, dtype, form, exponent }, negative] = [
+    problem,
+    spectrum.find(({ isNegative }) => isNegative),
+  ];
+  if (!negative || isComplex(problem)) return;
+  const value = Number(ldexp(negative.value.re, exponent).toPrecision(6));
+  throw new ArgumentError(
     `The principal ${name} of this ${shapeOf(form.T)} matrix is not real, because it has the negative eigenvalue ` +
-      `${Number(ldexp(value, exponent).toPrecision(6))}. Pass dtype '${FLOAT[dtype].complex}' for the complex one.`,
+      `${value}. Pass dtype '${FLOAT[dtype].complex}' for the complex one.`,
   );
 }
 
 /** The verdict of `inverse`. */
 async function judgeSingular(k: Kernels, A: Dense, estimates: boolean): Promise<boolean> {
   const { matrix, factors } = await scaleAndFactor(k, A);
-  const system = await prepareSystem(k, matrix, estimates, factors);
-  k.release(...factors.views, ...system.factors.views);
-  return isSingular(system);
+  return isSingular(await prepareSystem(k, matrix, estimates, factors));
 }
 
-/** Undoes what rounding has done to eigenvalues at zero and on the cut, and throws if the function is not defined on them. */
-async function settleSpectrum({ pacer }: Kernels, problem: Problem): Promise<void> {
+/** Decides which eigenvalues are zero or negative, puts the zeros last, and throws if the function is not defined at them. */
+async function settleSpectrum({ pacer }: Kernels, problem: Problem): Promise<Eigenvalue[]> {
   const { form, core, name, isSingular } = problem;
   const { T } = form;
-  const uncertainty = uncertaintyOf(T, problem.norm, problem, isSingular);
-  const { noise, slack } = uncertainty;
-  const isZero = (value: Complex): boolean => {
-    if (name === 'logarithm')
-      return !problem.allowIllConditioned && isNegative(value) && sizeOf(value) <= noise;
-    const mayBeZero = isSingular || (isNegative(value) && !isComplex(problem));
+  const { noise, slack } = uncertaintyOf(T, problem.norm, problem, isSingular);
+  const isZero = ({ value, isNegative }: Eigenvalue): boolean => {
+    if (name === 'logarithm') return !problem.allowIllConditioned && isNegative && sizeOf(value) <= noise;
+    const mayBeZero = isSingular || (isNegative && !isComplex(problem));
     return mayBeZero && sizeOf(value) <= (value.re > 0 ? noise : slack);
   };
-  for (let i = core[0]; i < core[1]; i++) {
-    const value = snappedToCut(T.get(i, i), uncertainty);
-    T.set(i, i, isZero(value) ? real(0) : value);
+  const [nonzeros, zeroPlaces] = [[] as Eigenvalue[], [] as number[]];
+  for (const [i, value] of valuesOf(T, 0, T.rows).entries()) {
+    const isExact = i < core[0] || i >= core[1];
+    const isNegative = isExact ? value.re < 0 && value.im === 0 : isOnCut(T, value, slack, problem);
+    if (sizeOf(value) === 0 || (!isExact && isZero({ value, isNegative }))) zeroPlaces.push(i);
+    else nonzeros.push({ value, isNegative });
+    if (value.re < 0 && pacer.isDue()) await pacer.pause();
   }
-  const values = Array.from({ length: T.rows }, (_, i) => T.get(i, i));
-  if (name === 'logarithm' && values.some((value) => sizeOf(value) === 0))
+  if (zeroPlaces.length > 0 && name === 'logarithm')
     throw hasNone(problem, T, 'it has an eigenvalue of zero');
-  if (!problem.isDiagonal && !(await gatherZeros(pacer, form, slack)))
-    throw hasNone(problem, T, 'its eigenvalue zero is defective');
-  const negative = values.find(isNegative);
-  if (negative && !isComplex(problem)) throw isNotReal(problem, negative.re);
+  for (const i of zeroPlaces) T.clear(i, i);
+  if (!(await gatherZeros(pacer, form, slack))) throw hasNone(problem, T, DEFECTIVE);
+  return [...nonzeros, ...zeroPlaces.map(() => ({ value: real(0), isNegative: false }))];
 }
 
-/**
- * Rounding splits a defective eigenvalue at zero or on the cut into several that look harmless. The root is then
- * huge, and its square is off by u·‖root‖².
- */
+/** Rounding splits a defective zero into eigenvalues that look harmless. The root is then huge, and its square is off by u·‖root‖². */
 async function checkGrowth(k: Kernels, problem: Problem, root: Planar): Promise<void> {
   const { core, isSingular, norm } = problem;
   if (core[0] === core[1] || problem.allowIllConditioned) return;
   const growth = ((await frobeniusNorm(k.pacer, root)) / Math.sqrt(norm)) ** 2;
   if (growth <= Math.sqrt(root.rows) * roundoffOf(k) ** (isSingular ? -1 / 3 : -3 / 4)) return;
-  throw hasNone(
-    problem,
-    root,
-    `it has a defective eigenvalue ${isSingular ? 'of zero' : 'on the negative axis'}`,
-  );
+  throw hasNone(problem, root, isSingular ? DEFECTIVE : 'it cannot be told from a matrix that has none');
 }
 
-/** log(2^exponent·z), which near 1 must not be a difference of two logarithms. */
-function scaledLog(z: Complex, exponent: number): Complex {
+function rootOf({ value, isNegative }: Eigenvalue): Complex {
+  return timesReal(squareRoot(value), isNegative && value.im < 0 ? -1 : 1);
+}
+
+/** log(2^exponent·λ), which near 1 must not be a difference of two logarithms. */
+function logarithmOf({ value, isNegative }: Eigenvalue, exponent: number): Complex {
   const folded = Math.abs(exponent) <= 16 ? exponent : 0;
-  return plus(log(timesReal(z, ldexp(1, folded))), real((exponent - folded) * Math.LN2));
+  const rest = { re: (exponent - folded) * Math.LN2, im: isNegative && value.im < 0 ? 2 * Math.PI : 0 };
+  return plus(log(timesReal(value, ldexp(1, folded))), rest);
 }
 
 /** f(T); for the logarithm, f(2^exponent·T). */
-async function ofTriangle(k: Kernels, problem: Problem): Promise<Planar> {
-  const { T } = problem.form;
-  const isRoot = problem.name === 'square root';
-  let F = Planar.zeros(T.rows, T.cols, isComplex(k));
-  if (!problem.isDiagonal) {
-    F = await triangularRoot(k, T);
+async function ofTriangle(k: Kernels, problem: Problem, spectrum: readonly Eigenvalue[]): Promise<Planar> {
+  const { form, name, isDiagonal, exponent } = problem;
+  const [n, isRoot] = [spectrum.length, name === 'square root'];
+  let F = isDiagonal
+    ? Planar.zeros(n, n, isComplex(k))
+    : await triangularRoot(k, form.T, spectrum.map(rootOf));
+  if (!isDiagonal) {
     await checkGrowth(k, problem, F);
-    if (!isRoot) F = await triangularLogarithm(k, T, F);
+    if (!isRoot) F = await triangularLogarithm(k, F);
   }
-  for (let i = 0; i < T.rows; i++)
-    F.set(i, i, isRoot ? squareRoot(T.get(i, i)) : scaledLog(T.get(i, i), problem.exponent));
+  spectrum.forEach((eigenvalue, i) =>
+    F.set(i, i, isRoot ? rootOf(eigenvalue) : logarithmOf(eigenvalue, exponent)),
+  );
   return F;
 }
 
@@ -157,7 +170,8 @@ function transformBack(k: Kernels, Q: Planar, F: Planar): Promise<Planar> {
 export async function principalValue(k: Kernels, A: Dense, request: Request): Promise<Dense> {
   const [{ pacer }, { name, dtype }, n] = [k, request, A.rows];
   if (n === 0) return zeros(0, 0, dtype);
-  const isSingular = await judgeSingular(k, A, name === 'square root' || !request.allowIllConditioned);
+  const estimates = name === 'square root' || !request.allowIllConditioned;
+  const isSingular = await freeingAfter(k, (own) => judgeSingular(own, A, estimates));
   if (isSingular && name === 'logarithm') throw hasNone(request, A, 'it is singular');
 
   const [isolation, isDiagonal] = [await isolate(pacer, A), await isHermitian(pacer, A)];
@@ -167,12 +181,17 @@ export async function principalValue(k: Kernels, A: Dense, request: Request): Pr
   const form = await triangularize(pacer, isDiagonal ? keepRealDiagonal(T) : T, Q);
   const norm = await frobeniusNorm(pacer, form.T);
   const problem: Problem = { ...request, form, exponent, core: isolation.core, norm, isDiagonal, isSingular };
-  await settleSpectrum(k, problem);
+  const spectrum = await settleSpectrum(k, problem);
+  // A singular matrix's negative eigenvalue may be a piece of a defective zero, which only the root shows.
+  if (!isSingular) checkReal(problem, spectrum);
 
-  const crossesCut = Array.from({ length: n }, (_, i) => form.T.get(i, i)).some(isNegative);
+  const crossesCut = spectrum.some(({ isNegative }) => isNegative);
+  // Other kernels share the memory, so it is freed first.
+  await k.read();
   const F = await request.withKernels(form.T.im || crossesCut ? FLOAT[dtype].complex : k.dtype, async (own) =>
-    transformBack(own, form.Q, await ofTriangle(own, problem)),
+    transformBack(own, form.Q, await ofTriangle(own, problem, spectrum)),
   );
+  checkReal(problem, spectrum);
   // The function of a real matrix is real, unless it has an eigenvalue on the cut.
   const hasImaginary = isComplex(A) || crossesCut;
   const [result, parts, { order }, { exponents }] = [

@@ -1,7 +1,7 @@
 /** Where the eigenvalues lie, for a function with a branch cut along the negative axis. Rounding may have moved them across it. */
 import type { Pacer } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
-import { type Complex, modulus } from '../../matrix/complex.js';
+import { type Complex, minus, modulus, plus, quotient } from '../../matrix/complex.js';
 import { euclideanNorm } from '../../matrix/dense.js';
 import { type Dense, type Typed, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import { real, standardize } from '../eig/pairs.js';
@@ -72,11 +72,24 @@ export function uncertaintyOf(T: Planar, norm: number, typed: Typed, isSingular:
   };
 }
 
-export const isNegative = ({ re, im }: Complex): boolean => re < 0 && im === 0;
+/** Whether a change of about `slack` to a triangular T can make z an eigenvalue: LINPACK's estimate of ‖(T − z)⁻¹‖. */
+function mayBeEigenvalue(T: Planar, z: Complex, slack: number): boolean {
+  const x = Planar.zeros(1, T.cols, true);
+  for (let i = T.rows - 1; i >= 0; i--) {
+    const sum = T.dot(i, x, 0, i + 1, T.cols);
+    x.set(0, i, quotient(plus(sum, real(sum.re < 0 ? -slack : slack)), minus(z, T.get(i, i))));
+    if (!(x.size(0, i) < 1)) return true;
+  }
+  return false;
+}
 
-/** Puts on the negative axis an eigenvalue that is within rounding of it, so that all such are on one side of the cut. */
-export function snappedToCut(value: Complex, { slack }: Uncertainty): Complex {
-  return Math.abs(value.im) <= Math.min(slack, -value.re / 1024) ? real(value.re) : value;
+/**
+ * Whether an eigenvalue is negative but for rounding, which scatters a defective one by a root of u. It is,
+ * if the point halfway to the axis may as well be an eigenvalue.
+ */
+export function isOnCut(T: Planar, { re, im }: Complex, slack: number, typed: Typed): boolean {
+  if (re >= 0 || Math.abs(im) > -re * roundoffOf(typed) ** (1 / 8)) return false;
+  return im === 0 || mayBeEigenvalue(T, { re, im: im / 2 }, slack);
 }
 
 /**

@@ -7,8 +7,8 @@ import { maxAbs } from '../../matrix/dense.js';
 import { isComplex } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { UPPER, solveTriangular } from '../blas/triangular.js';
-import { real, sizeOf, squareRoot } from '../eig/pairs.js';
-import { Planar, lent, takePlanar, uploadPlanar } from '../eig/planar.js';
+import { real, sizeOf, squareRoot, valuesOf } from '../eig/pairs.js';
+import { Planar, forEachLentRow, lent, takePlanar, uploadPlanar } from '../eig/planar.js';
 import { expm1, log } from './scalar.js';
 
 /** Seven-point Gauss–Legendre quadrature on [−1, 1]. */
@@ -35,7 +35,14 @@ function solveRow(C: Planar, i: number, from: number, a: Complex, B: Planar): vo
 }
 
 /** Finishes the block of R at (top, left): a root if it is on the diagonal, and else the X of A·X + X·B = C. */
-function solveLeaf(R: Planar, top: number, left: number, rows: number, cols: number): void {
+function solveLeaf(
+  R: Planar,
+  top: number,
+  left: number,
+  rows: number,
+  cols: number,
+  diagonal?: readonly Complex[],
+): void {
   const copyOf = (i: number, j: number, height: number, width: number): Planar => {
     const copy = Planar.zeros(height, width, R.im !== undefined);
     copy.copy(0, 0, R, i, j, height, width);
@@ -45,7 +52,7 @@ function solveLeaf(R: Planar, top: number, left: number, rows: number, cols: num
   const B = top === left ? C : copyOf(left, left, cols, cols);
   for (let i = rows - 1; i >= 0; i--) {
     if (top === left) {
-      C.set(i, i, squareRoot(C.get(i, i)));
+      C.set(i, i, diagonal?.[top + i] ?? squareRoot(C.get(i, i)));
       solveRow(C, i, i + 1, C.get(i, i), C);
     } else {
       for (let q = i + 1; q < rows; q++) C.subtractRow(i, R.get(top + i, top + q), C, q, 0, cols);
@@ -56,7 +63,7 @@ function solveLeaf(R: Planar, top: number, left: number, rows: number, cols: num
 }
 
 /** R ← √R by blocks (Björck and Hammarling; Deadman, Higham and Ralha). Zero eigenvalues must end R, in a block of zeros. */
-async function takeRoot(k: Kernels, R: View): Promise<void> {
+async function takeRoot(k: Kernels, R: View, diagonal?: readonly Complex[]): Promise<void> {
   const size = k.blocking.triangularLeaf;
   for (let left = 0; left < R.cols; left += size) {
     const cols = Math.min(size, R.cols - left);
@@ -70,25 +77,24 @@ async function takeRoot(k: Kernels, R: View): Promise<void> {
         k.gemm(block(R, top, left, rows, cols), 'subtract', beside, below);
       }
       await k.read();
-      solveLeaf(lent(k, R), top, left, rows, cols);
+      solveLeaf(lent(k, R), top, left, rows, cols, diagonal);
       k.pacer.advance(2 * costOf(R) * size * rows * cols);
       if (k.pacer.isDue()) await k.pacer.pause();
     }
   }
 }
 
-export async function triangularRoot(k: Kernels, T: Planar): Promise<Planar> {
+/** The root that has the given diagonal. */
+export async function triangularRoot(k: Kernels, T: Planar, diagonal: readonly Complex[]): Promise<Planar> {
   const R = uploadPlanar(k, T);
-  await takeRoot(k, R);
+  await takeRoot(k, R, diagonal);
   return takePlanar(k, R);
 }
 
 /** A bound on ‖R − I‖₁. */
 async function distanceFromIdentity(k: Kernels, R: View): Promise<number> {
   const sums = new Float64Array(R.cols);
-  await k.read();
-  await forEachRow(k.pacer, R, (i) => {
-    const M = lent(k, R);
+  await forEachLentRow(k, R, (M, i) => {
     sums[i] += sizeOf(plus(M.get(i, i), real(-1)));
     for (let j = i + 1; j < R.cols; j++) sums[j] += M.size(i, j);
   });
@@ -116,15 +122,16 @@ async function integrate(k: Kernels, N: Planar, exponent: number): Promise<Plana
   return sum;
 }
 
-/** log T from its square root, by inverse scaling and squaring (Al-Mohy and Higham). The root is overwritten. */
-export async function triangularLogarithm(k: Kernels, T: Planar, root: Planar): Promise<Planar> {
+/** Twice the logarithm of `root`, which is overwritten, by inverse scaling and squaring (Al-Mohy and Higham). */
+export async function triangularLogarithm(k: Kernels, root: Planar): Promise<Planar> {
   const R = uploadPlanar(k, root);
-  let roots = 1;
+  const logarithms = valuesOf(root, 0, root.rows).map(log);
+  let roots = 0;
   // Each root brings a finite R nearer, in the end by half.
   for (let distance; (distance = await distanceFromIdentity(k, R)) > REACH && distance < Infinity; roots++)
     await takeRoot(k, R);
   const N = await takePlanar(k, R, root);
   // Subtracting 1 from the roots would cancel their digits.
-  for (let i = 0; i < N.rows; i++) N.set(i, i, expm1(timesReal(log(T.get(i, i)), ldexp(1, -roots))));
-  return integrate(k, N, roots);
+  logarithms.forEach((value, i) => N.set(i, i, expm1(timesReal(value, ldexp(1, -roots)))));
+  return integrate(k, N, roots + 1);
 }

@@ -1,20 +1,43 @@
 import { exponential } from '../../algorithms/functions/exponential.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
-import type { Complex, Scalar } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/complex.js';
 import type { DType } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
-import { begin, readMatrix, schedule } from '../common/call.js';
+import type { Options } from '../../scheduler/options.js';
+import {
+  type Call,
+  type Delivered,
+  begin,
+  deliveryFor,
+  onHost,
+  readOperand,
+  schedule,
+} from '../common/call.js';
 import type { Footprint } from '../common/memory.js';
 import { operation } from '../common/operation.js';
-import { checkFinite, deliveryTo } from '../common/result.js';
+import { checkFinite } from '../common/result.js';
 import type { ResultOptions } from '../common/types.js';
 import { factoring, workload } from '../common/workload.js';
+import { homeOf, servedAt } from '../device/home.js';
+import type { DeviceMatrix, DeviceOptions } from '../device/types.js';
 
 /** Six for the approximant, which come back to the host, and some squarings. */
 const USUAL_PRODUCTS = 10;
 
 const footprint: Footprint = (_, n) => [3 * n * n + 40 * n, 13 * n * n, n * n, 3 * n * n];
+
+async function exponentiate(call: Call<ResultOptions>, input: unknown): Promise<Delivered> {
+  const operand = readOperand(call, input);
+  const [n, deliver] = [operand.rows, deliveryFor(call, operand)];
+  const A = await onHost(call, operand);
+  const rest = workload(2 * (USUAL_PRODUCTS + 1) * n ** 3, 20 * n * n, n / 2 + 150, 3 * USUAL_PRODUCTS);
+  return deliver(
+    await schedule(call, A, factoring('lu', A, rest), async ({ kernels: k }) =>
+      checkFinite(await exponential(k, A), 'The exponential', k),
+    ),
+  );
+}
 
 /**
  * The exponential I + A + A²/2! + …, by scaling and squaring. expm(t·A)·x₀ solves x′ = A·x.
@@ -27,16 +50,9 @@ export const expm = /* @__PURE__ */ operation({ name: 'expm', isSquare: true, fo
     options?: WithDType<ResultOptions, D>,
   ): Promise<Matrix<Complex>>;
   function expm(A: MatrixLike, options?: ResultOptions): Promise<Matrix>;
-  async function expm(input: unknown, options: ResultOptions = {}): Promise<Matrix<Scalar>> {
-    const call = begin(op, options);
-    const A = readMatrix(call, input);
-    const [n, deliver] = [A.rows, deliveryTo(call.options.out, A)];
-    const rest = workload(2 * (USUAL_PRODUCTS + 1) * n ** 3, 20 * n * n, n / 2 + 150, 3 * USUAL_PRODUCTS);
-    return deliver(
-      await schedule(call, A, factoring('lu', A, rest), async ({ kernels: k }) =>
-        checkFinite(await exponential(k, A), 'The exponential', k),
-      ),
-    );
+  function expm(A: DeviceMatrix, options?: DeviceOptions): Promise<DeviceMatrix>;
+  async function expm(A: unknown, options: Options = {}): Promise<unknown> {
+    return servedAt(homeOf(A), begin(op, options), (call) => exponentiate(call, A));
   }
   return expm;
 });
