@@ -17,8 +17,10 @@ function workloadOf(A: Dense, { left, right, method }: SvdRequest): Workload {
   const counts = isWide ? { left: right, right: left } : { left, right };
   const n = tall.cols;
   const flops = 4 * TYPICAL_SWEEPS * n ** 3 + 6 * entriesOf(A) * Math.min(n, counts.left);
-  // Complex rows are rotated in pairs, not blocks: each of a sweep's n rounds reads and writes the whole matrix.
-  const serialMs = isComplex(A) ? (TYPICAL_SWEEPS * 8 * n ** 3) / MEMORY_BYTES_PER_MS : 0;
+  // A sweep has a round for each block of 16 rows, which reads the whole matrix twice and writes it. Complex rows
+  // are rotated in pairs, so there is a round for each row, whose second read comes from the cache.
+  const sweptBytes = (isComplex(A) ? 8 * n : (12 * n) / 16) * n ** 2;
+  const serialMs = (TYPICAL_SWEEPS * sweptBytes) / MEMORY_BYTES_PER_MS;
   const sweeps = { ...workload(flops, 4 * entriesOf(A), 4 * n, TYPICAL_SWEEPS + 4), serialMs };
   const jacobi = factoring('pivoted-qr', tall, sweeps);
   return method === 'jacobi' ? jacobi : { ...jacobi, hostFlops: bidiagonalFlops(tall, method, counts) };
