@@ -13,7 +13,8 @@ fn main(id: Invocation) {
   let rows = rowsAt(walk.rows);
   var re = vec4f();
   var im = vec4f();
-  var bound = vec4f();
+  // Never zero, so that the host can tell a row of zeros from a dispatch that did not run.
+  var bound = vec4f(SMALLEST_NORMAL);
   var square = vec4f();
   for (var j = walk.first; j < walk.end; j += TEAM) {
     let a = valuesAt(rows, j);

@@ -40,7 +40,8 @@ export function probe(
   for (const A of [...matrices].reverse()) vectors.unshift(k.raw.multiplyRows(A, vectors[0]));
   k.release(...vectors.splice(-1));
   const read = k.raw.readLater(...vectors);
-  return async () => (await read()).map((result) => productIn(result, k));
+  return async () =>
+    (await read()).map((result, index) => productIn(result, k, matrices[index].matrix.cols > 0));
 }
 
 function onesFor(k: Kernels, length: number): Float64Array {
@@ -54,10 +55,14 @@ export function probeDiagonal(k: DeviceKernels, A: Mapped): () => Promise<Float6
   return async () => (await read())[0].values.subarray(0, Math.min(rows, cols) * partsOf(k));
 }
 
-export function productIn({ rows, data }: Dense, typed: Typed): Product {
+/** A row that no dispatch has reached gets NaN, so that two products that were both lost do not agree. */
+export function productIn({ rows, data }: Dense, typed: Typed, hasColumns = true): Product {
   const shift = partsOf(typed) - 1;
+  const isLost = (i: number): boolean => hasColumns && data[4 * i + 2] === 0;
   return {
-    values: new Float64Array(rows << shift).map((_, e) => data[4 * (e >> shift) + (e & shift)]),
+    values: new Float64Array(rows << shift).map((_, e) =>
+      isLost(e >> shift) ? NaN : data[4 * (e >> shift) + (e & shift)],
+    ),
     bounds: new Float64Array(rows).map((_, i) => data[4 * i + 2]),
     lengths: new Float64Array(rows).map((_, i) => Math.sqrt(data[4 * i + 3])),
   };
