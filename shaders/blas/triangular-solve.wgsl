@@ -1,5 +1,5 @@
-// Substitution without barriers, for a device that runs few invocations at once and T of order 64 at most.
-// Each invocation solves one strip of A, a tile at a time: 136 trips. All read the same entries of T and
+// Substitution without barriers, for a device that runs few invocations at once and T of order 256 at most.
+// Each invocation solves one strip of A, a tile at a time: 2,080 trips. All read the same entries of T and
 // adjacent vec4s of A.
 
 @compute @workgroup_size(32)

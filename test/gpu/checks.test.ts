@@ -53,6 +53,26 @@ test('a gpu batch with a wrong determinant is caught', async () => {
   await expect(context.detBatch(batch, GPU)).rejects.toThrow(/wrong determinant/);
 });
 
+test('every problem of a large gpu batch is checked', async () => {
+  const data = new Float32Array(2000 * 4).map((_, e) => [2, 1, 1, 3][e % 4]);
+  const wrongDeterminant = tampering((info, readback) => readback === 0 && (info[4 * 1234 + 1] *= 1.001));
+  await expect(wrongDeterminant.detBatch({ order: 2, data }, GPU)).rejects.toThrow(/wrong determinant/);
+
+  // Its solution has a small residual, so only the verdict is wrong.
+  data.set([1, 1, 1, 1 + 2 ** -23], 4 * 1234);
+  const b = new Float32Array(2000 * 2);
+  const wrongVerdict = tampering((info, readback) => readback === 0 && (info[4 * 1234] = 1));
+  await expect(wrongVerdict.solveBatch({ order: 2, data }, b, GPU)).rejects.toThrow(/wrong verdict/);
+});
+
+test('a gpu batch whose determinant agrees with a wrong pivot is caught', async () => {
+  // The factors follow the four numbers of `info`.
+  const context = tampering((data) => [1, 4].forEach((e) => (data[e] *= 1.001)));
+  await expect(context.detBatch([conditioned(4, 4, 3, 1, 'f32')], GPU)).rejects.toThrow(
+    /wrong factorization/,
+  );
+});
+
 test('a gpu batch that calls a singular matrix regular is caught', async () => {
   const context = tampering((info) => (info[0] = 1));
   await expect(context.detBatch([withRank(4, 4, 3, 1, 'f32')], GPU)).rejects.toThrow(/wrong verdict/);

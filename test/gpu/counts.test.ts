@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Matrix, estimateMemory } from 'webgpu-linalg';
 import { randomOfType } from '../support/complex.js';
-import { randomMatrix } from '../support/matrices.js';
+import { conditioned, randomMatrix } from '../support/matrices.js';
 import { LINEAR_LIMIT, factorizationRatio } from '../support/ratios.js';
 import { reported } from '../support/reported.js';
 import { SMALL_DEVICE } from '../support/targets.js';
@@ -68,6 +68,25 @@ test('a solve of order 1024 takes at most 300 dispatches and 3 readbacks', async
   await context.solve(randomMatrix(1024, 1024, 1, 'f32'), new Float32Array(1024).fill(1), GPU);
   expect(watch.dispatches).toBeLessThanOrEqual(300);
   expect(watch.maps).toBeLessThanOrEqual(3);
+});
+
+test('a step of the null-vector test takes one readback', async () => {
+  const { context } = watchedContext();
+  const readbacksAt = async (condition: number) => {
+    const A = conditioned(60, 60, condition, 1, 'f32');
+    const calls = [
+      (options: object) => context.inverse(A, options),
+      (options: object) => context.rcond(A, options),
+    ];
+    const counts: number[] = [];
+    for (const call of calls)
+      counts.push((await reported<unknown>((options) => call({ ...GPU, ...options }))).report.gpu!.readbacks);
+    return counts;
+  };
+  expect([await readbacksAt(10), await readbacksAt(1.5e5)]).toEqual([
+    [2, 2],
+    [3, 3],
+  ]);
 });
 
 test('LU reads back its scaling and its pivots, whatever its order', async () => {

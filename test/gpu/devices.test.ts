@@ -110,7 +110,8 @@ test("what cannot be split is refused under 'gpu', and goes to the CPU under 'au
 
 test("a device gets the adapter's limits, and is measured", async () => {
   const { context, watch } = watchedContext({ gpuSpeed: undefined, ownDevice: true });
-  const { report } = await reported((options) => context.det([[2]], { ...GPU, ...options, dtype: 'f32' }));
+  const A = randomMatrix(320, 320, 1, 'f32');
+  const { report } = await reported((options) => context.matmul(A, A, { ...GPU, ...options }));
   const { limits } = (await navigator.gpu.requestAdapter())!;
   expect(watch.devices[0].limits.maxStorageBufferBindingSize).toBe(limits.maxStorageBufferBindingSize);
   expect(limits.maxStorageBufferBindingSize).toBeGreaterThan(128 * 2 ** 20);

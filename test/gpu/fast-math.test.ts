@@ -14,19 +14,10 @@ import {
   randomPositiveDefinite,
   tabulateParts,
 } from '../support/complex.js';
-import { REWRITES, type Rewrite, withFastMath } from '../support/fast-math.js';
+import { REWRITES, type Rewrite, rewriting } from '../support/fast-math.js';
 import { conditioned, randomMatrix } from '../support/matrices.js';
 import { LINEAR_LIMIT, SVD_LIMIT, inverseRatio, svdRatio } from '../support/ratios.js';
-import { intercept, watchedContext } from '../support/watched-gpu.js';
-
-function rewriting(device: GPUDevice, rewrite: Rewrite): GPUDevice {
-  intercept(
-    device,
-    'createShaderModule',
-    (create) => (descriptor) => create({ ...descriptor, code: withFastMath(descriptor.code, rewrite) }),
-  );
-  return device;
-}
+import { watchedContext } from '../support/watched-gpu.js';
 
 /** A kernel, which on 2^e·A must give what it gives on A, times a power of two. */
 interface Case {

@@ -36,7 +36,7 @@ async function slowQueueIsNoSlowGpu(ms: number): Promise<void> {
   let isCalibrating = true;
   playSlowQueue(ms, () => isCalibrating);
   const sources: string[] = [];
-  const { context, watch } = watchedContext({
+  const { context, scheduler, watch } = watchedContext({
     ...MEASURED,
     onDevice: (device) =>
       intercept(
@@ -45,7 +45,7 @@ async function slowQueueIsNoSlowGpu(ms: number): Promise<void> {
         (create) => (given) => (sources.push(given.label!), create(given)),
       ),
   });
-  await context.toDevice(A);
+  await scheduler.gpuAccess.open();
   isCalibrating = false;
   // Calibration went on to its largest products, of order 1024, and did not take the waiting for work.
   expect(watch.peakBytes).toBeGreaterThan(2 * 4 * 1024 ** 2);
@@ -61,8 +61,8 @@ test('and behind one that is 100 ms late', { tags: ['slow'] }, () => slowQueueIs
 test("behind a slow queue, 'auto' takes a fast GPU", async () => {
   playSlowQueue(12, () => true);
   // The CPU is faster than a GPU that really needed 12 ms for a product of order 256.
-  const { context } = watchedContext({ ...MEASURED, hostFlopsPerMs: 5e6 });
-  await context.toDevice(A);
+  const { context, scheduler } = watchedContext({ ...MEASURED, hostFlopsPerMs: 5e6 });
+  await scheduler.gpuAccess.open();
   const B = randomMatrix(2048, 2048, 1, 'f32');
   const controller = new AbortController();
   let route = 'cpu';
@@ -95,6 +95,20 @@ test('a call does not wait for a calibration whose shaders never compile', async
   });
   const { result, report } = await reported((options) => context.inverse(A, options));
   expect([report.backend, inverseRatio(A, result) < LINEAR_LIMIT]).toEqual(['cpu', true]);
+});
+
+test('short calls on the device start before it is measured, and give the same bits afterwards', async () => {
+  const { context, watch } = watchedContext({ gpuSpeed: undefined });
+  const small = await context.toDevice(randomMatrix(100, 100, 1, 'f32'));
+  const square = async (M: typeof small) => {
+    const before = watch.dispatches;
+    const { result, report } = await reported((options) => context.matmul(M, M, options));
+    return { data: (await result.read()).data, others: watch.dispatches - before - report.gpu!.dispatches };
+  };
+  expect(watch.dispatches).toBe(0);
+  const first = await square(small);
+  expect([first.others, (await square(await context.toDevice(A))).others > 30]).toEqual([0, true]);
+  expect(await square(small)).toEqual(first);
 });
 
 test('a calibration ends with its context, and gives back its buffers', async () => {

@@ -1,6 +1,13 @@
 /** A driver may drop or miscompile any one dispatch. Each in turn is skipped here, and no wrong answer may come of it. */
 import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
-import { BackendError, type Context, type DType, type Matrix, type Options } from 'webgpu-linalg';
+import {
+  BackendError,
+  type Context,
+  type DType,
+  type Matrix,
+  type Options,
+  SingularMatrixError,
+} from 'webgpu-linalg';
 import { AutoPolicy } from '../../src/scheduler/auto-policy.js';
 import {
   mapParts,
@@ -101,12 +108,20 @@ const solve =
     (await context.solve(A, randomOfType(A.rows, cols, 3, A.dtype), { ...options, ...settings })).data,
   ];
 
+const verdicts =
+  (A: Matrix): Operation =>
+  async (context, options) => {
+    const isSingular = (error: unknown) =>
+      error instanceof SingularMatrixError ? 1 : Promise.reject(error as Error);
+    const calls = [() => context.inverse(A, options), () => context.solve(A, rightSide(A), options)];
+    return [[await calls[0]().then(() => 0, isSingular), await calls[1]().then(() => 0, isSingular)]];
+  };
+
+/** Elimination fills its zeros in, so a panel that is lost looks like a breakdown. */
+const ZERO_ON_THE_DIAGONAL = tabulateParts(6, 6, 'f32', (i, j) => (i === j ? +(i === 0) : 1));
+
 /** These have no CPU to fall back on, and may be refused under 'auto' too. */
 const TIED_TO_THE_DEVICE: Record<string, Operation> = {
-  'LU.reconstruct': async (context, options) => {
-    using f = await context.lu(uneven(10), options);
-    return [(await f.reconstruct()).data];
-  },
   'matrices on the device': async (context, options) => {
     if (options.backend === 'cpu')
       return [
@@ -129,6 +144,27 @@ const OPERATIONS: Record<string, Operation> = {
     const factors = [await f.packed(), await f.L(), await f.inverse(), await f.solve(rightSide(uneven(10)))];
     return [...factors.map(({ data }) => data), f.perm, [await f.det()]];
   },
+  'LU.reconstruct': async (context, options) => {
+    using f = await context.lu(uneven(10), options);
+    return [(await f.reconstruct()).data];
+  },
+  'LU.updateColumn and refactor': async (context, options) => {
+    using f = await context.lu(uneven(6), { ...options, estimateCondition: false });
+    await f.updateColumn(1, [1, 2, 3, 4, 5, 6]);
+    const updated = await f.det();
+    await f.refactor(regular(6, 6));
+    return [[updated], (await f.packed()).data];
+  },
+  'lu without pivoting': async (context, options) => {
+    using f = await context.lu(ZERO_ON_THE_DIAGONAL, {
+      ...options,
+      pivoting: false,
+      estimateCondition: false,
+    });
+    return [(await f.packed()).data];
+  },
+  'the verdict on a doubtful matrix': verdicts(conditioned(9, 9, 2e6, 1, 'f32')),
+  'the verdict on a singular matrix': verdicts(deficient(5, 5, 4)),
   cholesky: async (context, options) => {
     using f = await context.cholesky(definite(9), options);
     return [[+f.isPositiveDefinite], (await f.L()).data, (await f.solve(rightSide(definite(9)))).data];
@@ -201,6 +237,9 @@ function isSame(answer: Answer, right: Answer): boolean {
 /** The buffer that stands in for an absent binding is this small, and has to stay zeros. */
 const PLACEHOLDER_BYTES = 32;
 
+/** In place of the number of a dispatch. */
+const ALL = Infinity;
+
 /** A context, and the means to lose one of its dispatches. `seen` counts them. */
 function faultyContext() {
   const fault = { seen: 0, skipped: -1 };
@@ -222,7 +261,8 @@ function faultyContext() {
           intercept(
             pass,
             'dispatchWorkgroups',
-            (dispatch) => (x, y) => (fault.seen++ === fault.skipped ? undefined : dispatch(x, y)),
+            (dispatch) => (x, y) =>
+              fault.seen++ === fault.skipped || fault.skipped === ALL ? undefined : dispatch(x, y),
           );
           return pass;
         });
@@ -277,6 +317,7 @@ describe('on the gpu, with a dispatch lost', () => {
         if (outcome !== 'right') failures.push(`without dispatch ${skipped} of ${count}: ${outcome}`);
       }
       expect(failures).toEqual([]);
+      expect(['refused', 'right'], 'without any dispatch').toContain(await outcomeOf(ALL, 'gpu'));
       expect(refusals, 'faults that mattered').toBeGreaterThan(0);
     },
   );

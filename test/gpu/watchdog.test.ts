@@ -19,28 +19,35 @@ import { intercept } from '../support/watched-gpu.js';
 /** So fast that no estimate of time cuts or refuses anything. */
 const FAST: Partial<GpuSpeed> = { flopsPerMs: 1e12 };
 
+const REDUCTION_TRIPS = 32_768 / 4 + 4 * 4 + 4;
+
 /** The bounds that the shaders state. The host counts the trips of the others. */
 const FIXED_TRIPS: Partial<Record<string, number>> = {
   'cholesky-leaf': 168,
   copy: 4,
+  'exact-product': REDUCTION_TRIPS,
   'gemm-narrow': 2048,
   'gemm-register': 2048,
   'gemm-split': 2048 / 4 + 4 + 4,
   'gemm-workgroup': (9 * 2048) / 4,
   'jacobi-apply': 8,
   'jacobi-gram': 68,
+  measure: REDUCTION_TRIPS,
+  move: 16,
   negate: 16,
+  'norm-step': 2 ** 16 / 32 + 64,
+  product: REDUCTION_TRIPS,
   scale: 16,
   'small-problems': 2 ** 16,
   summarize: 68,
   'swap-rows': 32,
-  'triangular-solve': 136,
+  'triangular-solve': 2080,
   'triangular-tiles': 64,
   'unit-diagonal': 0,
 };
 
 /** These write binding 1, and no workgroup may touch another's part of it. */
-const UNSHARED = /^(?:jacobi-apply|jacobi-pair|qr-reflect|swap-rows)$/;
+const UNSHARED = /^(?:jacobi-apply|jacobi-pair|exact-product|measure|move|product|qr-reflect|swap-rows)$/;
 
 function recordDispatches(k: Kernels): Dispatch[] {
   const dispatches: Dispatch[] = [];
@@ -85,14 +92,32 @@ function otherKernels(k: Kernels): void {
   k.factorCholeskyLeaf(random(k, 32, 32));
   const { real } = k;
   if (real.dtype !== k.dtype) return;
-  k.solveTriangularLeaf(random(k, 33, 33), LOWER, random(k, 33, 1));
+  k.solveTriangularLeaf(random(k, 256, 256), LOWER, random(k, 256, 1));
   const problems = {
     A: random(k, 3, 32 * 32),
     B: random(k, 3, 32),
     results: k.allocate(3, 32),
     info: k.allocate(3, 4),
+    evidence: k.allocate(3, 32 * 35),
   };
   real.solveSmall!({ order: 32, wanted: 'solution', regularFrom: 1e-6, mostGrowth: 1e3, ...problems });
+}
+
+/** Rows longer than one dispatch covers, and fewer than a workgroup takes, in both layouts. */
+function devicePasses(k: Kernels): void {
+  const raw = k.raw!;
+  const wide = randomOfType(3, 70_001, 1, k.dtype);
+  const scaled = { matrix: raw.put(wide), ...uniformScaling(wide, -9) };
+  const vector = k.real.allocate(wide.cols, 4);
+  raw.measureRows(scaled);
+  raw.multiplyRows(scaled, vector);
+  raw.multiplyRowsExactly(scaled, vector);
+  raw.move(k.allocate(3, wide.cols), scaled, { order: Int32Array.of(2, 0, 1) });
+  const triangle = { matrix: transpose(random(k, 37, 21)), part: { from: 0, to: Infinity }, shift: 1 };
+  raw.multiplyRows(triangle, vector);
+  raw.move(raw.create({ rows: 21, cols: 37, dtype: k.dtype }), triangle, { keepsRest: true });
+  for (const round of [0, 1])
+    raw.stepNorms(random(k, 301, 4), k.real.allocate(301, 4), k.real.allocate(4, 4), round);
 }
 
 for (const [dtype, team, gemm] of [
@@ -101,8 +126,8 @@ for (const [dtype, team, gemm] of [
   ['c64', 4, 'gemm-register'],
   ['c64', 16, 'gemm-workgroup'],
 ] as const) {
-  for (const work of [growingKernels, otherKernels]) {
-    const tags = dtype === 'f32' && team === 4 && work === growingKernels ? [] : ['slow'];
+  for (const work of [growingKernels, otherKernels, devicePasses]) {
+    const tags = dtype === 'f32' && team === 4 && work !== otherKernels ? [] : ['slow'];
     test(
       `${work.name} in ${dtype}, teams of ${team}: bounded loops, no stray index, no race`,
       { tags },

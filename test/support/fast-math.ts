@@ -2,6 +2,7 @@
  * Rewrites WGSL as a compiler with fast math may. Every floating-point product is taken apart into its
  * factors, through `let`s and one-line functions, and put together in another way.
  */
+import { intercept } from './watched-gpu.js';
 
 export interface Rewrite {
   /** Puts one product together, from the factors above and below the line. */
@@ -248,4 +249,14 @@ export function withFastMath(source: string, rewrite: Rewrite): string {
     const scope = new Map([...globals, ...declared(parameters)].map((value) => [value.text, value]));
     return `${head}{ ${textOf(sequence(treesOf(body), scope))} }`;
   });
+}
+
+/** Every shader that the device compiles from now on is rewritten. */
+export function rewriting(device: GPUDevice, rewrite: Rewrite): GPUDevice {
+  intercept(
+    device,
+    'createShaderModule',
+    (create) => (descriptor) => create({ ...descriptor, code: withFastMath(descriptor.code, rewrite) }),
+  );
+  return device;
 }

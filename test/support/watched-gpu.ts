@@ -1,9 +1,10 @@
 /** The real WebGPU of the page, with hooks for watching its devices and for making them fail. */
 import { onTestFinished } from 'vitest';
 import type { Context } from 'webgpu-linalg';
-import type { SchedulerSettings } from '../../src/scheduler/scheduler.js';
+import { bindOperations } from '../../src/operations/bind.js';
+import { Scheduler, type SchedulerSettings } from '../../src/scheduler/scheduler.js';
 import { borrowDevice } from './shared-gpu.js';
-import { contextWith } from './targets.js';
+import { SMALL_DEVICE } from './targets.js';
 
 export interface Watch {
   readonly devices: GPUDevice[];
@@ -83,7 +84,11 @@ function watchDevice(device: GPUDevice, watch: Watch, limits: GpuSetup['limits']
 }
 
 /** A context for the length of one test. */
-export function watchedContext(setup: GpuSetup = {}): { context: Context; watch: Watch } {
+export function watchedContext(setup: GpuSetup = {}): {
+  context: Context;
+  scheduler: Scheduler;
+  watch: Watch;
+} {
   const watch: Watch = {
     devices: [],
     adapterRequests: 0,
@@ -112,11 +117,13 @@ export function watchedContext(setup: GpuSetup = {}): { context: Context; watch:
     });
     return adapter;
   };
-  const context = contextWith({
+  const scheduler = new Scheduler({
+    gpuSpeed: SMALL_DEVICE,
     hostFlopsPerMs: setup.posesAsHardware ? 1e3 : undefined,
     ...setup,
     gpu: { requestAdapter } as GPU,
   });
+  const context = bindOperations(scheduler);
   onTestFinished(() => context.dispose());
-  return { context, watch };
+  return { context, scheduler, watch };
 }
