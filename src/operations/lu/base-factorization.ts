@@ -71,7 +71,7 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
       const { value, exponent } = system.matrix.originalNorm;
       return inverse ? estimateInverseNorm(kernels, system) : ldexp(value, exponent);
     };
-    return f.resident.run(call, f.rcondFlops(), find, () => fromNewFactors(f.original, find));
+    return f.resident.run(call, f.rcondFlops(), find, () => fromNewFactors(f.findOriginal(), find));
   }
 
   L(options: ResultOptions = {}): Promise<Matrix> {
@@ -120,7 +120,7 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
     );
   }
 
-  protected get original(): Operand {
+  protected findOriginal(): Operand {
     return this.state.shown.matrix.original;
   }
 
