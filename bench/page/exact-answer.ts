@@ -1,6 +1,6 @@
 /**
- * What the shaders of an f64 product would answer, worked out on the CPU, where it is some forty times quicker than
- * on a software adapter. It follows their rule for doubtful entries, since those cost the host time.
+ * What the shaders of an f64 product would answer, worked out on the CPU, which is far quicker than
+ * a software adapter. It follows their rule for doubtful entries, since those cost the host time.
  */
 import type { Context } from 'webgpu-linalg';
 import type { Product } from '../../src/backends/cpu/delegating.js';
@@ -15,8 +15,18 @@ export type Recorded = Omit<Answer, 'release'>;
 const ALLOWED_ERROR = 2 ** -51;
 const MOST_SIZE_RATIO = 1.95 / 1.008 ** 2;
 
-/** The rows of a view, with its padding. Their sizes are in units of each row's power of two. */
-function linesOf(view: View, bits: number) {
+/** The rows of an operand, with its padding. */
+interface Lines {
+  count: number;
+  depth: number;
+  exponents: Float64Array;
+  entries: Float64Array;
+  /** In units of each line's power of two. */
+  sizes: Float32Array;
+  sizesWithErrors: Float32Array;
+}
+
+function linesOf(view: View, bits: number): Lines {
   const [storedRows, storedCols] = storedShape(view);
   const { entries: heap, start, stride } = storedEntries(view);
   const stored = new Float64Array(storedRows * storedCols);

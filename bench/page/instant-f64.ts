@@ -12,6 +12,7 @@ import type { InstantF64Inverse } from '../protocol.js';
 import { type Recorded, answerOnCpu } from './exact-answer.js';
 
 type Compute = ExactQueue['compute'];
+type Inverted = Report & { X: Matrix };
 
 /** The first call of each side warms it up. */
 const CALLS = { instant: 4, cpu: 2 };
@@ -71,7 +72,7 @@ async function recordOf(
 export async function invertOnInstantGpu(order: number, runsShaders: boolean): Promise<InstantF64Inverse> {
   const work: Work = { operation: 'inverse', order };
   const A = { rows: order, cols: order, data: makeProblem(work, 'f64').A };
-  const invert = async (context: Context, backend: 'gpu' | 'cpu'): Promise<Report & { X: Matrix }> => {
+  const invert = async (context: Context, backend: 'gpu' | 'cpu'): Promise<Inverted> => {
     const reports: Report[] = [];
     const X = await context.inverse(A, { backend, onReport: (report) => reports.push(report) });
     return { ...reports[0], X };
@@ -80,7 +81,7 @@ export async function invertOnInstantGpu(order: number, runsShaders: boolean): P
 
   // A context cuts its work by the speed that it measures, so the instant GPU has one of its own.
   const context = createContext({ threads: 1 });
-  const replay = async (): ReturnType<typeof invert> => {
+  const replay = async (): Promise<Inverted> => {
     let next = 0;
     const outcome = await withoutDispatches(() =>
       withAnswers(
@@ -92,7 +93,10 @@ export async function invertOnInstantGpu(order: number, runsShaders: boolean): P
       throw new Error(`There were ${next} products, not the ${record.length} recorded.`);
     return outcome;
   };
-  const bestOf = async (calls: number, call: () => ReturnType<typeof invert>) => {
+  const bestOf = async (
+    calls: number,
+    call: () => Promise<Inverted>,
+  ): Promise<Inverted & { residual: number }> => {
     await call();
     let best = await call();
     for (let made = 2; made < calls; made++) best = [best, await call()].sort((a, b) => a.ms - b.ms)[0];

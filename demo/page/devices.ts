@@ -9,8 +9,8 @@ export function backendTitle(backend: BackendName, adapter?: { isSoftware: boole
   return backend === 'cpu' ? 'CPU' : 'Reference loops';
 }
 
-export function placeOf({ backend, adapter }: Report): string {
-  if (backend !== 'gpu') return 'on the CPU';
+export function placeOf({ backend, adapter, gpuShareOfFlops }: Report): string {
+  if (backend !== 'gpu' || gpuShareOfFlops === 0) return 'on the CPU';
   return adapter?.isSoftware ? 'on a software adapter' : 'on the GPU';
 }
 
@@ -23,16 +23,20 @@ export function explainChoice({
   adapter,
   gpuShareOfFlops: share = 1,
 }: Report): string {
+  if (share === 0)
+    return 'In f64 the GPU takes only large products. This call had none for it, so the CPU did it all.';
   const means = {
-    gpu:
-      share === 1
-        ? 'WebGPU shaders'
-        : `WebGPU shaders for ${Math.floor(100 * share)}% of its arithmetic, and on the CPU for the rest`,
+    gpu: 'WebGPU shaders',
     cpu: `WebAssembly SIMD with ${countOf(threads, 'thread')}`,
     reference: 'plain JavaScript',
   }[backend];
   const why = reason.replace(/^backend '\w+' was asked for/, 'you chose it').replace(/\.$/, '');
-  return `It ran as ${means}, because ${why}.${adapter?.isSoftware ? ` ${SOFTWARE_CAVEAT}` : ''}`;
+  const sentences = [
+    `It ran as ${means}, because ${why}.`,
+    adapter?.isSoftware && SOFTWARE_CAVEAT,
+    share < 1 && `The shaders did ${Math.floor(100 * share)}% of the arithmetic, and the CPU the rest.`,
+  ];
+  return sentences.filter(Boolean).join(' ');
 }
 
 export function deviceBadges({ adapter, cores }: Device): HTMLElement[] {

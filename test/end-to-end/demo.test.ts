@@ -46,7 +46,7 @@ describe('with no adapter and no cross-origin isolation', () => {
 
   test('it opens with a result, and its figures agree', async () => {
     expect(await demo.text('h3')).toMatch(/^1024 × 1024 matrix inverted in [\d.]+ m?s on the CPU$/);
-    expect(await demo.text('.story')).toContain('1 thread, because there is no GPU adapter');
+    expect(await demo.text('.story')).toMatch(/\d threads?, because there is no GPU adapter/);
     const [time, gflops, residual, digits] = await demo.figures();
     const seconds = (await demo.text('h3')).includes(' ms') ? time / 1000 : time;
     expect((gflops * 1e9 * seconds) / (2 * 1024 ** 3)).toBeCloseTo(1, 1);
@@ -360,9 +360,18 @@ describe('with a software adapter and cross-origin isolation', () => {
     expect((await demo.figures())[2]).toBeLessThan(1e-11);
   });
 
-  test('an f64 SVD on the GPU is refused in plain words', async () => {
-    await demo.run({ operation: 'svd', precision: 'f64', backend: 'gpu', order: '12' });
-    expect(await demo.text('h3')).toBe('The GPU cannot do an SVD in f64');
+  test('an f64 call that shares its work says how much the shaders did', async () => {
+    await demo.run({ ...INVERSE, generator: 'random', order: '128', backend: 'gpu' });
+    expect(await demo.text('.story')).toMatch(/The shaders did [1-9]\d% of the arithmetic/);
+    expect((await demo.figures())[3]).toBeGreaterThanOrEqual(12);
+  });
+
+  test('general eigenvalues in f32 on the GPU are refused in plain words', async () => {
+    await demo.run({ operation: 'eig', generator: 'random', precision: 'f32', backend: 'gpu', order: '12' });
+    expect(await demo.text('h3')).toBe('This could not run on the GPU');
+    expect(await demo.text('.story')).toBe('eig runs only on the CPU.');
+    await demo.press('Let the library choose the device');
+    expect(await demo.text('h3')).toMatch(/^12 eigenvalues found .* on the CPU$/);
   });
 
   test('the benchmark times the shaders, and marks them as software', { tags: 'slow' }, async () => {

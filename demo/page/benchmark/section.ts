@@ -16,7 +16,11 @@ const part = (selector: string): HTMLElement => find(selector, HTMLElement, sect
 
 function addChart(race: Race): ChartFrame {
   const frame = new ChartFrame(make('div', { class: 'chart' }));
-  const count = make('small', {}, `counting ${countFlops(race.operation, 1, 1).formula} operations`);
+  const count = make(
+    'small',
+    {},
+    `counting ${countFlops(race.operation, 1, 1).formula} operations${race.dtype === 'f64' ? ' · the GPU shares the work with the CPU' : ''}`,
+  );
   const caption = make('figcaption', {}, make('b', {}, titleOf(race)), count);
   part('.figures').append(make('figure', {}, caption, frame.element));
   return frame;

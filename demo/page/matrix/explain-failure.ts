@@ -15,7 +15,6 @@ export interface Explanation {
 }
 
 const USE_F64: Remedy = { label: 'Try f64', choices: { precision: 'f64' } };
-const USE_F32: Remedy = { label: 'Use f32', choices: { precision: 'f32' } };
 const USE_AUTO: Remedy = { label: 'Let the library choose the device', choices: { backend: 'auto' } };
 const USE_SVD: Remedy = { label: 'Show its singular values', choices: { operation: 'svd' } };
 const USE_LAST_COLUMN: Remedy = {
@@ -44,18 +43,11 @@ function singular({ rcond }: Failure, { operation, precision }: RunRequest): Exp
   };
 }
 
-function backendFault({ message }: Failure, { operation, precision, backend }: RunRequest): Explanation {
-  if (backend === 'gpu' && operation === 'svd' && precision === 'f64') {
-    return {
-      title: 'The GPU cannot do an SVD in f64',
-      text: 'WebGPU has only f32. An inverse or a solve is refined from there to f64 accuracy, but an SVD cannot be.',
-      remedies: [USE_F32, USE_AUTO],
-    };
-  }
+function backendFault({ message }: Failure, { backend }: RunRequest): Explanation {
   const cause = /back end: (.*?)\.* With backend 'auto'/s.exec(message)?.[1];
   return {
     title: `This could not run on ${backend === 'auto' ? 'any device' : `the ${backend.toUpperCase()}`}`,
-    text: cause ? `${cause[0].toUpperCase()}${cause.slice(1)}.` : message,
+    text: cause ? `${cause.replace(/^(?!eig)./, (first) => first.toUpperCase())}.` : message,
     remedies: backend === 'auto' ? [] : [USE_AUTO],
   };
 }

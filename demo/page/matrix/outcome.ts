@@ -54,8 +54,8 @@ function eigenvalueFigure({ isHermitian, re, im }: Eigenvalues): HTMLElement {
   );
   const moduli = re.map((part, i) => Math.hypot(part, im[i])).sort();
   const facts = isHermitian
-    ? `on the real line · from ${formatNumber(re[0])} to ${formatNumber(re.at(-1)!)}`
-    : `in the complex plane · moduli from ${formatNumber(moduli[0])} to ${formatNumber(moduli.at(-1)!)}`;
+    ? `on the real line · from ${formatNumber(re[0])} to ${formatNumber(re[re.length - 1])}`
+    : `in the complex plane · moduli from ${formatNumber(moduli[0])} to ${formatNumber(moduli[re.length - 1])}`;
   const caption = make('figcaption', {}, make('b', {}, 'λ'), ' the eigenvalues', make('small', {}, facts));
   return make('figure', { class: 'eigenvalues' }, caption, frame.element);
 }
