@@ -19,7 +19,7 @@ function addChart(race: Race): ChartFrame {
   const count = make(
     'small',
     {},
-    `counting ${countFlops(race.operation, 1, 1).formula} operations${race.dtype === 'f64' ? ' · the GPU shares the work with the CPU' : ''}`,
+    `counting ${countFlops(race.operation, 1, 1).formula} operations${race.dtype === 'f64' ? ' · the CPU helps the GPU' : ''}`,
   );
   const caption = make('figcaption', {}, make('b', {}, titleOf(race)), count);
   part('.figures').append(make('figure', {}, caption, frame.element));

@@ -65,10 +65,11 @@ export function statsOf(answer: Answer, A: Shape, request: RunRequest): HTMLElem
   const once = includesStartUp ? 'A first call, with its start-up.' : 'The whole call.';
   const calls =
     firstCallMs === undefined ? once : `The better of two calls. The first took ${formatTime(firstCallMs)}.`;
-  const transfers = report.backend === 'gpu' ? ' Upload and readback count.' : '';
+  const ranShaders = report.backend === 'gpu' && report.gpuShareOfFlops !== 0;
+  const transfers = ranShaders ? ' Upload and readback count.' : '';
   const speed =
     report.ms < CLOCK_STEP_MS ? 'too brief' : `${formatNumber(gflopsOf(count.flops, report.ms))} GFLOPS`;
-  const whose = report.adapter?.isSoftware ? " A software adapter's, not a GPU's." : '';
+  const whose = ranShaders && report.adapter?.isSoftware ? " A software adapter's, not a GPU's." : '';
   const sample = sampledRows ? `, in ${sampledRows} of its ${A.rows} rows` : '';
   return make(
     'dl',

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { type DType, createContext } from 'webgpu-linalg';
-import { contenderNamed } from '../../../bench/contenders.js';
+import { type ContenderName, contenderNamed } from '../../../bench/contenders.js';
 import { OPERATIONS, type Work } from '../../../bench/operations.js';
 import { callsOn } from '../../../bench/page/adapters/our-calls.js';
 import { knownDeterminant, withKnownDeterminant } from '../../../bench/problems/matrices.js';
@@ -11,8 +11,12 @@ type Solution = Solutions[keyof Solutions];
 
 const context = createContext({ threads: 1 });
 
-async function solved(work: Work, dtype: DType = 'f64'): Promise<Solution> {
-  const contender = { ...contenderNamed('ours-cpu-f64'), dtype };
+async function solved(
+  work: Work,
+  dtype: DType = 'f64',
+  name: ContenderName = 'ours-cpu-f64',
+): Promise<Solution> {
+  const contender = { ...contenderNamed(name), dtype };
   const timed = callsOn(context, makeProblem(work, dtype), contender, {}, {})[work.operation]!;
   return timed.solution!(await timed.call());
 }
@@ -68,6 +72,12 @@ describe("the benchmark's checks", () => {
     const limit = residualLimit(work, dtype);
     expect(residualOf(work, dtype, solution)).toBeLessThan(limit);
     for (const wrong of spoiled(solution)) expect(residualOf(work, dtype, wrong)).toBeGreaterThan(limit);
+  });
+
+  test('pass the leading part of a whole SVD as a truncated one', async () => {
+    const work: Work = { operation: 'truncatedSvd', rows: 20, order: 12, largest: 3 };
+    const solution = await solved(work, 'f64', 'ours-cpu-f64-full-svd');
+    expect(residualOf(work, 'f64', solution)).toBeLessThan(residualLimit(work, 'f64'));
   });
 
   test('fail a square root of A that is not triangular', async () => {
