@@ -1,1 +1,6 @@
-export const TRIDIAGONAL_KERNELS = [] as const;
+export const TRIDIAGONAL_KERNELS = [
+  'reduceHermitianPanel',
+  'advanceTridiagonal',
+  'multiplyHermitian',
+  'diagonalizeDirectly',
+] as const;

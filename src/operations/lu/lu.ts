@@ -1,5 +1,5 @@
 import { luState } from '../../algorithms/lu/state.js';
-import { beginScaling } from '../../algorithms/scaling/equilibrate.js';
+import { scaleAlone } from '../../algorithms/systems/system.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex, Scalar } from '../../matrix/complex.js';
 import type { DType } from '../../matrix/dtype.js';
@@ -11,6 +11,7 @@ import { operation } from '../common/operation.js';
 import { luWorkload } from '../common/workload.js';
 import { homeOf, servedAt } from '../device/home.js';
 import type { DeviceLU, DeviceMatrix } from '../device/types.js';
+import { confirmingBreakdown } from './afresh.js';
 import { settingsOf } from './base-factorization.js';
 import { LuFactorization } from './factorization.js';
 import type { LU, LuOptions } from './types.js';
@@ -32,8 +33,9 @@ export const lu = /* @__PURE__ */ operation({ name: 'lu', footprint: toFactor },
       const settings = settingsOf(options);
       const A = readOperand(call, input);
       return schedule(call, A, luWorkload(A), async (job) => {
-        const matrix = await (await beginScaling(job.kernels, A)).settle();
-        return new LuFactorization(call, job, await luState(job.kernels, matrix, settings), settings);
+        const matrix = await scaleAlone(job.kernels, A);
+        const state = await confirmingBreakdown(job, A, settings, luState(job.kernels, matrix, settings));
+        return new LuFactorization(call, job, state, settings);
       });
     });
   }
