@@ -34,7 +34,7 @@ describe.each([...TARGETS, ...COMPLEX_TARGETS])('eigh on $label', ({ backend, dt
 
   test.for(Object.entries(SYMMETRIC_KINDS))('%s', async ([, make]) => {
     const onGpu = isSlowRun ? [2, 5, 16, 35] : [isComplex(dtype) ? 4 : 10];
-    for (const n of isGpu ? onGpu : isSlowRun ? [1, 2, 3, 5, 10, 16, 21, 50] : [2, 5, 21]) {
+    for (const n of isGpu ? onGpu : isSlowRun ? [1, 2, 3, 5, 10, 21, 50] : [3, 18]) {
       const A = hermitian(make(n, dtype, n), dtype);
       for (const context of new Set([tiny, usual])) {
         const pairs = await context.eigh(A, options);

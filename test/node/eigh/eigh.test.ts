@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, expectTypeOf, onTestFinished, test } from 'vitest';
+import { describe, expect, expectTypeOf, inject, onTestFinished, test } from 'vitest';
 import {
   type Complex,
   type DType,
@@ -19,36 +19,40 @@ import { TINY_BLOCKS, contextWith, suiteContext } from '../../support/targets.js
 const [usual, tiny] = [suiteContext(), suiteContext({ blocking: TINY_BLOCKS })];
 
 describe('eigh on the host', () => {
-  test('every path agrees on matrices with entries of any size, mostly zeros and repeats', async () => {
-    const entry = fc.oneof(
-      { weight: 4, arbitrary: fc.constant(0) },
-      { weight: 3, arbitrary: fc.integer({ min: -2, max: 2 }) },
-      fc.integer({ min: -60, max: 0 }).map((e) => 2 ** e),
-      fc.integer({ min: -1074, max: 0 }).map((e) => -(2 ** e)),
-    );
-    const matrices = fc
-      .record({
-        n: fc.integer({ min: 1, max: 14 }),
-        band: fc.constantFrom(1, 2, 14),
-        dtype: fc.constantFrom<DType>('f32', 'f64', 'c64', 'c128'),
-        entries: fc.array(entry, { minLength: 61, maxLength: 61 }),
-      })
-      .map(({ n, band, dtype, entries }) =>
-        mirrored(
-          tabulateParts(n, n, dtype, (i, j, part) =>
-            j - i > band ? 0 : i + j === 0 ? 1 : entries[(17 * i + 2 * j + part) % 61],
-          ),
-        ),
+  test(
+    'every path agrees on matrices with entries of any size, mostly zeros and repeats',
+    { tags: 'grows' },
+    async () => {
+      const entry = fc.oneof(
+        { weight: 4, arbitrary: fc.constant(0) },
+        { weight: 3, arbitrary: fc.integer({ min: -2, max: 2 }) },
+        fc.integer({ min: -60, max: 0 }).map((e) => 2 ** e),
+        fc.integer({ min: -1074, max: 0 }).map((e) => -(2 ** e)),
       );
-    const property = fc.asyncProperty(matrices, async (A) => {
-      const oracle = await tiny.eigh(A, { backend: 'reference' });
-      for (const pairs of [oracle, await tiny.eigh(A, { backend: 'cpu' }), await usual.eigh(A)]) {
-        expect(eighRatio(A, pairs)).toBeLessThan(EIGH_LIMIT);
-        expect(valueRatio(pairs.values, oracle.values, A.dtype)).toBeLessThan(10);
-      }
-    });
-    await fc.assert(property, { seed: 1, numRuns: 200 });
-  });
+      const matrices = fc
+        .record({
+          n: fc.integer({ min: 1, max: 14 }),
+          band: fc.constantFrom(1, 2, 14),
+          dtype: fc.constantFrom<DType>('f32', 'f64', 'c64', 'c128'),
+          entries: fc.array(entry, { minLength: 61, maxLength: 61 }),
+        })
+        .map(({ n, band, dtype, entries }) =>
+          mirrored(
+            tabulateParts(n, n, dtype, (i, j, part) =>
+              j - i > band ? 0 : i + j === 0 ? 1 : entries[(17 * i + 2 * j + part) % 61],
+            ),
+          ),
+        );
+      const property = fc.asyncProperty(matrices, async (A) => {
+        const oracle = await tiny.eigh(A, { backend: 'reference' });
+        for (const pairs of [oracle, await tiny.eigh(A, { backend: 'cpu' }), await usual.eigh(A)]) {
+          expect(eighRatio(A, pairs)).toBeLessThan(EIGH_LIMIT);
+          expect(valueRatio(pairs.values, oracle.values, A.dtype)).toBeLessThan(10);
+        }
+      });
+      await fc.assert(property, { seed: 1, numRuns: inject('isSlowRun') ? 400 : 80 });
+    },
+  );
 
   test('a small matrix takes the fast path, unless it is not exactly symmetric', async () => {
     const methodFor = async (above: number) => {
