@@ -7,11 +7,12 @@ import ctypes
 import json
 import sys
 import time
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import scipy
-from scipy.linalg import _flapack, blas, lapack
+from scipy.linalg import _flapack, blas, cho_solve_banded, cholesky_banded, lapack
 
 FOLDER = Path(sys.argv[1])
 
@@ -55,6 +56,18 @@ def solve(A, B, b):
     return lambda: {"value": lapack.dgesv(A, b)[2]}
 
 
+def lu_solve(A, B, b):
+    packed, swaps, _ = lapack.dgetrf(A)
+    sides = list(np.ascontiguousarray(B))
+
+    def call():
+        for side in sides:
+            x, _ = lapack.dgetrs(packed, swaps, side)
+        return {"value": x}
+
+    return call
+
+
 def det(A, B, b):
     steps = np.arange(len(A))
 
@@ -79,6 +92,29 @@ def cholesky(A, B, b):
     return lambda: {"value": lapack.dpotrf(A, lower=True)[0]}
 
 
+def lower_band(A):
+    """Diagonal d in row d, as LAPACK stores it."""
+    n, width = A.shape
+    band = np.zeros((width, n), order="F")
+    for d in range(width):
+        band[d, : n - d] = A[d:, d]
+    return band
+
+
+def band_driver(A, B, b):
+    band = lower_band(A)
+    return lambda: {"value": lapack.dpbsv(band, b, lower=True)[1]}
+
+
+def tridiagonal_driver(A, B, b):
+    return lambda: {"value": lapack.dptsv(A[:, 0], A[1:, 1], b)[2]}
+
+
+def band_by_scipy(A, B, b):
+    band = lower_band(A)
+    return lambda: {"value": cho_solve_banded((cholesky_banded(band, lower=True), True), b)}
+
+
 def qr(A, B, b):
     n = A.shape[1]
     size = int(lapack.dgeqrf_lwork(*A.shape)[0])
@@ -92,6 +128,28 @@ def qr(A, B, b):
     return call
 
 
+def qr_pivoted(A, B, b):
+    size = int(lapack.dgeqp3(A, lwork=-1)[3][0])
+
+    def call():
+        packed, columns, _, _, _ = lapack.dgeqp3(A, lwork=size)
+        return {"R": packed[: A.shape[1]], "perm": columns - 1}
+
+    return call
+
+
+def lstsq(A, B, b):
+    """The quicker of the two drivers that judge the rank: gelsy for a tall matrix, and gelsd for a wide one."""
+    m, n = A.shape
+    cutoff = np.finfo(float).eps
+    if m >= n:
+        size = int(lapack.dgelsy_lwork(m, n, 1, cutoff)[0])
+        return lambda: {"value": lapack.dgelsy(A, b, np.zeros(n, np.int32), cutoff, size)[1][:n]}
+    size, integers, _ = lapack.dgelsd_lwork(m, n, 1, cutoff)
+    padded = np.pad(b, (0, n - m))
+    return lambda: {"value": lapack.dgelsd(A, padded, int(size), integers, cutoff)[0]}
+
+
 def svd(A, B, b):
     size = int(lapack.dgesdd_lwork(*A.shape, full_matrices=False)[0])
 
@@ -102,7 +160,25 @@ def svd(A, B, b):
     return call
 
 
-OPERATIONS = {routine.__name__: routine for routine in (matmul, lu, solve, det, inverse, cholesky, qr, svd)}
+OPERATIONS = {
+    "matmul": matmul,
+    "lu": lu,
+    "solve": solve,
+    "luSolve": lu_solve,
+    "det": det,
+    "inverse": inverse,
+    "cholesky": cholesky,
+    "choleskyBanded": band_driver,
+    "choleskyTridiagonal": tridiagonal_driver,
+    "qr": qr,
+    "qrPivoted": qr_pivoted,
+    "lstsq": lstsq,
+    "svd": svd,
+}
+CONTENDERS = {
+    "openblas": OPERATIONS,
+    "scipy": {"choleskyBanded": band_by_scipy, "choleskyTridiagonal": band_by_scipy},
+}
 
 
 def permutation(swaps):
@@ -113,9 +189,9 @@ def permutation(swaps):
 
 
 class Entrant:
-    def enter(self, operation, n):
-        A, B = (np.asfortranarray(np.fromfile(FOLDER / name).reshape(-1, n)) for name in "AB")
-        self.call = OPERATIONS[operation](A, B, np.fromfile(FOLDER / "rhs"))
+    def enter(self, contender, operation, width):
+        A, B = (np.asfortranarray(np.fromfile(FOLDER / name).reshape(-1, width)) for name in "AB")
+        self.call = CONTENDERS[contender][operation](A, B, np.fromfile(FOLDER / "rhs"))
 
     def time(self, calls):
         call = self.call
@@ -137,11 +213,11 @@ class Entrant:
 
 def serve():
     print(json.dumps({"answer": describe()}), flush=True)
-    entrant = Entrant()
+    entrants = defaultdict(Entrant)
     for line in sys.stdin:
-        method, *arguments = json.loads(line)
+        contender, method, *arguments = json.loads(line)
         try:
-            reply = {"answer": getattr(entrant, method)(*arguments)}
+            reply = {"answer": getattr(entrants[contender], method)(*arguments)}
         except Exception as error:
             reply = {"error": repr(error)}
         print(json.dumps(reply), flush=True)
