@@ -1,6 +1,6 @@
 /** One power of two for a whole matrix, as the unitary reductions need. */
 import type { Pacer } from '../../backends/kernels.js';
-import { forEachRow } from '../../backends/rows.js';
+import { inPieces } from '../../backends/rows.js';
 import { type Dense, type RealDType, partsOf, precisionOf } from '../../matrix/dtype.js';
 import { exponentOf } from '../../matrix/exponent.js';
 import { largestInRow } from '../../matrix/row-loops.js';
@@ -12,7 +12,9 @@ const NORM_EXPONENT: Record<RealDType, number> = { f32: 60, f64: 500 };
 export async function largestPart(pacer: Pacer, A: Dense): Promise<number> {
   const width = A.cols * partsOf(A);
   let largest = 0;
-  await forEachRow(pacer, A, (i) => (largest = Math.max(largest, largestInRow(A.data, i * width, width))));
+  await inPieces(pacer, A, (start, end) => {
+    largest = Math.max(largest, largestInRow(A.data, start * width, (end - start) * width));
+  });
   return largest;
 }
 

@@ -13,7 +13,7 @@ import {
 import { tripletRatio, valueRatio } from '../../support/hermitian.js';
 import { SMALL, withSingularValues } from '../../support/matrices.js';
 import { SVD_LIMIT } from '../../support/ratios.js';
-import { TARGETS, suiteContext } from '../../support/targets.js';
+import { TARGETS, TINY_BLOCKS, suiteContext } from '../../support/targets.js';
 
 const isSlowRun = inject('isSlowRun');
 const context = suiteContext();
@@ -107,6 +107,14 @@ describe.each([...TARGETS, ...COMPLEX_TARGETS])('truncatedSvd on $label', ({ bac
       expect((await check(make(long, short, flat), valuesOf(flat, k))).hasIterated).toBe(false);
     },
   );
+
+  test.runIf(isThorough)('a matrix so tall that its blocks are factored by trees', async () => {
+    const A = make(420, short, SPECTRA['of lower rank than k']);
+    const onReport = ({ method }: Report) => expect(method).toBeUndefined();
+    const result = await suiteContext({ blocking: TINY_BLOCKS }).truncatedSvd(A, k, { ...options, onReport });
+    expect(tripletRatio(A, result)).toBeLessThan(SVD_LIMIT);
+    expect(valueRatio(result.S, [2, 1, 0, 0], dtype, 1)).toBeLessThan(20);
+  });
 
   test('every k of a small matrix, and a matrix of zeros', async () => {
     const spectrum = (i: number) => 3 - i;

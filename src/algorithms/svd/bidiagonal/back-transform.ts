@@ -3,7 +3,7 @@ import type { Kernels, RowWriter } from '../../../backends/kernels.js';
 import type { View } from '../../../backends/view.js';
 import { type Dense, partsOf, zeros } from '../../../matrix/dtype.js';
 import { readInto } from '../../blas/read-into.js';
-import { type Reflectors, applyQ, productOf, viewsOf } from '../../qr/factor.js';
+import { type Orthogonal, applyQ, extentOf, productOf, viewsOf } from '../../qr/factor.js';
 import { plainRows } from '../../scaling/scaling.js';
 
 /** A matrix is transposed so many rows at a time, which uses up each cache line that is read. */
@@ -23,12 +23,12 @@ export interface Basis {
  */
 export async function transform(
   k: Kernels,
-  Q: Reflectors,
+  Q: Orthogonal,
   writeRow: RowWriter,
   count: number,
   spare?: Dense,
 ): Promise<Dense> {
-  const { rows, cols: n } = Q.V;
+  const { rows, cols: n } = extentOf(Q);
   const parts = partsOf(k);
   const C = k.upload(rows, count, (i, target, offset) => {
     if (i >= n || count > n) target.fill(0, offset, offset + count * parts);

@@ -1,7 +1,7 @@
 import type { Kernels } from '../../../backends/kernels.js';
 import { type View, block } from '../../../backends/view.js';
 import { type Dense, partsOf } from '../../../matrix/dtype.js';
-import { type Reflectors, applyQ, factorQr, viewsOf } from '../../qr/factor.js';
+import { type Orthogonal, applyQ, factorQr, viewsOf } from '../../qr/factor.js';
 import { plainRows } from '../../scaling/scaling.js';
 
 /**
@@ -9,7 +9,7 @@ import { plainRows } from '../../scaling/scaling.js';
  * Gram–Schmidt's they stay orthogonal when a block adds nothing new, as it does once a matrix's rank is used up.
  */
 export class KrylovBasis {
-  private readonly blocks: Reflectors[] = [];
+  private readonly blocks: Orthogonal[] = [];
 
   /** The columns have this `length`, and come `width` at a time, which is a whole number of tiles. */
   constructor(

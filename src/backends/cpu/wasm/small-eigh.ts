@@ -152,7 +152,7 @@ export function diagonalizeDirectly<T>(
     store<T>(rows + j * (stride + size), <T>1);
   }
   for (let head = n - 1; vectors && head > 0; head--)
-    reflect<T>(rows + head * stride, stride, n - head, panel + (head - 1) * stride, n, head, 0, false);
+    reflect<T>(rows + head * stride, stride, n - head, panel + (head - 1) * stride, n, head, false);
   if (!iterateToDiagonal<T>(n)) return;
 
   for (let i: usize = 0; i < n; i++) {
