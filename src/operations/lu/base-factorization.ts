@@ -12,7 +12,7 @@ import {
 } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { sizeAt } from '../../matrix/dense.js';
-import type { Shape } from '../../matrix/dtype.js';
+import type { Dense, Shape } from '../../matrix/dtype.js';
 import { ArgumentError, DisposedError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
 import type { Matrix } from '../../matrix/matrix.js';
@@ -88,7 +88,8 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
 
   async reconstruct(options: ResultOptions = {}): Promise<Matrix> {
     const call = this.resident.begin({ name: 'L·U' }, options);
-    const detached = async () => {
+    const read = (k: Kernels): Promise<Dense> => reconstruct(k, this.state.shown);
+    const detached = async (): Promise<typeof read> => {
       const { matrix, factors } = this.state.shown;
       const permutation = { order: factors.rowOrder, parity: factors.sign };
       const quiet = { ...call, options: { signal: call.options.signal } };
@@ -96,7 +97,6 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
       return async (k: Kernels) =>
         reconstruct(k, { matrix, factors: await uploadPacked(k, packed, permutation) });
     };
-    const read = (k: Kernels) => reconstruct(k, this.state.shown);
     return this.resident.factor(call, this, luFlops(this), read, false, detached);
   }
 
