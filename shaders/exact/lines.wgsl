@@ -3,7 +3,8 @@
 struct Params {
   lines: u32,
   depth: u32,
-  // Entries from one line to the next, and along a line.
+  // The first entry, and the entries from one line to the next and along a line.
+  start: u32,
   lineStep: u32,
   depthStep: u32,
   // Where the exponents of these lines are in the header.
@@ -16,7 +17,7 @@ struct Params {
 @group(0) @binding(2) var<storage, read> entries: array<vec2u>;
 
 fn entryOf(line: u32, k: u32) -> vec2u {
-  return entries[line * params.lineStep + k * params.depthStep];
+  return entries[params.start + line * params.lineStep + k * params.depthStep];
 }
 
 // The size of an entry is its mantissa times 2^(exponent − 1075), a subnormal one too.

@@ -5,6 +5,9 @@
 struct Params {
   rows: u32,
   cols: u32,
+  // This block's first entry in the product, and the entries from one row to the next.
+  start: u32,
+  stride: u32,
   // Where the exponents of A's rows and of B's columns are in the header.
   firstOfA: u32,
   firstOfB: u32,
@@ -70,7 +73,7 @@ fn toDouble(sum: Limbs, exponent: i32) -> vec2u {
 fn store(row: u32, col: u32, sum: Limbs, isAccurate: bool) {
   let exponents = atomicLoad(&header[params.firstOfA + row]) + atomicLoad(&header[params.firstOfB + col]);
   let entry = select(DOUBTFUL, toDouble(sum, exponents - 2 * (EXPONENT_BIAS + params.bits)), isAccurate);
-  product[row * params.cols + col] = entry;
+  product[params.start + row * params.stride + col] = entry;
   if entry.y == DOUBTFUL.y {
     atomicAdd(&header[0], 1);
   }

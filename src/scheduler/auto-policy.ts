@@ -59,7 +59,6 @@ const noGain = ({ name }: Task<unknown>): string =>
 
 /** Whether the GPU's own f32 kernels can do the task, by refinement if need be. */
 function suitsGpu(task: Task<unknown>): boolean {
-  if (task.requires && !CAPABILITIES.gpu[task.requires.capability]) return false;
   return hasPrecision(CAPABILITIES.gpu, task) || repaysRefinement(task.workload);
 }
 
@@ -77,8 +76,7 @@ export class AutoPolicy {
   }
 
   async first(task: Task<unknown>, pacer: Waiter): Promise<Choice> {
-    if (task.requires && !suitsGpu(task) && !this.hybridPrice(task, BEST_GPU))
-      return cpu(task.requires.reason);
+    if (task.requires && !CAPABILITIES.gpu[task.requires.capability]) return cpu(task.requires.reason);
     const { flops, hostFlops = flops } = realWorkload(task);
     if (hostFlops < SMALLEST_GPU_FLOPS) return cpu(TOO_SMALL);
     if (!suitsGpu(task) && !this.hybridPrice(task, BEST_GPU)) return cpu(noGain(task));

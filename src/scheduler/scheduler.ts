@@ -1,22 +1,23 @@
 import { BLOCKING, type BackendName, type Blocking } from '../backends/blocking.js';
-import { CAPABILITIES, hasPrecision } from '../backends/capabilities.js';
+import { CAPABILITIES } from '../backends/capabilities.js';
 import { openKernels } from '../backends/complex.js';
 import type { DelegatingKernels } from '../backends/cpu/delegating.js';
 import type { HybridBackend, HybridSettings } from '../backends/exact/backend.js';
 import type { GpuSpeed } from '../backends/gpu/gpu.js';
 import { Interrupt } from '../backends/interrupt.js';
 import type { Backend, Profiler } from '../backends/kernels.js';
+import { tapped } from '../backends/tapped.js';
 import { type View, storesOf } from '../backends/view.js';
-import { BackendError, DisposedError, TooLargeError, messageOf } from '../matrix/errors.js';
+import { BackendError, DisposedError, messageOf } from '../matrix/errors.js';
 import { HostWorkspace } from '../matrix/host-workspace.js';
 import { AutoPolicy, type Choice, backendOf } from './auto-policy.js';
 import { SYSTEM_CLOCK } from './clock.js';
-import { repaysRefinement } from './cost-model.js';
 import { CpuAccess } from './cpu-access.js';
 import { GpuAccess } from './gpu-access.js';
+import { firstNamed, nextNamed } from './named-policy.js';
 import type { BackendChoice, Options, Report } from './options.js';
 import { JobPacer } from './pacer.js';
-import { type Job, NotRefinable, type Task, obstacleTo, realWorkload } from './task.js';
+import { type Job, type Task, obstacleTo, realWorkload } from './task.js';
 
 export interface SchedulerSettings {
   readonly device?: GPUDevice;
@@ -46,9 +47,6 @@ type Outcome<T> = {
   readonly kept: readonly View[];
 };
 
-/** A call below this has no product for the hybrid to send, so refinement is its only way onto the GPU. */
-const SMALLEST_HYBRID_FLOPS = 1e5;
-
 /** Runs tasks on a context's back ends. */
 export class Scheduler {
   readonly gpuAccess: GpuAccess;
@@ -77,20 +75,10 @@ export class Scheduler {
     const first: Choice =
       wanted === 'auto'
         ? await this.auto.first(task, pacer)
-        : {
-            name: wanted === 'gpu' ? this.gpuRoute(task) : wanted,
-            reason: `backend '${wanted}' was asked for`,
-          };
+        : firstNamed(wanted, task, !this.settings.hybrid?.leastSide);
     // The time of a fall back counts against the first choice, which caused it.
     const [outcome, reason] = await this.auto.watch(() => this.runFrom(first, wanted, task, pacer), first);
     return conclude(outcome, reason, call);
-  }
-
-  private gpuRoute(task: Task<unknown>): Choice['name'] {
-    if (hasPrecision(CAPABILITIES.gpu, task)) return 'gpu';
-    const { workload } = task;
-    const isSmall = workload.flops < SMALLEST_HYBRID_FLOPS && workload.residualFlops !== undefined;
-    return (isSmall || repaysRefinement(workload)) && !this.settings.hybrid?.leastSide ? 'gpu' : 'hybrid';
   }
 
   /** Tries one back end after another, as far as `wanted` allows. Gives the reason for the one that finished. */
@@ -111,7 +99,7 @@ export class Scheduler {
         const next =
           wanted === 'auto'
             ? this.auto.next(choice, error, task, backend !== undefined)
-            : afterRefinement(choice, error, task);
+            : nextNamed(choice, error, task, backend !== undefined);
         if (!next)
           throw error instanceof BackendError ? explained(error, task.name, backendOf(choice)) : error;
         choice = next;
@@ -211,6 +199,10 @@ export class Scheduler {
     const { isHost } = kernels.capabilities;
     pacer.beginAttempt(isHost ? hostFlops : flops);
     let flopsOnHost = 0;
+    const hostPacer = tapped(pacer, (done) => {
+      flopsOnHost += done;
+      pacer.advance(done);
+    });
     const wanted: View[] = [];
     let kept: View[] = [];
     const job: Job = {
@@ -220,8 +212,6 @@ export class Scheduler {
       keep: (views) => wanted.push(...views),
       withHost: async (dtype, run) => {
         const { onCpu = backend } = backend as Partial<HybridBackend>;
-        const hostPacer = Object.create(pacer) as JobPacer;
-        hostPacer.advance = (done) => ((flopsOnHost += done), pacer.advance(done));
         const host = openKernels(isHost ? onCpu : await this.openHost(), dtype, hostPacer);
         return run(host).finally(() => host.close([]));
       },
@@ -250,13 +240,6 @@ function notLoaded(what: string): (cause: unknown) => never {
   return (cause) => {
     throw new BackendError(`the ${what} kernels did not load (${messageOf(cause)})`, { cause });
   };
-}
-
-/** A named back end is never left, but f64 on the GPU has a second way, for what refinement cannot do. */
-function afterRefinement({ name, reason }: Choice, error: unknown, task: Task<unknown>): Choice | undefined {
-  const isRefined = name === 'gpu' && !hasPrecision(CAPABILITIES.gpu, task);
-  const isBeyondIt = error instanceof NotRefinable || error instanceof TooLargeError;
-  return isRefined && isBeyondIt ? { name: 'hybrid', reason } : undefined;
 }
 
 function explained(error: BackendError, operation: string, backend: BackendName): BackendError {

@@ -21,7 +21,7 @@ import {
   svdRatio,
 } from '../support/ratios.js';
 import { hasSharedData, hasSharedFile, readShared } from '../support/shared-data.js';
-import { TARGETS, suiteContext } from '../support/targets.js';
+import { CONFORMANCE_TARGETS, conformanceContext } from '../support/targets.js';
 
 interface Expected {
   rows: number;
@@ -58,7 +58,7 @@ const readFile = async (file: string): Promise<Matrix> => readMatrix(await readS
 /** In units of u. */
 const logDetTolerance = ({ rows, rcond1Equilibrated }: Expected) => 30 * rows + 1 / rcond1Equilibrated;
 
-const context = suiteContext();
+const context = conformanceContext({ hybrid: { leastSide: 32 } });
 /** The largest orders that each back end gets through quickly. Node runs the rest on the CPU. */
 const inNode = typeof location === 'undefined';
 const LARGEST_LU = inject('isSlowRun')
@@ -70,7 +70,7 @@ const LARGEST_SVD = {
   reference: 100,
 };
 
-describe.skipIf(FILES.length + SMALL_CASES.length === 0).each(TARGETS)(
+describe.skipIf(FILES.length + SMALL_CASES.length === 0).each(CONFORMANCE_TARGETS)(
   'published matrices on $label',
   ({ backend, dtype, options }) => {
     const u = UNIT_ROUNDOFF[dtype];
@@ -200,7 +200,7 @@ describe.skipIf(ALL_FILES.length === 0 || !inNode)(
 );
 
 // A fetched folder has no reference values, but a factorization can be checked against its own matrix.
-describe.runIf(hasSharedData && ALL_FILES.length === 0).each(TARGETS)(
+describe.runIf(hasSharedData && ALL_FILES.length === 0).each(CONFORMANCE_TARGETS)(
   'published matrices without reference values, on $label',
   ({ backend, dtype, options }) => {
     test.for(inject('sharedFiles').filter((path) => path.endsWith('.mtx')))('%s', async (path, { skip }) => {
@@ -231,7 +231,7 @@ async function readRegression(name: string) {
   };
 }
 
-describe.skipIf(!hasSharedData).each(TARGETS.filter(({ dtype }) => dtype === 'f64'))(
+describe.skipIf(!hasSharedData).each(CONFORMANCE_TARGETS.filter(({ dtype }) => dtype === 'f64'))(
   'NIST regressions on $label',
   ({ options }) => {
     test.each([

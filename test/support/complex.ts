@@ -2,14 +2,17 @@
 import { type DType, Matrix, type Scalar } from 'webgpu-linalg';
 import { product, tabulate } from './arithmetic.js';
 import { randomMatrix } from './matrices.js';
-import { TARGETS } from './targets.js';
+import { CONFORMANCE_TARGETS, TARGETS, type Target } from './targets.js';
 
 export type AnyMatrix = Matrix<Scalar>;
 
-export const COMPLEX_TARGETS = TARGETS.map((target) => {
+function complexOf(target: Target): Target {
   const dtype: DType = target.dtype === 'f32' ? 'c64' : 'c128';
   return { ...target, dtype, label: `${target.backend} ${dtype}` };
-});
+}
+
+export const COMPLEX_TARGETS = TARGETS.map(complexOf);
+export const COMPLEX_CONFORMANCE_TARGETS = CONFORMANCE_TARGETS.map(complexOf);
 
 export const isComplex = (dtype: DType): boolean => dtype.startsWith('c');
 export const precisionOf = (dtype: DType) => (dtype === 'f32' || dtype === 'c64' ? 'f32' : 'f64');

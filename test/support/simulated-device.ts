@@ -2,10 +2,10 @@
 import { type ProductTimer, bestOf, calibrate } from '../../src/backends/gpu/calibrate.js';
 import type { GpuSpeed } from '../../src/backends/gpu/gpu.js';
 import { type Backend, UNPACED } from '../../src/backends/kernels.js';
-import type { Shape } from '../../src/matrix/dtype.js';
+import { type Shape, precisionOf } from '../../src/matrix/dtype.js';
 import { AutoPolicy } from '../../src/scheduler/auto-policy.js';
 import type { Clock } from '../../src/scheduler/clock.js';
-import { onAllThreads, predictGpuMs, predictHostMs } from '../../src/scheduler/cost-model.js';
+import { onAllThreads, predictGpuMs, predictHostMs, predictHybridMs } from '../../src/scheduler/cost-model.js';
 import type { Task } from '../../src/scheduler/task.js';
 
 export interface Traits {
@@ -140,12 +140,14 @@ export class SimulatedDevice implements Clock {
   };
 
   /** What a call takes when nothing disturbs it. */
-  trueMs({ workload }: Task<unknown>, route: string): number {
+  trueMs({ workload, dtype }: Task<unknown>, route: string): number {
     const { gpuGflops, cpuGflops, threads, gpuFactor = 1, cpuFactor = 1 } = this.traits;
+    const precision = precisionOf({ dtype });
     const host = onAllThreads(1e6 * cpuGflops, threads);
-    if (route === 'cpu') return cpuFactor * predictHostMs(workload, 'f32', host);
+    if (route === 'cpu') return cpuFactor * predictHostMs(workload, precision, host);
     const speed = { ...this.traits, gemm: 'gemm-workgroup', team: 16, flopsPerMs: 1e6 * gpuGflops } as const;
-    return gpuFactor * predictGpuMs(workload, 'f32', speed, host);
+    if (route === 'hybrid') return gpuFactor * predictHybridMs(workload, speed, host);
+    return gpuFactor * predictGpuMs(workload, precision, speed, host);
   }
 
   /** One call under 'auto', up to a tenth slower than it could be. `meanwhile` is more that happens in it. */

@@ -23,6 +23,12 @@ export const TARGETS: Target[] = inject('backends').flatMap((backend) =>
   })),
 );
 
+/** f64 on the GPU waits for the device in each of its products, so the quick suite has only exact.test.ts for it. */
+export const CONFORMANCE_TARGETS: Target[] =
+  inject('isSlowRun') && inject('backends').includes('gpu')
+    ? [...TARGETS, { label: 'gpu f64', backend: 'gpu', dtype: 'f64', options: { backend: 'gpu' } }]
+    : TARGETS;
+
 /** With these, a matrix of order 20 reaches every recursive branch. */
 export const TINY_BLOCKS: Blocking = {
   luPanel: 4,
@@ -58,6 +64,11 @@ export function suiteContext(settings: SchedulerSettings = {}): Context {
   const key = JSON.stringify(settings);
   if (!contexts.has(key)) contexts.set(key, contextWith({ gpu: sharedGpu, ...settings }));
   return contexts.get(key)!;
+}
+
+/** Its threshold is so low that f64 matrices of LAPACK's orders send their products to the GPU. */
+export function conformanceContext(settings: SchedulerSettings = {}): Context {
+  return suiteContext({ hybrid: { leastSide: 16 }, ...settings });
 }
 
 export const LAPACK_SIZES = [0, 1, 2, 3, 5, 10, 50];

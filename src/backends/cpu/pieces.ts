@@ -36,5 +36,7 @@ export function storedShape({ rows, cols, transposed }: View): [rows: number, co
 /** Stored row i starts at `entries[start + i * stride]`. The array may go stale at the next pause. */
 export function storedEntries(view: View): { entries: FloatArray; start: number; stride: number } {
   const store = view.store as HeapStore;
-  return { entries: store.entries(), start: view.row * store.stride + view.col, stride: store.stride };
+  // The engine holds these as doubles, which would slow the indexing in every loop that uses them.
+  const stride = store.stride | 0;
+  return { entries: store.entries(), start: (view.row * stride + view.col) | 0, stride };
 }

@@ -28,7 +28,7 @@ export interface HybridParts {
 }
 
 /** Below this many flops for each entry that is moved, the host would spend longer moving than multiplying. */
-const LEAST_INTENSITY = 160;
+const LEAST_INTENSITY = 140;
 /** On a GPU that was asked for by name, a smaller product still runs if it is this much of the call. */
 const LEAST_SHARE = 1 / 32;
 const LEAST_SIDE = 16;

@@ -1,40 +1,47 @@
 /** One job's f64 products on the GPU: it cuts them to fit, and finds each piece the precision that it needs. */
 import type { Delegate, Multiply, Product } from '../cpu/delegating.js';
-import { type Extent, extentOf, flopsOf, pieceOf } from '../cpu/pieces.js';
+import { extentOf, flopsOf, pieceOf } from '../cpu/pieces.js';
 import type { GpuBackend } from '../gpu/backend.js';
+import type { Gpu } from '../gpu/gpu.js';
 import type { GpuCounts, Kernels, Pacer } from '../kernels.js';
-import { forEachPiece, roundUp } from '../view.js';
+import { tapped } from '../tapped.js';
+import { TILE, forEachPiece, roundUp } from '../view.js';
 import { accept } from './accept.js';
 import { programFor } from './arithmetic.js';
 import { type Arithmetic, MOST_BITS, USUAL_BITS } from './moduli.js';
 import type { Program } from './program.js';
-import { type Answer, ExactQueue, LINES_PER_BAND, MOST_DEPTH } from './queue.js';
+import { type Answer, ExactQueue, limitsOf } from './queue.js';
 
-/** The most entries of each matrix of a piece, and what one of them may take in one buffer. */
-const MOST_ENTRIES = 2 ** 21;
-const BYTES_PER_ENTRY = 64;
-const MOST_LINES = 2 ** 15;
+const MOST_LINES = 2 ** 13;
+/** A browser maps a small buffer from memory that it reuses, and the host can work on it while the next is made. */
+const MOST_RESULT_ENTRIES = 2 ** 20;
 /** The host works out up to this share of the entries one by one. More would take longer than a second try. */
 const MOST_DOUBTS = 1 / 256;
 
-/** Halves the longest side until a piece fits. The depth goes last, since each part of it is read back. */
-function piecesOf(product: Product, mostEntries: number): Product[] {
-  const whole = extentOf(product);
-  const size: [number, number, number] = [...whole];
-  size[2] = roundUp(whole[2] / Math.ceil(whole[2] / MOST_DEPTH));
-  for (;;) {
-    const [rows, cols] = size.map((lines) => roundUp(lines, LINES_PER_BAND));
-    const [lines, depth] = [Math.max(rows, cols), size[2]];
-    if (lines <= MOST_LINES && Math.max(rows * cols, lines * depth) <= mostEntries) break;
-    const longest = size.indexOf(Math.max(...size));
-    if (size[longest] <= LINES_PER_BAND) break;
-    size[longest] = roundUp(size[longest] / 2, LINES_PER_BAND);
-  }
-  const starts: Extent[] = [];
-  forEachPiece(whole[0], size[0], (i) =>
-    forEachPiece(whole[1], size[1], (j) => forEachPiece(whole[2], size[2], (k) => starts.push([i, j, k]))),
+/** The size of the fewest equal parts of at most so much. */
+const evenly = (length: number, most: number): number =>
+  roundUp(length / Math.ceil(length / Math.max(TILE, most)));
+
+/**
+ * B is cut into the largest blocks that the device takes. The pieces of one block are bands of rows, and share one
+ * view of it, so that it is uploaded and probed once.
+ */
+function piecesOf(product: Product, gpu: Gpu): Product[] {
+  const [[rows, cols, depth], most] = [extentOf(product), limitsOf(gpu)];
+  const inTiles = (count: number): number => TILE * Math.floor(count / TILE);
+  const length = evenly(depth, most.depth);
+  const width = evenly(cols, inTiles(Math.min(MOST_LINES, most.entries / length)));
+  const results = Math.min(MOST_RESULT_ENTRIES, most.entries);
+  const height = evenly(rows, inTiles(Math.min(MOST_LINES, most.planeEntries / length, results / width)));
+  const pieces: Product[] = [];
+  forEachPiece(cols, width, (j) =>
+    forEachPiece(depth, length, (k) => {
+      const at = (i: number): Product => pieceOf(product, [i, j, k], [height, width, length]);
+      const { B } = at(0);
+      forEachPiece(rows, height, (i) => pieces.push({ ...at(i), B }));
+    }),
   );
-  return starts.map((start) => pieceOf(product, start, size));
+  return pieces;
 }
 
 export class ExactDelegate implements Delegate {
@@ -69,9 +76,8 @@ export class ExactDelegate implements Delegate {
   async multiply(product: Product, here: Multiply): Promise<void> {
     const queue = (this.queue ??= await this.openQueue());
     const program = await this.pacer.wait(programFor(queue.gpu, this.arithmetic));
-    const mostEntries = Math.min(MOST_ENTRIES, queue.gpu.bindingBytes / BYTES_PER_ENTRY);
     let finishLast = async (): Promise<void> => undefined;
-    for (const piece of piecesOf(product, mostEntries)) {
+    for (const piece of piecesOf(product, queue.gpu)) {
       // The host finishes one piece while the device works on the next.
       const [next, last] = await Promise.allSettled([this.compute(queue, program, piece), finishLast()]);
       if (next.status === 'rejected') throw next.reason;
@@ -93,16 +99,12 @@ export class ExactDelegate implements Delegate {
     const { pacer } = this;
     const backend = await pacer.wait(this.openGpu());
     this.lease = backend.open('f32', pacer);
-    const queue: ExactQueue = new ExactQueue(backend.gpu, {
-      isDue: () => pacer.isDue(),
-      pause: () => pacer.pause(),
-      wait: (promise) => pacer.wait(promise),
-      advance: (dispatched) => {
-        const flops = (this.flopsPerPiece * dispatched) / queue.plannedFlops;
-        this.flopsCounted += flops;
-        pacer.advance(flops);
-      },
-    });
+    const advance = (dispatched: number): void => {
+      const flops = (this.flopsPerPiece * dispatched) / queue.plannedFlops;
+      this.flopsCounted += flops;
+      pacer.advance(flops);
+    };
+    const queue: ExactQueue = new ExactQueue(backend.gpu, { ...tapped(pacer, advance), profile: undefined });
     return queue;
   }
 

@@ -3,6 +3,7 @@ import type { Product } from '../cpu/delegating.js';
 import { type Extent, extentOf, storedEntries, storedShape } from '../cpu/pieces.js';
 import { USAGE } from '../gpu/buffer-pool.js';
 import { MAP_MODE_READ } from '../gpu/flags.js';
+import type { Gpu } from '../gpu/gpu.js';
 import { groupsFor } from '../gpu/operands.js';
 import { GpuQueue, SUBMISSION_MS } from '../gpu/queue.js';
 import type { Slab } from '../gpu/store.js';
@@ -14,8 +15,10 @@ import type { Program } from './program.js';
 /** As in shaders/exact/. */
 const EXPONENT_BIAS = 1100;
 const BLOCK = 64;
-export const LINES_PER_BAND = 32;
-export const MOST_DEPTH = 4096;
+const LINES_PER_BAND = 32;
+const MOST_DEPTH = 4096;
+/** An entry takes less than this in all its planes together. */
+const PLANE_BYTES = 64;
 
 /** Entries that are gathered for one write, and are still in the cache when it copies them. */
 const BAND_ENTRIES = 2 ** 16;
@@ -33,6 +36,13 @@ export interface Answer {
   release(): void;
 }
 
+/** The most entries in each matrix of a piece, and in the planes of one; and the most depth. */
+export function limitsOf({ bindingBytes }: Gpu): Record<'entries' | 'planeEntries' | 'depth', number> {
+  const planeEntries = Math.min(2 ** 21, bindingBytes / PLANE_BYTES);
+  const depth = Math.min(MOST_DEPTH, roundUp(planeEntries / LINES_PER_BAND));
+  return { entries: Math.min(2 ** 22, bindingBytes / 8), planeEntries, depth };
+}
+
 /** Two sizes to an octave, so that pieces of many shapes reuse a few buffers. */
 function sizeClass(bytes: number): number {
   return roundUp(bytes, 2 ** Math.max(8, Math.floor(Math.log2(bytes)) - 1));
@@ -42,6 +52,8 @@ export class ExactQueue extends GpuQueue {
   private readonly band = new Float64Array(BAND_ENTRIES);
   /** Each role's buffer, which grows as the pieces do. */
   private readonly scratch = new Map<string, Slab>();
+  /** The view that each operand's buffer holds. One that comes again is the same block of the same product. */
+  private readonly uploaded = new Map<string, View>();
 
   /** The flops of its dispatches that the last `compute` reports to the pacer. */
   plannedFlops = 0;
@@ -52,46 +64,69 @@ export class ExactQueue extends GpuQueue {
     const planes = SIZE_PLANES + count;
     // The count of doubts, and then the exponents.
     const [firstOfA, firstOfB, headerBytes] = [2, 2 + rows, 4 * (2 + rows + cols)];
-    const [header, moduli] = [
-      this.bufferFor('header', headerBytes),
-      this.bufferFor('moduli', table.byteLength),
-    ];
+    const header = this.bufferFor('header', headerBytes);
+    const moduli = this.bufferFor('moduli', table.byteLength);
+    const result = this.bufferFor('result', 8 * rows * cols);
     this.defer((submission) =>
       submission.write(moduli.buffer as GPUBuffer, 0, new Float32Array(table.buffer)),
     );
 
-    const operands = [
-      { role: 'A', view: product.A, lines: rows, firstExponent: firstOfA, areRows: !product.A.transposed },
-      { role: 'B', view: product.B, lines: cols, firstExponent: firstOfB, areRows: product.B.transposed },
-    ].map((operand) => ({ ...operand, entries: this.upload(operand.role, operand.view) }));
+    /** Uploads an operand, and gives the functions that measure all its lines and that split some. */
+    const operand = (role: string, view: View, areRows: boolean, lines: number, firstExponent: number) => {
+      const entries = this.upload(role, view);
+      const steps = areRows ? [depth, 1] : [1, lines];
+      const paramsOf = (first: number, length: number): number[] => [
+        length,
+        depth,
+        first * steps[0],
+        ...steps,
+        firstExponent + first,
+        bits,
+        count,
+      ];
+      const measure = (): void =>
+        this.dispatch({
+          pipeline: program.measure,
+          bindings: [header, entries],
+          params: paramsOf(0, lines),
+          groups: groupsFor(lines, 32),
+        });
+      const split = (first: number, length: number): Slab => {
+        const target = this.planesFor(role, program, count, length, depth);
+        this.dispatch({
+          pipeline: program.split,
+          bindings: [target, entries, header, moduli],
+          params: paramsOf(first, length),
+          groups: groupsFor((length * depth) / 4, 64),
+          flops: CONVERSION_FLOPS * planes * length * depth,
+        });
+        return target;
+      };
+      return { measure, split };
+    };
+    const A = operand('A', product.A, !product.A.transposed, rows, firstOfA);
+    const B = operand('B', product.B, product.B.transposed, cols, firstOfB);
     this.defer((submission) => submission.commands().clearBuffer(header.buffer as GPUBuffer));
-    const [a, b] = operands.map(({ role, lines, firstExponent, areRows, entries }) => {
-      const params = [lines, depth, ...(areRows ? [depth, 1] : [1, lines]), firstExponent, bits, count];
-      const split = this.planesFor(role, program, count, lines, depth);
+    A.measure();
+    B.measure();
+
+    // Planes take far more memory than entries, so B's are made a block at a time.
+    const a = A.split(0, rows);
+    const fitting = limitsOf(this.gpu).planeEntries / Math.max(depth, rows);
+    forEachPiece(cols, LINES_PER_BAND * Math.max(1, Math.floor(fitting / LINES_PER_BAND)), (first, width) => {
+      const sums = this.multiplyPlanes(
+        program,
+        planes,
+        [rows, width, depth],
+        [a, B.split(first, width), moduli],
+      );
       this.dispatch({
-        pipeline: program.measure,
-        bindings: [header, entries],
-        params,
-        groups: groupsFor(lines, 32),
+        pipeline: program.rebuild,
+        bindings: [result, header, sums, moduli],
+        params: [rows, width, first, cols, firstOfA, firstOfB + first, bits, count],
+        groups: groupsFor((rows * width) / 2, 64),
+        flops: CONVERSION_FLOPS * planes * rows * width,
       });
-      this.dispatch({
-        pipeline: program.split,
-        bindings: [split, entries, header, moduli],
-        params,
-        groups: groupsFor((lines * depth) / 4, 64),
-        flops: CONVERSION_FLOPS * planes * lines * depth,
-      });
-      return split;
-    });
-    const sums = this.multiplyPlanes(program, planes, [rows, cols, depth], [a, b, moduli]);
-    // A's entries have served, so the result takes their place.
-    const result = this.bufferFor('A', 8 * rows * cols);
-    this.dispatch({
-      pipeline: program.rebuild,
-      bindings: [result, header, sums, moduli],
-      params: [rows, cols, firstOfA, firstOfB, bits, count],
-      groups: groupsFor((rows * cols) / 2, 64),
-      flops: CONVERSION_FLOPS * planes * rows * cols,
     });
     this.plannedFlops = this.steps.reduce((sum, { flops }) => sum + flops, 0);
 
@@ -174,6 +209,8 @@ export class ExactQueue extends GpuQueue {
   private upload(role: string, view: View): Slab {
     const [rows, cols] = storedShape(view);
     const slab = this.bufferFor(role, 8 * rows * cols);
+    if (this.uploaded.get(role) === view) return slab;
+    this.uploaded.set(role, view);
     forEachPiece(rows, Math.floor(BAND_ENTRIES / cols), (first, count) =>
       this.defer((submission) => {
         const { entries, start, stride } = storedEntries(view);

@@ -39,6 +39,8 @@ const FIXED_BYTES = 2 ** 17;
 const PADDING = 4;
 /** For each row, in the vectors with which a GPU measures and checks. */
 const CHECK_ENTRIES = 80;
+/** An exact product holds some twenty planes of each of its matrices, in bands of 32 lines and buffers of a few sizes. */
+const [EXACT_BYTES_PER_ENTRY, EXACT_PADDING, MOST_EXACT_BYTES] = [270, 32, 400 * 2 ** 20];
 
 export function memoryFor(
   footprint: Footprint,
@@ -51,12 +53,13 @@ export function memoryFor(
   const [backend, host, readBack, raw = 0] = footprint(m + PADDING, n + PADDING, p + PADDING);
   const parts = partsOf({ dtype });
   const staging = Math.min(2 ** 25, Math.max(2 * readBack + 4 * n, Math.min(4 * readBack, 2 ** 20)));
+  const inSingle = parts * (4 * (backend + raw + CHECK_ENTRIES * Math.max(m, n, p)) + staging);
+  // In f64 the matrices stay in WebAssembly memory, and the GPU holds a piece of a product.
+  const [long, middle] = [m, n, p].map((side) => side + EXACT_PADDING).sort((a, b) => b - a);
+  const exact = bytes * backend + Math.min(MOST_EXACT_BYTES, EXACT_BYTES_PER_ENTRY * long * middle);
+  const onGpu = isSingle({ dtype }) ? inSingle : Math.max(inSingle, exact);
   return {
-    backendBytes:
-      FIXED_BYTES +
-      (isOnGpu
-        ? parts * (4 * (backend + raw + CHECK_ENTRIES * Math.max(m, n, p)) + staging)
-        : bytes * backend),
+    backendBytes: FIXED_BYTES + (isOnGpu ? onGpu : bytes * backend),
     // A complex result is read back as two planes and then interleaved.
     hostBytes: bytes * (host + (parts - 1) * Math.max(readBack, m * n)),
     isWithinLimit: bytes * backend <= LIMIT_BYTES && Math.max(m, n, p) <= MOST_ROWS,

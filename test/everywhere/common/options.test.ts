@@ -140,8 +140,8 @@ describe.each(inject('backends'))('the common options on %s', (backend) => {
       { dtype: 'f32' },
     );
     const coarse = await context.lu(nearly, { backend });
-    if (backend === 'gpu') await expect(coarse.solve([0, 1])).rejects.toThrow(BackendError);
-    expect(await coarse.solve([0, 1], { backend: 'auto' })).toEqual(Float64Array.of(-(2 ** 23), 2 ** 23));
+    for (const options of [{}, { backend: 'auto' }] as const)
+      expect(await coarse.solve([0, 1], options)).toEqual(Float64Array.of(-(2 ** 23), 2 ** 23));
     coarse.dispose();
   });
 

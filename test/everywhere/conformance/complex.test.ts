@@ -10,7 +10,7 @@ import {
   relativeError,
 } from '../../support/arithmetic.js';
 import {
-  COMPLEX_TARGETS,
+  COMPLEX_CONFORMANCE_TARGETS,
   embedded,
   mapParts,
   partOf,
@@ -40,14 +40,14 @@ import {
   svdRatio,
 } from '../../support/ratios.js';
 import { reported } from '../../support/reported.js';
-import { TINY_BLOCKS, suiteContext } from '../../support/targets.js';
+import { TINY_BLOCKS, conformanceContext } from '../../support/targets.js';
 
-const usual = suiteContext();
-const tiny = suiteContext({ blocking: TINY_BLOCKS });
+const usual = conformanceContext();
+const tiny = conformanceContext({ blocking: TINY_BLOCKS });
 const moduli = (A: Matrix) =>
   tabulateParts(A.rows, A.cols, 'f64', (i, j) => Math.hypot(partOf(A, i, j, 0), partOf(A, i, j, 1)));
 
-describe.each(COMPLEX_TARGETS)('complex matrices on $label', ({ backend, dtype, options }) => {
+describe.each(COMPLEX_CONFORMANCE_TARGETS)('complex matrices on $label', ({ backend, dtype, options }) => {
   const u = UNIT_ROUNDOFF[dtype];
   const random = (m: number, n: number, seed = m + n) => randomOfType(m, n, seed, dtype);
 

@@ -20,9 +20,9 @@ import {
   withSingularValues,
 } from '../../support/matrices.js';
 import { SVD_LIMIT, orthogonalityRatio } from '../../support/ratios.js';
-import { TARGETS, suiteContext } from '../../support/targets.js';
+import { CONFORMANCE_TARGETS, conformanceContext } from '../../support/targets.js';
 
-const context = suiteContext();
+const context = conformanceContext();
 const ORACLE = { backend: 'reference', dtype: 'f64' } as const;
 const SHAPES = [
   [0, 0],
@@ -38,7 +38,7 @@ const SHAPES = [
   [45, 70],
 ];
 
-describe.each(TARGETS)('least squares on $label', ({ dtype, options }) => {
+describe.each(CONFORMANCE_TARGETS)('least squares on $label', ({ dtype, options }) => {
   const u = UNIT_ROUNDOFF[dtype];
 
   test.each([1, 0.5, 0])('lstsq, pinv, rank and nullSpace at %f of full rank', async (share) => {

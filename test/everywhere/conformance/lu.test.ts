@@ -14,17 +14,17 @@ import {
 } from '../../support/ratios.js';
 import {
   LAPACK_SIZES,
-  TARGETS,
+  CONFORMANCE_TARGETS,
   TINY_BLOCKS,
   sizesAroundBlocks,
-  suiteContext,
+  conformanceContext,
 } from '../../support/targets.js';
 
-const usual = suiteContext();
-const tiny = suiteContext({ blocking: TINY_BLOCKS });
+const usual = conformanceContext();
+const tiny = conformanceContext({ blocking: TINY_BLOCKS });
 const RANDOM = KINDS.find(({ name }) => name === 'uniformly random')!;
 
-describe.each(TARGETS)('LU on $label', ({ backend, dtype, options: onBackend }) => {
+describe.each(CONFORMANCE_TARGETS)('LU on $label', ({ backend, dtype, options: onBackend }) => {
   async function checkFactors(context: Context, A: Matrix): Promise<void> {
     const f = await context.lu(A, onBackend);
     const [L, U, packed] = [await f.L(), await f.U(), await f.packed()];

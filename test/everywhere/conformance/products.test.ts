@@ -4,16 +4,16 @@ import { randomMatrix } from '../../support/matrices.js';
 import { LINEAR_LIMIT, solveRatio } from '../../support/ratios.js';
 import {
   LAPACK_SIZES,
-  TARGETS,
+  CONFORMANCE_TARGETS,
   TINY_BLOCKS,
   sizesAroundBlocks,
-  suiteContext,
+  conformanceContext,
 } from '../../support/targets.js';
 
-const usual = suiteContext();
-const tiny = suiteContext({ blocking: TINY_BLOCKS });
+const usual = conformanceContext();
+const tiny = conformanceContext({ blocking: TINY_BLOCKS });
 
-describe.each(TARGETS)('products on $label', ({ backend, dtype, options }) => {
+describe.each(CONFORMANCE_TARGETS)('products on $label', ({ backend, dtype, options }) => {
   const integers = (rows: number, cols: number, seed: number) =>
     map(randomMatrix(rows, cols, seed, dtype), (value) => Math.round(9 * value));
 

@@ -11,15 +11,17 @@ import {
 } from '../../support/ratios.js';
 import {
   LAPACK_SIZES,
-  TARGETS,
+  CONFORMANCE_TARGETS,
   TINY_BLOCKS,
   sizesAroundBlocks,
-  suiteContext,
+  conformanceContext,
 } from '../../support/targets.js';
 
-const usual = suiteContext();
-const tiny = suiteContext({ blocking: TINY_BLOCKS });
-const CASES = TARGETS.flatMap((target) => [false, true].map((pivoting) => ({ ...target, pivoting })));
+const usual = conformanceContext();
+const tiny = conformanceContext({ blocking: TINY_BLOCKS });
+const CASES = CONFORMANCE_TARGETS.flatMap((target) =>
+  [false, true].map((pivoting) => ({ ...target, pivoting })),
+);
 
 describe.each(CASES)('QR on $label, pivoting $pivoting', ({ backend, dtype, pivoting }) => {
   const u = UNIT_ROUNDOFF[dtype];

@@ -10,9 +10,9 @@ import {
   withRank,
 } from '../../support/matrices.js';
 import { LINEAR_LIMIT, inverseRatio, solveRatio } from '../../support/ratios.js';
-import { TARGETS, suiteContext } from '../../support/targets.js';
+import { CONFORMANCE_TARGETS, conformanceContext } from '../../support/targets.js';
 
-const context = suiteContext();
+const context = conformanceContext();
 
 /** Of a connected graph with integer weights, so that its rows sum to exactly zero. */
 function laplacian(n: number, seed: number): Matrix {
@@ -33,7 +33,7 @@ function laplacian(n: number, seed: number): Matrix {
   return L;
 }
 
-describe.each(TARGETS)('singularity, range and growth on $label', ({ dtype, options }) => {
+describe.each(CONFORMANCE_TARGETS)('singularity, range and growth on $label', ({ dtype, options }) => {
   const u = UNIT_ROUNDOFF[dtype];
   const big = dtype === 'f32' ? 1e30 : 1e300;
 
