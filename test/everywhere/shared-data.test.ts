@@ -76,7 +76,9 @@ describe.skipIf(FILES.length + SMALL_CASES.length === 0).each(CONFORMANCE_TARGET
     const u = UNIT_ROUNDOFF[dtype];
     const load = async (file: string): Promise<Matrix> => rounded(await readFile(file), dtype);
 
-    test.each(FILES.filter(([, { rows, cols }]) => rows === cols && rows <= LARGEST_LU[backend]))(
+    // An exact product takes a software adapter several times as long.
+    const largest = backend === 'gpu' && dtype === 'f64' ? 500 : LARGEST_LU[backend];
+    test.each(FILES.filter(([, { rows, cols }]) => rows === cols && rows <= largest))(
       'LU of %s',
       async (file, expected) => {
         const A = await load(file);

@@ -5,7 +5,12 @@ import { type Backend, UNPACED } from '../../src/backends/kernels.js';
 import { type Shape, precisionOf } from '../../src/matrix/dtype.js';
 import { AutoPolicy } from '../../src/scheduler/auto-policy.js';
 import type { Clock } from '../../src/scheduler/clock.js';
-import { onAllThreads, predictGpuMs, predictHostMs, predictHybridMs } from '../../src/scheduler/cost-model.js';
+import {
+  onAllThreads,
+  predictGpuMs,
+  predictHostMs,
+  predictHybridMs,
+} from '../../src/scheduler/cost-model.js';
 import type { Task } from '../../src/scheduler/task.js';
 
 export interface Traits {

@@ -1,7 +1,8 @@
 /** Workers with memory of their own, as on a page without cross-origin isolation. */
 import { expect, onTestFinished, test } from 'vitest';
 import type { Context, Options } from 'webgpu-linalg';
-import { randomOfType, randomPositiveDefinite } from '../../support/complex.js';
+import { tabulate } from '../../support/arithmetic.js';
+import { randomOfType } from '../../support/complex.js';
 import { randomMatrix } from '../../support/matrices.js';
 import { reported } from '../../support/reported.js';
 import { contextWith, suiteContext } from '../../support/targets.js';
@@ -32,7 +33,10 @@ const areSame = (a: ArrayLike<number>, b: ArrayLike<number>): boolean =>
 
 test('workers change no bit of a result', async () => {
   const [left, right] = [randomMatrix(301, 1030, 1, 'f32'), randomMatrix(1030, 270, 2, 'f32')];
-  const [Z, S] = [randomOfType(330, 330, 1, 'c128'), randomPositiveDefinite(600, 1, 'f64')];
+  const [Z, S] = [
+    randomOfType(330, 330, 1, 'c128'),
+    tabulate(900, 900, (i, j) => (i === j ? 900 : Math.sin(i * j))),
+  ];
   const calls: Call[] = [
     (context, options) => context.inverse(A, options),
     (context, options) => context.inverse(S, { ...options, positiveDefinite: true }),

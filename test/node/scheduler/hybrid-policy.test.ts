@@ -15,7 +15,10 @@ const square = (n: number) => ({ rows: n, cols: n });
 const inverse = (n: number) =>
   taskOf('inverse', factoring('lu', square(n), workload((4 / 3) * n ** 3, 2 * n * n, n / 4, 3)));
 const solve = (n: number) =>
-  taskOf('solve', { ...factoring('lu', square(n), workload(2 * n * n, n * n, n / 2, 7)), residualFlops: 2 * n * n });
+  taskOf('solve', {
+    ...factoring('lu', square(n), workload(2 * n * n, n * n, n / 2, 7)),
+    residualFlops: 2 * n * n,
+  });
 const matmul = (m: number, n: number, k: number) =>
   taskOf('matmul', { ...workload(2 * m * n * k, m * n + (m + n) * k, 1, 2), product: [m, n, k] });
 
@@ -30,16 +33,20 @@ const choiceOf = (device: SimulatedDevice, task: Task<unknown>) =>
 test('a fast GPU gets the large calls, and of those the large products', async () => {
   const device = await settled(DEVICES.discrete);
   const choices = [];
-  for (const task of [inverse(4096), matmul(2000, 2000, 2000), inverse(800)]) choices.push(await choiceOf(device, task));
+  for (const task of [inverse(4096), matmul(2000, 2000, 2000), inverse(800)])
+    choices.push(await choiceOf(device, task));
   expect(choices.map(({ name }) => name)).toEqual(['hybrid', 'hybrid', 'cpu']);
   expect([choices[0].pays!(1024, 4096, 1024), choices[0].pays!(64, 4096, 64)]).toEqual([true, false]);
 });
 
-test.each(['integrated', 'phone'] as const)('a %s GPU, too slow for exact products, never gets one', async (name) => {
-  const device = await settled(DEVICES[name]);
-  expect(new Set(await device.routes(inverse(6000), 30))).toEqual(new Set(['cpu']));
-  expect((await choiceOf(device, inverse(6000))).reason).toContain('no f64');
-});
+test.each(['integrated', 'phone'] as const)(
+  'a %s GPU, too slow for exact products, never gets one',
+  async (name) => {
+    const device = await settled(DEVICES[name]);
+    expect(new Set(await device.routes(inverse(6000), 30))).toEqual(new Set(['cpu']));
+    expect((await choiceOf(device, inverse(6000))).reason).toContain('no f64');
+  },
+);
 
 test('what would not pay on any GPU starts no survey', async () => {
   const device = new SimulatedDevice(DEVICES.discrete);
@@ -58,5 +65,9 @@ test('a solve is refined, and goes on to the hybrid if that stalls, but to the C
   const [device, task] = [await settled(DEVICES.discrete), solve(8000)];
   const first = await choiceOf(device, task);
   const after = (error: Error) => device.policy.next(first, error, task, true)?.name;
-  expect([first.name, after(new NotRefinable('stalled')), after(new BackendError('lost'))]).toEqual(['gpu', 'hybrid', 'cpu']);
+  expect([first.name, after(new NotRefinable('stalled')), after(new BackendError('lost'))]).toEqual([
+    'gpu',
+    'hybrid',
+    'cpu',
+  ]);
 });
