@@ -5,7 +5,7 @@
 import { FLOAT, type FloatArray, type RealDType } from '../../matrix/dtype.js';
 import type { Pacer } from '../kernels.js';
 import { copyRows } from '../rows.js';
-import { forEachPiece, roundUp } from '../view.js';
+import { roundUp } from '../view.js';
 import type { Multiply, Product } from './delegating.js';
 import { type Machine, SCRATCH_BYTES } from './machine.js';
 import { loadModule } from './module.js';
@@ -27,24 +27,33 @@ const GAP = 8;
 /** After so long this thread makes a piece itself, and a worker that still holds one after the second time is dead. */
 const [PATIENCE_MS, SILENCE_MS] = [100, 3000];
 
-/** A block of C, and the depth to which it has been summed. */
-type Block = Extent;
+/** A block of C, from the depth to which it has been summed. */
+interface Block {
+  readonly start: Extent;
+  readonly size: Extent;
+}
 
-function sizeOfPieces(whole: Extent, mostEntries: number, wanted: number): Extent {
+/** They are all nearly of one size, since the CPU has another kernel for a sliver, with other bits. */
+function blocksOf(whole: Extent, mostEntries: number, wanted: number): Block[] {
   const counts = [1, 1];
   for (;;) {
-    const [rows, cols] = counts.map((count, d) => roundUp(whole[d] / count));
+    const [rows, cols] = counts.map((count, d) => whole[d] / count);
     const fits = rows * cols + (rows + cols) * Math.min(DEPTH, whole[2]) <= mostEntries;
     const isEnough = counts[0] * counts[1] >= wanted || Math.max(rows, cols) < 4 * LEAST_SIDE;
-    if ((fits && isEnough) || Math.max(rows, cols) < 2 * LEAST_SIDE) return [rows, cols, DEPTH];
+    if ((fits && isEnough) || Math.max(rows, cols) < 2 * LEAST_SIDE) break;
     counts[rows >= cols ? 0 : 1]++;
   }
+  const [down, across] = counts.map((count, d) => {
+    const edge = (part: number): number => roundUp((part * whole[d]) / count);
+    return Array.from({ length: count }, (_, part) => [edge(part), edge(part + 1) - edge(part)]);
+  });
+  return down.flatMap(([i, rows]) =>
+    across.map(([j, cols]): Block => ({ start: [i, j, 0], size: [rows, cols, DEPTH] })),
+  );
 }
 
 /** One product under way. */
 class SharedProduct {
-  /** The blocks that nobody is working on. */
-  private readonly waiting: Block[] = [];
   private readonly away = new Set<Block>();
   private flopsReturned = 0;
   private wake: (() => void) | undefined;
@@ -53,13 +62,11 @@ class SharedProduct {
     private readonly team: WorkerProducts,
     private readonly hands: readonly Hand[],
     private readonly product: Product,
-    private readonly size: Extent,
+    /** The blocks that nobody is working on. */
+    private readonly waiting: Block[],
     private readonly dtype: RealDType,
     private readonly pacer: Pacer,
-  ) {
-    const [rows, cols] = extentOf(product);
-    forEachPiece(rows, size[0], (i) => forEachPiece(cols, size[1], (j) => this.waiting.push([i, j, 0])));
-  }
+  ) {}
 
   async run(here: Multiply): Promise<void> {
     const { waiting, away, pacer } = this;
@@ -68,7 +75,7 @@ class SharedProduct {
         this.handOut();
         const block = waiting.shift();
         if (block) {
-          await here(pieceOf(this.product, block, this.size));
+          await here(pieceOf(this.product, block.start, block.size));
           this.goOn(block);
           // Workers are heard only between turns of the event loop.
           if (this.hands.some(({ isDead }) => !isDead)) await pacer.pause();
@@ -93,8 +100,8 @@ class SharedProduct {
       });
   }
 
-  private goOn([i, j, k]: Block): void {
-    if (k + DEPTH < this.product.A.cols) this.waiting.push([i, j, k + DEPTH]);
+  private goOn({ start: [i, j, k], size }: Block): void {
+    if (k + DEPTH < this.product.A.cols) this.waiting.push({ start: [i, j, k + DEPTH], size });
   }
 
   private hearsInTime(): Promise<boolean> {
@@ -108,8 +115,8 @@ class SharedProduct {
 
   private send(hand: Hand, index: number): void {
     // A copy stands for this one errand: the block itself may be taken back and sent again.
-    const block: Block = [...(this.waiting.shift() as Block)];
-    const piece = pieceOf(this.product, block, this.size);
+    const block = { ...(this.waiting.shift() as Block) };
+    const piece = pieceOf(this.product, block.start, block.size);
     const { bytes: entryBytes } = FLOAT[this.dtype];
     let length = 0;
     const [c, a, b] = [piece.C, piece.A, piece.B].map((view) => {
@@ -166,11 +173,11 @@ export class WorkerProducts {
     const budget = (MEMORY_SHARE * this.machine.heap.usedBytes) / (1 + PIECES_AHEAD);
     const count = Math.max(1, Math.min(this.crew.size, Math.floor(budget / (2 * LEAST_PIECE_BYTES))));
     const pieceBytes = Math.max(LEAST_PIECE_BYTES, Math.min(MOST_PIECE_BYTES, budget / count));
-    const size = sizeOfPieces(
+    const blocks = blocksOf(
       extentOf(product),
       pieceBytes / FLOAT[dtype].bytes,
       PIECES_PER_THREAD * (1 + count),
     );
-    return new SharedProduct(this, this.crew.muster(count), product, size, dtype, pacer).run(here);
+    return new SharedProduct(this, this.crew.muster(count), product, blocks, dtype, pacer).run(here);
   }
 }
