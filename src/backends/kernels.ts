@@ -36,7 +36,11 @@ export const UNPACED: Pacer = {
 };
 
 /** Writes row i of a matrix at `target[offset]` and on. */
-export type RowWriter = (i: number, target: FloatArray, offset: number) => void;
+export interface RowWriter {
+  (i: number, target: FloatArray, offset: number): void;
+  /** The same for the rows from `start` up to `end`, `stride` apart. Short rows do not repay a call each. */
+  readonly many?: (start: number, end: number, target: FloatArray, offset: number, stride: number) => void;
+}
 
 export type Update = 'set' | 'add' | 'subtract';
 
@@ -52,6 +56,12 @@ export interface Pivoting {
   readonly weights: View;
   /** Out: step j swapped j with `swaps[j]`. */
   readonly swaps: View;
+}
+
+/** The operands of `factorQrPanel`. */
+export interface QrPanel {
+  readonly A: View;
+  readonly V: View;
 }
 
 /**
@@ -160,6 +170,8 @@ export interface Kernels {
    * becomes the v of the reflector I − v·vᴴ: ‖v‖² = 2, or v = 0 where there was nothing to eliminate.
    */
   factorQrPanel(A: View, V: View): void;
+  /** Several at once. They have one shape, and lie evenly spaced below one another. Only the real kernels have it. */
+  factorQrPanels?(panels: readonly QrPanel[]): void;
   /** The same for a whole matrix, taking the column of largest remaining norm at each step. */
   factorPivotedQr(A: View, V: View, pivoting: Pivoting): void;
 

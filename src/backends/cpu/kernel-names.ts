@@ -12,6 +12,8 @@ export const LIBRARIES = {
     'scale',
     'gemm',
     'substitute',
+    'multiplyVectors',
+    'substituteVectors',
     'summarize',
     'factorLuPanel',
     'factorCholeskyLeaf',
@@ -25,11 +27,11 @@ export const LIBRARIES = {
     'probeRow',
   ],
   orthogonal: [
-    'makeReflector',
-    'makeComplexReflector',
-    'reflect',
+    'factorQrPanel',
     'measureColumns',
     'pivotColumn',
+    'projectColumns',
+    'addGradient',
     'rotateBlocks',
     'factorQrDirectly',
     'decomposeDirectly',
@@ -37,6 +39,7 @@ export const LIBRARIES = {
   bidiagonal: ['reducePanel', 'passOverRows', 'makeReflectorPair', 'rotateRows'],
   tridiagonal: TRIDIAGONAL_KERNELS,
   hessenberg: HESSENBERG_KERNELS,
+  band: ['factorBandRows', 'sweepForward', 'sweepBackward'],
   complex: ['substituteComplex', 'factorComplexLuPanel', 'factorComplexCholeskyLeaf'],
 } as const;
 
