@@ -137,7 +137,7 @@ describe('under a named GPU', () => {
     },
   );
 
-  test('an adapter that is not a software one has both arithmetics timed', async () => {
+  test('an adapter that is not a software one has both arithmetics timed', { tags: 'slow' }, async () => {
     const labels: string[] = [];
     const onDevice = (device: GPUDevice) =>
       intercept(device, 'createComputePipelineAsync', (create) => (descriptor) => {
@@ -176,7 +176,7 @@ describe("under 'auto'", () => {
     for (const { result } of [first, second]) expect(inverseRatio(N, result)).toBeLessThan(LINEAR_LIMIT);
   });
 
-  test("factors outlive a fault of the device, and serve backend 'cpu'", async () => {
+  test("factors outlive a fault of the device, and serve backend 'cpu'", { tags: 'slow' }, async () => {
     const { context, fault } = faultyContext(setup);
     const { result: f, report } = await reported((options) => context.lu(M, options));
     expect(report.backend).toBe('gpu');

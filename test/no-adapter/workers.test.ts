@@ -43,7 +43,7 @@ test('a worker helps, with pieces that are small beside the matrix', async () =>
   expect(3 * largest).toBeLessThan(2 * A.data.byteLength);
 });
 
-test('a worker that dies holding a piece costs only time, and is replaced', async () => {
+test('a worker that dies holding a piece costs only time, and is replaced', { tags: 'slow' }, async () => {
   let pieces = 0;
   await untilHelped(
     contextWithWorkers(

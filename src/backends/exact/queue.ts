@@ -36,6 +36,12 @@ export interface Answer {
   release(): void;
 }
 
+/** An operand on the device. It is measured whole, and then split some lines at a time. */
+interface Operand {
+  measure(): void;
+  split(first: number, length: number): Slab;
+}
+
 /** The most entries in each matrix of a piece, and in the planes of one; and the most depth. */
 export function limitsOf({ bindingBytes }: Gpu): Record<'entries' | 'planeEntries' | 'depth', number> {
   const planeEntries = Math.min(2 ** 21, bindingBytes / PLANE_BYTES);
@@ -71,8 +77,13 @@ export class ExactQueue extends GpuQueue {
       submission.write(moduli.buffer as GPUBuffer, 0, new Float32Array(table.buffer)),
     );
 
-    /** Uploads an operand, and gives the functions that measure all its lines and that split some. */
-    const operand = (role: string, view: View, areRows: boolean, lines: number, firstExponent: number) => {
+    const operand = (
+      role: string,
+      view: View,
+      areRows: boolean,
+      lines: number,
+      firstExponent: number,
+    ): Operand => {
       const entries = this.upload(role, view);
       const steps = areRows ? [depth, 1] : [1, lines];
       const paramsOf = (first: number, length: number): number[] => [
@@ -225,7 +236,7 @@ export class ExactQueue extends GpuQueue {
   /** Runs the queue, and maps the starts of these buffers, end to end. */
   private async readBack(
     ...parts: [Slab, bytes: number][]
-  ): Promise<{ mapped: ArrayBuffer; release(): void }> {
+  ): Promise<{ mapped: ArrayBuffer; release: () => void }> {
     const size = parts.reduce((sum, [, bytes]) => sum + sizeClass(Math.max(bytes, 2 ** 12)), 0);
     let staging: GPUBuffer | undefined;
     let mapping: Promise<unknown> = Promise.resolve();

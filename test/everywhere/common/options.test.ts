@@ -1,7 +1,6 @@
 import { describe, expect, inject, test } from 'vitest';
 import {
   ArgumentError,
-  BackendError,
   DisposedError,
   Matrix,
   type Report,

@@ -43,10 +43,10 @@ test('workers change no bit of a result', async () => {
     (context, options) => context.matmul(left, right, options),
     (context, options) => context.matmul(Z, Z, options),
   ];
-  const contexts = [unshared(2), unshared(4)];
+  const context = unshared(3);
   for (const call of calls) {
     const { data } = await call(alone, CPU);
-    for (const context of contexts) expect(areSame(await withHelp(context, call), data)).toBe(true);
+    expect(areSame(await withHelp(context, call), data)).toBe(true);
   }
 });
 

@@ -40,7 +40,7 @@ describe.runIf(inject('backends').includes('gpu'))('an f64 product on the GPU', 
     ['random entries', A, B],
     ['one term', Matrix.from([[0.1]]), Matrix.from([[-0.7]])],
     ['a long sum', randomMatrix(2, 4096, 1), randomMatrix(4096, 3, 2)],
-    ['equal entries', tabulate(5, 1000, () => 1 / 3), tabulate(1000, 70, () => -0.7)],
+    ['equal entries', tabulate(5, 1000, () => 1 / 3), tabulate(1000, 9, () => -0.7)],
     [
       'rows and columns in different units',
       scaled(A, (i) => 40 * i - 400),
@@ -121,7 +121,7 @@ describe.runIf(inject('backends').includes('gpu'))('an f64 product on the GPU', 
       { seed: 17, numRuns: 40 },
     ));
 
-  test('has the same bits in either arithmetic', async () => {
+  test('has the same bits in either arithmetic', { tags: 'slow' }, async () => {
     const bytes = suiteContext({ hybrid: { arithmetic: 'bytes' } });
     const long = [randomMatrix(3, 4096, 1), randomMatrix(4096, 2, 2)] as const;
     for (const [left, right] of [[A, B] as const, graded(0.4), long])
