@@ -39,11 +39,15 @@ async function multiply(k: Kernels, A: View, start: number, { V, Y }: Panel, j: 
 }
 
 /** Finishes `steps` columns of A from (start, start) down, and leaves the rest as it is (LAPACK's lahr2). */
-async function reducePanel(k: Kernels, A: View, start: number, steps: number): Promise<Panel> {
-  const m = A.rows - start;
-  const [V, Y, column] = [steps, steps, 1].map((rows) => Planar.zeros(rows, m, isComplex(k)));
-  const reflector = new Reflector(m);
+async function reducePanel(k: Kernels, A: View, start: number, steps: number, spare: Panel): Promise<Panel> {
   await k.read();
+  const m = A.rows - start;
+  const [V, Y, column] = [
+    spare.V.reused(steps, m),
+    spare.Y.reused(steps, m),
+    Planar.zeros(1, m, isComplex(k)),
+  ];
+  const reflector = new Reflector(m);
   for (let j = 0; j < steps; j++) {
     const matrix = lent(k, A);
     for (let i = 0; i < m; i++) column.set(0, i, matrix.get(start + i, start + j));
@@ -96,11 +100,12 @@ export async function reduceToHessenberg(
   [first, end]: readonly [number, number],
   wantsQ: boolean,
 ): Promise<View | undefined> {
-  const n = A.rows;
+  const [n, width] = [A.rows, k.blocking.bidiagonalPanel];
+  const spare = { V: Planar.zeros(width, n, isComplex(k)), Y: Planar.zeros(width, n, isComplex(k)) };
   const reflectors = wantsQ ? k.allocate(n, n) : undefined;
-  for (let start = first - (first % TILE); start + 2 < end; start += k.blocking.bidiagonalPanel) {
-    const steps = Math.min(k.blocking.bidiagonalPanel, n - start);
-    const { V, Y } = await reducePanel(k, A, start, steps);
+  for (let start = first - (first % TILE); start + 2 < end; start += width) {
+    const steps = Math.min(width, n - start);
+    const { V, Y } = await reducePanel(k, A, start, steps, spare);
     const [adjointV, adjointY] = [uploadPlanar(k, V, -1), uploadPlanar(k, Y, -1)];
     updateRest(k, A, start, adjointV, adjointY);
     if (reflectors) k.copy(block(reflectors, start, start, n - start, steps), transpose(adjointV));

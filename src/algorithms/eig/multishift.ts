@@ -17,10 +17,12 @@ type Window = Similarity & { readonly Q: Planar };
 
 /** The bulges that go down the diagonal together, three rows apart. */
 const CHAIN = 8;
-/** The most rows in which to look for converged eigenvalues. */
+/** The rows in which to look for converged eigenvalues. A wider search saves sweeps, but is scalar work. */
+const NARROWEST_SEARCH = 16;
 const WIDEST_SEARCH = 96;
 /** If a search deflates this share of its rows, another follows with no sweep between. */
-const GOOD_YIELD = 0.14;
+const GOOD_YIELD = 0.25;
+/** After each run of so many searches that find nothing comes a sweep with exceptional shifts. */
 const EXCEPTIONAL_PERIOD = 6;
 
 /** Up to this order a matrix is one window. */
@@ -46,6 +48,8 @@ function inPairs(values: readonly Complex[], isReal: boolean, count: number): Pa
 class Iteration {
   /** The unreduced block that is being worked on. */
   private active: Range = [0, 0];
+  /** The memory of the windows. */
+  private spares: Planar[] = [];
 
   constructor(
     private readonly k: Kernels,
@@ -57,7 +61,7 @@ class Iteration {
   async run([first, end]: Range): Promise<void> {
     const { k, H, tolerances } = this;
     const order = end - first;
-    const widest = Math.min(WIDEST_SEARCH / Math.sqrt(costOf(H)), largestUnblocked(k) / 4 + order / 10);
+    const widest = Math.min(WIDEST_SEARCH / Math.sqrt(costOf(H)), NARROWEST_SEARCH + order / 20);
     for (let stalls = 0, sweeps = 0; end > first;) {
       await k.read();
       const start = split(lent(k, H), first, end, tolerances, stalls);
@@ -80,7 +84,7 @@ class Iteration {
       [end, stalls] = [end - found, found > 0 ? 0 : stalls + 1];
       if (found > GOOD_YIELD * width) continue;
       this.active = [start, end];
-      const shifts = await this.chooseShifts(values, Math.ceil(width / 3), stalls);
+      const shifts = await this.chooseShifts(values, Math.ceil(width / 2), stalls);
       const chains = Math.ceil(shifts.length / CHAIN);
       const length = Math.ceil(shifts.length / chains);
       for (let at = 0; at < shifts.length; at += length) await this.sweep(shifts.slice(at, at + length));
@@ -122,11 +126,10 @@ class Iteration {
     const { k, H } = this;
     const top = from - (from % TILE);
     const n = Math.min(H.rows, roundUp(to)) - top;
-    const window = new Similarity(
-      Planar.zeros(n, n, isComplex(k)),
-      Planar.identity(n, isComplex(k)),
-    ) as Window;
     await k.read();
+    if (n > (this.spares[0]?.rows ?? 0)) this.spares = [0, 1].map(() => Planar.zeros(n, n, isComplex(k)));
+    const [T, Q] = this.spares.map((spare) => spare.reused(n, n));
+    const window = new Similarity(T, Q.withUnitDiagonal()) as Window;
     const matrix = lent(k, H);
     window.T.copy(0, 0, matrix, top, top, n, n);
     const result = work(window, top);

@@ -1,9 +1,9 @@
 /** Matrices for the scalar steps of the eigenvalue algorithms, which JavaScript does itself. */
-import type { Kernels, RowWriter } from '../../backends/kernels.js';
+import type { Kernels } from '../../backends/kernels.js';
 import { copyRows, rowsPerStep } from '../../backends/rows.js';
 import { type View, storesOf, whole } from '../../backends/view.js';
 import type { Complex } from '../../matrix/complex.js';
-import { type FloatArray, isComplex, zeros } from '../../matrix/dtype.js';
+import { type FloatArray, type Typed, isComplex, zeros } from '../../matrix/dtype.js';
 import { BackendError } from '../../matrix/errors.js';
 
 function dot(x: FloatArray, p: number, y: FloatArray, q: number, count: number): number {
@@ -37,10 +37,15 @@ export class Planar {
     return new Planar(rows, cols, cols | 1, plane(), hasImaginary ? plane() : undefined);
   }
 
-  static identity(n: number, hasImaginary: boolean): Planar {
-    const result = Planar.zeros(n, n, hasImaginary);
-    for (let i = 0; i < n; i++) result.re[i * result.stride + i] = 1;
-    return result;
+  /** Zeros in this matrix's memory, which must be enough. Fresh memory is slow to come by in a browser. */
+  reused(rows: number, cols: number): Planar {
+    const length = rows * (cols | 1);
+    return new Planar(rows, cols, cols | 1, this.re.fill(0, 0, length), this.im?.fill(0, 0, length));
+  }
+
+  withUnitDiagonal(): this {
+    for (let i = 0; i < this.rows; i++) this.re[i * this.stride + i] = 1;
+    return this;
   }
 
   get(i: number, j: number): Complex {
@@ -125,17 +130,25 @@ export async function forEachLentRow(
   }
 }
 
+/** Writes row i in the host's layout for the given type; with a `sign` of −1, conjugated. */
+export function writeRow(
+  { cols, stride, re, im }: Planar,
+  i: number,
+  target: FloatArray,
+  offset: number,
+  typed: Typed,
+  sign = 1,
+): void {
+  if (!isComplex(typed)) return copyRows(target, offset, 0, re, i * stride, 0, 1, cols);
+  for (let at = i * stride; at < i * stride + cols; at++) {
+    target[offset++] = re[at];
+    target[offset++] = im ? sign * im[at] : 0;
+  }
+}
+
 /** Uploads A, or with a `sign` of −1 its conjugate. A must not change until the queue has run. */
 export function uploadPlanar(k: Kernels, A: Planar, sign = 1): View {
-  const { rows, cols, stride, re, im } = A;
-  const writeReal: RowWriter = (i, target, offset) => copyRows(target, offset, 0, re, i * stride, 0, 1, cols);
-  const writeComplex: RowWriter = (i, target, offset) => {
-    for (let at = i * stride; at < i * stride + cols; at++) {
-      target[offset++] = re[at];
-      target[offset++] = im ? sign * im[at] : 0;
-    }
-  };
-  return k.upload(rows, cols, isComplex(k) ? writeComplex : writeReal);
+  return k.upload(A.rows, A.cols, (i, target, offset) => writeRow(A, i, target, offset, k, sign));
 }
 
 /** Runs the queue, copies a whole matrix into `target`, and frees it. */

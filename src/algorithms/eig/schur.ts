@@ -81,7 +81,10 @@ export async function schurForm(
   const tolerances: Tolerances = { ulp, floor: 2 ** (1 - maxExponent) / ulp, norm: 2 ** (top - exponent) };
   const T = await load(k.pacer, A, order, exponents, -exponent);
   if (A.rows <= largestUnblocked(k) || core[0] === core[1]) {
-    const form = new Similarity(T, wantsQ ? Planar.identity(A.rows, isComplex(k)) : undefined);
+    const form = new Similarity(
+      T,
+      wantsQ ? Planar.zeros(A.rows, A.rows, isComplex(k)).withUnitDiagonal() : undefined,
+    );
     form.reduce(...core);
     iterate(form, ...core, tolerances);
     return { T, Q: form.Q, exponent };

@@ -1,9 +1,17 @@
 /** The diagonal Padé approximants of the exponential, and where each is accurate (Al-Mohy and Higham). */
 import type { Pacer } from '../../backends/kernels.js';
-import { maxAbs } from '../../matrix/dense.js';
-import { type Dense, type RealDType, type Typed, roundoffOf } from '../../matrix/dtype.js';
-import { multiply, rowsOf } from '../blas/matrix-vector.js';
+import { euclideanNorm, maxAbs } from '../../matrix/dense.js';
+import {
+  type Dense,
+  type RealDType,
+  type Typed,
+  partsOf,
+  precisionOf,
+  roundoffOf,
+} from '../../matrix/dtype.js';
+import { multiply, probeVector, rowsOf } from '../blas/matrix-vector.js';
 import { sizesBelow } from '../eig/balance.js';
+import type { Arithmetic } from './arithmetic.js';
 
 export interface Approximant {
   readonly degree: number;
@@ -37,10 +45,14 @@ export function coefficientsOf(degree: number): number[] {
 const SETTLED = 1.1;
 
 /** log₂ of the 1-norms of |A|ᵏ, for k from 0 to `last`. They are exact, or slightly too large. */
-export async function absolutePowerNorms(pacer: Pacer, A: Dense, last: number): Promise<number[]> {
-  const { sizes, exponent } = await sizesBelow(pacer, A);
+async function absolutePowerNorms(
+  pacer: Pacer,
+  sizes: Dense,
+  exponent: number,
+  last: number,
+): Promise<number[]> {
   const logs = [0];
-  let sums: Float64Array = new Float64Array(A.rows).fill(1);
+  let sums: Float64Array = new Float64Array(sizes.rows).fill(1);
   for (let rate = Infinity, isSettled = false; logs.length <= last;) {
     if (!isSettled) {
       const [before, after] = [sums, await multiply(pacer, rowsOf(sizes), sums, true)];
@@ -54,18 +66,55 @@ export async function absolutePowerNorms(pacer: Pacer, A: Dense, last: number): 
   return logs;
 }
 
-/** The halvings of A that bring the first term of the backward error below u, even if nothing in it cancels. */
+/** Steps of the power method. They come near enough to ‖A‖₂ for a safeguard. */
+const NORM_STEPS = 4;
+
+async function estimateTwoNorm(pacer: Pacer, A: Dense): Promise<number> {
+  let [x, length] = [probeVector(A.cols * partsOf(A)), 1];
+  for (let step = 0; step < NORM_STEPS; step++) {
+    x = await multiply(
+      pacer,
+      rowsOf(A),
+      x.map((value) => value / length),
+      step % 2 === 1,
+    );
+    length = euclideanNorm(x);
+  }
+  // The vector may have vanished or overflowed.
+  return length > 0 ? length : Infinity;
+}
+
+/** log₂ of the norms that bound the rounding errors of an approximant. */
+export interface Magnitudes {
+  /** ‖ |A|ᵏ ‖₁, from k = 0 to the first term of the last approximant's error. */
+  readonly absolute: readonly number[];
+  readonly twoNorm: number;
+}
+
+export async function magnitudesOf(arithmetic: Arithmetic, A: Dense): Promise<Magnitudes> {
+  const { pacer } = arithmetic.k;
+  const last = Math.max(...APPROXIMANTS[precisionOf(A)].map(({ degree }) => 2 * degree + 1));
+  const { sizes, exponent } = await sizesBelow(pacer, A);
+  const absolute = await absolutePowerNorms(pacer, sizes, exponent, last);
+  arithmetic.discard(sizes);
+  return { absolute, twoNorm: Math.log2(await estimateTwoNorm(pacer, A)) };
+}
+
+/**
+ * The halvings of A that bring the first term of the backward error below u, even if nothing in it cancels. For a
+ * dense matrix that is too cautious, and it is enough that ‖A‖₂ comes within reach (Higham, 2005).
+ */
 export function halvingsForRounding(
-  { degree }: Approximant,
-  absoluteNorms: readonly number[],
+  { degree, reach }: Approximant,
+  { absolute, twoNorm }: Magnitudes,
   typed: Typed,
 ): number {
   // The term's coefficient is (m!)² / ((2m)!·(2m + 1)!).
   let coefficient = 1 / (2 * degree + 1);
   for (let j = 1; j <= degree; j++) coefficient /= (degree + j) ** 2;
-  const excess =
-    absoluteNorms[2 * degree + 1] - absoluteNorms[1] + Math.log2(coefficient / roundoffOf(typed));
-  return excess > 0 ? Math.ceil(excess / (2 * degree)) : 0;
+  const excess = absolute[2 * degree + 1] - absolute[1] + Math.log2(coefficient / roundoffOf(typed));
+  const halvings = Math.min(excess / (2 * degree), twoNorm - Math.log2(reach));
+  return halvings > 0 ? Math.ceil(halvings) : 0;
 }
 
 /**

@@ -1,3 +1,4 @@
+import { Arithmetic } from '../../algorithms/functions/arithmetic.js';
 import { exponential } from '../../algorithms/functions/exponential.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex } from '../../matrix/complex.js';
@@ -34,7 +35,7 @@ async function exponentiate(call: Call<ResultOptions>, input: unknown): Promise<
   const rest = workload(2 * (USUAL_PRODUCTS + 1) * n ** 3, 20 * n * n, n / 2 + 150, 3 * USUAL_PRODUCTS);
   return deliver(
     await schedule(call, A, factoring('lu', A, rest), async ({ kernels: k }) =>
-      checkFinite(await exponential(k, A), 'The exponential', k),
+      checkFinite(await exponential(new Arithmetic(k, call.op.scheduler.host), A), 'The exponential', k),
     ),
   );
 }

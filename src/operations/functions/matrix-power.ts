@@ -1,4 +1,5 @@
 import { asDense, leaveDevice } from '../../algorithms/device/operand.js';
+import { Arithmetic } from '../../algorithms/functions/arithmetic.js';
 import { freeingAfter } from '../../algorithms/functions/freeing.js';
 import { power, productsFor } from '../../algorithms/functions/power.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
@@ -63,8 +64,9 @@ async function raise(call: Call<ResultOptions>, input: unknown, p: bigint): Prom
   return deliver(
     await schedule(call, A, p < 0n ? factoring('lu', A, rest) : rest, async (job) => {
       if (p === 0n) return identity(n, n, A);
+      const arithmetic = new Arithmetic(job.kernels, call.op.scheduler.host);
       const base = p < 0n ? await invert(call, job, A, p) : A;
-      return checkFinite(await power(job.kernels, base, count), 'The power', job.kernels);
+      return checkFinite(await power(arithmetic, base, count), 'The power', job.kernels);
     }),
   );
 }

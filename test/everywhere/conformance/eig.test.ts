@@ -9,7 +9,8 @@ import { EIGEN_KINDS, diagonalOf, expectEigenpairs, expectSchurForm } from '../.
 import { hasSharedData, hasSharedFile, readShared } from '../../support/shared-data.js';
 import { TARGETS, TINY_BLOCKS, suiteContext } from '../../support/targets.js';
 
-const isSlowRun = inject('isSlowRun');
+/** The browsers would only repeat Node's larger cases. */
+const isSlowRun = inject('isSlowRun') && !inject('backends').includes('gpu');
 const HOST_TARGETS = [...TARGETS, ...COMPLEX_TARGETS].filter(({ backend }) => backend !== 'gpu');
 const [usual, tiny] = [suiteContext(), suiteContext({ blocking: TINY_BLOCKS })];
 
