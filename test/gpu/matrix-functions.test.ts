@@ -71,7 +71,7 @@ test('a power stays on the device between its products', async () => {
     onDevice: (device) =>
       intercept(device.queue, 'writeBuffer', (write) => (buffer, offset, data, from, size) => {
         sent += size ?? data.byteLength;
-        return write(buffer, offset, data, from, size);
+        return void write(buffer, offset, data, from, size);
       }),
   });
   const { report } = await reported((options) => context.matrixPower(A, 7, { ...GPU, ...options }));

@@ -3,7 +3,14 @@ import { describe, expect, inject, test } from 'vitest';
 import { ArgumentError, BackendError, type Complex, Matrix, NonFiniteError, ShapeError } from 'webgpu-linalg';
 import { readMatrix } from 'webgpu-linalg/io';
 import { tabulate } from '../../support/arithmetic.js';
-import { COMPLEX_TARGETS, isComplex, mapParts, randomOfType, tabulateParts } from '../../support/complex.js';
+import {
+  type AnyMatrix,
+  COMPLEX_TARGETS,
+  isComplex,
+  mapParts,
+  randomOfType,
+  tabulateParts,
+} from '../../support/complex.js';
 import { UNIT_ROUNDOFF } from '../../support/matrices.js';
 import { EIGEN_KINDS, diagonalOf, expectEigenpairs, expectSchurForm } from '../../support/nonsymmetric.js';
 import { hasSharedData, hasSharedFile, readShared } from '../../support/shared-data.js';
@@ -37,7 +44,7 @@ function expectValues(
 describe.each(HOST_TARGETS)('the general eigenproblem on $label', ({ backend, dtype, options }) => {
   const u = UNIT_ROUNDOFF[dtype];
   const typed = { ...options, dtype };
-  const check = async (A: Matrix, label: string, context = usual) => {
+  const check = async (A: AnyMatrix, label: string, context = usual) => {
     expectEigenpairs(A, await context.eig(A, options), `eig of ${label}`);
     expectSchurForm(A, await context.schur(A, options), `schur of ${label}`);
   };
@@ -135,7 +142,7 @@ describe.each(HOST_TARGETS)('the general eigenproblem on $label', ({ backend, dt
 
   test.runIf(CASES.length > 0)('is right where other libraries were not', async () => {
     const cases = CASES.filter(({ op }) => op === 'eig');
-    for (const { name, matrix } of cases) await check(Matrix.from(matrix, { dtype }) as Matrix, name);
+    for (const { name, matrix } of cases) await check(Matrix.from(matrix, { dtype }), name);
     const { values } = await usual.eig(cases.find(({ name }) => name.includes('careless'))!.matrix, typed);
     expectValues(
       values,
@@ -165,7 +172,7 @@ describe.each(HOST_TARGETS)('the general eigenproblem on $label', ({ backend, dt
       ]) {
         const A = Matrix.from(await readMatrix(await readShared(`matrices/${name}.mtx`)), {
           dtype,
-        }) as Matrix;
+        });
         if (A.rows <= 100) await check(A, name);
         else expectEigenpairs(A, await usual.eig(A, options), name);
       }

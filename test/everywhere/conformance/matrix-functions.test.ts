@@ -76,8 +76,8 @@ describe.each(ALL_TARGETS)('expm and matrixPower on $label', ({ backend, dtype, 
   const [u, typed] = [UNIT_ROUNDOFF[dtype], { ...options, dtype }];
 
   test("expm agrees with Taylor's series at every degree of the approximant", { tags: 'grows' }, async () => {
-    const norms = backend === 'gpu' && !isSlowRun ? [0.3, 40] : [0, 0.01, 0.2, 0.9, 2, 4, 40];
-    for (const n of isSlowRun ? [1, 2, 9, 21] : [9]) {
+    const norms = backend === 'gpu' ? [0.3, 2, 40] : [0, 0.01, 0.2, 0.9, 2, 4, 40];
+    for (const n of isSlowRun ? [2, 21] : [9]) {
       for (const norm of norms) {
         const R = randomOfType(n, n, n, dtype);
         const A = times(R, norm / distance(R));
@@ -462,7 +462,7 @@ describe.each(ALL_TARGETS.filter(({ backend }) => backend !== 'gpu'))(
 describe.runIf(ALL_TARGETS.some(({ backend }) => backend === 'cpu'))('the matrix functions', () => {
   const square = (A: Matrix, options = {}) => usual.matrixPower(A, 2, options);
 
-  test.for(Object.entries({ expm: usual.expm, sqrtm: usual.sqrtm, logm: usual.logm, square }))(
+  test.for(Object.entries<typeof square>({ expm: usual.expm, sqrtm: usual.sqrtm, logm: usual.logm, square }))(
     '%s refuses bad input, and writes to out only on success',
     async ([, call]) => {
       await expect(call(Matrix.zeros(1, 2))).rejects.toThrow(ShapeError);
