@@ -3,13 +3,21 @@ import { describe, expect, inject, test } from 'vitest';
 import { ArgumentError, BackendError, type Complex, Matrix, NonFiniteError, ShapeError } from 'webgpu-linalg';
 import { readMatrix } from 'webgpu-linalg/io';
 import { tabulate } from '../../support/arithmetic.js';
-import { COMPLEX_TARGETS, isComplex, mapParts, randomOfType, tabulateParts } from '../../support/complex.js';
+import {
+  type AnyMatrix,
+  COMPLEX_TARGETS,
+  isComplex,
+  mapParts,
+  randomOfType,
+  tabulateParts,
+} from '../../support/complex.js';
 import { UNIT_ROUNDOFF } from '../../support/matrices.js';
 import { EIGEN_KINDS, diagonalOf, expectEigenpairs, expectSchurForm } from '../../support/nonsymmetric.js';
 import { hasSharedData, hasSharedFile, readShared } from '../../support/shared-data.js';
 import { TARGETS, TINY_BLOCKS, suiteContext } from '../../support/targets.js';
 
-const isSlowRun = inject('isSlowRun');
+/** The browsers would only repeat Node's larger cases. */
+const isSlowRun = inject('isSlowRun') && !inject('backends').includes('gpu');
 const HOST_TARGETS = [...TARGETS, ...COMPLEX_TARGETS].filter(({ backend }) => backend !== 'gpu');
 const [usual, tiny] = [suiteContext(), suiteContext({ blocking: TINY_BLOCKS })];
 
@@ -36,7 +44,7 @@ function expectValues(
 describe.each(HOST_TARGETS)('the general eigenproblem on $label', ({ backend, dtype, options }) => {
   const u = UNIT_ROUNDOFF[dtype];
   const typed = { ...options, dtype };
-  const check = async (A: Matrix, label: string, context = usual) => {
+  const check = async (A: AnyMatrix, label: string, context = usual) => {
     expectEigenpairs(A, await context.eig(A, options), `eig of ${label}`);
     expectSchurForm(A, await context.schur(A, options), `schur of ${label}`);
   };
@@ -134,7 +142,7 @@ describe.each(HOST_TARGETS)('the general eigenproblem on $label', ({ backend, dt
 
   test.runIf(CASES.length > 0)('is right where other libraries were not', async () => {
     const cases = CASES.filter(({ op }) => op === 'eig');
-    for (const { name, matrix } of cases) await check(Matrix.from(matrix, { dtype }) as Matrix, name);
+    for (const { name, matrix } of cases) await check(Matrix.from(matrix, { dtype }), name);
     const { values } = await usual.eig(cases.find(({ name }) => name.includes('careless'))!.matrix, typed);
     expectValues(
       values,
@@ -164,7 +172,7 @@ describe.each(HOST_TARGETS)('the general eigenproblem on $label', ({ backend, dt
       ]) {
         const A = Matrix.from(await readMatrix(await readShared(`matrices/${name}.mtx`)), {
           dtype,
-        }) as Matrix;
+        });
         if (A.rows <= 100) await check(A, name);
         else expectEigenpairs(A, await usual.eig(A, options), name);
       }
