@@ -175,7 +175,7 @@ export class Scheduler {
     if (obstacle) throw new BackendError(obstacle);
     if (name === 'cpu') return this.cpuAccess.open();
     if (name === 'reference') return pacer.unlessCancelled(this.openReference());
-    return pacer.unlessCancelled(this.gpuAccess.open());
+    return pacer.unlessCancelled(this.gpuAccess.open(realWorkload(task).flops));
   }
 
   private async openHybrid(task: Task<unknown>, pays: Choice['pays']): Promise<Backend> {

@@ -77,6 +77,7 @@ test('a step of the null-vector test takes one readback', async () => {
     const calls = [
       (options: object) => context.inverse(A, options),
       (options: object) => context.rcond(A, options),
+      (options: object) => context.solve(A, new Float32Array(60).fill(1), options),
     ];
     const counts: number[] = [];
     for (const call of calls)
@@ -84,8 +85,8 @@ test('a step of the null-vector test takes one readback', async () => {
     return counts;
   };
   expect([await readbacksAt(10), await readbacksAt(1.5e5)]).toEqual([
-    [2, 2],
-    [3, 3],
+    [2, 2, 2],
+    [3, 3, 3],
   ]);
 });
 

@@ -35,6 +35,7 @@ async function onBrokenGpu(settings: LuOptions = {}) {
 
 const CALLS: Record<string, [call: (f: LU, options: Options) => Promise<unknown>, after: typeof A]> = {
   reconstruct: [(f, options) => f.reconstruct(options), A],
+  rcond: [(f, options) => f.rcond(options), A],
   updateColumn: [(f, options) => f.updateColumn(3, columnOf(B, 3), options), withColumnOfB],
   refactor: [(f, options) => f.refactor(B, options), B],
 };

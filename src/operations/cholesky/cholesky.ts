@@ -72,6 +72,10 @@ class CholeskyFactorization extends BaseSquareFactorization<CholeskyFactors> {
     return call;
   }
 
+  protected override findOriginal(): Operand {
+    return this.original;
+  }
+
   protected findDeterminant(): Determinant {
     return determinantOf(this.resident.state.factors, this.resident.state.scaling);
   }

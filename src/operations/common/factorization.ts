@@ -1,9 +1,11 @@
 /** The bases of the factorization objects. */
+import type { Operand } from '../../algorithms/device/operand.js';
 import { type Determinant, toScalar, toSignAndLog } from '../../algorithms/systems/determinant.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { type DType, type Shape, isComplex } from '../../matrix/dtype.js';
 import { checkSquare } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
+import { fromNewFactors } from '../lu/afresh.js';
 import type { Call } from './call.js';
 import type { Declaration } from './operation.js';
 import { DISPOSE, type HasViews, type ResidentFactors, narrowType } from './resident-factors.js';
@@ -36,6 +38,8 @@ export class BaseFactorization<S extends HasViews> implements Factorization {
 export abstract class BaseSquareFactorization<S extends HasViews> extends BaseFactorization<S> {
   protected abstract findDeterminant(): Determinant;
   protected abstract findRcond(k: Kernels): Promise<number>;
+  /** For factors that a GPU may hold. It may be called only under the lock. */
+  protected findOriginal?(): Operand;
 
   async det(options: Options = {}): Promise<number> {
     return toScalar(await this.determinant('det', options));
@@ -47,10 +51,17 @@ export abstract class BaseSquareFactorization<S extends HasViews> extends BaseFa
 
   async rcond(options: Options = {}): Promise<number> {
     const call = this.beginSquare({ name: 'rcond' }, options);
+    const findOriginal = this.findOriginal?.bind(this);
     return this.resident.run(
       call,
       this.rcondFlops(),
       async (job) => (job.findings.rcond = await this.findRcond(job.kernels)),
+      findOriginal &&
+        (() =>
+          fromNewFactors(
+            findOriginal(),
+            (job, { condition }) => (job.findings.rcond = condition?.rcond ?? 0),
+          )),
     );
   }
 

@@ -120,7 +120,7 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
     );
   }
 
-  protected findOriginal(): Operand {
+  protected override findOriginal(): Operand {
     return this.state.shown.matrix.original;
   }
 

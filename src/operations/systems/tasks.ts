@@ -7,8 +7,10 @@ import { solveSystem } from '../../algorithms/systems/checked-solve.js';
 import { type Inversion, invert, invertSystem, unscaleInverse } from '../../algorithms/systems/inverse.js';
 import { invertRefined, solveRefined } from '../../algorithms/systems/refine.js';
 import {
+  type SolvedSystem,
   type System,
   isSingular,
+  prepareAndSolve,
   prepareSystem,
   requireRegular,
   scaleAndFactor,
@@ -131,11 +133,13 @@ export function solveTask(A: Operand, B: Operand, dtype: DType, options: SolveOp
           'The solution',
           k,
         );
-      const system = await systemOf(k, A, options, estimateCondition);
+      const system: SolvedSystem = await (estimateCondition && !options.positiveDefinite
+        ? prepareAndSolve(k, A, B, transpose)
+        : systemOf(k, A, options, estimateCondition));
       noteSystem(job, system);
       requireRegular(system, dtype, options.allowIllConditioned);
       return checkFinite(
-        await solveSystem(k, system.matrix, system.factors, B, transpose),
+        system.solution ?? (await solveSystem(k, system.matrix, system.factors, B, transpose)),
         'The solution',
         k,
       );
