@@ -1,4 +1,4 @@
-// Householder QR of a panel up to 32 columns wide, in one workgroup: a team for each of 8 strips.
+// Householder QR of panels up to 32 columns wide. Each has one workgroup, with a team for each of 8 strips.
 // For each column, one reduction gives both its norm and its products with the columns to its right.
 // The trips grow with the height, so the host counts them (`qrColumnTrips`).
 
@@ -10,6 +10,8 @@ struct Params {
   // A tall panel is cut into dispatches of a few columns.
   firstColumn: u32,
   endColumn: u32,
+  // The rows from one panel to the next.
+  spacing: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
@@ -20,17 +22,20 @@ var<workgroup> partial: array<Strip, 8 * TEAM>;
 var<workgroup> products: array<Strip, 8>;
 var<workgroup> headRow: array<Strip, 8>;
 
+var<private> ownA: vec2u;
+var<private> ownV: vec2u;
+
 fn entryOfA(row: u32, j: u32) -> Scalar {
-  return entryOf(loadStrip(at(params.a, row, j / 4u)), j % 4u);
+  return entryOf(loadStrip(at(ownA, row, j / 4u)), j % 4u);
 }
 
 fn entryOfV(row: u32, j: u32) -> Scalar {
-  let index = at(params.v, row, j / 4u);
+  let index = at(ownV, row, j / 4u);
   return entryOf(stripOf(v[index], vImaginary[imaginaryAt(index)]), j % 4u);
 }
 
 fn storeInV(row: u32, j: u32, entry: Scalar) {
-  let index = at(params.v, row, j / 4u);
+  let index = at(ownV, row, j / 4u);
   v[index] = select(v[index], vec4f(realOf(entry)), LANES == vec4u(j % 4u));
   if IS_COMPLEX {
     vImaginary[index] = select(vImaginary[index], vec4f(imaginaryOf(entry)), LANES == vec4u(j % 4u));
@@ -38,7 +43,11 @@ fn storeInV(row: u32, j: u32, entry: Scalar) {
 }
 
 @compute @workgroup_size(8 * TEAM)
-fn main(@builtin(local_invocation_index) local: u32) {
+fn main(id: Invocation) {
+  let local = id.local;
+  let top = groupIndex(id) * params.spacing;
+  ownA = vec2u(at(params.a, top, 0u), params.a.y);
+  ownV = vec2u(at(params.v, top, 0u), params.v.y);
   let strip = local % 8u;
   let share = local / 8u;
   let columns = LANES + 4u * strip;
@@ -49,7 +58,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
     var sum = Strip();
     if isActive {
       for (var row = j + 1u + share; row < params.height; row += TEAM) {
-        sum += times(conjugate(entryOfA(row, j)), loadStrip(at(params.a, row, strip)));
+        sum += times(conjugate(entryOfA(row, j)), loadStrip(at(ownA, row, strip)));
       }
     }
     partial[local] = sum;
@@ -59,7 +68,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
         sum += partial[8u * other + strip];
       }
       products[strip] = sum;
-      headRow[strip] = loadStrip(at(params.a, j, strip));
+      headRow[strip] = loadStrip(at(ownA, j, strip));
     }
     workgroupBarrier();
 
@@ -74,7 +83,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
       let projections = times(conjugate(reflector.vHead), headRow[strip]) + reflector.tailScale * products[strip];
       let w = blend(Strip(), projections, columns > vec4u(j));
       for (var row = j + share; row < params.height; row += TEAM) {
-        let index = at(params.a, row, strip);
+        let index = at(ownA, row, strip);
         let updated = loadStrip(index) - times(entryOfV(row, j), w);
         storeStrip(index, blend(updated, spread(select(Scalar(), reflector.diagonal, row == j)), isColumn));
       }

@@ -121,3 +121,23 @@ test("a device gets the adapter's limits, and is measured", async () => {
     expect.stringContaining('a software one'),
   ]);
 });
+
+test('least squares and the SVD take a matrix whose every column is larger than a binding', async () => {
+  const { context } = watchedContext({
+    limits: { maxStorageBufferBindingSize: 64 * 1024 },
+    blocking: { qrLeafRows: 512, qrGroup: 4 },
+  });
+  const [A, exact] = [randomMatrix(17_001, 3, 1, 'f32'), randomMatrix(3, 1, 2, 'f32')];
+  const { x } = await context.lstsq(A, await context.matmul(A, exact, { backend: 'cpu' }), GPU);
+  expect(relativeError(x, exact)).toBeLessThan(1e-6);
+  expect(svdRatio(A, await context.svd(A, GPU))).toBeLessThan(SVD_LIMIT);
+});
+
+test('the leaves of a tall QR share their dispatches', async () => {
+  const panels = async (qrGroup: number): Promise<number> => {
+    const { context } = watchedContext({ blocking: { qrLeafRows: 64, qrGroup } });
+    const A = randomMatrix(64 * 17, 4, 1, 'f32');
+    return (await reported((options) => context.qr(A, { ...GPU, ...options }))).report.gpu!.dispatches;
+  };
+  expect((await panels(1)) - (await panels(16))).toBe(15);
+});

@@ -47,7 +47,7 @@ const FIXED_TRIPS: Partial<Record<string, number>> = {
 };
 
 /** These write binding 1, and no workgroup may touch another's part of it. */
-const UNSHARED = /^(?:jacobi-apply|jacobi-pair|exact-product|measure|move|product|qr-reflect|swap-rows)$/;
+const UNSHARED = /^(?:jacobi-apply|jacobi-pair|exact-product|measure|move|product|qr-project|swap-rows)$/;
 
 function recordDispatches(k: Kernels): Dispatch[] {
   const dispatches: Dispatch[] = [];
@@ -71,6 +71,7 @@ function growingKernels(k: Kernels): void {
   lu(k, random(k, 700, 38));
   qr(k, random(k, 700, 30));
   pivotedQr(k, random(k, 2100, 5));
+  pivotedQr(k, random(k, 34, 41));
   // 40 rows leave the last block of a pair beyond the matrix.
   k.jacobiSweep(random(k, 40, 300), 1e-6);
   k.solveTriangularLeaf(random(k, 64, 64), LOWER, random(k, 64, 9));

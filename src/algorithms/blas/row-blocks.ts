@@ -2,7 +2,6 @@
 import type { Kernels, RowWriter } from '../../backends/kernels.js';
 import { copyRows, inPieces } from '../../backends/rows.js';
 import type { View } from '../../backends/view.js';
-import { rowRange } from '../../matrix/dense.js';
 import { type Dense, type Shape, partsOf } from '../../matrix/dtype.js';
 import type { RowSource } from './matrix-vector.js';
 
@@ -46,17 +45,16 @@ export function productInBlocks(k: Kernels, A: RowBlocks, B: View): RowBlocks {
   return { rows: A.rows, cols: B.cols, load };
 }
 
-/** Copies a matrix to the rows of `target` from `top` on, and releases it. */
-export async function moveInto(k: Kernels, A: View, target: Dense, top: number): Promise<void> {
-  const { data } = rowRange(target, top, A.rows);
-  const lend = k.lend?.bind(k, A);
-  const [copy] = await k.read(...(lend ? [] : [A]));
-  if (!lend) data.set(copy.data);
-  else {
-    await inPieces(k.pacer, A, (i, end) => {
-      const { entries, stride } = lend();
-      copyRows(data, i * A.cols, A.cols, entries, i * stride, stride, end - i, A.cols);
-    });
-  }
+/**
+ * Copies a whole matrix to the target's rows from `top` on, or each row to the place that a function gives, and
+ * releases it. Where the back end lends its memory no array is made, whose first touch would cost more than the copy.
+ */
+export async function moveInto(k: Kernels, A: View, { data }: Pick<Dense, 'data'>, top: number | ((i: number) => number)): Promise<void> {
+  const [[copy], width] = [await k.read(...(k.lend ? [] : [A])), A.cols * partsOf(k)];
+  await inPieces(k.pacer, A, (start, end) => {
+    const { entries, stride } = k.lend?.(A) ?? { entries: copy.data, stride: width };
+    if (typeof top === 'number') copyRows(data, (top + start) * width, width, entries, start * stride, stride, end - start, width);
+    else for (let i = start; i < end; i++) copyRows(data, top(i), 0, entries, i * stride, 0, 1, width);
+  });
   k.release(A);
 }

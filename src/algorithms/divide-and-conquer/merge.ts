@@ -3,7 +3,7 @@ import { copyRows, forEachRow } from '../../backends/rows.js';
 import { descendingOrder } from '../../matrix/dense.js';
 import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
-import { readInto } from '../blas/read-into.js';
+import { moveInto } from '../blas/row-blocks.js';
 import { LOWER_HALF, type Remaining, type Span, UPPER_HALF } from './deflation.js';
 import type { SecularProblem } from './secular.js';
 import type { Side, Workspace } from './workspace.js';
@@ -134,8 +134,7 @@ async function combine(
     const product = k.allocate(roots.length, width, true);
     k.gemm(product, 'set', coefficients, old);
     k.release(coefficients, old);
-    await readInto(k, product, data, (i) => places[roots[i]] * stride + from);
-    k.release(product);
+    await moveInto(k, product, { data }, (i) => places[roots[i]] * stride + from);
   }
 }
 

@@ -5,7 +5,8 @@ import { TILE, type View, block, planesOf, transpose } from '../../backends/view
 import { conjugate } from '../../matrix/complex.js';
 import { isComplex, partsOf } from '../../matrix/dtype.js';
 import { UNIT_LOWER, solveTriangular } from '../blas/triangular.js';
-import { formQ, productOf, viewsOf } from '../qr/factor.js';
+import { formQ, viewsOf } from '../qr/factor.js';
+import { productOf } from '../qr/reflectors.js';
 import { Planar, lent, uploadPlanar } from './planar.js';
 import { Reflector } from './reflector.js';
 

@@ -179,6 +179,11 @@ export async function beginScaling(k: Kernels, A: Operand): Promise<Loadable> {
   };
 }
 
+/** Ã as soon as its scaling is known, which on a device takes a readback of its own. */
+export async function scaleAlone(k: Kernels, A: Operand): Promise<ScaledMatrix> {
+  return (await beginScaling(k, A)).settle();
+}
+
 /** False if all rows got nearly the same factor. No other scaling can then do better. */
 export function hasUnevenRows({ scaling }: ScaledMatrix): boolean {
   const [least, most] = extremes(scaling.rows);
@@ -246,7 +251,7 @@ export async function equilibrateTriangle(
 ): Promise<ScaledMatrix> {
   const lowestPivot = ({ scaling }: ScaledMatrix): number =>
     extremes(scaling.rows.map((e, i) => e + scaling.cols[i] + exponentOf(diagonal[i])))[0];
-  let best = await (await beginScaling(k, T)).settle();
+  let best = await scaleAlone(k, T);
   if (lowestPivot(best) >= FAINT_PIVOT) return best;
   for await (const other of otherScalings(k.pacer, await withHostOriginal(k, best))) {
     if (lowestPivot(other) > lowestPivot(best)) best = other;

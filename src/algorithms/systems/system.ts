@@ -150,11 +150,6 @@ export async function prepareSystem<M extends ScaledMatrix>(
   return withSecondOpinion<typeof first>(k, first, (scaled) => judgedSystem(k, scaled));
 }
 
-/** Ã as soon as its scaling is known, which on a device takes a readback of its own. */
-export async function scaleAlone(k: Kernels, A: Operand): Promise<ScaledMatrix> {
-  return (await beginScaling(k, A)).settle();
-}
-
 /** Scales and factors A, which on a device takes one readback. */
 export async function scaleAndFactor(k: Kernels, A: Operand): Promise<System<ScaledMatrix>> {
   const scaled = await beginScaling(k, A);

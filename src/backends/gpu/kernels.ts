@@ -1,5 +1,4 @@
 /** Turns each kernel call into dispatches of the shaders under shaders/. */
-import { TooLargeError } from '../../matrix/errors.js';
 import type { Blocking } from '../blocking.js';
 import { CAPABILITIES } from '../capabilities.js';
 import {
@@ -7,30 +6,22 @@ import {
   LONGEST_SUM,
   type Pacer,
   type Pivoting,
+  type QrPanel,
   type Triangle,
   type Update,
 } from '../kernels.js';
 import type { CheckedProblems } from '../small-evidence.js';
-import {
-  TILE,
-  type View,
-  block,
-  costOf,
-  forEachPiece,
-  planesOf,
-  roundUp,
-  storesOf,
-  transpose,
-} from '../view.js';
+import { TILE, type View, block, costOf, planesOf, roundUp, storesOf, transpose } from '../view.js';
 import type { Gpu } from './gpu.js';
 import { sweepByBlocks, sweepByRows } from './jacobi.js';
 import { bitsOf, bothPlanes, forEachSlab, groupsFor, tiles } from './operands.js';
+import { factorPivotedQr, factorQrPanels } from './qr.js';
 import { SUBMISSION_MS } from './queue.js';
 import { GpuRawKernels } from './raw.js';
 import type { ShaderName } from './shaders.js';
-import { type GpuStore, colsInSlab, isInOneSlab, locate, slabOf } from './store.js';
+import { type GpuStore, colsInSlab, locate, requireOneSlab, slabOf } from './store.js';
 import { GpuTransfers } from './transfers.js';
-import { MOST_TRIPS, luPanelTrips, qrColumnTrips, qrPivotTrips, qrReflectTrips } from './trips.js';
+import { luPanelTrips } from './trips.js';
 
 /** The side of the block of C that one workgroup of a tiled GEMM makes. */
 const GEMM_BLOCK = 64;
@@ -43,13 +34,6 @@ const SPLIT_DEPTH = 1024;
 
 /** The vectors that small-problems.wgsl keeps beside each matrix. */
 const SMALL_TABLES = 5;
-
-function requireOneSlab(view: View, task: string): void {
-  if (isInOneSlab(view)) return;
-  throw new TooLargeError(
-    `${task} of a ${view.rows} × ${view.cols} matrix does not fit in one GPU buffer. Use backend 'cpu'.`,
-  );
-}
 
 export class GpuKernels extends GpuTransfers implements Kernels {
   readonly capabilities = CAPABILITIES.gpu;
@@ -294,46 +278,15 @@ export class GpuKernels extends GpuTransfers implements Kernels {
   }
 
   factorQrPanel(A: View, V: View): void {
-    const columnFlops = costOf(A) * 2 * A.rows * A.cols;
-    const columnTrips = qrColumnTrips(A.rows, this.gpu.speed.team);
-    const fitting = Math.min(SUBMISSION_MS / this.estimateMs(columnFlops, 1), MOST_TRIPS / columnTrips);
-    const step = Math.max(1, Math.floor(fitting));
-    forEachPiece(V.cols, step, (start, count) =>
-      this.dispatch({
-        pipeline: this.gpu.pipelines.get('qr-panel', {}, !!A.imaginary),
-        bindings: [A, V].flatMap(bothPlanes),
-        params: [...locate(A), ...locate(V), A.rows, tiles(A.cols), start, start + count],
-        groups: 1,
-        flops: columnFlops * count,
-        trips: columnTrips * count,
-      }),
-    );
+    factorQrPanels(this, [{ A, V }]);
   }
 
-  factorPivotedQr(A: View, V: View, { weights, swaps }: Pivoting): void {
-    requireOneSlab(A, 'Pivoted QR');
-    const { pipelines, speed } = this.gpu;
-    const norms = this.workspace(tiles(A.cols));
-    const operands = [...locate(A), ...locate(V), A.rows];
-    for (let j = 0; j <= V.cols && j < A.cols; j++) {
-      this.dispatch({
-        pipeline: pipelines.get('qr-reflect', {}, !!A.imaginary),
-        bindings: [...bothPlanes(A), norms, ...bothPlanes(V)],
-        params: [...operands, tiles(A.cols), j],
-        groups: groupsFor(tiles(A.cols) - Math.floor(j / TILE), 4),
-        flops: costOf(A) * 4 * (A.rows - j) * (A.cols - j),
-        trips: qrReflectTrips(A.rows, speed.team),
-      });
-      if (j === V.cols) break;
-      this.dispatch({
-        pipeline: pipelines.get('qr-pivot', {}, !!A.imaginary),
-        bindings: [...bothPlanes(A), ...bothPlanes(V), weights, swaps, norms],
-        params: [...operands, A.cols, j],
-        groups: 1,
-        trips: qrPivotTrips(A.rows, A.cols, speed.team),
-      });
-    }
-    this.release(norms);
+  factorQrPanels(panels: readonly QrPanel[]): void {
+    factorQrPanels(this, panels);
+  }
+
+  factorPivotedQr(A: View, V: View, pivoting: Pivoting): void {
+    factorPivotedQr(this, A, V, pivoting);
   }
 
   jacobiSweep(X: View, threshold: number): View {

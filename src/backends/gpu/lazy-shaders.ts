@@ -8,5 +8,6 @@ export { default as jacobiRotations } from '../../../shaders/svd/jacobi-rotation
 export { default as jacobiRound } from '../../../shaders/svd/jacobi-round.wgsl?raw';
 export { default as qrPanel } from '../../../shaders/qr/qr-panel.wgsl?raw';
 export { default as qrPivot } from '../../../shaders/qr/qr-pivot.wgsl?raw';
-export { default as qrReflect } from '../../../shaders/qr/qr-reflect.wgsl?raw';
+export { default as qrProject } from '../../../shaders/qr/qr-project.wgsl?raw';
+export { default as qrRecords } from '../../../shaders/qr/qr-records.wgsl?raw';
 export { default as smallProblems } from '../../../shaders/systems/small-problems.wgsl?raw';

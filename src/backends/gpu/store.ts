@@ -98,3 +98,10 @@ export function colsInSlab(view: View): number {
 export function isInOneSlab(view: View): boolean {
   return (view.store as GpuStore).slabs.length === 1;
 }
+
+export function requireOneSlab(view: View, task: string): void {
+  if (isInOneSlab(view)) return;
+  throw new TooLargeError(
+    `${task} of a ${view.rows} × ${view.cols} matrix does not fit in one GPU buffer. Use backend 'cpu'.`,
+  );
+}

@@ -23,13 +23,16 @@ export function qrColumnTrips(height: number, team: number): number {
   return 2 * groupsFor(height, team) + groupsFor(height, 8 * team) + team;
 }
 
-export function qrReflectTrips(height: number, team: number): number {
-  return inRuns(groupsFor(height, team)) + groupsFor(height, team) + 2 * team;
+/** `width` is the steps in a block. */
+export function qrProjectTrips(height: number, width: number, team: number): number {
+  const ownRows = groupsFor(height, team);
+  return inRuns(ownRows) + tiles(width) * (ownRows + 1) + 3 * width + 2 * team;
 }
 
-export function qrPivotTrips(rows: number, cols: number, team: number): number {
+export function qrPivotTrips(rows: number, cols: number, width: number, team: number): number {
   const ownRows = groupsFor(rows, 8 * team);
-  return groupsFor(cols, 8 * team) + inRuns(ownRows) + ownRows + team + 8;
+  const inColumn = inRuns(ownRows) + (tiles(width) + 1) * ownRows;
+  return groupsFor(cols, 8 * team) + inColumn + inRuns(groupsFor(rows, team)) + 2 * team + 8;
 }
 
 export function jacobiPairTrips(cols: number, team: number): number {

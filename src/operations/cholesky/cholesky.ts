@@ -95,7 +95,13 @@ class CholeskyFactorization extends BaseSquareFactorization<CholeskyFactors> {
 
   private residentSystem(): ResidentSystem {
     const { resident, original } = this;
-    return { resident, original, positiveDefinite: true, systemOn: (k) => this.systemOn(k) };
+    return {
+      resident,
+      original,
+      positiveDefinite: true,
+      systemOn: (k) => this.systemOn(k),
+      readySystem: () => this.system,
+    };
   }
 }
 

@@ -43,7 +43,7 @@ function free(views: readonly View[]): void {
   if (views.length > 0) for (const store of storesOf(views)) store.free();
 }
 
-const HELD_THERE = 'the factors are held there';
+export const HELD_THERE = 'the factors are held there';
 
 let undisposed: FinalizationRegistry<readonly View[]> | undefined;
 
@@ -104,6 +104,11 @@ export class ResidentFactors<S extends HasViews = HasViews> {
           throw error;
         }));
     return resident;
+  }
+
+  /** Where the factors are, if they may be read at once: no call is under way, and no operand is on a device. */
+  get idleBackend(): Backend | undefined {
+    return this.runningCalls > 0 || this.pending || this.origin.device ? undefined : this.backend;
   }
 
   /** Starts a call, which inherits `allowIllConditioned`. */

@@ -2,14 +2,9 @@ import type { Operand } from '../../algorithms/device/operand.js';
 import { type Part, readPart, reconstruct, uploadPacked } from '../../algorithms/lu/packed.js';
 import { inverseOf, movesAny } from '../../algorithms/lu/pivoting.js';
 import { type LuSettings, type LuState, luState } from '../../algorithms/lu/state.js';
-import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
+import { type ScaledMatrix, scaleAlone } from '../../algorithms/scaling/equilibrate.js';
 import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
-import {
-  estimateCondition,
-  estimateInverseNorm,
-  isSingular,
-  scaleAlone,
-} from '../../algorithms/systems/system.js';
+import { estimateCondition, estimateInverseNorm, isSingular } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { sizeAt } from '../../matrix/dense.js';
 import type { Dense, Shape } from '../../matrix/dtype.js';

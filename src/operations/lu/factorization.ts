@@ -151,6 +151,7 @@ export class LuFactorization extends BaseLu {
         return resident.state.shown.matrix.original;
       },
       systemOn: () => this.state.system,
+      readySystem: () => (this.state.updates ? undefined : this.state.system),
       carefulWays: () => waysAfterUpdates(this.state),
     };
   }

@@ -1,5 +1,5 @@
 import { luState } from '../../algorithms/lu/state.js';
-import { scaleAlone } from '../../algorithms/systems/system.js';
+import { scaleAlone } from '../../algorithms/scaling/equilibrate.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
 import type { Complex, Scalar } from '../../matrix/complex.js';
 import type { DType } from '../../matrix/dtype.js';

@@ -13,6 +13,7 @@ import { checkMemory } from '../common/memory.js';
 import type { ResidentFactors } from '../common/resident-factors.js';
 import { checkFinite, noteSystem } from '../common/result.js';
 import type { ResultOptions, TransposeOptions } from '../common/types.js';
+import { solveAtOnce } from './held-fast-path.js';
 import { inverseTask, refine, solveTask } from './tasks.js';
 
 export interface ResidentSystem {
@@ -21,6 +22,8 @@ export interface ResidentSystem {
   readonly original: Operand;
   readonly positiveDefinite?: boolean;
   systemOn(k: Kernels): Promise<System<ScaledMatrix>> | System<ScaledMatrix>;
+  /** The same system, if it has been made and plain substitution serves. */
+  readonly readySystem: () => System<ScaledMatrix> | undefined;
   /** Asked under the lock, for factors that need more care than substitution. */
   carefulWays?(): DirectWays | undefined;
 }
@@ -116,8 +119,12 @@ export function solveFromFactors(
   source: ResidentSystem,
   b: unknown,
   call: Call<TransposeOptions>,
-): Promise<Delivered> {
-  return source.resident.serve(call, (served) => solveServed(source, b, served));
+): Delivered | Promise<Delivered> {
+  const { resident, readySystem } = source;
+  return (
+    solveAtOnce(resident, readySystem, b, call) ??
+    resident.serve(call, (served) => solveServed(source, b, served))
+  );
 }
 
 export function invertFromFactors(source: ResidentSystem, call: Call<ResultOptions>): Promise<Delivered> {

@@ -2,8 +2,9 @@
 import type { Kernels, RowWriter } from '../../../backends/kernels.js';
 import type { View } from '../../../backends/view.js';
 import { type Dense, partsOf, zeros } from '../../../matrix/dtype.js';
-import { readInto } from '../../blas/read-into.js';
-import { type Orthogonal, applyQ, extentOf, productOf, viewsOf } from '../../qr/factor.js';
+import type { RowSource } from '../../blas/matrix-vector.js';
+import { inBlocks, moveInto } from '../../blas/row-blocks.js';
+import { applyQ, productOf, viewsOf } from '../../qr/factor.js';
 import { plainRows } from '../../scaling/scaling.js';
 
 /** A matrix is transposed so many rows at a time, which uses up each cache line that is read. */
@@ -17,31 +18,19 @@ export interface Basis {
   readonly phases: Float64Array;
 }
 
-/**
- * The first `count` columns of Q·[[X, 0], [0, I]], where `writeRow` gives X's rows. Releases Q. The result is written
- * over `spare`, a real matrix, if that has its shape and type.
- */
-export async function transform(
-  k: Kernels,
-  Q: Orthogonal,
-  writeRow: RowWriter,
-  count: number,
-  spare?: Dense,
-): Promise<Dense> {
-  const { rows, cols: n } = extentOf(Q);
+/** The first `count` columns of [[X, 0], [0, I]], less any rows of zeros, where `writeRow` gives X's n rows. */
+export function besideIdentity(k: Kernels, writeRow: RowWriter, n: number, count: number): RowSource {
   const parts = partsOf(k);
-  const C = k.upload(rows, count, (i, target, offset) => {
-    if (i >= n || count > n) target.fill(0, offset, offset + count * parts);
-    if (i < n) writeRow(i, target, offset);
-    else if (i < count) target[offset + i * parts] = 1;
-  });
-  applyQ(k, Q, 'plain', C);
-  k.release(...viewsOf([Q]));
-  const fits = spare?.dtype === k.dtype && spare.rows === rows && spare.cols === count;
-  if (fits) await readInto(k, C, spare.data, (i) => i * count);
-  const result = fits ? spare : (await k.read(C))[0];
-  k.release(C);
-  return result;
+  return {
+    rows: Math.max(n, count),
+    cols: count,
+    dtype: k.dtype,
+    writeRow(i, target, offset) {
+      if (count > n) target.fill(0, offset, offset + count * parts);
+      if (i < n) writeRow(i, target, offset);
+      else target[offset + i * parts] = 1;
+    },
+  };
 }
 
 /** Writes rows `from` up to `from + BAND` of diag(phases)·Yᵀ to `band`, where Y is the rows `chosen` of X. */
@@ -73,5 +62,11 @@ export async function transformBack(
     if (i % BAND === 0) fillBand(band, X, chosen, phases, i);
     copyRow(i % BAND, target, offset);
   };
-  return transform(k, productOf(k, reflectors), writeRow, count, X);
+  const Q = productOf(k, reflectors);
+  const C = inBlocks(k, besideIdentity(k, writeRow, reflectors.cols, count)).load(0, rows);
+  applyQ(k, Q, 'plain', C);
+  k.release(...viewsOf([Q]));
+  const result = X.dtype === k.dtype && X.rows === rows && X.cols === count ? X : zeros(rows, count, k.dtype);
+  await moveInto(k, C, result, 0);
+  return result;
 }

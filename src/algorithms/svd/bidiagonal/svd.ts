@@ -2,12 +2,15 @@
 import type { Kernels } from '../../../backends/kernels.js';
 import type { View } from '../../../backends/view.js';
 import { descendingOrder } from '../../../matrix/dense.js';
-import { type Dense, type Shape, isComplex, zeros } from '../../../matrix/dtype.js';
+import { type Dense, type Shape, isComplex } from '../../../matrix/dtype.js';
+import { rowsOf } from '../../blas/matrix-vector.js';
+import { inBlocks } from '../../blas/row-blocks.js';
 import { SECULAR_FLOPS } from '../../divide-and-conquer/merge.js';
 import { decomposeQr, viewsOf } from '../../qr/factor.js';
+import { multiplyByQ } from '../../qr/on-host.js';
 import { type Scaling, plainRows, upload } from '../../scaling/scaling.js';
 import type { BidiagonalMethod, TallSvd, VectorCounts } from '../types.js';
-import { transform, transformBack } from './back-transform.js';
+import { besideIdentity, transformBack } from './back-transform.js';
 import { bidiagonalize } from './reduce.js';
 import { QR_STEP_FLOPS, solveByDivideAndConquer, solveByQrIteration } from './solvers.js';
 
@@ -51,13 +54,12 @@ export async function bidiagonalSvd(
   method: BidiagonalMethod,
   { left, right }: VectorCounts,
 ): Promise<TallSvd> {
-  const scaled = upload(k, A, scaling);
-  if (!isTall(A.rows, A.cols)) return decompose(k, scaled, method, { left, right });
-  const { stages, R } = decomposeQr(k, scaled);
-  const [Q] = stages;
-  if (left === 0) k.release(...viewsOf([Q]));
+  if (!isTall(A.rows, A.cols)) return decompose(k, upload(k, A, scaling), method, { left, right });
+  const { stages, R } = decomposeQr(k, inBlocks(k, rowsOf(A, scaling)));
+  if (left === 0) k.release(...viewsOf(stages));
   const inner = await decompose(k, R, method, { left: Math.min(left, A.cols), right });
-  const U = left === 0 ? zeros(A.rows, 0, k.dtype) : await transform(k, Q, plainRows(inner.U), left);
+  const U = await multiplyByQ(k, stages, 'plain', besideIdentity(k, plainRows(inner.U), A.cols, left));
+  k.release(...viewsOf(stages));
   return { ...inner, U };
 }
 
