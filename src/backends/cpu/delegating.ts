@@ -27,7 +27,7 @@ export interface Delegate {
 }
 
 export class DelegatingKernels extends CpuKernels {
-  /** `plain` has the same memory and a queue of its own, for what the delegate gives back. */
+  /** `plain` has the same memory and a queue of its own, for what the delegate leaves. It may have a delegate too. */
   constructor(
     readonly delegate: Delegate,
     private readonly plain: CpuKernels,
@@ -42,12 +42,15 @@ export class DelegatingKernels extends CpuKernels {
 
   override gemm(C: View, update: Update, A: View, B: View): void {
     const flops = 2 * C.rows * C.cols * A.cols;
-    if (flops === 0 || !this.delegate.takes(C.rows, C.cols, A.cols)) return super.gemm(C, update, A, B);
+    const takes = (k: CpuKernels): boolean =>
+      k instanceof DelegatingKernels && flops > 0 && k.delegate.takes(C.rows, C.cols, A.cols);
+    if (!takes(this) && !takes(this.plain)) return super.gemm(C, update, A, B);
     const here: Multiply = async (part) => {
       this.plain.gemm(part.C, part.update, part.A, part.B);
       await this.plain.read();
     };
-    this.defer(() => this.delegate.multiply({ C, update, A, B }, here), 'gemm', flops);
+    const product = { C, update, A, B };
+    this.defer(() => (takes(this) ? this.delegate.multiply(product, here) : here(product)), 'gemm', flops);
   }
 
   override close(kept: readonly View<HeapStore>[]): void {
