@@ -23,7 +23,7 @@ const WIDEST_SEARCH = 96;
 /** If a search deflates this share of its rows, another follows with no sweep between. */
 const GOOD_YIELD = 0.25;
 /** After each run of so many searches that find nothing comes a sweep with exceptional shifts. */
-const EXCEPTIONAL_PERIOD = 6;
+const EXCEPTIONAL_PERIOD = 4;
 
 /** Up to this order a matrix is one window. */
 export function largestUnblocked({ blocking }: Kernels): number {
@@ -75,7 +75,7 @@ class Iteration {
         continue;
       }
       checkSweeps(++sweeps, order);
-      const width = Math.floor(Math.min(widest, (end - start) / 2));
+      const width = Math.floor(Math.min(widest, (end - start) / 3));
       const from = end - width;
       const values = await this.inWindow([from - 1, end], (window, top) =>
         deflateEarly(window, from - top, end - top, tolerances),
