@@ -18,10 +18,10 @@ export interface Blocking {
   readonly qrGroup: number;
   /** Rows in one block of a Jacobi sweep. The GPU's shaders fix theirs at 16. */
   readonly jacobiBlock: number;
-  /** Columns that are reduced to bidiagonal, tridiagonal or Hessenberg form between two updates of the rest. Not on the GPU, like the next. */
-  readonly bidiagonalPanel: number;
-  /** Order of the bidiagonal and tridiagonal matrices that divide and conquer leaves to QR iteration. */
-  readonly bidiagonalLeaf: number;
+  /** Columns that are reduced to a condensed form between two updates of the rest. Not on the GPU, like the next. */
+  readonly condensingPanel: number;
+  /** Order of the condensed matrices that are left to plain QR iteration. */
+  readonly iterationLeaf: number;
   /** The most rows or columns of a problem that may take a fast path. Only the CPU has their kernels. */
   readonly smallOrder: number;
 }
@@ -40,8 +40,8 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     qrLeafRows: 2048,
     qrGroup: 128,
     jacobiBlock: 16,
-    bidiagonalPanel: 16,
-    bidiagonalLeaf: 32,
+    condensingPanel: 16,
+    iterationLeaf: 32,
     smallOrder: 0,
   },
   cpu: {
@@ -54,8 +54,8 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     qrLeafRows: 2048,
     qrGroup: 4,
     jacobiBlock: 32,
-    bidiagonalPanel: 16,
-    bidiagonalLeaf: 32,
+    condensingPanel: 16,
+    iterationLeaf: 32,
     smallOrder: 256,
   },
   reference: {
@@ -68,8 +68,8 @@ export const BLOCKING: Readonly<Record<BackendName, Blocking>> = {
     qrLeafRows: 2048,
     qrGroup: 4,
     jacobiBlock: 16,
-    bidiagonalPanel: 8,
-    bidiagonalLeaf: 32,
+    condensingPanel: 8,
+    iterationLeaf: 32,
     smallOrder: 0,
   },
 };

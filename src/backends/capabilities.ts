@@ -11,8 +11,8 @@ export interface Capabilities {
   readonly needsChecking: boolean;
   /** It may treat subnormal numbers as zero. */
   readonly flushesSubnormals: boolean;
-  /** It has `Kernels.bidiagonal`. */
-  readonly bidiagonalizes: boolean;
+  /** It has the kernels that reduce a matrix to a condensed form: bidiagonal, tridiagonal or Hessenberg. */
+  readonly condenses: boolean;
 }
 
 const HOST: Capabilities = {
@@ -20,7 +20,7 @@ const HOST: Capabilities = {
   isHost: true,
   needsChecking: false,
   flushesSubnormals: false,
-  bidiagonalizes: true,
+  condenses: true,
 };
 
 export const CAPABILITIES: Readonly<Record<BackendName, Capabilities>> = {
@@ -29,7 +29,7 @@ export const CAPABILITIES: Readonly<Record<BackendName, Capabilities>> = {
     isHost: false,
     needsChecking: true,
     flushesSubnormals: true,
-    bidiagonalizes: false,
+    condenses: false,
   },
   cpu: HOST,
   reference: HOST,

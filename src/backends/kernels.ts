@@ -1,7 +1,6 @@
 /** The boundary between the blocked algorithms and the back ends. */
 import type { DType, Dense, FloatArray, RealDType } from '../matrix/dtype.js';
 import type { FastLoops } from '../matrix/row-loops.js';
-import type { BidiagonalKernels } from './bidiagonal.js';
 import type { BackendName, Blocking } from './blocking.js';
 import type { Capabilities } from './capabilities.js';
 import type { RawKernels } from './raw.js';
@@ -118,8 +117,6 @@ export interface Kernels {
   readonly counts?: GpuCounts;
   /** Only a device has them. */
   readonly raw?: RawKernels;
-  /** Only the real kernels have it, and it takes complex views too. */
-  readonly bidiagonal?: BidiagonalKernels;
   /** Where a kernel call that the back end cannot cut up must stay short: the GEMM flops of that time. */
   readonly flopsPerStep?: number;
 

@@ -15,7 +15,7 @@ export interface Report {
   ms: number;
   /** The reciprocal 1-norm condition number of the matrix, where the operation finds it. */
   rcond?: number;
-  /** The method of an SVD; or `'qr'` if LU's growth was too large, so that QR took its place. */
+  /** The method of an SVD or `eigh`; or `'qr'` if LU's growth was too large, so that QR took its place. */
   method?: 'qr' | 'jacobi' | 'divide-and-conquer' | 'custom';
   refinementSteps?: number;
   sweeps?: number;

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { BackendError, SingularMatrixError } from 'webgpu-linalg';
-import { map } from '../support/arithmetic.js';
+import { SingularMatrixError } from 'webgpu-linalg';
 import { conditioned, randomMatrix, withRank } from '../support/matrices.js';
 import { LINEAR_LIMIT, inverseRatio, solveRatio } from '../support/ratios.js';
 import { onceSurveyed, reported } from '../support/reported.js';
@@ -64,12 +63,12 @@ test("an SVD goes to the GPU only if Jacobi's method there beats the CPU's faste
   expect([cpuMs < gpuMs, gpuMs < (40 * 330 ** 3) / 2e6]).toEqual([true, true]);
 });
 
-test('an f64 solve is refined on the GPU, and finished on the CPU if that stalls', async () => {
+test('an f64 solve is refined on the GPU, and factored in f64 if that stalls', async () => {
   const { context } = watchedContext({ posesAsHardware: true });
   const b = randomMatrix(560, 1, 2);
   for (const [condition, backend, reason] of [
     [1e3, 'gpu', 'predict'],
-    [1e12, 'cpu', 'does not converge'],
+    [1e12, 'gpu', 'does not converge'],
   ] as const) {
     const A = conditioned(560, 560, condition, 1);
     const { result, report } = await reported((options) => context.solve(A, b, options));
@@ -82,20 +81,10 @@ test('an f64 solve is refined on the GPU, and finished on the CPU if that stalls
   }
 });
 
-test("f64 work that refinement cannot serve goes to the CPU, and throws under 'gpu'", async () => {
-  const { context, watch } = watchedContext({ posesAsHardware: true });
-  const A = map(large, (value) => value, 'f64');
-  expect((await reported((options) => context.matmul(A, A, options))).report).toMatchObject({
-    backend: 'cpu',
-    reason: expect.stringContaining('no f64') as string,
-  });
-  for (const name of ['lu', 'det', 'qr', 'svd'] as const) {
-    await expect((context[name] as typeof context.svd)(A, { backend: 'gpu' })).rejects.toThrow(BackendError);
-  }
-  expect(watch.adapterRequests).toBe(0);
-  await expect(context.inverse(conditioned(30, 30, 1e12, 1), { backend: 'gpu' })).rejects.toThrow(
-    /does not converge/,
-  );
+test("f64 work that refinement cannot serve runs under 'gpu' too, with the CPU's verdicts", async () => {
+  const { context } = watchedContext({ posesAsHardware: true });
+  const A = conditioned(30, 30, 1e12, 1);
+  expect(inverseRatio(A, await context.inverse(A, { backend: 'gpu' }))).toBeLessThan(LINEAR_LIMIT);
   await expect(context.inverse(withRank(30, 30, 29, 1), { backend: 'gpu' })).rejects.toThrow(
     SingularMatrixError,
   );

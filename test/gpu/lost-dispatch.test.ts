@@ -18,8 +18,7 @@ import {
   withPhases,
 } from '../support/complex.js';
 import { conditioned, withRank } from '../support/matrices.js';
-import { TINY_BLOCKS } from '../support/targets.js';
-import { intercept, watchedContext } from '../support/watched-gpu.js';
+import { ALL, faultyContext } from '../support/faulty-gpu.js';
 
 /** Numbers that every right answer shares, whatever signs or bases it has chosen. Each list is compared at its own scale. */
 type Answer = ArrayLike<number>[];
@@ -232,53 +231,6 @@ function isSame(answer: Answer, right: Answer): boolean {
     const bound = TOLERANCE * Math.max(...expected.map(Math.abs));
     return given.length === expected.length && given.every((x, e) => Math.abs(x - expected[e]) <= bound);
   });
-}
-
-/** The buffer that stands in for an absent binding is this small, and has to stay zeros. */
-const PLACEHOLDER_BYTES = 32;
-
-/** In place of the number of a dispatch. */
-const ALL = Infinity;
-
-/** A context, and the means to lose one of its dispatches. `seen` counts them. */
-function faultyContext() {
-  const fault = { seen: 0, skipped: -1 };
-  const buffers = new Set<GPUBuffer>();
-  const { context, watch } = watchedContext({
-    blocking: { ...TINY_BLOCKS, jacobiBlock: 16 },
-    onDevice(device) {
-      intercept(device, 'createBuffer', (create) => (descriptor) => {
-        const buffer = create(descriptor);
-        const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST;
-        if ((buffer.usage & usage) === usage && buffer.size > PLACEHOLDER_BYTES) buffers.add(buffer);
-        intercept(buffer, 'destroy', (destroy) => () => (buffers.delete(buffer), destroy()));
-        return buffer;
-      });
-      intercept(device, 'createCommandEncoder', (create) => () => {
-        const encoder = create();
-        intercept(encoder, 'beginComputePass', (begin) => (descriptor) => {
-          const pass = begin(descriptor);
-          intercept(
-            pass,
-            'dispatchWorkgroups',
-            (dispatch) => (x, y) =>
-              fault.seen++ === fault.skipped || fault.skipped === ALL ? undefined : dispatch(x, y),
-          );
-          return pass;
-        });
-        return encoder;
-      });
-    },
-  });
-  /** Recycled buffers would still hold the last run's right answer, so they get NaNs or plausible numbers by turns. */
-  const lose = (skipped: number): void => {
-    Object.assign(fault, { seen: 0, skipped });
-    for (const buffer of buffers) {
-      const junk = new Float32Array(buffer.size / 4).map((_, e) => (skipped % 2 ? NaN : Math.sin(e)));
-      watch.devices[0].queue.writeBuffer(buffer, 0, junk);
-    }
-  };
-  return { context, fault, lose };
 }
 
 describe('on the gpu, with a dispatch lost', () => {

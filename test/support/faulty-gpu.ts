@@ -5,6 +5,9 @@ import { intercept, watchedContext } from './watched-gpu.js';
 /** The buffer that stands in for an absent binding is this small, and has to stay zeros. */
 const PLACEHOLDER_BYTES = 32;
 
+/** In place of the number of a dispatch. */
+export const ALL = Infinity;
+
 /** A context, and the means to lose one of its dispatches. `seen` counts them. */
 export function faultyContext() {
   const fault = { seen: 0, skipped: -1 };
@@ -26,7 +29,8 @@ export function faultyContext() {
           intercept(
             pass,
             'dispatchWorkgroups',
-            (dispatch) => (x, y) => (fault.seen++ === fault.skipped ? undefined : dispatch(x, y)),
+            (dispatch) => (x, y) =>
+              fault.seen++ === fault.skipped || fault.skipped === ALL ? undefined : dispatch(x, y),
           );
           return pass;
         });

@@ -38,9 +38,10 @@ export const TINY_BLOCKS: Blocking = {
   qrPanel: 4,
   qrBlock: 8,
   qrLeafRows: 4,
+  qrGroup: 2,
   jacobiBlock: 4,
-  bidiagonalPanel: 4,
-  bidiagonalLeaf: 4,
+  condensingPanel: 4,
+  iterationLeaf: 4,
   smallOrder: 0,
 };
 
@@ -77,7 +78,13 @@ export const LAPACK_SIZES = [0, 1, 2, 3, 5, 10, 50];
 export function sizesAroundBlocks(backend: BackendName): number[] {
   const blocks = new Set([
     4,
-    ...Object.values<number>({ ...BLOCKING[backend], smallOrder: 4, qrLeafRows: 4, choleskyLeaf: 4 }),
+    ...Object.values<number>({
+      ...BLOCKING[backend],
+      smallOrder: 4,
+      qrLeafRows: 4,
+      qrGroup: 4,
+      choleskyLeaf: 4,
+    }),
   ]);
   return [...blocks].flatMap((size) => [size - 1, size, size + 1]).sort((a, b) => a - b);
 }

@@ -101,7 +101,7 @@ export async function reduceToHessenberg(
   [first, end]: readonly [number, number],
   wantsQ: boolean,
 ): Promise<View | undefined> {
-  const [n, width] = [A.rows, k.blocking.bidiagonalPanel];
+  const [n, width] = [A.rows, k.blocking.condensingPanel];
   const spare = { V: Planar.zeros(width, n, isComplex(k)), Y: Planar.zeros(width, n, isComplex(k)) };
   const reflectors = wantsQ ? k.allocate(n, n) : undefined;
   for (let start = first - (first % TILE); start + 2 < end; start += width) {

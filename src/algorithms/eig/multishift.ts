@@ -27,7 +27,7 @@ const EXCEPTIONAL_PERIOD = 4;
 
 /** Up to this order a matrix is one window. */
 export function largestUnblocked({ blocking }: Kernels): number {
-  return 2 * blocking.bidiagonalLeaf;
+  return 2 * blocking.iterationLeaf;
 }
 
 /** Up to `count` pairs, each of which has a real sum and product if the matrix is real. */

@@ -75,10 +75,10 @@ export async function decomposeHermitian(
     ...(await tridiagonalEigenpairs(k, rowsOf(A, uniformScaling(A, -exponent)), wanted)),
     exponent,
   });
-  const { bidiagonalizes, needsChecking } = k.capabilities;
-  if (bidiagonalizes && !needsChecking) return reduce(selection);
+  const { condenses, needsChecking } = k.capabilities;
+  if (condenses && !needsChecking) return reduce(selection);
   // Only all the pairs together show that none has been missed.
-  const all = await (bidiagonalizes
+  const all = await (condenses
     ? reduce({ first: 0, count: n, hasVectors: true })
     : jacobiEigenpairs(k, A, exponent));
   await verify(k, A, all);

@@ -1,6 +1,6 @@
 /** Blocked Householder reduction of a Hermitian matrix to a real tridiagonal one (LAPACK's hetrd). */
 import type { Kernels } from '../../backends/kernels.js';
-import { panelReducerFor } from '../../backends/tridiagonal.js';
+import { panelReducerFor } from '../../backends/families.js';
 import { type View, block, forEachPiece, transpose } from '../../backends/view.js';
 import { complexAt, conjugate, phases, putComplex, times } from '../../matrix/complex.js';
 import { partAt, sizeAt } from '../../matrix/dense.js';
@@ -48,8 +48,8 @@ export async function tridiagonalize(
   const bands = k.allocate(2, n);
   // Taken last, so that it leaves no hole in memory when it is given back.
   const A = k.upload(n, n, source.writeRow);
-  for (let start = 0; start < n; start += k.blocking.bidiagonalPanel) {
-    const [rest, steps] = [block(A, start, start), Math.min(k.blocking.bidiagonalPanel, n - start)];
+  for (let start = 0; start < n; start += k.blocking.condensingPanel) {
+    const [rest, steps] = [block(A, start, start), Math.min(k.blocking.condensingPanel, n - start)];
     const { V, stack, ...panel } = reducePanel(rest, steps);
     k.copy(block(bands, 0, start, 2, steps), panel.bands);
     if (reflectors)

@@ -40,7 +40,7 @@ async function merge(work: Workspace, span: Span, beta: number): Promise<void> {
 /** Cuppen's method (LAPACK's stedc), for rows `start` up to `end`. */
 async function solve(work: Workspace, T: Tridiagonal, start: number, end: number): Promise<void> {
   const { k } = work;
-  if (end - start <= k.blocking.bidiagonalLeaf) {
+  if (end - start <= k.blocking.iterationLeaf) {
     iterateToDiagonal(T, start, end, roundoffOf(k), work.rightRotations);
     return work.finishLeaf(start, end);
   }

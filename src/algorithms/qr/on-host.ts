@@ -1,5 +1,6 @@
 /** Products of Q with matrices on the host. A tall one passes through the back end a group of rows at a time. */
 import type { Kernels } from '../../backends/kernels.js';
+import type { View } from '../../backends/view.js';
 import { identity } from '../../matrix/dense.js';
 import { type Dense, partsOf, zeros } from '../../matrix/dtype.js';
 import { type RowSource, rowsOf } from '../blas/matrix-vector.js';
@@ -60,11 +61,19 @@ export async function multiplyByQ(
   return result;
 }
 
-/** The first `count` columns of Q. */
-export async function readQ(k: Kernels, stages: readonly Orthogonal[], count: number): Promise<Dense> {
-  if (isTree(stages[0])) return multiplyByQ(k, stages, 'plain', rowsOf(identity(count, count, k)));
+/** The first `count` columns of Q, and after them copies of the `others`, which save a wait for a device. */
+export async function readQ(
+  k: Kernels,
+  stages: readonly Orthogonal[],
+  count: number,
+  ...others: View[]
+): Promise<Dense[]> {
+  if (isTree(stages[0])) {
+    const Q = await multiplyByQ(k, stages, 'plain', rowsOf(identity(count, count, k)));
+    return [Q, ...(others.length > 0 ? await k.read(...others) : [])];
+  }
   const view = formQ(k, stages, count);
-  const [Q] = await k.read(view);
+  const copies = await k.read(view, ...others);
   k.release(view);
-  return Q;
+  return copies;
 }

@@ -59,9 +59,7 @@ async function sweepUntilOrthogonal(k: Kernels, X: View, maxSweeps: number): Pro
 async function orthonormalize(k: Kernels, Y: View | RowBlocks, count: number): Promise<Dense> {
   const { stages, R } = decomposeQr(k, Y);
   const summary = k.summarize(R);
-  const readSummary = k.raw?.readLater(summary) ?? ((): Promise<Dense[]> => k.read(summary));
-  const Q = await readQ(k, stages, count);
-  const [sizes] = await readSummary();
+  const [Q, sizes] = await readQ(k, stages, count, summary);
   k.release(R, summary, ...viewsOf(stages));
   return multiplyColumns(Q, phases(rowRange(sizes, 0, 1).data, k));
 }

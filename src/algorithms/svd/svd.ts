@@ -1,45 +1,23 @@
 /** What every SVD method shares: shapes, range, and the matrices that are built from the result. */
-import type { Kernels, Pacer } from '../../backends/kernels.js';
-import { inPieces } from '../../backends/rows.js';
+import type { Kernels } from '../../backends/kernels.js';
 import { transpose } from '../../backends/view.js';
 import { identity, maxAbs, partAt, submatrix, tabulate } from '../../matrix/dense.js';
-import {
-  type Dense,
-  FLOAT,
-  type RealDType,
-  converted,
-  isComplex,
-  partsOf,
-  precisionOf,
-  roundoffOf,
-} from '../../matrix/dtype.js';
+import { type Dense, FLOAT, converted, isComplex, roundoffOf } from '../../matrix/dtype.js';
 import { ConvergenceError } from '../../matrix/errors.js';
 import { exponentOf, ldexp } from '../../matrix/exponent.js';
-import { largestInRow } from '../../matrix/row-loops.js';
 import { adjointRows, checkedProduct, verifyProduct } from '../blas/checked.js';
 import { rowsOf } from '../blas/matrix-vector.js';
 import { pacedAdjoint } from '../blas/symmetry.js';
 import { FailedCheck } from '../device/operand.js';
 import { factorizationNoise, valueCutoff } from '../qr/rank-rule.js';
+import { largestPart, rangeExponent } from '../scaling/range.js';
 import { rescale, uniformScaling, upload } from '../scaling/scaling.js';
 import { bidiagonalSvd, isTall } from './bidiagonal/svd.js';
 import { jacobiSvd } from './jacobi.js';
 import type { Cutoff, ScaledSvd, SvdRequest } from './types.js';
 
-/** The exponent of ‖A‖ after scaling: as high as sums of squares allow, to leave most room below. */
-const NORM_EXPONENT: Record<RealDType, number> = { f32: 60, f64: 500 };
-
 /** A sound device needs far fewer sweeps than this. */
 const AMPLE_SWEEPS = 40;
-
-async function largestPart(pacer: Pacer, A: Dense): Promise<number> {
-  const width = A.cols * partsOf(A);
-  let largest = 0;
-  await inPieces(pacer, A, (start, end) => {
-    largest = Math.max(largest, largestInRow(A.data, start * width, (end - start) * width));
-  });
-  return largest;
-}
 
 /** For rows ≥ cols. */
 async function decomposeTall(k: Kernels, A: Dense, request: SvdRequest): Promise<ScaledSvd> {
@@ -53,8 +31,7 @@ async function decomposeTall(k: Kernels, A: Dense, request: SvdRequest): Promise
       exponent: 0,
     };
   }
-  const exponent =
-    exponentOf(largest) + exponentOf(Math.sqrt(A.data.length)) + 2 - NORM_EXPONENT[precisionOf(k)];
+  const exponent = rangeExponent(A, largest);
   const scaling = uniformScaling(A, -exponent);
   const { method } = request;
   if (method !== 'jacobi') return { ...(await bidiagonalSvd(k, A, scaling, method, request)), exponent };

@@ -1,6 +1,3 @@
-import { HESSENBERG_KERNELS } from './hessenberg-kernel-names.js';
-import { TRIDIAGONAL_KERNELS } from './tridiagonal-kernel-names.js';
-
 /**
  * The generic functions under wasm/ that the build exports, each for f32 and for f64. Each library is a
  * WebAssembly module. All but the core are downloaded when one of their kernels is first called.
@@ -16,16 +13,15 @@ export const LIBRARIES = {
     'substituteVectors',
     'summarize',
     'factorLuPanel',
-    'factorCholeskyLeaf',
     'solveSmall',
     'solveDirectly',
     'multiplyDirectly',
-    'factorCholeskyDirectly',
     'repeatMicroKernel',
     'checkFinite',
     'addFourRows',
     'probeRow',
   ],
+  cholesky: ['factorCholeskyLeaf', 'factorCholeskyDirectly'],
   orthogonal: [
     'factorQrPanel',
     'measureColumns',
@@ -37,8 +33,8 @@ export const LIBRARIES = {
     'decomposeDirectly',
   ],
   bidiagonal: ['reducePanel', 'passOverRows', 'makeReflectorPair', 'rotateRows'],
-  tridiagonal: TRIDIAGONAL_KERNELS,
-  hessenberg: HESSENBERG_KERNELS,
+  tridiagonal: ['reduceHermitianPanel', 'advanceTridiagonal', 'multiplyHermitian', 'diagonalizeDirectly'],
+  hessenberg: ['multiplyByRows'],
   band: ['factorBandRows', 'sweepForward', 'sweepBackward'],
   complex: ['substituteComplex', 'factorComplexLuPanel', 'factorComplexCholeskyLeaf'],
 } as const;

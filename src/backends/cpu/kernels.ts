@@ -1,6 +1,5 @@
 /** Cuts each kernel call into tasks of a few milliseconds for the WebAssembly under wasm/. */
 import { FLOAT } from '../../matrix/dtype.js';
-import type { BidiagonalKernels } from '../bidiagonal.js';
 import { blockPairWaves } from '../block-pairs.js';
 import { CAPABILITIES } from '../capabilities.js';
 import {
@@ -14,7 +13,6 @@ import {
 } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
 import { TILE, type View, costOf, forEachPiece, roundUp, whole } from '../view.js';
-import { cpuBidiagonalKernels } from './bidiagonal.js';
 import { factorPivotedQr, factorQrPanels } from './householder.js';
 import { addressOf, gapOf, located, strideOf } from './store.js';
 import { CpuTasks } from './tasks.js';
@@ -34,10 +32,6 @@ const operand = (view: View, i: number, j: number): number[] => [...located(view
 
 export class CpuKernels extends CpuTasks implements Kernels {
   readonly capabilities = CAPABILITIES.cpu;
-
-  get bidiagonal(): BidiagonalKernels {
-    return cpuBidiagonalKernels(this);
-  }
 
   copy(target: View, source: View): void {
     this.runAll('copy', 0, (add) =>

@@ -1,5 +1,5 @@
 import { NEGLIGIBLE_SQUARE } from '../kernels.js';
-import { type PanelReducer, allocateHermitianPanel } from '../tridiagonal-panel.js';
+import { type PanelReducer, allocateHermitianPanel } from '../tridiagonal.js';
 import { costOf, roundUp } from '../view.js';
 import { gapOf, located } from './store.js';
 import type { CpuTasks } from './tasks.js';

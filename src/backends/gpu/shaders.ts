@@ -1,14 +1,11 @@
 /** Each kernel's WGSL, and how it uses its storage bindings. */
-import choleskyLeaf from '../../../shaders/cholesky/cholesky-leaf.wgsl?raw';
 import common from '../../../shaders/common/common.wgsl?raw';
 import copy from '../../../shaders/common/copy.wgsl?raw';
-import exactProduct from '../../../shaders/device/exact-product.wgsl?raw';
 import measure from '../../../shaders/device/measure.wgsl?raw';
 import move from '../../../shaders/device/move.wgsl?raw';
 import operand from '../../../shaders/device/operand.wgsl?raw';
 import product from '../../../shaders/device/product.wgsl?raw';
 import rows from '../../../shaders/device/rows.wgsl?raw';
-import normStep from '../../../shaders/systems/norm-step.wgsl?raw';
 import firstMatrix from '../../../shaders/common/first-matrix.wgsl?raw';
 import gemmNarrow from '../../../shaders/blas/gemm-narrow.wgsl?raw';
 import gemmOperands from '../../../shaders/blas/gemm-operands.wgsl?raw';
@@ -16,7 +13,6 @@ import gemmRegister from '../../../shaders/blas/gemm-register.wgsl?raw';
 import gemmSplit from '../../../shaders/blas/gemm-split.wgsl?raw';
 import gemmWorkgroup from '../../../shaders/blas/gemm-workgroup.wgsl?raw';
 import luPanel from '../../../shaders/lu/lu-panel.wgsl?raw';
-import negate from '../../../shaders/common/negate.wgsl?raw';
 import noSubgroups from '../../../shaders/common/no-subgroups.wgsl?raw';
 import pivotSearch from '../../../shaders/common/pivot-search.wgsl?raw';
 import real from '../../../shaders/common/real.wgsl?raw';
@@ -44,9 +40,9 @@ export interface Shader {
 }
 
 export const SHADERS = {
-  'cholesky-leaf': { parts: [firstMatrix, choleskyLeaf], writes: 2, reads: 0 },
+  'cholesky-leaf': { parts: [firstMatrix, rare('choleskyLeaf')], writes: 2, reads: 0 },
   copy: { parts: [copy], writes: 1, reads: 2 },
-  'exact-product': { parts: [operand, rows, exactProduct], writes: 1, reads: 5 },
+  'exact-product': { parts: [operand, rows, rare('exactProduct')], writes: 1, reads: 5 },
   'gemm-narrow': { parts: [gemmOperands, gemmNarrow], writes: 1, reads: 2 },
   'gemm-register': { parts: [gemmOperands, gemmRegister], writes: 1, reads: 2 },
   'gemm-split': { parts: [gemmOperands, gemmSplit], writes: 1, reads: 2 },
@@ -58,8 +54,8 @@ export const SHADERS = {
   'lu-panel': { parts: [firstMatrix, pivotSearch, luPanel], writes: 5, reads: 0 },
   measure: { parts: [operand, rows, measure], writes: 1, reads: 4 },
   move: { parts: [operand, move], writes: 1, reads: 5 },
-  negate: { parts: [negate], writes: 1, reads: 0 },
-  'norm-step': { parts: [firstMatrix, normStep], writes: 3, reads: 1 },
+  negate: { parts: [rare('negate')], writes: 1, reads: 0 },
+  'norm-step': { parts: [firstMatrix, rare('normStep')], writes: 3, reads: 1 },
   product: { parts: [operand, rows, product], writes: 1, reads: 5 },
   'qr-panel': { parts: [firstMatrix, householder, rare('qrPanel')], writes: 4, reads: 0 },
   'qr-pivot': { parts: [pivotSearch, householder, rare('qrRecords'), rare('qrPivot')], writes: 7, reads: 0 },

@@ -1,6 +1,5 @@
 /** TypeScript only: the oracle for the other back ends, and the fallback where WebAssembly is barred. */
 import { type FloatArray, type RealDType, zeros } from '../../matrix/dtype.js';
-import type { BidiagonalKernels } from '../bidiagonal.js';
 import { blockPairWaves } from '../block-pairs.js';
 import type { Blocking } from '../blocking.js';
 import { CAPABILITIES } from '../capabilities.js';
@@ -15,7 +14,6 @@ import {
 } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
 import { type View, block, costOf, forEachPiece, planesOf, roundUp } from '../view.js';
-import { referenceBidiagonalKernels } from './bidiagonal.js';
 import { Planes, Strided } from './strided.js';
 import * as loops from './loops.js';
 
@@ -62,10 +60,6 @@ function planes(view: View): Planes {
 
 class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
   readonly capabilities = CAPABILITIES.reference;
-
-  get bidiagonal(): BidiagonalKernels {
-    return referenceBidiagonalKernels(this);
-  }
 
   protected createStore(rows: number, cols: number): ArrayStore {
     return new ArrayStore(rows, cols, this.dtype);

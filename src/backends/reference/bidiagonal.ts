@@ -7,7 +7,7 @@ import { type View, block, forEachPiece, transpose } from '../view.js';
 import { makeReflector } from './loops.js';
 import type { Planes } from './strided.js';
 
-interface ReferenceTasks extends HostKernels<HostStore> {
+export interface ReferenceTasks extends HostKernels<HostStore> {
   run(flops: number, views: View[], work: (...matrices: Planes[]) => void): void;
 }
 

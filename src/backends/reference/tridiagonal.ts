@@ -3,7 +3,7 @@ import { precisionOf } from '../../matrix/dtype.js';
 import { BackendError } from '../../matrix/errors.js';
 import { type Kernels, NEGLIGIBLE_SQUARE } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
-import { type HermitianPanel, type PanelReducer, allocateHermitianPanel } from '../tridiagonal-panel.js';
+import { type HermitianPanel, type PanelReducer, allocateHermitianPanel } from '../tridiagonal.js';
 import { type View, block, forEachPiece, transpose } from '../view.js';
 import { makeReflector } from './loops.js';
 import type { Planes } from './strided.js';

@@ -52,7 +52,7 @@ export function eighTask(
     const { values, vectors, exponent, sweeps } = await (B && B.rows > 0
       ? decomposePencil(k, A, B, selection, allowIllConditioned)
       : decomposeHermitian(k, A, largest, selection));
-    findings.method = k.capabilities.bidiagonalizes ? 'divide-and-conquer' : 'jacobi';
+    findings.method = k.capabilities.condenses ? 'divide-and-conquer' : 'jacobi';
     findings.sweeps = sweeps;
     // Adding zero turns −0 into 0.
     const unscaled = tabulate(

@@ -96,7 +96,7 @@ async function explicitQ(
   cols: number,
   mayFinish: boolean,
 ): Promise<Dense> {
-  const Q = await readQ(k, stages, cols);
+  const [Q] = await readQ(k, stages, cols);
   if (!k.capabilities.needsChecking) return Q;
   const [unit, parts] = [rowsOf(identity(cols, cols, k)), partsOf(k)];
   await verifyRotation(k, { stages, hostQ }, unit, rowsOf(Q), unit).catch(async (error: unknown) => {
@@ -180,7 +180,13 @@ class QrFactorization extends BaseFactorization<QrState> {
         ? this.smallestValue > 0
         : (this.hasFullRank ??= await hasFullRank(k, A, this.smallestValue));
       if (!isUsable) throw this.rankDeficient(this.smallestValue);
-      const { X, refinementSteps } = await solveLeastSquares(k, { ...factors, smallestValue: this.smallestValue }, A.cols, B, refine);
+      const { X, refinementSteps } = await solveLeastSquares(
+        k,
+        { ...factors, smallestValue: this.smallestValue },
+        A.cols,
+        B,
+        refine,
+      );
       findings.refinementSteps = refinementSteps;
       return checkFinite(converted(X, B.dtype), 'The solution', k);
     };

@@ -36,7 +36,7 @@ export function withSvd<T>(
   const preferred: SvdRequest = { left, right, maxSweeps, cutoff, method: method ?? fastestMethod(A) };
   const byJacobi: SvdRequest = { ...preferred, method: 'jacobi' };
   const run = async (job: Job): Promise<T> => {
-    let request = job.kernels.capabilities.bidiagonalizes ? preferred : byJacobi;
+    let request = job.kernels.capabilities.condenses ? preferred : byJacobi;
     let decomposition = await decomposeSvd(job.kernels, A, request);
     if (!method && request !== byJacobi && cutoff && cutsThroughNoise(decomposition, cutoff))
       decomposition = await decomposeSvd(job.kernels, A, (request = byJacobi));
@@ -47,7 +47,7 @@ export function withSvd<T>(
   const { name } = call.op;
   const requires =
     method && method !== 'jacobi'
-      ? ({ capability: 'bidiagonalizes', reason: `method '${method}' runs only on the CPU` } as const)
+      ? ({ capability: 'condenses', reason: `method '${method}' runs only on the CPU` } as const)
       : undefined;
   return runTask(call, { name, dtype: A.dtype, workload: workloadOf(A, preferred), requires, run });
 }

@@ -36,7 +36,7 @@ function workloadOf(A: Dense, count: number): Workload {
 }
 
 function fullSvd(k: Kernels, A: Dense, count: number, findings: Job['findings'] = {}): Promise<ScaledSvd> {
-  const method: SvdRequest['method'] = k.capabilities.bidiagonalizes ? fastestMethod(A) : 'jacobi';
+  const method: SvdRequest['method'] = k.capabilities.condenses ? fastestMethod(A) : 'jacobi';
   findings.method = method;
   return decomposeSvd(k, A, { left: count, right: count, method, maxSweeps: MAX_SWEEPS });
 }
@@ -47,7 +47,7 @@ async function leadingTriplets(job: Job, A: Dense, count: number): Promise<Scale
     const [U, V] = [A.rows, A.cols].map((rows) => zeros(rows, 0, A.dtype));
     return { U, values: new Float64Array(), V, sweeps: 0, exponent: 0 };
   }
-  const budget = new Budget(A, count, k.capabilities.bidiagonalizes ? 'bidiagonal' : 'jacobi');
+  const budget = new Budget(A, count, k.capabilities.condenses ? 'bidiagonal' : 'jacobi');
   const largest = budget.mostSteps > 0 ? await largestPart(k.pacer, A) : 0;
   if (largest > 0) {
     const exponent = rangeExponent(A, largest);

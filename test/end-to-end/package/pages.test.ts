@@ -19,7 +19,7 @@ const inHex = (text: string): string => Buffer.from(text).toString('hex');
 /** Text that shows some code to be in a file, whatever the file is called. Kernels are known by their exports. */
 const MARKS = {
   svdKernels: inHex('reducePanel_f64'),
-  qrKernels: inHex('makeReflector_f64'),
+  qrKernels: inHex('factorQrPanel_f64'),
   complexKernels: inHex('substituteComplex_f64'),
   deviceMatrices: 'belongs to another context',
   bandMatrices: 'bandwidth',

@@ -6,7 +6,7 @@
  */
 import { type BandLdl, type Doubles, rowStart } from '../../../backends/band.js';
 import type { Kernels, Pacer } from '../../../backends/kernels.js';
-import { openBandKernels } from '../../../backends/open-band.js';
+import { bandKernels } from '../../../backends/families.js';
 import { type DType, type Dense, partsOf, roundoffOf, zeros } from '../../../matrix/dtype.js';
 import { ldexp, powerOfTwo } from '../../../matrix/exponent.js';
 import { type Determinant, determinantOf } from '../../systems/determinant.js';
@@ -76,7 +76,7 @@ export function factorFlops(b: number): number {
 /** `dtype` is the band's own type, or the same in double precision. The caller must `freeBand` the factors. */
 export async function factorBand(k: Kernels, band: Dense, dtype: DType): Promise<BandFactors> {
   const [n, b, parts] = [band.rows, band.cols - 1, partsOf(band)];
-  const kernels = await openBandKernels(k, band);
+  const kernels = await bandKernels(k, band);
   const held: Doubles[] = [];
   try {
     for (const length of [n * b * parts, n]) held.push(kernels.allocate(length));

@@ -4,7 +4,8 @@ import type { View } from '../../../backends/view.js';
 import { type Dense, partsOf, zeros } from '../../../matrix/dtype.js';
 import type { RowSource } from '../../blas/matrix-vector.js';
 import { inBlocks, moveInto } from '../../blas/row-blocks.js';
-import { applyQ, productOf, viewsOf } from '../../qr/factor.js';
+import { applyQ, viewsOf } from '../../qr/factor.js';
+import { productOf } from '../../qr/reflectors.js';
 import { plainRows } from '../../scaling/scaling.js';
 
 /** A matrix is transposed so many rows at a time, which uses up each cache line that is read. */

@@ -1,10 +1,9 @@
 /** Blocked Householder reduction to a real bidiagonal matrix (LAPACK's gebrd). */
-import type { BidiagonalKernels } from '../../../backends/bidiagonal.js';
+import { bidiagonalKernels } from '../../../backends/families.js';
 import type { Kernels } from '../../../backends/kernels.js';
 import { type View, block, forEachPiece, transpose } from '../../../backends/view.js';
 import { complexAt, conjugate, modulus, phases, putComplex, times } from '../../../matrix/complex.js';
 import { type Dense, partsOf } from '../../../matrix/dtype.js';
-import { BackendError } from '../../../matrix/errors.js';
 import type { Basis } from './back-transform.js';
 
 /** The diagonal and superdiagonal of a real matrix. Both have its order as their length, and `e` ends in 0. */
@@ -18,12 +17,6 @@ interface Reduction {
   readonly B: Bidiagonal;
   readonly left: Basis;
   readonly right: Basis;
-}
-
-export function bidiagonalKernels(k: Kernels): BidiagonalKernels {
-  const { bidiagonal } = k.real;
-  if (bidiagonal) return bidiagonal;
-  throw new BackendError('it has no kernels for a bidiagonal SVD');
 }
 
 /** Takes the phase out of each entry, along the path d₀, e₀, d₁, …, and puts it into a row or a column. */
@@ -53,11 +46,11 @@ export async function bidiagonalize(
   keepsRight: boolean,
 ): Promise<Reduction> {
   const { rows: m, cols: n } = A;
-  const kernels = bidiagonalKernels(k);
+  const kernels = await bidiagonalKernels(k);
   const U = keepsLeft ? k.allocate(m, n) : undefined;
   const V = keepsRight ? k.allocate(n, n) : undefined;
   const bands = k.allocate(2, n);
-  forEachPiece(n, k.blocking.bidiagonalPanel, (start, steps) => {
+  forEachPiece(n, k.blocking.condensingPanel, (start, steps) => {
     const rest = block(A, start, start);
     const panel = kernels.reducePanel(rest, steps);
     const { left, right, half } = panel;

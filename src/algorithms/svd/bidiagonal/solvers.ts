@@ -1,4 +1,5 @@
 /** The two ways to the SVD of a real bidiagonal matrix. Both take real kernels, and overwrite the matrix. */
+import { bidiagonalKernels } from '../../../backends/families.js';
 import type { Kernels } from '../../../backends/kernels.js';
 import { forEachRow } from '../../../backends/rows.js';
 import type { View } from '../../../backends/view.js';
@@ -11,7 +12,7 @@ import { SMALLEST_WEIGHT, SecularProblem } from '../../divide-and-conquer/secula
 import { type Diagonalization, Workspace } from '../../divide-and-conquer/workspace.js';
 import type { VectorCounts } from '../types.js';
 import { QrIteration } from './qr-iteration.js';
-import { type Bidiagonal, bidiagonalKernels } from './reduce.js';
+import type { Bidiagonal } from './reduce.js';
 
 /** The scalar work of one step of QR iteration, as the GEMM flops that take as long. */
 export const QR_STEP_FLOPS = 500;
@@ -22,7 +23,7 @@ type Solver = (k: Kernels, B: Bidiagonal, counts: VectorCounts) => Promise<Diago
 
 export const solveByQrIteration: Solver = async (k, B, counts) => {
   const n = B.d.length;
-  const kernels = bidiagonalKernels(k);
+  const kernels = await bidiagonalKernels(k);
   const vectors = [counts.left, counts.right].map((count): View | undefined => {
     if (count === 0) return undefined;
     const X = k.allocate(n, n);
@@ -104,7 +105,7 @@ export const solveByDivideAndConquer: Solver = async (k, B, counts) => {
   });
   const solve = async (start: number, end: number): Promise<void> => {
     const [middle, endColumn] = [(start + end) >> 1, Math.min(n, end + 1)];
-    if (end - start <= k.blocking.bidiagonalLeaf) return solveLeaf(work, B, start, end, endColumn);
+    if (end - start <= k.blocking.iterationLeaf) return solveLeaf(work, B, start, end, endColumn);
     await solve(start, middle);
     await solve(middle + 1, end);
     await merge(work, B, { start, middle, end, endColumn });

@@ -3,147 +3,37 @@
 // Each step needs A·v and then uᴴ·A, where u is made from a column that depends on A·v. But entry i of that
 // column depends on entry i of A·v alone, and u is a multiple of the column but for its head. So one pass
 // over the rows gives both products (after Howell, Demmel and Fulton).
-import { modulus } from './complex-rows';
-import { addDots, addRows } from './four-rows';
+import {
+  addProducts,
+  addSum,
+  clear,
+  gap,
+  imaginaryAt,
+  put,
+  reflectRow,
+  stride,
+  subtractByEntries,
+  subtractByProducts,
+  tileOf,
+  usePanel,
+  weights,
+} from './panel-rows';
 import { paddedBytes } from './simd';
-import { dot, scaleRow } from './vectors';
 
 /** The current panel. U and X are the halves of its `left`, and Y and V those of its `right`. */
 let U: usize, X: usize, Y: usize, V: usize;
-let bands: usize, weights: usize, sums: usize;
-/** An imaginary part lies `gap` bytes after its real part. A gap of 0 means that the numbers are real. */
-let stride: usize, gap: usize;
+let bands: usize, sums: usize;
 
 // @inline
 function locate(panel: usize, panelStride: usize, panelGap: usize, steps: usize): void {
   const half = ((steps + 3) & ~3) * panelStride;
-  stride = panelStride;
-  gap = panelGap;
   U = panel;
   X = U + half;
   Y = X + half;
   V = Y + half;
   bands = V + half;
-  weights = bands + 2 * stride;
-  sums = bands + 4 * stride;
-}
-
-/** The offset of the tile that holds entry j. All loops along a row start there. */
-// @inline
-function tileOf<T>(j: usize): usize {
-  return (j & ~3) * sizeof<T>();
-}
-
-// @inline
-function imaginaryAt<T>(entry: usize, itsGap: usize): T {
-  return itsGap ? load<T>(entry + itsGap) : <T>0;
-}
-
-/** A real entry has no gap, so its real part overwrites the other. */
-// @inline
-function put<T>(entry: usize, re: T, im: T): void {
-  store<T>(entry + gap, im);
-  store<T>(entry, re);
-}
-
-// @inline
-function clear<T>(row: usize, from: usize, to: usize): void {
-  for (let j = from; j < to; j++) put<T>(row + j * sizeof<T>(), <T>0, <T>0);
-}
-
-/** outᵢ ← outᵢ + Σ x·conj(rowᵢ) for four rows, which lie `down` apart and have a gap of their own. */
-// @inline
-function addProducts<T>(out: usize, x: usize, rows: usize, down: usize, rowGap: usize, bytes: usize): void {
-  addDots<T>(out, <T>1, x, rows, down, bytes);
-  if (!gap) return;
-  addDots<T>(out + gap, <T>1, x + gap, rows, down, bytes);
-  addDots<T>(out, <T>1, x + gap, rows + rowGap, down, bytes);
-  addDots<T>(out + gap, <T>-1, x, rows + rowGap, down, bytes);
-}
-
-/** y ← y + sign·Σ wᵢ·rowᵢ for four such rows. */
-// @inline
-function addSum<T>(y: usize, sign: T, w: usize, rows: usize, down: usize, rowGap: usize, bytes: usize): void {
-  addRows<T>(y, sign, w, rows, down, bytes);
-  if (!gap) return;
-  addRows<T>(y + gap, sign, w + gap, rows, down, bytes);
-  addRows<T>(y, -sign, w + gap, rows + rowGap, down, bytes);
-  addRows<T>(y + gap, sign, w, rows + rowGap, down, bytes);
-}
-
-/**
- * Turns a row, from entry `head` on, into its reflector, and writes the entry that is left to `band`.
- * Returns the factor by which the tail was multiplied.
- */
-function reflectRow<T>(row: usize, head: usize, length: usize, band: usize, negligibleSquare: f64): T {
-  const entry = row + head * sizeof<T>();
-  const re = <f64>load<T>(entry),
-    im = <f64>imaginaryAt<T>(entry, gap);
-  clear<T>(row, head & ~3, head + 1);
-  const x = row + tileOf<T>(head);
-  const bytes = paddedBytes<T>(length) - tileOf<T>(head);
-  const tail = dot<T>(x, x, bytes) + (gap ? dot<T>(x + gap, x + gap, bytes) : 0);
-  if (!(tail > negligibleSquare)) {
-    clear<T>(row, head, length);
-    put<T>(band, <T>re, <T>im);
-    return <T>0;
-  }
-  const size = gap ? modulus(re, im) : abs(re);
-  // A head whose square underflows has no phase worth keeping.
-  const hasPhase = size * size > 0;
-  const phaseRe = hasPhase ? re / size : 1,
-    phaseIm = hasPhase ? im / size : 0;
-  const norm = sqrt(size * size + tail);
-  const factor = 1 / sqrt(norm * (norm + size));
-  scaleRow<T>(x, bytes, <T>factor);
-  if (gap) scaleRow<T>(x + gap, bytes, <T>factor);
-  put<T>(entry, <T>((re + phaseRe * norm) * factor), <T>((im + phaseIm * norm) * factor));
-  put<T>(band, <T>(-phaseRe * norm), <T>(-phaseIm * norm));
-  return <T>factor;
-}
-
-/** target ← target − Σ conj(sourceᵢ[j])·rowᵢ over `count` rows, from entry `head` on. */
-function subtractByEntries<T>(
-  target: usize,
-  source: usize,
-  j: usize,
-  rows: usize,
-  count: usize,
-  head: usize,
-  length: usize,
-): void {
-  const from = tileOf<T>(head);
-  const bytes = paddedBytes<T>(length) - from;
-  for (let first: usize = 0; first < count; first += 4) {
-    for (let i: usize = 0; i < 4; i++) {
-      const entry = source + (first + i) * stride + j * sizeof<T>();
-      put<T>(weights + i * sizeof<T>(), load<T>(entry), -imaginaryAt<T>(entry, gap));
-    }
-    clear<T>(weights, count - first, 4);
-    addSum<T>(target + from, <T>-1, weights, rows + first * stride + from, stride, gap, bytes);
-  }
-}
-
-/** target ← target − Σ (x·conj(sourceᵢ))·rowᵢ over `count` rows, from entry `head` on. */
-function subtractByProducts<T>(
-  target: usize,
-  x: usize,
-  source: usize,
-  xLength: usize,
-  rows: usize,
-  count: usize,
-  head: usize,
-  length: usize,
-): void {
-  const from = tileOf<T>(head);
-  const xBytes = paddedBytes<T>(xLength) - from;
-  const bytes = paddedBytes<T>(length) - from;
-  for (let first: usize = 0; first < count; first += 4) {
-    clear<T>(weights, 0, 4);
-    addProducts<T>(weights, x + from, source + first * stride + from, stride, gap, xBytes);
-    clear<T>(weights, count - first, 4);
-    addSum<T>(target + from, <T>-1, weights, rows + first * stride + from, stride, gap, bytes);
-  }
+  sums = bands + 4 * panelStride;
+  usePanel(panelStride, panelGap, bands + 2 * panelStride);
 }
 
 /**

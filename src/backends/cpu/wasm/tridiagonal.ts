@@ -1,4 +1,4 @@
-// A panel of Householder tridiagonalization, real or complex; see ../../tridiagonal-panel.ts for what it leaves.
+// A panel of Householder tridiagonalization, real or complex; see ../../tridiagonal.ts for what it leaves.
 import {
   addSum,
   clear,

@@ -1,1 +1,0 @@
-export const HESSENBERG_KERNELS = ['multiplyByRows'] as const;

@@ -1,6 +1,0 @@
-export const TRIDIAGONAL_KERNELS = [
-  'reduceHermitianPanel',
-  'advanceTridiagonal',
-  'multiplyHermitian',
-  'diagonalizeDirectly',
-] as const;

@@ -1,0 +1,37 @@
+/** The host kernels that only one family needs. They are no members of `Kernels`, so that other pages do not carry them. */
+import { type Typed, isComplex } from '../matrix/dtype.js';
+import { BackendError, messageOf } from '../matrix/errors.js';
+import type { BandKernels } from './band.js';
+import type { BidiagonalKernels } from './bidiagonal.js';
+import { cpuBandKernels } from './cpu/band.js';
+import { cpuBidiagonalKernels } from './cpu/bidiagonal.js';
+import { CpuTasks } from './cpu/tasks.js';
+import { cpuPanelReducer } from './cpu/tridiagonal.js';
+import type { Kernels } from './kernels.js';
+import type { ReferenceTasks } from './reference/bidiagonal.js';
+import type { PanelReducer } from './tridiagonal.js';
+
+function notLoaded(cause: unknown): never {
+  throw new BackendError(`the plain TypeScript kernels did not load (${messageOf(cause)})`, { cause });
+}
+
+/** They take complex views too. */
+export async function bidiagonalKernels({ real }: Kernels): Promise<BidiagonalKernels> {
+  if (real instanceof CpuTasks) return cpuBidiagonalKernels(real);
+  const { referenceBidiagonalKernels } = await import('./reference/bidiagonal.js').catch(notLoaded);
+  return referenceBidiagonalKernels(real as Kernels & ReferenceTasks);
+}
+
+export async function panelReducerFor({ real }: Kernels): Promise<PanelReducer> {
+  if (real instanceof CpuTasks) return cpuPanelReducer(real);
+  return (await import('./reference/tridiagonal.js').catch(notLoaded)).referencePanelReducer(real);
+}
+
+/** They outlive the job. Only real ones have a form in SIMD. */
+export async function bandKernels({ real, pacer }: Kernels, typed: Typed): Promise<BandKernels> {
+  if (!(real instanceof CpuTasks) || isComplex(typed))
+    return (await import('./reference/band.js').catch(notLoaded)).REFERENCE_BAND_KERNELS;
+  const loading = real.machine.prepare('factorBandRows');
+  if (loading) await pacer.wait(loading);
+  return cpuBandKernels(real.machine);
+}
