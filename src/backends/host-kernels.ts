@@ -18,8 +18,13 @@ export interface HostStore extends Store {
 /** A few milliseconds of work at most, unless it returns a promise and paces itself. */
 type HostStep = () => void | Promise<void>;
 
+const [PAGE_ENTRIES, TOUCHED_ENTRIES] = [512, 2 ** 14];
+
 /** The queue and the transfers of the two back ends that compute in host memory. */
 export abstract class HostKernels<S extends HostStore> extends StepQueue<S, HostStep> {
+  /** What `touchResults` has yet to do of the arrays that the current `read` will fill. */
+  private untouched: FloatArray[] = [];
+
   constructor(
     readonly dtype: RealDType,
     readonly blocking: Blocking,
@@ -103,7 +108,18 @@ export abstract class HostKernels<S extends HostStore> extends StepQueue<S, Host
     return { entries: store.entries(), stride: store.stride };
   }
 
+  /** The first write to a fresh page costs more than filling it. This makes a few, while workers compute. */
+  protected readonly touchResults = (): boolean => {
+    const data = this.untouched.pop();
+    if (!data) return false;
+    for (let e = 0; e < Math.min(data.length, TOUCHED_ENTRIES); e += PAGE_ENTRIES) data[e] = 0;
+    if (data.length > TOUCHED_ENTRIES) this.untouched.push(data.subarray(TOUCHED_ENTRIES));
+    return true;
+  };
+
   async read(...views: View<S>[]): Promise<Dense[]> {
+    // The touching ends before the copying begins.
+    if (views.length > 0) this.steps.push(() => void (this.untouched = []));
     const results = views.map(({ store, rows, cols }) => {
       const result = zeros(rows, cols, this.dtype);
       forEachPiece(rows, rowsPerStep(cols), (start, count) =>
@@ -122,6 +138,7 @@ export abstract class HostKernels<S extends HostStore> extends StepQueue<S, Host
       );
       return result;
     });
+    this.untouched = results.map(({ data }) => data);
     for (const step of this.takeSteps()) {
       const pending = step();
       if (pending) await pending;

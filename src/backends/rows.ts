@@ -12,7 +12,11 @@ export function rowsPerStep(cols: number): number {
 }
 
 /** Calls `visit` on the rows from `start` up to `end`, piece by piece, and lets the event loop run when it is due. */
-export async function inPieces(pacer: Pacer, shape: Shape, visit: (start: number, end: number) => void): Promise<void> {
+export async function inPieces(
+  pacer: Pacer,
+  shape: Shape,
+  visit: (start: number, end: number) => void,
+): Promise<void> {
   const step = rowsPerStep(shape.cols);
   for (let start = 0; start < shape.rows; start += step) {
     visit(start, Math.min(shape.rows, start + step));

@@ -92,6 +92,7 @@ export class Machine {
     tasks: number[][],
     flops: number,
     pacer: Pacer,
+    chore?: () => boolean,
   ): Promise<void> {
     const kernel = exportIndex(name, dtype);
     const runHere = (args: readonly number[]): void => this.kernels[kernel](...args);
@@ -101,7 +102,7 @@ export class Machine {
       const pool =
         (flops >= PARALLEL_FLOPS || flops === 0) && next + 1 < tasks.length ? this.freePool() : undefined;
       if (pool) {
-        const batch = { kernel, tasks: tasks.slice(next, (next += SLOTS)), flopsPerTask };
+        const batch = { kernel, tasks: tasks.slice(next, (next += SLOTS)), flopsPerTask, chore };
         await pool.run(batch, this.heap.size / 65536, runHere, pacer);
       } else {
         runHere(tasks[next++]);

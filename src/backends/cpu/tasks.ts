@@ -41,7 +41,8 @@ export class CpuTasks extends HostKernels<HeapStore> {
     const step = (): Promise<void> | void => {
       const tasks: number[][] = [];
       list((args) => tasks.push(args));
-      if (tasks.length !== 1) return machine.callAll(name, this.dtype, tasks, flops, this.pacer);
+      if (tasks.length !== 1)
+        return machine.callAll(name, this.dtype, tasks, flops, this.pacer, this.touchResults);
       machine.call(name, this.dtype, tasks[0]);
       return this.pacer.advance(flops);
     };

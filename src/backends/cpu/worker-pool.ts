@@ -17,6 +17,8 @@ export interface Batch {
   readonly kernel: number;
   readonly tasks: readonly (readonly number[])[];
   readonly flopsPerTask: number;
+  /** Does a piece of the work that only the calling thread can do, and gives false if none is left. */
+  readonly chore?: () => boolean;
 }
 
 /**
@@ -71,9 +73,12 @@ export class WorkerPool {
     };
     try {
       for (let task; (task = Atomics.load(counters, CLAIMED)) !== end;) {
-        if (Atomics.compareExchange(counters, CLAIMED, task, task + 1) !== task) continue;
-        runHere(batch.tasks[(task - first) | 0]);
-        Atomics.add(counters, DONE, 1);
+        const hasPlenty = ((end - task) | 0) > this.workers.length;
+        if (!(hasPlenty && batch.chore?.())) {
+          if (Atomics.compareExchange(counters, CLAIMED, task, task + 1) !== task) continue;
+          runHere(batch.tasks[(task - first) | 0]);
+          Atomics.add(counters, DONE, 1);
+        }
         countProgress();
         if (pacer.isDue()) await pacer.pause();
       }

@@ -33,9 +33,7 @@ export function factorQrPanels(k: Queue, panels: readonly QrPanel[]): void {
 /** C ← C − A·B, real or complex, with nothing transposed. B comes as its planes. */
 function subtractProduct(k: Queue, C: View, A: View, B: View[]): void {
   const c = planesOf(C);
-  planesOf(A).forEach((a, i) =>
-    B.forEach((b, j) => k.gemm(c[i ^ j], i & j ? 'add' : 'subtract', a, b)),
-  );
+  planesOf(A).forEach((a, i) => B.forEach((b, j) => k.gemm(c[i ^ j], i & j ? 'add' : 'subtract', a, b)));
 }
 
 /** See shaders/qr/qr-records.wgsl. */
@@ -78,7 +76,8 @@ export function factorPivotedQr(k: Queue, A: View, V: View, { weights, swaps }: 
     // A finished column has no weights left, so the product may start on the tile before.
     const first = end - (end % TILE);
     const pending = planesOf(A).map((_, part) => block(records, part * (width + TILE), first, steps));
-    if (end < n) subtractProduct(k, block(A, start, first), block(V, start, start, m - start, steps), pending);
+    if (end < n)
+      subtractProduct(k, block(A, start, first), block(V, start, start, m - start, steps), pending);
   });
   k.release(records);
 }

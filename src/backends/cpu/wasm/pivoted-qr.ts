@@ -5,7 +5,16 @@
 // A record is `width` weights, the column's norm below the finished rows, and that norm as it was last measured.
 import { addDots } from './four-rows';
 import { makeComplexReflector, makeReflector, squaresFrom } from './householder';
-import { VECTOR, multiplyAdd, paddedBytes, scratch, smallestNormal, sumLanes, swapEntries, zero } from './simd';
+import {
+  VECTOR,
+  multiplyAdd,
+  paddedBytes,
+  scratch,
+  smallestNormal,
+  sumLanes,
+  swapEntries,
+  zero,
+} from './simd';
 import { eliminate } from './strip';
 import { SUM_BYTES, clear, dot, swapRanges } from './vectors';
 
@@ -136,7 +145,8 @@ function fourDots<T>(products: usize, v: usize, x: usize, stride: usize, bytes: 
   for (let at: usize = 0; at < bytes; at += SUM_BYTES) {
     clear(scratch, 32);
     addDots<T>(scratch, <T>1, v + at, x + at, stride, min(SUM_BYTES, bytes - at));
-    for (let c: usize = 0; c < 4; c++) store<f64>(products + 8 * c, load<f64>(products + 8 * c) + <f64>load<T>(scratch + c * sizeof<T>()));
+    for (let c: usize = 0; c < 4; c++)
+      store<f64>(products + 8 * c, load<f64>(products + 8 * c) + <f64>load<T>(scratch + c * sizeof<T>()));
   }
 }
 
@@ -163,7 +173,14 @@ export function projectColumns<T>(
   for (let c: usize = 0; c < count; c++, x += stride, record += recordStride) {
     for (let part: usize = 0; part < parts; part++) {
       const products = scratch + 32 * (part + 1);
-      if (c % 4 == 0) fourDots<T>(products, vectors + (earlier + part) * stride + from, x + from, stride, parts * whole - from);
+      if (c % 4 == 0)
+        fourDots<T>(
+          products,
+          vectors + (earlier + part) * stride + from,
+          x + from,
+          stride,
+          parts * whole - from,
+        );
       const product = load<f64>(products + 8 * (c % 4));
       store<T>(
         record + (earlier + part) * size,
