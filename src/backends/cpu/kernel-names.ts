@@ -13,15 +13,16 @@ export const LIBRARIES = {
     'substituteVectors',
     'summarize',
     'factorLuPanel',
+    'factorCholeskyLeaf',
     'solveSmall',
     'solveDirectly',
-    'multiplyDirectly',
     'repeatMicroKernel',
     'checkFinite',
     'addFourRows',
     'probeRow',
   ],
-  cholesky: ['factorCholeskyLeaf', 'factorCholeskyDirectly'],
+  // Fast paths only, so their calls work without it.
+  direct: ['multiplyDirectly', 'factorCholeskyDirectly'],
   orthogonal: [
     'factorQrPanel',
     'measureColumns',

@@ -15,7 +15,7 @@ const [UNSHARED_WITH_MAXIMUM, SHARED_WITH_MAXIMUM] = ['01', '03'];
 /** The core comes with this file, so that a first call waits for no download. */
 const SOURCES: Record<LibraryName, () => Promise<{ default: Pieces }>> = {
   core: async () => ({ default: core }),
-  cholesky: () => import('./generated/cholesky.js'),
+  direct: () => import('./generated/direct.js'),
   orthogonal: () => import('./generated/orthogonal.js'),
   bidiagonal: () => import('./generated/bidiagonal.js'),
   tridiagonal: () => import('./generated/tridiagonal.js'),
