@@ -1,7 +1,8 @@
 /** Matrix–vector products on the host, in f64 or in twice that precision. */
 import type { Pacer, RowWriter } from '../../backends/kernels.js';
 import { forEachRow, inPieces } from '../../backends/rows.js';
-import { type Complex, moduli } from '../../matrix/complex.js';
+import { type Complex, complexAt, minus, moduli, putComplex, quotient } from '../../matrix/complex.js';
+import { maxAbs } from '../../matrix/dense.js';
 import { type Dense, type Typed, isComplex, isSingle, partsOf } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { probeRows } from '../../matrix/row-loops.js';
@@ -176,6 +177,18 @@ export function probeVector(length: number): Float64Array {
     state ^= state << 5;
     return state / 2 ** 32 + (state < 0 ? -0.5 : 0.5);
   });
+}
+
+/** The largest part of U⁻¹·z for a probe z, where U is the upper triangle of this matrix. */
+export async function sizeOfSolution(pacer: Pacer, U: Dense): Promise<number> {
+  const [z, { writeRow }] = [probeVector(U.rows * partsOf(U)), triangleOf(U, 'upper')];
+  const [x, row] = [new Float64Array(z.length), new Float64Array(z.length)];
+  await forEachRow(pacer, U, (step) => {
+    const i = U.rows - 1 - step;
+    writeRow(i, row, 0);
+    putComplex(x, i, U, quotient(minus(complexAt(z, i, U), complexDot(row, x, U)), complexAt(row, i, U)));
+  });
+  return maxAbs(x);
 }
 
 /** The vector, real or complex, whose entry i is entry `order[i]` of x. */

@@ -4,11 +4,10 @@
  */
 import type { Kernels } from '../../backends/kernels.js';
 import type { View } from '../../backends/view.js';
-import { complexAt, minus, putComplex, quotient } from '../../matrix/complex.js';
 import { maxAbs, rowRange, sizeAt } from '../../matrix/dense.js';
 import { type Dense, FLOAT, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import { adjointRows, columnProbe, negligible, requireNear, sumNoise } from '../blas/checked.js';
-import { type RowSource, complexDot, dot, multiply, probeVector, rowsOf } from '../blas/matrix-vector.js';
+import { type RowSource, complexDot, dot, multiply, sizeOfSolution } from '../blas/matrix-vector.js';
 import { FailedCheck } from '../device/operand.js';
 import { extremes } from '../scaling/scaling.js';
 import { type Orthogonal, isTree } from './factor.js';
@@ -118,12 +117,6 @@ export async function verifyTriangle(k: Kernels, R: Dense, handicaps?: Int32Arra
 
 /** For a solve with the triangle R that has overflowed: checks that R's inverse is large enough to explain it. */
 export async function verifyOverflow(k: Kernels, R: Dense): Promise<void> {
-  const z = probeVector(R.rows * partsOf(R));
-  const [x, row, { writeRow }] = [z.map(() => 0), z.slice(), rowsOf(R)];
-  for (let i = R.rows - 1; i >= 0; i--) {
-    writeRow(i, row, 0);
-    putComplex(x, i, R, quotient(minus(complexAt(z, i, R), complexDot(row, x, R)), complexAt(row, i, R)));
-    if (k.pacer.isDue()) await k.pacer.pause();
-  }
-  if (maxAbs(x) < 2 ** (FLOAT[k.dtype].maxExponent / 4)) throw new FailedCheck('triangular solve');
+  if ((await sizeOfSolution(k.pacer, R)) < 2 ** (FLOAT[k.dtype].maxExponent / 4))
+    throw new FailedCheck('triangular solve');
 }

@@ -1,13 +1,11 @@
 /** Solves with a scaled matrix. On a device each is checked. */
 import { type DeviceKernels, type Kernels, isDevice } from '../../backends/kernels.js';
 import { type Mapped, adjointOf } from '../../backends/raw.js';
-import { forEachRow } from '../../backends/rows.js';
 import type { View } from '../../backends/view.js';
-import { complexAt, minus, putComplex, quotient } from '../../matrix/complex.js';
 import { columnOf, findNonFinite, fromColumns, maxAbs } from '../../matrix/dense.js';
-import { type Dense, partsOf } from '../../matrix/dtype.js';
+import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
-import { complexDot, probeVector } from '../blas/matrix-vector.js';
+import { sizeOfSolution } from '../blas/matrix-vector.js';
 import { checkSolution } from '../device/checks.js';
 import { measure, requireFiniteInput } from '../device/measures.js';
 import {
@@ -25,7 +23,7 @@ import { beginExactProduct } from '../device/probes.js';
 import { type Result, resultOf } from '../device/results.js';
 import { inverseOf } from '../lu/pivoting.js';
 import type { ScaledMatrix } from '../scaling/equilibrate.js';
-import { columnExponents, negated, plainRows, rescale, upload } from '../scaling/scaling.js';
+import { columnExponents, negated, rescale, upload } from '../scaling/scaling.js';
 import type { Factors, Solver } from './factors.js';
 import {
   type VectorSolver,
@@ -59,18 +57,9 @@ function solveOnDevice(
   return { X, check: checkSolution(k, A, maxAbs(matrix.columnNorms), growth, X, B) };
 }
 
-/** Whether U⁻¹·z stays far from overflow for a random z, by substitution on the host. */
+/** Whether U's solutions stay far from overflow. */
 async function hasModerateSolutions(k: Kernels, { views }: Factors): Promise<boolean> {
-  const [U] = await k.read(views[0]);
-  const [z, writeRow] = [probeVector(U.rows * partsOf(k)), plainRows(U)];
-  const [x, row] = [new Float64Array(z.length), new Float64Array(z.length)];
-  await forEachRow(k.pacer, U, (step) => {
-    const i = U.rows - 1 - step;
-    writeRow(i, row, 0);
-    row.fill(0, 0, i * partsOf(k));
-    putComplex(x, i, U, quotient(minus(complexAt(z, i, U), complexDot(row, x, U)), complexAt(row, i, U)));
-  });
-  return maxAbs(x) < 2 ** 15;
+  return (await sizeOfSolution(k.pacer, (await k.read(views[0]))[0])) < 2 ** 15;
 }
 
 /** X̃ on the host. It may have overflowed, but only if the factors bear that out. */
