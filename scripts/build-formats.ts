@@ -33,6 +33,8 @@ export const ES_MODULES: BuildEnvironmentOptions = {
           // All that the other entries share with the main one.
           { name: 'matrix', test: /src[\\/](matrix[\\/][\w-]+|scheduler[\\/]options)\.ts$/ },
           { name: 'library', test: /src[\\/]index\.ts$/ },
+          // Whole, though f64 on the GPU imports only a part: one file compresses better than two.
+          { name: 'gpu', test: /backends[\\/]gpu[\\/]backend\.ts$/ },
         ],
       },
     },

@@ -1,10 +1,12 @@
 /** The host kernels that only one family needs. They are no members of `Kernels`, so that other pages do not carry them. */
+import { type Gradient, addGradient } from '../matrix/compensated.js';
 import { type Typed, isComplex } from '../matrix/dtype.js';
 import { BackendError, messageOf } from '../matrix/errors.js';
 import type { BandKernels } from './band.js';
 import type { BidiagonalKernels } from './bidiagonal.js';
 import { cpuBandKernels } from './cpu/band.js';
 import { cpuBidiagonalKernels } from './cpu/bidiagonal.js';
+import { addGradientInSimd } from './cpu/gradient.js';
 import { CpuTasks } from './cpu/tasks.js';
 import { cpuPanelReducer } from './cpu/tridiagonal.js';
 import type { Kernels } from './kernels.js';
@@ -25,6 +27,15 @@ export async function bidiagonalKernels({ real }: Kernels): Promise<BidiagonalKe
 export async function panelReducerFor({ real }: Kernels): Promise<PanelReducer> {
   if (real instanceof CpuTasks) return cpuPanelReducer(real);
   return (await import('./reference/tridiagonal.js').catch(notLoaded)).referencePanelReducer(real);
+}
+
+/** `addGradient`, in SIMD where the back end has that. The bits are the same. */
+export function addGradientOn({ real }: Kernels, gradient: Gradient, start: number, end: number): void {
+  addGradient(
+    gradient,
+    real instanceof CpuTasks ? addGradientInSimd(real.machine, gradient, start, end) : start,
+    end,
+  );
 }
 
 /** They outlive the job. Only real ones have a form in SIMD. */

@@ -1,5 +1,5 @@
 /** Sums of products in twice the working precision. */
-import type { FastLoops, Gradient } from './row-loops.js';
+import type { FloatArray } from './dtype.js';
 
 const SPLITTER = 2 ** 27 + 1;
 
@@ -31,11 +31,21 @@ export function compensatedDot(x: Float64Array, y: Float64Array, start = 0): num
   return sum + error;
 }
 
+/** Aᵀ·(b − A·x) as `sums` + `errors`, where A is the rows of `data` with their columns times `factors`. */
+export interface Gradient {
+  readonly data: FloatArray;
+  readonly factors: Float64Array;
+  readonly x: Float64Array;
+  readonly rightSide: (i: number) => number;
+  readonly sums: Float64Array;
+  readonly errors: Float64Array;
+}
+
 /** Adds the rows from `start` up to `end`. */
-export function addGradient(gradient: Gradient, start: number, end: number, fast?: FastLoops): void {
+export function addGradient(gradient: Gradient, start: number, end: number): void {
   const { data, factors, x, rightSide, sums, errors } = gradient;
   const row = new Float64Array(x.length);
-  for (let i = fast?.addGradient(gradient, start, end) ?? start; i < end; i++) {
+  for (let i = start; i < end; i++) {
     for (let j = 0; j < row.length; j++) row[j] = data[i * row.length + j] * factors[j];
     const residual = -compensatedDot(row, x, -rightSide(i));
     for (let j = 0; j < row.length; j++) {

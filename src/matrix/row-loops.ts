@@ -14,23 +14,12 @@ export interface SizeSums {
   readonly weighted: Float64Array;
 }
 
-/** Aᵀ·(b − A·x) as `sums` + `errors`, where A is the rows of `data` with their columns times `factors`. */
-export interface Gradient {
-  readonly data: FloatArray;
-  readonly factors: Float64Array;
-  readonly x: Float64Array;
-  readonly rightSide: (i: number) => number;
-  readonly sums: Float64Array;
-  readonly errors: Float64Array;
-}
-
 /** The same loops in SIMD, three or four times as fast and with the same bits. */
 export interface FastLoops {
   areFinite(data: FloatArray, start: number, end: number): boolean;
-  /** This and the next two return the first row that they have left to the caller. */
+  /** This and `probeRows` return the first row that they have left to the caller. */
   addSizes(data: FloatArray, start: number, end: number, sums: SizeSums): number;
   probeRows(data: FloatArray, start: number, end: number, probe: Probe): number;
-  addGradient(gradient: Gradient, start: number, end: number): number;
 }
 
 /** target[offset + j] ← source[start + j]·factor·factors[j], for j from `from` up to `to`. */
@@ -48,9 +37,19 @@ export function scaleRow(
 }
 
 /** `scaleRow` for whole rows, `stride` apart in the target. Row i's factor is 2^exponents[i]. */
-export function scaleRows(target: FloatArray, offset: number, stride: number, source: FloatArray, exponents: Int32Array, factors: Float64Array, start: number, end: number): void {
+export function scaleRows(
+  target: FloatArray,
+  offset: number,
+  stride: number,
+  source: FloatArray,
+  exponents: Int32Array,
+  factors: Float64Array,
+  start: number,
+  end: number,
+): void {
   const n = factors.length;
-  for (let i = start; i < end; i++, offset += stride) scaleRow(target, offset, source, i * n, powerOfTwo(exponents[i]), factors, 0, n);
+  for (let i = start; i < end; i++, offset += stride)
+    scaleRow(target, offset, source, i * n, powerOfTwo(exponents[i]), factors, 0, n);
 }
 
 /** Row i of a matrix gives x = row∘factors, and entries 3i to 3i + 2 of `sums`, which start as zeros, get x·y, ‖x‖₁ and ‖x‖₂². */

@@ -64,7 +64,7 @@ const lu = (k: Kernels, A: View): void =>
   k.factorLuPanel(A, 0, Math.min(32, A.cols), createPivoting(k, A.rows));
 const qr = (k: Kernels, A: View): void => k.factorQrPanel(A, k.allocate(A.rows, A.cols));
 const pivotedQr = (k: Kernels, A: View): void =>
-  k.factorPivotedQr(A, k.allocate(A.rows, A.cols), createPivoting(k, A.cols));
+  k.factorPivotedQr(A, k.allocate(A.rows, Math.min(A.rows, A.cols)), createPivoting(k, A.cols));
 
 /** The kernels whose loops grow with the matrix, and substitution, which reads a placeholder. */
 function growingKernels(k: Kernels): void {

@@ -7,7 +7,7 @@ import type { RowBlocks } from '../blas/row-blocks.js';
 import {
   type Application,
   type Reflectors,
-  applyBlocks,
+  applyReflectors,
   factorInto,
   productOf,
   workspaceFor,
@@ -121,11 +121,7 @@ export function decomposeQr(
 /** C ← Q·C or Qᴴ·C (LAPACK's gemqr). */
 export function applyQ(k: Kernels, Q: Orthogonal, how: Application, C: View): void {
   if (C.cols === 0) return;
-  if (!isTree(Q)) {
-    const workspace = workspaceFor(k, Q.V.cols, C.cols);
-    applyBlocks(k, Q, how, C, workspace);
-    return k.release(workspace);
-  }
+  if (!isTree(Q)) return applyReflectors(k, Q, how, C);
   const way = how === 'transposed' ? how : 'plain';
   const stack = k.allocate(extentOf(Q.root).rows, C.cols, true);
   for (const group of Q.groups) {

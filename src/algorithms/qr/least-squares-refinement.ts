@@ -3,9 +3,9 @@
  * the right side in twice the working precision. That removes the κ²·‖r‖ term from the error of plain
  * QR, and most of the κ term too. AᴴA is never formed.
  */
+import { addGradientOn } from '../../backends/families.js';
 import type { Kernels, Pacer } from '../../backends/kernels.js';
 import { inPieces } from '../../backends/rows.js';
-import { addGradient } from '../../matrix/compensated.js';
 import { columnOf, fromColumns, indices, maxAbs } from '../../matrix/dense.js';
 import { type Dense, doubleOf, partsOf, roundoffOf } from '../../matrix/dtype.js';
 import { powerOfTwo } from '../../matrix/exponent.js';
@@ -31,7 +31,7 @@ async function withFactors(pacer: Pacer, A: Dense, scaling: Scaling): Promise<Fa
 
 /** Aᴴ·(b − A·x), where b is column j of B. */
 async function gradient(
-  pacer: Pacer,
+  k: Kernels,
   A: Factored,
   B: Factored,
   j: number,
@@ -43,8 +43,8 @@ async function gradient(
     const rightSide = (i: number): number => data[i * width + first] * factor;
     return { ...A, x: form, rightSide, sums: x.map(() => 0), errors: x.map(() => 0) };
   });
-  await inPieces(pacer, A, (start, end) => {
-    for (const part of byPart) addGradient(part, start, end, pacer.fastLoops);
+  await inPieces(k.pacer, A, (start, end) => {
+    for (const part of byPart) addGradientOn(k, part, start, end);
   });
   const corrections = adjointProductOf(byPart.map(({ errors }) => errors));
   return adjointProductOf(byPart.map(({ sums }) => sums)).map((sum, e) => sum + corrections[e]);
@@ -78,7 +78,7 @@ export async function refineLeastSquares(
       const padded = new Float64Array(order.length * parts);
       padded.set(x);
       gradients.push(
-        reordered(await gradient(k.pacer, A, B, j, reordered(padded, places)), order).subarray(0, x.length),
+        reordered(await gradient(k, A, B, j, reordered(padded, places)), order).subarray(0, x.length),
       );
     }
     const solved = await triangle.solve(await triangle.solve(fromColumns(gradients, k), true));

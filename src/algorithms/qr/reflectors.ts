@@ -72,6 +72,13 @@ export function applyBlocks(
   }
 }
 
+/** C ← Q·C or Qᴴ·C (LAPACK's gemqrt). */
+export function applyReflectors(k: Kernels, Q: Reflectors, how: Application, C: View): void {
+  const workspace = workspaceFor(k, Q.V.cols, C.cols);
+  applyBlocks(k, Q, how, C, workspace);
+  k.release(workspace);
+}
+
 function factorPanels(k: Kernels, panels: readonly QrPanel[]): void {
   if (k.real.factorQrPanels) k.real.factorQrPanels(panels);
   else for (const { A, V } of panels) k.factorQrPanel(A, V);

@@ -20,8 +20,8 @@ import { FEW_COLUMNS, FailedCheck, type Operand, UPPER_PART } from '../device/op
 import { probe } from '../device/probes.js';
 import type { Result } from '../device/results.js';
 import { luFactors } from '../lu/factors.js';
-import { applyQ, factorInPlace } from '../qr/factor.js';
-import type { Reflectors } from '../qr/reflectors.js';
+import { factorInPlace } from '../qr/factor.js';
+import { type Reflectors, applyReflectors } from '../qr/reflectors.js';
 import {
   type Equilibrated,
   type Loadable,
@@ -45,7 +45,7 @@ export interface System<M extends ScaledMatrix = Equilibrated> {
 async function checkQr(k: DeviceKernels, matrix: Loadable, Q: Reflectors, R: View): Promise<void> {
   const [expected, ofR] = [probe(k, [matrix.mapped(k)]), probe(k, [{ matrix: R, part: UPPER_PART }])];
   const y = upload(k, fromColumns([(await ofR())[0].values], k));
-  applyQ(k, Q, 'plain', y);
+  applyReflectors(k, Q, 'plain', y);
   const [[found], [{ values, lengths }]] = [await k.read(y), await expected()];
   const limit = (30 + 4 * values.length) * roundoffOf(k) * euclideanNorm(lengths);
   if (!(euclideanNorm(values.map((value, e) => value - found.data[e])) <= limit))
@@ -64,7 +64,9 @@ async function qrFactors(k: Kernels, matrix: Loadable): Promise<Factors> {
     pivots: diagonalOf(ofR, R.rows),
     sign: reflections % 2 === 0 ? 1 : -1,
     growth: 1,
-    ...solvesWith(R, (kernels, B, transposed) => applyQ(kernels, Q, transposed ? 'plain' : 'transposed', B)),
+    ...solvesWith(R, (kernels, B, transposed) =>
+      applyReflectors(kernels, Q, transposed ? 'plain' : 'transposed', B),
+    ),
   };
 }
 

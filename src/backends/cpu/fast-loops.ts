@@ -1,14 +1,14 @@
 import { type FloatArray, dtypeOf } from '../../matrix/dtype.js';
-import type { FastLoops, Gradient, Probe, SizeSums } from '../../matrix/row-loops.js';
+import type { FastLoops, Probe, SizeSums } from '../../matrix/row-loops.js';
 import { type Machine, SCRATCH_BYTES } from './machine.js';
 
 /** A piece this long is still in the L1 cache when it is checked. */
-const PIECE_BYTES = 2 ** 14;
+export const PIECE_BYTES = 2 ** 14;
 const HEADER_BYTES = 64;
 /** Shorter rows do not repay the calls. */
 const FEWEST_COLS = 64;
 /** Four rows and two sums fit in the scratch memory. */
-const MOST_COLS = Math.floor(SCRATCH_BYTES / 49);
+export const MOST_COLS = Math.floor(SCRATCH_BYTES / 49);
 
 /** Runs the host's O(mn) loops in SIMD, on copies in scratch memory. That costs far less than a JavaScript loop. */
 export class ScratchLoops implements FastLoops {
@@ -72,30 +72,5 @@ export class ScratchLoops implements FastLoops {
       for (let e = 0; e < 3; e++) probe.sums[3 * i + e] = sums[e];
     }
     return end;
-  }
-
-  addGradient({ data, factors, x, rightSide, sums, errors }: Gradient, start: number, end: number): number {
-    const [{ heap, scratch }, n, dtype] = [this.machine, x.length, dtypeOf(data)];
-    const kernel = this.machine.find('addGradient', dtype);
-    if (!kernel || n > MOST_COLS) return start;
-    const most = 2 * Math.ceil(PIECE_BYTES / 16 / n);
-    const vectors = [factors, x, sums, errors].map((vector, index) => {
-      const copy = heap.view('f64', scratch + 8 * (n + 1) * index, n + 1).fill(0);
-      copy.set(vector);
-      return copy;
-    });
-    const b = heap.view('f64', scratch + 32 * (n + 1), most);
-    const rows = heap.view(dtype, b.byteOffset + b.byteLength, most * n + 1);
-    const addresses = [b, ...vectors].map(({ byteOffset }) => byteOffset);
-    let i = start;
-    for (let count; (count = Math.min(most, (end - i) & -2)) > 0; i += count) {
-      rows.set(data.subarray(i * n, (i + count) * n));
-      rows[count * n] = 0;
-      for (let r = 0; r < count; r++) b[r] = rightSide(i + r);
-      kernel(rows.byteOffset, count, n, ...addresses);
-    }
-    sums.set(vectors[2].subarray(0, n));
-    errors.set(vectors[3].subarray(0, n));
-    return i;
   }
 }

@@ -14,6 +14,8 @@ export function luFlops({ rows, cols }: Shape): number {
 
 /** One workgroup walks down every column that is eliminated, at about this many ms an entry. */
 const PANEL_MS = { lu: 2e-6, qr: 3.6e-5 };
+/** The workgroups that even a small GPU runs side by side. */
+const GROUPS_AT_ONCE = 8;
 /** For kernels that sweep the whole matrix at every step, and so go at the pace of a GPU's memory. */
 export const MEMORY_BYTES_PER_MS = 1e8;
 
@@ -21,12 +23,16 @@ export const MEMORY_BYTES_PER_MS = 1e8;
 export function factoring(kind: 'lu' | 'qr' | 'pivoted-qr', { rows, cols }: Shape, rest: Workload): Workload {
   const short = Math.min(rows, cols);
   const flops = (kind === 'lu' ? 1 : 2) * luFlops({ rows, cols });
-  const panelsMs = PANEL_MS[kind === 'lu' ? 'lu' : 'qr'] * short * (rows - short / 2);
-  // Pivoting reads all that remains twice for each column, and writes it: 4n³ bytes for a square.
+  // The leaves of a tall, thin QR are factored side by side, but each takes dispatches of its own.
+  const leaves = kind === 'lu' || cols > 128 ? 1 : Math.max(1, rows >> 11);
+  const panelsMs =
+    (PANEL_MS[kind === 'lu' ? 'lu' : 'qr'] * short * (rows - short / 2)) / Math.min(leaves, GROUPS_AT_ONCE);
+  const dispatches = rest.dispatches + (leaves - 1) * (6 + cols / 4);
+  // Pivoting reads all that remains once for each column: 4n³/3 bytes for a square.
   // A tall matrix is first cut down to one, by QR without pivoting.
-  const sweptBytes = kind === 'pivoted-qr' ? 6 * luFlops({ rows: short, cols }) : 0;
+  const sweptBytes = kind === 'pivoted-qr' ? 2 * luFlops({ rows: short, cols }) : 0;
   const serialMs = panelsMs + sweptBytes / MEMORY_BYTES_PER_MS + (rest.serialMs ?? 0);
-  return { ...rest, flops: flops + rest.flops, serialMs };
+  return { ...rest, flops: flops + rest.flops, dispatches, serialMs };
 }
 
 export function luWorkload(A: Shape): Workload {

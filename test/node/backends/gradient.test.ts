@@ -1,17 +1,14 @@
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
-import { ScratchLoops } from '../../../src/backends/cpu/fast-loops.js';
+import { expect, test } from 'vitest';
+import { addGradientInSimd } from '../../../src/backends/cpu/gradient.js';
 import { Machine } from '../../../src/backends/cpu/machine.js';
 import { addGradient } from '../../../src/matrix/compensated.js';
-import type { FastLoops } from '../../../src/matrix/row-loops.js';
 import { randomMatrix } from '../../support/matrices.js';
 
 const machine = await Machine.create(1);
 await machine.prepare('addGradient');
-const loops = new ScratchLoops(machine);
 
-test('the compensated gradient has the same bits in SIMD as in plain loops', () => {
-  const simd = vi.spyOn(loops, 'addGradient');
+test('the compensated gradient has the same bits in SIMD as in plain loops', () =>
   fc.assert(
     fc.property(
       fc.constantFrom('f32', 'f64'),
@@ -20,20 +17,13 @@ test('the compensated gradient has the same bits in SIMD as in plain loops', () 
       (dtype, m, n) => {
         const [{ data }, b] = [randomMatrix(m, n, m, dtype), randomMatrix(m, 1, n).data];
         const x = Float64Array.from(randomMatrix(n, 1, 1).data);
-        const by = (chosen?: FastLoops) => {
-          const [sums, errors] = [new Float64Array(n), new Float64Array(n)];
-          addGradient(
-            { data, factors: x.map((_, j) => 2 ** -j), x, rightSide: (i) => b[i], sums, errors },
-            0,
-            m,
-            chosen,
-          );
-          return [sums, errors];
-        };
-        expect(by(loops)).toEqual(by());
-        expect(simd).toHaveLastReturnedWith(m - (m % 2));
+        const shared = { data, factors: x.map((_, j) => 2 ** -j), x, rightSide: (i: number) => b[i] };
+        const [simd, plain] = [0, 1].map(() => ({ ...shared, sums: x.map(() => 0), errors: x.map(() => 0) }));
+        const even = m - (m % 2);
+        expect(addGradientInSimd(machine, simd, 0, m)).toBe(even);
+        addGradient(plain, 0, even);
+        expect(simd).toEqual(plain);
       },
     ),
     { seed: 1, numRuns: 40 },
-  );
-});
+  ));

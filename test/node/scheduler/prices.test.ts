@@ -19,7 +19,7 @@ test("kernels that sweep a GPU's memory are priced by their bytes", async () => 
   // As seconds at order 4096: the panels grow with the square of the order, and the sweeps with its cube.
   const scale = 4096 / ORDER;
   expect((qr * scale ** 2) / 1000).toBeCloseTo(0.3);
-  expect(((pivoted - qr) * scale ** 3) / 1000).toBeCloseTo(2.75);
-  expect(svd).toBe(pivoted);
+  expect(((pivoted - qr) * scale ** 3) / 1000).toBeCloseTo(0.916);
+  expect(((svd - pivoted) * scale ** 3) / 1000).toBeCloseTo(5.154);
   expect(((complexSvd - 2 * svd) * scale ** 3) / 1000).toBeGreaterThan(60);
 });
