@@ -1,5 +1,13 @@
 /** The exponential by scaling and squaring (Al-Mohy and Higham, 2009). */
-import { type Complex, complexAt, minus, putComplex, quotient, times } from '../../matrix/complex.js';
+import {
+  type Complex,
+  complexAt,
+  minus,
+  putComplex,
+  quotient,
+  times,
+  timesReal,
+} from '../../matrix/complex.js';
 import { maxAbs } from '../../matrix/dense.js';
 import { type Dense, FLOAT, copied, partsOf, precisionOf } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
@@ -114,6 +122,9 @@ async function approximate(
   return [await evaluate(arithmetic, powers, last.degree, more), first + more];
 }
 
+/** e to a lower power is near or below the smallest normal double. */
+const SUBNORMAL_BELOW = -700;
+
 /** Writes the diagonal and superdiagonal of exp(T / 2^halvings) to X, from their closed forms. */
 function mendBand(X: Dense, T: Dense, halvings: number): void {
   const n = T.rows;
@@ -129,7 +140,14 @@ function mendBand(X: Dense, T: Dense, halvings: number): void {
     const gap = minus(low, high);
     const slope =
       gap.re === 0 && gap.im === 0 ? entry(e + 1) : times(entry(e + 1), quotient(expm1(gap), gap));
-    putComplex(X.data, e + 1, X, times(slope, exp(high)));
+    // In two factors, since e^high alone may underflow where the entry does not.
+    const root = exp(timesReal(high, 0.5));
+    putComplex(
+      X.data,
+      e + 1,
+      X,
+      high.re < SUBNORMAL_BELOW ? times(times(slope, root), root) : times(slope, exp(high)),
+    );
   }
 }
 
@@ -174,5 +192,8 @@ export async function exponential(arithmetic: Arithmetic, A: Dense): Promise<Den
   const [up, down] = [balanced.exponents, negated(balanced.exponents)];
   const B = await rescale(pacer, copied(A), { rows: down, cols: up }, A.dtype);
   const X = await scaleAndSquare(arithmetic, B, await magnitudesOf(arithmetic, B));
-  return rescale(pacer, X, { rows: up, cols: down }, A.dtype);
+  await rescale(pacer, X, { rows: up, cols: down }, A.dtype);
+  // Balancing may have shrunk the superdiagonal until it underflowed.
+  if (isZeroOn('below', A)) mendBand(X, A, 0);
+  return X;
 }

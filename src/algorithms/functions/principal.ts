@@ -3,6 +3,7 @@ import type { Kernels } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import { transpose } from '../../backends/view.js';
 import { type Complex, plus, timesReal } from '../../matrix/complex.js';
+import { sizeAt } from '../../matrix/dense.js';
 import {
   type DType,
   type Dense,
@@ -177,7 +178,13 @@ export async function principalValue(k: Kernels, A: Dense, request: Request): Pr
   const [isolation, isDiagonal] = [await isolate(pacer, A), await isHermitian(pacer, A)];
   const balanced = isDiagonal ? undefined : await balance(pacer, A);
   const scaling = balanced?.isSafe ? balanced : await unbalanced(pacer, A);
-  const { T, Q, exponent } = await schurForm(k, A, isolation, scaling, true);
+  const [first, end] = isolation.core;
+  // QR iteration keeps the small eigenvalues of a graded matrix only if its large entries come first.
+  if (isDiagonal)
+    isolation.order.subarray(first, end).sort((i, j) => sizeAt(A, j, j) - sizeAt(A, i, i) || i - j);
+  // A matrix that is diagonal already needs no room for arithmetic, and scaling could flush its small entries.
+  const top = isDiagonal && first === end ? 0 : scaling.top;
+  const { T, Q, exponent } = await schurForm(k, A, isolation, { ...scaling, top }, true);
   const form = await triangularize(pacer, isDiagonal ? keepRealDiagonal(T) : T, Q);
   const norm = await frobeniusNorm(pacer, form.T);
   const problem: Problem = { ...request, form, exponent, core: isolation.core, norm, isDiagonal, isSingular };

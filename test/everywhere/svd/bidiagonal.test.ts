@@ -119,7 +119,10 @@ describe.each(CASES)('$method on $label', ({ backend, dtype, method }) => {
         const A = withPhases(make([n, n, n + 3, 2 * n + 1][seed % 4], n, u, seed), dtype);
         const { S } = await check(seed % 5 ? A : A.transpose(), `${name} ${seed}`, seed % 3 ? tiny : usual);
         const oracle = await usual.svd(A, { method: 'jacobi', left: 0, right: 0 });
-        expect(relativeError(column(S), column(oracle.S)), `${name} ${seed}`).toBeLessThan((20 + n) * u);
+        // In a tight cluster QR iteration itself errs by 1.5n·u, and the oracle by up to 20u.
+        expect(relativeError(column(S), column(oracle.S)), `${name} ${seed}`).toBeLessThan(
+          (20 + 1.5 * n) * u,
+        );
       }
     }
   });
