@@ -61,6 +61,8 @@ test('it runs the shaders too, and so loads every chunk', SLOW, async ({ project
   const chunks = `${INSTALLED}/dist/chunks`;
   expect([...fetched.keys()].filter((path) => path.startsWith(chunks)).sort()).toEqual(
     readdirSync(join(project, chunks))
+      // This page is isolated, so its workers share memory.
+      .filter((name) => !name.startsWith('worker-products'))
       .map((name) => `${chunks}/${name}`)
       .sort(),
   );

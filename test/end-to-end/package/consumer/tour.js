@@ -31,6 +31,19 @@ const complexDeterminant = (backend) =>
     { backend, dtype: 'c64' },
   );
 
+/** The families whose kernels load on demand, on a matrix of ones, whose one nonzero eigenvalue is its order. */
+async function families(backend) {
+  const [ones, options] = [new Matrix(132, 132, new Float64Array(132 * 132).fill(1)), { backend }];
+  const band = await context.choleskyTridiagonal([2, 2], [1], options);
+  return [
+    (await context.svd(ones, options)).S[0],
+    (await context.eigh(ones, options)).values[131],
+    (await context.eig(ones, options)).values[0].re,
+    await band.det(),
+    (await context.matmul([[2]], [[3]], options)).data[0],
+  ];
+}
+
 export async function tourOfTheCpu() {
   const read = await readMatrix('"x","y"\n4,7\n2,6\n');
   const A = dominant(140);
@@ -44,11 +57,14 @@ export async function tourOfTheCpu() {
     mean: [...(await context.lstsq([[1], [1]], [1, 3])).x],
     complex: await complexDeterminant('cpu'),
     plainComplex: await complexDeterminant('reference'),
+    families: await families('cpu'),
+    plainFamilies: await families('reference'),
   };
 }
 
 export async function tourOfTheGpu() {
   const A = dominant(8);
   const X = await context.inverse(await context.toDevice(A, { dtype: 'f32' }));
-  return { isInverseRight: isInverse(await X.read(), A), complex: await complexDeterminant('gpu') };
+  const exact = (await context.matmul([[1 + 2 ** -50]], [[2]], { backend: 'gpu' })).data[0];
+  return { isInverseRight: isInverse(await X.read(), A), complex: await complexDeterminant('gpu'), exact };
 }
