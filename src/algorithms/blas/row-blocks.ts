@@ -49,11 +49,17 @@ export function productInBlocks(k: Kernels, A: RowBlocks, B: View): RowBlocks {
  * Copies a whole matrix to the target's rows from `top` on, or each row to the place that a function gives, and
  * releases it. Where the back end lends its memory no array is made, whose first touch would cost more than the copy.
  */
-export async function moveInto(k: Kernels, A: View, { data }: Pick<Dense, 'data'>, top: number | ((i: number) => number)): Promise<void> {
+export async function moveInto(
+  k: Kernels,
+  A: View,
+  { data }: Pick<Dense, 'data'>,
+  top: number | ((i: number) => number),
+): Promise<void> {
   const [[copy], width] = [await k.read(...(k.lend ? [] : [A])), A.cols * partsOf(k)];
   await inPieces(k.pacer, A, (start, end) => {
     const { entries, stride } = k.lend?.(A) ?? { entries: copy.data, stride: width };
-    if (typeof top === 'number') copyRows(data, (top + start) * width, width, entries, start * stride, stride, end - start, width);
+    if (typeof top === 'number')
+      copyRows(data, (top + start) * width, width, entries, start * stride, stride, end - start, width);
     else for (let i = start; i < end; i++) copyRows(data, top(i), 0, entries, i * stride, 0, 1, width);
   });
   k.release(A);

@@ -79,7 +79,8 @@ export function scaledRows(A: Dense, scaling: Scaling): PartWriter {
   const [factors, { rows }] = [columnFactors(scaling), scaling];
   if (!factors) {
     return (i, target, offset, from = 0, to = cols) => {
-      for (let j = from; j < to; j++) target[offset + j] = ldexp(data[i * cols + j], rows[i] + scaling.cols[j]);
+      for (let j = from; j < to; j++)
+        target[offset + j] = ldexp(data[i * cols + j], rows[i] + scaling.cols[j]);
     };
   }
   const one: PartWriter = (i, target, offset, from = 0, to = cols) =>
@@ -185,7 +186,13 @@ export interface ExponentRanges {
   readonly bottom: Int32Array;
 }
 
-function widen({ top, bottom }: ExponentRanges, data: FloatArray, rows: Int32Array | undefined, start: number, end: number): void {
+function widen(
+  { top, bottom }: ExponentRanges,
+  data: FloatArray,
+  rows: Int32Array | undefined,
+  start: number,
+  end: number,
+): void {
   for (let i = start, at = start * top.length; i < end; i++) {
     const shift = rows ? rows[i] : 0;
     for (let j = 0; j < top.length; j++, at++) {
@@ -200,7 +207,10 @@ function widen({ top, bottom }: ExponentRanges, data: FloatArray, rows: Int32Arr
 /** The ranges after scaling the rows. A column of zeros gets zeros. */
 export async function columnExponents(pacer: Pacer, A: Dense, rows?: Int32Array): Promise<ExponentRanges> {
   const { cols, data } = isComplex(A) ? await sizesOf(pacer, A) : A;
-  const ranges = { top: new Int32Array(cols).fill(NO_EXPONENT), bottom: new Int32Array(cols).fill(-NO_EXPONENT) };
+  const ranges = {
+    top: new Int32Array(cols).fill(NO_EXPONENT),
+    bottom: new Int32Array(cols).fill(-NO_EXPONENT),
+  };
   await inPieces(pacer, A, (start, end) => widen(ranges, data, rows, start, end));
   for (let j = 0; j < cols; j++) if (ranges.top[j] === NO_EXPONENT) ranges.top[j] = ranges.bottom[j] = 0;
   return ranges;

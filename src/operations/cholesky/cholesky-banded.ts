@@ -1,5 +1,9 @@
 /** Cholesky's method for band and tridiagonal matrices. */
-import { bandCondition, conditionSolves, isClearlyRegular } from '../../algorithms/cholesky/band/condition.js';
+import {
+  bandCondition,
+  conditionSolves,
+  isClearlyRegular,
+} from '../../algorithms/cholesky/band/condition.js';
 import {
   type BandFactors,
   bandDeterminant,
@@ -166,7 +170,9 @@ class BandFactorization extends BaseSquareFactorization<BandState> {
     const precision = level ? doubleOf(this) : this.dtype;
     const preparation =
       (systems[level] ? 0 : slicedFlops(this.rows, factorFlops(b))) +
-      (this.estimates && !(systems[level]?.condition ?? systems[level]?.isClearlyRegular) ? this.rcondFlops() : 0);
+      (this.estimates && !(systems[level]?.condition ?? systems[level]?.isClearlyRegular)
+        ? this.rcondFlops()
+        : 0);
     return this.resident.run(call, preparation + flops, (job) =>
       job.withHost(precision, async (k) => {
         if (!systems[level]) {
@@ -179,7 +185,8 @@ class BandFactorization extends BaseSquareFactorization<BandState> {
         const { factors } = system;
         if (factors.failedAt >= 0) throw notPositiveDefinite(this.rows, factors.failedAt);
         const needsCondition = async (): Promise<boolean> =>
-          !!(system.condition ?? call.options.onReport) || !(system.isClearlyRegular ??= await isClearlyRegular(k, factors));
+          !!(system.condition ?? call.options.onReport) ||
+          !(system.isClearlyRegular ??= await isClearlyRegular(k, factors));
         if (this.estimates && (await needsCondition())) {
           system.condition ??= await bandCondition(k, factors);
           job.findings.rcond = system.condition.rcond;

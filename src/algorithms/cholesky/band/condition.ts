@@ -104,12 +104,23 @@ async function tridiagonalNorms(pacer: Pacer, factors: BandFactors, inverses: In
 /** Ã⁻¹, or with A's own `scales` A⁻¹·2^exponent. */
 function inverseUnder(pacer: Pacer, scales?: Int32Array, exponent = 0): Inverse {
   return (factors, x) => {
-    const column = { get data(): Float64Array { return x.data; }, first: 0, step: partsOf(factors) };
+    const column = {
+      get data(): Float64Array {
+        return x.data;
+      },
+      first: 0,
+      step: partsOf(factors),
+    };
     return solveColumn(pacer, factors, scales, column, exponent);
   };
 }
 
-async function applied(factors: BandLdl, inverses: Inverse[], vectors: Float64Array[], owners: number[] = []): Promise<Float64Array[]> {
+async function applied(
+  factors: BandLdl,
+  inverses: Inverse[],
+  vectors: Float64Array[],
+  owners: number[] = [],
+): Promise<Float64Array[]> {
   const solutions = vectors.map((x) => x.slice());
   for (const [index, data] of solutions.entries()) await inverses[owners[index] ?? 0](factors, { data });
   return solutions;
@@ -117,7 +128,9 @@ async function applied(factors: BandLdl, inverses: Inverse[], vectors: Float64Ar
 
 function inverseNorms(pacer: Pacer, factors: BandFactors, inverses: Inverse[]): Promise<number[]> {
   if (factors.b <= 1) return tridiagonalNorms(pacer, factors, inverses);
-  return estimateOneNorms(factors.n, inverses.length, factors, (vectors, owners) => applied(factors, inverses, vectors, owners));
+  return estimateOneNorms(factors.n, inverses.length, factors, (vectors, owners) =>
+    applied(factors, inverses, vectors, owners),
+  );
 }
 
 /** Whether `bandCondition` is sure to find the matrix regular. No entry of Ã exceeds 4, so this needs ‖Ã⁻¹‖₁ alone. */
@@ -132,7 +145,10 @@ export async function bandCondition(k: Kernels, factors: BandFactors): Promise<C
   const { n, exponents } = factors;
   if (n === 0) return PERFECTLY_CONDITIONED;
   const [least, most] = extremes(exponents);
-  const inverses = [inverseUnder(pacer), ...(least < most ? [inverseUnder(pacer, exponents, -2 * most)] : [])];
+  const inverses = [
+    inverseUnder(pacer),
+    ...(least < most ? [inverseUnder(pacer, exponents, -2 * most)] : []),
+  ];
   const [scaled, weighted = scaled] = await inverseNorms(pacer, factors, inverses);
   const sums = [new Float64Array(n), new Float64Array(n)];
   await inSlices(pacer, n, 4 * factors.b, (from, to) => addSizes(factors, least, sums, from, to));
@@ -144,5 +160,7 @@ export async function bandCondition(k: Kernels, factors: BandFactors): Promise<C
     cols: n,
     multiply: (_: Kernels, z: Float64Array) => multiply(pacer, factors, z),
   };
-  return judge(k, matrix, { scaled, weighted, exponent: 2 * most }, (vectors) => applied(factors, inverses, vectors));
+  return judge(k, matrix, { scaled, weighted, exponent: 2 * most }, (vectors) =>
+    applied(factors, inverses, vectors),
+  );
 }

@@ -81,6 +81,7 @@ export function factorBandRows<T>(
   }
 }
 
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- The build exports only generic functions.
 export function sweepForward<T>(lower: usize, b: usize, x: usize, floor: f64, from: usize, to: usize): void {
   for (let i = from; i < to; i++) {
     const row = rowOf(lower, b, i);
@@ -100,6 +101,7 @@ export function sweepForward<T>(lower: usize, b: usize, x: usize, floor: f64, fr
   }
 }
 
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- The build exports only generic functions.
 export function sweepBackward<T>(
   lower: usize,
   b: usize,
