@@ -1,7 +1,7 @@
 /** The host kernels that only one family needs. They are no members of `Kernels`, so that other pages do not carry them. */
 import { type Gradient, addGradient } from '../matrix/compensated.js';
 import { type Typed, isComplex } from '../matrix/dtype.js';
-import { BackendError, messageOf } from '../matrix/errors.js';
+import { notLoaded } from '../matrix/errors.js';
 import type { BandKernels } from './band.js';
 import type { BidiagonalKernels } from './bidiagonal.js';
 import { cpuBandKernels } from './cpu/band.js';
@@ -13,20 +13,18 @@ import type { Kernels } from './kernels.js';
 import type { ReferenceTasks } from './reference/bidiagonal.js';
 import type { PanelReducer } from './tridiagonal.js';
 
-function notLoaded(cause: unknown): never {
-  throw new BackendError(`the plain TypeScript kernels did not load (${messageOf(cause)})`, { cause });
-}
+const plainNotLoaded = /* @__PURE__ */ notLoaded('plain TypeScript');
 
 /** They take complex views too. */
 export async function bidiagonalKernels({ real }: Kernels): Promise<BidiagonalKernels> {
   if (real instanceof CpuTasks) return cpuBidiagonalKernels(real);
-  const { referenceBidiagonalKernels } = await import('./reference/bidiagonal.js').catch(notLoaded);
+  const { referenceBidiagonalKernels } = await import('./reference/bidiagonal.js').catch(plainNotLoaded);
   return referenceBidiagonalKernels(real as Kernels & ReferenceTasks);
 }
 
 export async function panelReducerFor({ real }: Kernels): Promise<PanelReducer> {
   if (real instanceof CpuTasks) return cpuPanelReducer(real);
-  return (await import('./reference/tridiagonal.js').catch(notLoaded)).referencePanelReducer(real);
+  return (await import('./reference/tridiagonal.js').catch(plainNotLoaded)).referencePanelReducer(real);
 }
 
 /** `addGradient`, in SIMD where the back end has that. The bits are the same. */
@@ -41,7 +39,7 @@ export function addGradientOn({ real }: Kernels, gradient: Gradient, start: numb
 /** They outlive the job. Only real ones have a form in SIMD. */
 export async function bandKernels({ real, pacer }: Kernels, typed: Typed): Promise<BandKernels> {
   if (!(real instanceof CpuTasks) || isComplex(typed))
-    return (await import('./reference/band.js').catch(notLoaded)).REFERENCE_BAND_KERNELS;
+    return (await import('./reference/band.js').catch(plainNotLoaded)).REFERENCE_BAND_KERNELS;
   const loading = real.machine.prepare('factorBandRows');
   if (loading) await pacer.wait(loading);
   return cpuBandKernels(real.machine);

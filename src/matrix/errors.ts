@@ -127,3 +127,10 @@ export function describeValue(value: unknown): string {
   if (typeof value === 'function') return 'a function';
   return typeof value === 'object' && value !== null ? 'an object' : String(value);
 }
+
+/** For a failed `import()` of kernels. */
+export function notLoaded(what: string): (cause: unknown) => never {
+  return (cause) => {
+    throw new BackendError(`the ${what} kernels did not load (${messageOf(cause)})`, { cause });
+  };
+}

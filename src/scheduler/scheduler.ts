@@ -8,7 +8,7 @@ import { Interrupt } from '../backends/interrupt.js';
 import type { Backend, Profiler } from '../backends/kernels.js';
 import { tapped } from '../backends/tapped.js';
 import { type View, storesOf } from '../backends/view.js';
-import { BackendError, DisposedError, messageOf } from '../matrix/errors.js';
+import { BackendError, DisposedError, notLoaded } from '../matrix/errors.js';
 import { HostWorkspace } from '../matrix/host-workspace.js';
 import { AutoPolicy, type Choice, backendOf } from './auto-policy.js';
 import { SYSTEM_CLOCK } from './clock.js';
@@ -234,12 +234,6 @@ export class Scheduler {
       kernels.close(kept);
     }
   }
-}
-
-function notLoaded(what: string): (cause: unknown) => never {
-  return (cause) => {
-    throw new BackendError(`the ${what} kernels did not load (${messageOf(cause)})`, { cause });
-  };
 }
 
 function explained(error: BackendError, operation: string, backend: BackendName): BackendError {

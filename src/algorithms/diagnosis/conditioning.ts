@@ -4,7 +4,7 @@ import { adjoint, descendingOrder, maxAbs, sizeAt } from '../../matrix/dense.js'
 import type { Dense } from '../../matrix/dtype.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { mapRows, rowsOf } from '../blas/matrix-vector.js';
-import { viewsOf } from '../qr/factor.js';
+import { GRADED_ROWS, viewsOf } from '../qr/factor.js';
 import { columnScaling, leadingTriangle, scaledQr } from '../qr/scaled.js';
 import { type Scaling, extremes, permuted, uniformScaling } from '../scaling/scaling.js';
 import { estimateTwoNorm } from '../svd/two-norm.js';
@@ -13,8 +13,6 @@ import { type Unitless, unitlessForms } from './units.js';
 
 /** Below this, no better scaling is looked for. */
 const HARMLESS = 1e3;
-/** Rows that differ in size by more than this need sorting and pivoting for QR to keep the small ones. */
-const GRADED_ROWS = 2 ** 10;
 
 export interface Conditioning {
   readonly condition: number;

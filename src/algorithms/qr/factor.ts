@@ -65,6 +65,10 @@ function takeR(k: Kernels, factored: View): View {
   return R;
 }
 
+function copiedInBlocks(k: Kernels, A: View): RowBlocks {
+  return { rows: A.rows, cols: A.cols, load: (top, rows) => copyOf(k, block(A, top, 0, rows)) };
+}
+
 function loadWhole(A: View | RowBlocks): View {
   return 'load' in A ? A.load(0, A.rows) : A;
 }
@@ -75,9 +79,7 @@ function factorUnpivoted(k: Kernels, A: View | RowBlocks): { Q: Orthogonal; R: V
     const whole = loadWhole(A);
     return { Q: factorInPlace(k, whole), R: takeR(k, whole) };
   }
-  const blocks: RowBlocks =
-    'load' in A ? A : { ...A, load: (top, rows) => copyOf(k, block(A, top, 0, rows)) };
-  const { groups, stack } = factorLeaves(k, blocks);
+  const { groups, stack } = factorLeaves(k, 'load' in A ? A : copiedInBlocks(k, A));
   if (!('load' in A)) k.release(A);
   const { Q: root, R } = factorUnpivoted(k, stack);
   return { Q: { rows: A.rows, cols: A.cols, groups, root }, R };
@@ -86,11 +88,14 @@ function factorUnpivoted(k: Kernels, A: View | RowBlocks): { Q: Orthogonal; R: V
 /** A = Q·R for any shape, with R left in A's leading rows. */
 export function factorQr(k: Kernels, A: View): Orthogonal {
   if (countLeaves(k, A) === 1) return factorInPlace(k, A);
-  const { Q, R } = factorUnpivoted(k, { ...A, load: (top, rows) => copyOf(k, block(A, top, 0, rows)) });
+  const { Q, R } = factorUnpivoted(k, copiedInBlocks(k, A));
   k.copy(block(A, 0, 0, R.rows), R);
   k.release(R);
   return Q;
 }
+
+/** Rows that differ in size by more than this need sorting and pivoting for QR to keep the small ones. */
+export const GRADED_ROWS = 2 ** 10;
 
 export interface QrFactors {
   /** Q is their product. A later one acts on the leading rows only. */

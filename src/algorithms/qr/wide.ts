@@ -16,7 +16,7 @@ import { addMultiple, multiplyWith, reordered, rowsOf } from '../blas/matrix-vec
 import { pacedAdjoint } from '../blas/symmetry.js';
 import { inverseOf } from '../lu/pivoting.js';
 import { columnExponents, extremes, negated, rescale, uniformScaling } from '../scaling/scaling.js';
-import { viewsOf } from './factor.js';
+import { GRADED_ROWS, viewsOf } from './factor.js';
 import { type LeastSquares, isWorthRefining } from './least-squares.js';
 import { factorizationNoise } from './rank-rule.js';
 import { columnScaling, leadingTriangle, rotated, scaledQr, weakestDirection } from './scaled.js';
@@ -24,8 +24,6 @@ import { columnScaling, leadingTriangle, rotated, scaledQr, weakestDirection } f
 const MOST_STEPS = 3;
 /** The estimate of the smallest singular value is from above, and is trusted only to this factor. */
 const MARGIN = 16;
-/** Columns that differ by more binades than this are graded, and their QR must pivot to err little in each. */
-const GRADED_SPREAD = 10;
 
 /**
  * Nothing, unless the rank is clearly full. `rankRevealingQr` has no pivot below σₘ(Ã) / √n, and A scaled as its
@@ -47,7 +45,7 @@ export async function solveWide(
   const [shortest, longest] = extremes(lengths.filter(Number.isFinite));
   const scaling = uniformScaling(adjoint, -longest);
   const rowOrder = descendingOrder(lengths);
-  const handicaps = longest - shortest > GRADED_SPREAD ? new Int32Array(A.rows) : undefined;
+  const handicaps = 2 ** (longest - shortest) > GRADED_ROWS ? new Int32Array(A.rows) : undefined;
   const qr = await scaledQr(k, adjoint, scaling, { rowOrder, handicaps });
   const { value } = await weakestDirection(k, qr, A.rows);
   if (!(value > MARGIN * Math.sqrt(A.cols) * cutoff && value > factorizationNoise(k, adjoint))) {

@@ -25,15 +25,12 @@ import { negligible } from '../blas/checked.js';
 import { type RowSource, mapRows, rowsOf } from '../blas/matrix-vector.js';
 import { type RowBlocks, inBlocks, productInBlocks } from '../blas/row-blocks.js';
 import { createPivoting, permutationOf } from '../lu/pivoting.js';
-import { decomposeQr, viewsOf } from '../qr/factor.js';
+import { GRADED_ROWS, decomposeQr, viewsOf } from '../qr/factor.js';
 import { readQ } from '../qr/on-host.js';
 import { columnNoise } from '../qr/verify.js';
 import { type Scaling, extremes, upload } from '../scaling/scaling.js';
 import type { SvdRequest, TallSvd } from './types.js';
 import { verifyBasis, verifyValues } from './verify.js';
-
-/** Rows that differ in size by more than this are a grading that the preconditioner must respect. */
-const GRADED_ROWS = 2 ** 10;
 
 /** The cosine that rounding alone gives two orthogonal rows of so many numbers. */
 export function jacobiThreshold(length: number, dtype: DType): number {

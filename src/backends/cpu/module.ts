@@ -1,4 +1,4 @@
-import { BackendError, messageOf } from '../../matrix/errors.js';
+import { BackendError, messageOf, notLoaded } from '../../matrix/errors.js';
 import core from './generated/core.js';
 import type { LibraryName } from './kernel-names.js';
 
@@ -31,9 +31,7 @@ function fromHex(hex: string): Uint8Array<ArrayBuffer> {
 }
 
 async function compile(library: LibraryName, shared: boolean): Promise<WebAssembly.Module> {
-  const { default: pieces } = await SOURCES[library]().catch((cause: unknown) => {
-    throw new BackendError(`the ${library} kernels did not load (${messageOf(cause)})`, { cause });
-  });
+  const { default: pieces } = await SOURCES[library]().catch(notLoaded(library));
   try {
     const build = WebAssembly.validate(fromHex(RELAXED_SIMD_PROBE)) ? 'relaxed' : 'plain';
     const hex = pieces.map((piece) => piece[build]).join('');
