@@ -140,14 +140,6 @@ class ComplexKernels implements Kernels {
   factorQrPanel(A: View, V: View): void {
     this.real.factorQrPanel(A, V);
   }
-
-  factorPivotedQr(A: View, V: View, pivoting: Pivoting): void {
-    this.real.factorPivotedQr(A, V, pivoting);
-  }
-
-  jacobiSweep(X: View, threshold: number): View {
-    return this.real.jacobiSweep(X, threshold);
-  }
 }
 
 /** Starts a job. A back end that lacks the type's precision gives kernels of the one that it has. */

@@ -169,7 +169,11 @@ export interface Kernels {
   factorQrPanel(A: View, V: View): void;
   /** Several at once. They have one shape, and lie evenly spaced below one another. Only the real kernels have it. */
   factorQrPanels?(panels: readonly QrPanel[]): void;
-  /** The same for a whole matrix, taking the column of largest remaining norm at each step. */
+}
+
+/** Kernels that no inverse needs. They come from families.ts, so that a page without their families does not carry them. */
+export interface RareKernels {
+  /** `factorQrPanel` for a whole matrix, taking the column of largest remaining norm at each step. */
   factorPivotedQr(A: View, V: View, pivoting: Pivoting): void;
 
   /**
@@ -178,7 +182,7 @@ export interface Kernels {
    */
   jacobiSweep(X: View, threshold: number): View;
 
-  /** Without this, every problem counts as doubtful. */
+  /** For real problems only. Without this, every problem counts as doubtful. */
   solveSmall?(problems: SmallProblems): void;
 }
 

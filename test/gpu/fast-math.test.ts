@@ -6,7 +6,7 @@ import { createPivoting } from '../../src/algorithms/lu/pivoting.js';
 import { scaleInPlace, upload } from '../../src/algorithms/scaling/scaling.js';
 import type { Kernels } from '../../src/backends/kernels.js';
 import { difference, largestEntry } from '../support/arithmetic.js';
-import { after, bareKernels, hookableDevice } from '../support/bare-kernels.js';
+import { after, bareKernels, hookableDevice, rare } from '../support/bare-kernels.js';
 import {
   embedded,
   mapParts,
@@ -66,11 +66,12 @@ const CASES = {
   },
   'pivoted QR': {
     exponents: [-44, 56],
-    run: (k, A) => after(k, A, (view) => k.factorPivotedQr(view, k.allocate(N, N), createPivoting(k, N))),
+    run: (k, A) =>
+      after(k, A, (view) => rare(k).factorPivotedQr(view, k.allocate(N, N), createPivoting(k, N))),
   },
   'a Jacobi sweep': {
     exponents: [-44, 56],
-    run: (k, A) => after(k, A, (view) => k.jacobiSweep(view, 1e-6)),
+    run: (k, A) => after(k, A, (view) => rare(k).jacobiSweep(view, 1e-6)),
   },
 } satisfies Record<string, Case>;
 

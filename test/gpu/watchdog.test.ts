@@ -11,7 +11,7 @@ import { SHADERS, sourceOf } from '../../src/backends/gpu/shaders.js';
 import { MOST_TRIPS } from '../../src/backends/gpu/trips.js';
 import type { Kernels } from '../../src/backends/kernels.js';
 import { type View, transpose } from '../../src/backends/view.js';
-import { bareKernels, hookableDevice } from '../support/bare-kernels.js';
+import { bareKernels, hookableDevice, rare } from '../support/bare-kernels.js';
 import { randomOfType } from '../support/complex.js';
 import { probeShaders } from '../support/shader-probes.js';
 import { intercept } from '../support/watched-gpu.js';
@@ -64,7 +64,7 @@ const lu = (k: Kernels, A: View): void =>
   k.factorLuPanel(A, 0, Math.min(32, A.cols), createPivoting(k, A.rows));
 const qr = (k: Kernels, A: View): void => k.factorQrPanel(A, k.allocate(A.rows, A.cols));
 const pivotedQr = (k: Kernels, A: View): void =>
-  k.factorPivotedQr(A, k.allocate(A.rows, Math.min(A.rows, A.cols)), createPivoting(k, A.cols));
+  rare(k).factorPivotedQr(A, k.allocate(A.rows, Math.min(A.rows, A.cols)), createPivoting(k, A.cols));
 
 /** The kernels whose loops grow with the matrix, and substitution, which reads a placeholder. */
 function growingKernels(k: Kernels): void {
@@ -73,7 +73,7 @@ function growingKernels(k: Kernels): void {
   pivotedQr(k, random(k, 2100, 5));
   pivotedQr(k, random(k, 34, 41));
   // 40 rows leave the last block of a pair beyond the matrix.
-  k.jacobiSweep(random(k, 40, 300), 1e-6);
+  rare(k).jacobiSweep(random(k, 40, 300), 1e-6);
   k.solveTriangularLeaf(random(k, 64, 64), LOWER, random(k, 64, 9));
 }
 
@@ -91,8 +91,7 @@ function otherKernels(k: Kernels): void {
   k.setUnitDiagonal(A);
   k.summarize(A);
   k.factorCholeskyLeaf(random(k, 32, 32));
-  const { real } = k;
-  if (real.dtype !== k.dtype) return;
+  if (k.real.dtype !== k.dtype) return;
   k.solveTriangularLeaf(random(k, 256, 256), LOWER, random(k, 256, 1));
   const problems = {
     A: random(k, 3, 32 * 32),
@@ -101,7 +100,7 @@ function otherKernels(k: Kernels): void {
     info: k.allocate(3, 4),
     evidence: k.allocate(3, 32 * 35),
   };
-  real.solveSmall!({ order: 32, wanted: 'solution', regularFrom: 1e-6, mostGrowth: 1e3, ...problems });
+  rare(k).solveSmall!({ order: 32, wanted: 'solution', regularFrom: 1e-6, mostGrowth: 1e3, ...problems });
 }
 
 /** Rows longer than one dispatch covers, and fewer than a workgroup takes, in both layouts. */

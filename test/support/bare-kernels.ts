@@ -6,6 +6,8 @@ import { BLOCKING } from '../../src/backends/blocking.js';
 import { openKernels } from '../../src/backends/complex.js';
 import { GpuBackend, requestDevice } from '../../src/backends/gpu/backend.js';
 import type { GpuSpeed } from '../../src/backends/gpu/gpu.js';
+import type { GpuKernels } from '../../src/backends/gpu/kernels.js';
+import { gpuRareKernels } from '../../src/backends/gpu/rare-kernels.js';
 import { type Kernels, UNPACED } from '../../src/backends/kernels.js';
 import type { View } from '../../src/backends/view.js';
 import { borrowDevice } from './shared-gpu.js';
@@ -33,6 +35,8 @@ export async function bareKernels(
   });
   return k;
 }
+
+export const rare = ({ real }: Kernels) => gpuRareKernels(real as GpuKernels);
 
 /** Uploads A, runs `work` on it, and reads it back. */
 export async function after(k: Kernels, A: Matrix, work: (view: View) => unknown): Promise<Matrix> {

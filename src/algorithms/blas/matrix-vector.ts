@@ -8,8 +8,6 @@ import { ldexp } from '../../matrix/exponent.js';
 import { probeRows } from '../../matrix/row-loops.js';
 import { type Scaling, plainRows, scaledRows } from '../scaling/scaling.js';
 
-export { compensatedDot } from '../../matrix/compensated.js';
-
 export interface RowSource extends Typed {
   readonly rows: number;
   readonly cols: number;

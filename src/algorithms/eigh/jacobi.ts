@@ -5,6 +5,7 @@
  * of A would mix the eigenvectors of λ and −λ, so the rows are those of A + σ·I, which is positive definite. The
  * values are then Rayleigh quotients with A itself, which the shift does not blur.
  */
+import { rareKernels } from '../../backends/families.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { forEachRow } from '../../backends/rows.js';
 import type { View } from '../../backends/view.js';
@@ -48,8 +49,9 @@ async function orthogonalizeRows(k: Kernels, X: View): Promise<number> {
   const noise = jacobiThreshold(X.cols * partsOf(k), k.dtype);
   // The shift makes a cosine an error relative to ‖A‖, so the last sweep still rotates away what it can.
   const threshold = Math.max(4 * roundoffOf(k), noise / 4);
+  const rare = await rareKernels(k);
   for (let sweeps = 1; sweeps <= MOST_SWEEPS; sweeps++) {
-    const cosines = k.jacobiSweep(X, threshold);
+    const cosines = rare.jacobiSweep(X, threshold);
     const [{ data }] = await k.read(cosines);
     k.release(cosines);
     if (maxAbs(data) <= 2 * noise) return sweeps;

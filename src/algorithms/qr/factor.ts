@@ -1,5 +1,6 @@
 /** QR of any shape, with or without pivoting, and products with its Q. */
 import type { Blocking } from '../../backends/blocking.js';
+import { rareKernels } from '../../backends/families.js';
 import type { Kernels, Pivoting } from '../../backends/kernels.js';
 import { type View, block } from '../../backends/view.js';
 import type { Shape } from '../../matrix/dtype.js';
@@ -13,8 +14,6 @@ import {
   workspaceFor,
 } from './reflectors.js';
 import { type Group, applyLeaves, countLeaves, factorLeaves, putHeads, takeHeads } from './tree.js';
-
-export { type Reflectors, productOf };
 
 /** The Q of a tall matrix (see tree.ts). It has the shape of that matrix. */
 export interface Tree extends Shape {
@@ -30,7 +29,7 @@ export function isTree(Q: Orthogonal): Q is Tree {
 }
 
 /** Q's order, and the number of columns that it has eliminated. */
-export function extentOf(Q: Orthogonal): Shape {
+export function shapeOfQ(Q: Orthogonal): Shape {
   return isTree(Q) ? Q : Q.V;
 }
 
@@ -108,18 +107,18 @@ export interface QrFactors {
  * geqp3), so half its work is outside GEMM. A tall A is therefore first cut down to a triangle without it, unless
  * `keepsRowErrorsSmall`: that takes pivoting from the first step on.
  */
-export function decomposeQr(
+export async function decomposeQr(
   k: Kernels,
   A: View | RowBlocks,
   pivoting?: Pivoting,
   keepsRowErrorsSmall = false,
-): QrFactors {
+): Promise<QrFactors> {
   const first =
     !pivoting || (2 * A.rows >= 3 * A.cols && !keepsRowErrorsSmall) ? factorUnpivoted(k, A) : undefined;
   const [stages, R] = first ? [[first.Q], first.R] : [[], loadWhole(A)];
   if (!pivoting) return { stages, R };
   const V = k.allocate(R.rows, Math.min(R.rows, R.cols));
-  if (V.cols > 0) k.factorPivotedQr(R, V, pivoting);
+  if (V.cols > 0) (await rareKernels(k)).factorPivotedQr(R, V, pivoting);
   return { stages: [...stages, productOf(k, V)], R: takeR(k, R) };
 }
 
@@ -128,7 +127,7 @@ export function applyQ(k: Kernels, Q: Orthogonal, how: Application, C: View): vo
   if (C.cols === 0) return;
   if (!isTree(Q)) return applyReflectors(k, Q, how, C);
   const way = how === 'transposed' ? how : 'plain';
-  const stack = k.allocate(extentOf(Q.root).rows, C.cols, true);
+  const stack = k.allocate(shapeOfQ(Q.root).rows, C.cols, true);
   for (const group of Q.groups) {
     if (way === 'transposed') applyLeaves(k, group, way, block(C, group.top, 0));
     takeHeads(k, group, block(C, group.top, 0), stack);
@@ -143,7 +142,7 @@ export function applyQ(k: Kernels, Q: Orthogonal, how: Application, C: View): vo
 
 /** The first `count` columns of the product of the given orthogonal matrices (LAPACK's orgqr). */
 export function formQ(k: Kernels, stages: readonly Orthogonal[], count: number): View {
-  const result = k.allocate(extentOf(stages[0]).rows, count);
+  const result = k.allocate(shapeOfQ(stages[0]).rows, count);
   k.setUnitDiagonal(result);
   [...stages].reverse().forEach((Q, index) => applyQ(k, Q, index === 0 ? 'to-triangular' : 'plain', result));
   return result;

@@ -5,12 +5,12 @@ import { identity } from '../../matrix/dense.js';
 import { type Dense, partsOf, zeros } from '../../matrix/dtype.js';
 import { type RowSource, rowsOf } from '../blas/matrix-vector.js';
 import { inBlocks, moveInto, uploadRows } from '../blas/row-blocks.js';
-import { type Orthogonal, type Tree, applyQ, extentOf, formQ, isTree } from './factor.js';
+import { type Orthogonal, type Tree, applyQ, shapeOfQ, formQ, isTree } from './factor.js';
 import { applyLeaves, putHeads, rowInSlot, takeHeads } from './tree.js';
 
 async function timesTree(k: Kernels, Q: Tree, later: readonly Orthogonal[], B: RowSource): Promise<Dense> {
   const result = zeros(Q.rows, B.cols, k.dtype);
-  const stack = uploadRows(k, B, extentOf(Q.root).rows, (i) => rowInSlot(k, Q.cols, i));
+  const stack = uploadRows(k, B, shapeOfQ(Q.root).rows, (i) => rowInSlot(k, Q.cols, i));
   for (const stage of [Q.root, ...later].reverse()) applyQ(k, stage, 'plain', stack);
   for (const group of Q.groups) {
     const [{ top }, { rows }] = [group, group.V];
@@ -30,7 +30,7 @@ async function timesAdjointTree(
   B: RowSource,
 ): Promise<Dense> {
   const result = zeros(Q.rows, B.cols, k.dtype);
-  const stack = k.allocate(extentOf(Q.root).rows, B.cols, true);
+  const stack = k.allocate(shapeOfQ(Q.root).rows, B.cols, true);
   for (const group of Q.groups) {
     const C = inBlocks(k, B).load(group.top, group.V.rows);
     applyLeaves(k, group, 'transposed', C);
@@ -52,7 +52,7 @@ export async function multiplyByQ(
   B: RowSource,
 ): Promise<Dense> {
   const [first, ...later] = stages;
-  if (B.cols === 0) return zeros(extentOf(first).rows, 0, k.dtype);
+  if (B.cols === 0) return zeros(shapeOfQ(first).rows, 0, k.dtype);
   if (isTree(first)) return (how === 'plain' ? timesTree : timesAdjointTree)(k, first, later, B);
   const C = inBlocks(k, B).load(0, first.V.rows);
   for (const Q of how === 'plain' ? [...stages].reverse() : stages) applyQ(k, Q, how, C);

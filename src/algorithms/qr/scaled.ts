@@ -90,7 +90,7 @@ export async function scaledQr(
 ): Promise<ScaledQr> {
   const pivoting = handicaps && createPivoting(k, A.cols, handicaps);
   const scaled = rowsOf(isComplex(k) ? converted(A, FLOAT[A.dtype].complex) : A, scaling);
-  const { stages, R } = decomposeQr(k, inBlocks(k, scaled, rowOrder), pivoting, !!rowOrder);
+  const { stages, R } = await decomposeQr(k, inBlocks(k, scaled, rowOrder), pivoting, !!rowOrder);
   const copying = copyingQ(k.capabilities.needsChecking ? stages : []);
   const [triangle, ...rest] = await k.read(R, ...copying.views, ...(pivoting ? [pivoting.swaps] : []));
   k.release(R, ...(pivoting ? [pivoting.weights, pivoting.swaps] : []));

@@ -5,6 +5,7 @@
  * to high relative accuracy, and their conjugates' directions the right singular vectors. No rotation is
  * accumulated: the left vectors come from a QR factorization of A·V, which also completes them.
  */
+import { rareKernels } from '../../backends/families.js';
 import type { Kernels } from '../../backends/kernels.js';
 import type { View } from '../../backends/view.js';
 import { phases } from '../../matrix/complex.js';
@@ -40,8 +41,9 @@ export function jacobiThreshold(length: number, dtype: DType): number {
 async function sweepUntilOrthogonal(k: Kernels, X: View, maxSweeps: number): Promise<number> {
   const threshold = jacobiThreshold(X.cols * partsOf(k), k.dtype);
   let cosine = Infinity;
+  const rare = await rareKernels(k);
   for (let sweeps = 1; sweeps <= maxSweeps; sweeps++) {
-    const cosines = k.jacobiSweep(X, threshold);
+    const cosines = rare.jacobiSweep(X, threshold);
     cosine = maxAbs((await k.read(cosines))[0].data);
     k.release(cosines);
     // Twice the threshold, so that rounding alone cannot keep a pair alive.
@@ -54,7 +56,7 @@ async function sweepUntilOrthogonal(k: Kernels, X: View, maxSweeps: number): Pro
 
 /** `count` orthonormal columns that follow Y's, as Gram–Schmidt would, and go on where Y's run out. */
 async function orthonormalize(k: Kernels, Y: View | RowBlocks, count: number): Promise<Dense> {
-  const { stages, R } = decomposeQr(k, Y);
+  const { stages, R } = await decomposeQr(k, Y);
   const summary = k.summarize(R);
   const [Q, sizes] = await readQ(k, stages, count, summary);
   k.release(R, summary, ...viewsOf(stages));
@@ -75,7 +77,7 @@ export async function jacobiSvd(
   const pivoting = createPivoting(k, n);
   const scaled = rowsOf(A, scaling);
   const sorted = inBlocks(k, scaled, descendingOrder(rowSizes));
-  const { stages, R } = decomposeQr(k, sorted, pivoting, largest > GRADED_ROWS * smallest);
+  const { stages, R } = await decomposeQr(k, sorted, pivoting, largest > GRADED_ROWS * smallest);
   k.release(...viewsOf(stages));
   const sweeps = await sweepUntilOrthogonal(k, R, maxSweeps);
   const [X, swaps] = await k.read(R, pivoting.swaps);

@@ -1,9 +1,10 @@
 /** Many small matrices at once. A kernel settles the clearly regular ones; the rest take the usual path. */
+import { rareKernels } from '../../backends/families.js';
 import { type Kernels, SMALL_STATUS, type SmallProblems } from '../../backends/kernels.js';
 import { type CheckedProblems, evidenceSize } from '../../backends/small-evidence.js';
 import type { Complex } from '../../matrix/complex.js';
 import { locateNonFinite, rowRange } from '../../matrix/dense.js';
-import { type Dense, type FloatArray, doubleOf, zeros } from '../../matrix/dtype.js';
+import { type Dense, type FloatArray, doubleOf, isComplex, zeros } from '../../matrix/dtype.js';
 import { NonFiniteError } from '../../matrix/errors.js';
 import { ldexp } from '../../matrix/exponent.js';
 import { doubtfulBand } from '../condition/condition.js';
@@ -93,7 +94,9 @@ async function runKernel(
   each: number,
 ): Promise<{ info: FloatArray; results?: Dense } | undefined> {
   const { order, wanted } = batch;
-  if (!k.solveSmall || order < 1 || order > LARGEST_KERNEL_ORDER) return undefined;
+  if (isComplex(k) || order < 1 || order > LARGEST_KERNEL_ORDER) return undefined;
+  const rare = await rareKernels(k);
+  if (!rare.solveSmall) return undefined;
   const [A, B] = [rowRange(batch.A, start, count), batch.B && rowRange(batch.B, start, count)];
   const { needsChecking } = k.capabilities;
   const problems: CheckedProblems = {
@@ -107,7 +110,7 @@ async function runKernel(
     regularFrom: doubtfulBand(k.dtype, order).regularFrom,
     mostGrowth: growthLimit(order),
   };
-  k.solveSmall(problems);
+  rare.solveSmall(problems);
   const outputs = [problems.info, problems.results, problems.evidence].filter((view) => view !== undefined);
   const [{ data: info }, ...others] = await k.read(...outputs);
   const [results, evidence] = [problems.results && others.shift(), others.shift()];

@@ -1,19 +1,10 @@
 /** Cuts each kernel call into tasks of a few milliseconds for the WebAssembly under wasm/. */
 import { FLOAT } from '../../matrix/dtype.js';
-import { blockPairWaves } from '../block-pairs.js';
 import { CAPABILITIES } from '../capabilities.js';
-import {
-  type Kernels,
-  NEGLIGIBLE_SQUARE,
-  type Pivoting,
-  type QrPanel,
-  type SmallProblems,
-  type Triangle,
-  type Update,
-} from '../kernels.js';
+import { type Kernels, type Pivoting, type QrPanel, type Triangle, type Update } from '../kernels.js';
 import { rowsPerStep } from '../rows.js';
 import { TILE, type View, costOf, forEachPiece, roundUp, whole } from '../view.js';
-import { factorPivotedQr, factorQrPanels } from './householder.js';
+import { factorQrPanels } from './householder.js';
 import { addressOf, gapOf, located, strideOf } from './store.js';
 import { CpuTasks } from './tasks.js';
 
@@ -142,38 +133,5 @@ export class CpuKernels extends CpuTasks implements Kernels {
 
   factorQrPanels(panels: readonly QrPanel[]): void {
     factorQrPanels(this, panels);
-  }
-
-  factorPivotedQr(A: View, V: View, pivoting: Pivoting): void {
-    factorPivotedQr(this, A, V, pivoting);
-  }
-
-  jacobiSweep(X: View, threshold: number): View {
-    const size = this.blocking.jacobiBlock;
-    const blocks = Math.ceil(X.rows / size);
-    const largestCosines = this.allocate(1, blocks);
-    const range = (index: number): number[] => [index * size, Math.min(X.rows, (index + 1) * size)];
-    const limits = [threshold, NEGLIGIBLE_SQUARE[this.dtype]];
-    for (const wave of blockPairWaves(blocks)) {
-      const flops = wave.reduce((sum, [p, q]) => sum + (p === q ? 4 : 8) * size ** 2 * X.cols, 0);
-      this.runAll('rotateBlocks', costOf(X) * flops, (add) => {
-        for (const [p, q] of wave) {
-          const largest = addressOf(largestCosines, 0, p);
-          add([...located(X), X.cols, ...range(p), ...range(q), ...limits, largest, gapOf(X)]);
-        }
-      });
-    }
-    return largestCosines;
-  }
-
-  solveSmall({ order, A, B, results, info, regularFrom, mostGrowth }: SmallProblems): void {
-    const share = this.pieceLength(A.rows, 16, rowsPerStep(4 * order ** 2));
-    this.runAll('solveSmall', 2 * order ** 3 * A.rows, (add) =>
-      forEachPiece(A.rows, share, (m, count) => {
-        const inputs = [...located(A, m), B ? addressOf(B, m) : 0];
-        const outputs = [...(results ? located(results, m) : [0, 0]), addressOf(info, m)];
-        add([...inputs, ...outputs, count, order, regularFrom, mostGrowth]);
-      }),
-    );
   }
 }

@@ -10,12 +10,10 @@ import {
   type Triangle,
   type Update,
 } from '../kernels.js';
-import type { CheckedProblems } from '../small-evidence.js';
 import { TILE, type View, block, costOf, planesOf, roundUp, storesOf, transpose } from '../view.js';
 import type { Gpu } from './gpu.js';
-import { sweepByBlocks, sweepByRows } from './jacobi.js';
 import { bitsOf, bothPlanes, forEachSlab, groupsFor, tiles } from './operands.js';
-import { factorPivotedQr, factorQrPanels } from './qr.js';
+import { factorQrPanels } from './qr.js';
 import { SUBMISSION_MS } from './queue.js';
 import { GpuRawKernels } from './raw.js';
 import type { ShaderName } from './shaders.js';
@@ -31,9 +29,6 @@ const NARROW_COLS = 8;
 const LONGEST_PRODUCT_MS = 160;
 /** From this inner dimension on, a small C is worth a reduction. */
 const SPLIT_DEPTH = 1024;
-
-/** The vectors that small-problems.wgsl keeps beside each matrix. */
-const SMALL_TABLES = 5;
 
 export class GpuKernels extends GpuTransfers implements Kernels {
   readonly capabilities = CAPABILITIES.gpu;
@@ -283,34 +278,5 @@ export class GpuKernels extends GpuTransfers implements Kernels {
 
   factorQrPanels(panels: readonly QrPanel[]): void {
     factorQrPanels(this, panels);
-  }
-
-  factorPivotedQr(A: View, V: View, pivoting: Pivoting): void {
-    factorPivotedQr(this, A, V, pivoting);
-  }
-
-  jacobiSweep(X: View, threshold: number): View {
-    requireOneSlab(X, 'The SVD');
-    return (X.imaginary ? sweepByRows : sweepByBlocks)(this, X, threshold);
-  }
-
-  solveSmall({ order, wanted, A, B, results, info, evidence, ...limits }: CheckedProblems): void {
-    const work = this.workspace(tiles(A.rows * order * (order + SMALL_TABLES)));
-    requireOneSlab(evidence ?? A, 'A batch');
-    this.dispatch({
-      pipeline: this.gpu.pipelines.get('small-problems'),
-      bindings: [results ?? this.workspace(1), info, work, evidence, A, B],
-      params: [
-        ...[A, results ?? A].map((view) => slabOf(view).cols),
-        evidence ? slabOf(evidence).cols : 0,
-        A.rows,
-        order,
-        ['determinant', 'inverse', 'solution'].indexOf(wanted),
-        ...[limits.regularFrom, limits.mostGrowth].map(bitsOf),
-      ],
-      groups: groupsFor(A.rows, 64),
-      flops: 2 * order ** 3 * A.rows,
-    });
-    this.release(work);
   }
 }

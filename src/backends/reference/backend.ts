@@ -9,6 +9,7 @@ import {
   type Kernels,
   NEGLIGIBLE_SQUARE,
   type Pivoting,
+  type RareKernels,
   type Triangle,
   type Update,
 } from '../kernels.js';
@@ -58,7 +59,7 @@ function planes(view: View): Planes {
   return new Planes(re, im, view.transposed ? -1 : 1);
 }
 
-class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels {
+class ReferenceKernels extends HostKernels<ArrayStore> implements Kernels, RareKernels {
   readonly capabilities = CAPABILITIES.reference;
 
   protected createStore(rows: number, cols: number): ArrayStore {

@@ -20,4 +20,4 @@ export const CPU_TOUR = {
   plainFamilies: families,
 };
 
-export const GPU_TOUR = { isInverseRight: true, complex, exact: 2 + 2 ** -49 };
+export const GPU_TOUR = { isInverseRight: true, complex, exact: 2 + 2 ** -49, batch: [0.5, 2] };

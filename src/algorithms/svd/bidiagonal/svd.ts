@@ -55,7 +55,7 @@ export async function bidiagonalSvd(
   { left, right }: VectorCounts,
 ): Promise<TallSvd> {
   if (!isTall(A.rows, A.cols)) return decompose(k, upload(k, A, scaling), method, { left, right });
-  const { stages, R } = decomposeQr(k, inBlocks(k, rowsOf(A, scaling)));
+  const { stages, R } = await decomposeQr(k, inBlocks(k, rowsOf(A, scaling)));
   if (left === 0) k.release(...viewsOf(stages));
   const inner = await decompose(k, R, method, { left: Math.min(left, A.cols), right });
   const U = await multiplyByQ(k, stages, 'plain', besideIdentity(k, plainRows(inner.U), A.cols, left));

@@ -66,5 +66,11 @@ export async function tourOfTheGpu() {
   const A = dominant(8);
   const X = await context.inverse(await context.toDevice(A, { dtype: 'f32' }));
   const exact = (await context.matmul([[1 + 2 ** -50]], [[2]], { backend: 'gpu' })).data[0];
-  return { isInverseRight: isInverse(await X.read(), A), complex: await complexDeterminant('gpu'), exact };
+  const batch = await context.detBatch([[[0.5]], [[2]]], { backend: 'gpu', dtype: 'f32' });
+  return {
+    isInverseRight: isInverse(await X.read(), A),
+    complex: await complexDeterminant('gpu'),
+    exact,
+    batch: [...batch.data],
+  };
 }
