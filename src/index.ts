@@ -27,6 +27,7 @@ export * from './operations/index.js';
 export * from './operations/context.js';
 export * from './operations/estimate-memory.js';
 export type * from './operations/common/types.js';
+export type { MatmulOptions } from './operations/blas/types.js';
 export type * from './operations/cholesky/types.js';
 export type * from './operations/device/types.js';
 export type * from './operations/diagnose/types.js';

@@ -4,7 +4,7 @@ import type { FloatArray } from './dtype.js';
 const SPLITTER = 2 ** 27 + 1;
 
 /** a·b − fl(a·b), exactly (Dekker), for |a| and |b| below 2⁹⁹⁶. */
-function productError(a: number, b: number, product: number): number {
+export function productError(a: number, b: number, product: number): number {
   const aHigh = SPLITTER * a - (SPLITTER * a - a);
   const bHigh = SPLITTER * b - (SPLITTER * b - b);
   const aLow = a - aHigh;

@@ -59,10 +59,19 @@ export function identity(rows: number, cols: number, like: Typed): Dense {
   return result;
 }
 
-/** A copy of the block whose corner is (top, left); or A itself, if that is all of it. */
+/** A copy of the block whose corner is (top, left). */
+export function copyOfBlock(A: Dense, rows: number, cols: number, top: number, left: number): Dense {
+  const [result, parts] = [zeros(rows, cols, A.dtype), partsOf(A)];
+  for (let i = 0, to = 0; i < rows; i++) {
+    const start = ((top + i) * A.cols + left) * parts;
+    for (let from = start; from < start + cols * parts; from++) result.data[to++] = A.data[from];
+  }
+  return result;
+}
+
+/** The same; or A itself, if that is all of it. */
 export function submatrix(A: Dense, rows: number, cols: number, top = 0, left = 0): Dense {
-  if (rows === A.rows && cols === A.cols) return A;
-  return tabulate(rows, cols, A, (i, j, part) => partAt(A, top + i, left + j, part));
+  return rows === A.rows && cols === A.cols ? A : copyOfBlock(A, rows, cols, top, left);
 }
 
 /** Some of the rows, in the same memory. */

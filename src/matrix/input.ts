@@ -275,11 +275,12 @@ export function checkConformable(
   left: Shape,
   count: number,
   right: Pick<Source, 'name' | 'rows' | 'cols' | 'isVector'>,
+  leftName = 'The matrix',
 ): void {
   if (right.rows === count) return;
   const [found, unit] = right.isVector ? [`has ${right.rows}`, 'entries'] : [`is ${shapeOf(right)}`, 'rows'];
   throw new ShapeError(
-    `The matrix is ${shapeOf(left)}, so ${right.name} must have ${count} ${unit}, but it ${found}.`,
+    `${leftName} is ${shapeOf(left)}, so ${right.name} must have ${count} ${unit}, but it ${found}.`,
   );
 }
 

@@ -1,6 +1,6 @@
-import type { IfComplex, WithDType } from './complex-types.js';
+import type { AnyRightHandSide, AnyVector, IfComplex, WithDType } from './complex-types.js';
 import { type Complex, type Scalar, complexAt, isComplexNumber, putComplex } from './complex.js';
-import { adjoint, identity, transposed } from './dense.js';
+import { adjoint, identity, partAt, tabulate, transposed } from './dense.js';
 import {
   type ComplexDType,
   type DType,
@@ -8,6 +8,7 @@ import {
   type FloatArray,
   arrayTypeOf,
   checkDType,
+  checkKind,
   dtypeOf,
   isComplex,
   partsOf,
@@ -15,20 +16,23 @@ import {
   shapeOf,
   zeros,
 } from './dtype.js';
+import { checkFunction, fromFunction, scaled, sum, withColumns, withDiagonal } from './entrywise.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue, identifyClasses } from './errors.js';
 import { formatMatrix, headingOf } from './format.js';
+import { type IndexRange, columnAt, offsetOf, rowAt, sliceOf } from './indexing.js';
 import {
   type ComplexMatrixLike,
   type MatrixLike,
+  type VectorInput,
   checkDimensions,
   checkNoLayout,
   matrixSource,
   snapshot,
 } from './input.js';
 
-/** Options of `Matrix.from`, `Matrix.zeros` and `Matrix.identity`. */
+/** Options of the functions that make a `Matrix`. */
 export interface MatrixOptions {
-  /** The type of the entries. By default `from` keeps the input's type, and the others use f64. */
+  /** The type of the entries. By default it is that of the input, or without one f64. */
   dtype?: DType;
 }
 
@@ -79,7 +83,7 @@ export class Matrix<T extends Scalar = number> {
   /** A copy of `values`. Throws `ShapeError` if it is not a matrix, and `NonFiniteError` at a bad entry. */
   static from(values: MatrixLike, options?: MatrixOptions): Matrix;
   static from(values: unknown, options?: MatrixOptions): Matrix<Scalar> {
-    const dtype = options?.dtype === undefined ? undefined : checkDType(options.dtype);
+    const dtype = wantedType(options);
     checkNoLayout(options);
     const source = matrixSource(values, 'values', dtype);
     return wrap(snapshot(source, dtype ?? source.dtype));
@@ -107,6 +111,67 @@ export class Matrix<T extends Scalar = number> {
     return wrap(identity(order, order, { dtype: checkDType(options?.dtype ?? 'f64') }));
   }
 
+  /** The square matrix with `values` on its diagonal, some of which are complex. */
+  static diagonal<V extends AnyVector, D extends DType = never>(
+    values: V & IfComplex<V, never, D>,
+    options?: WithDType<MatrixOptions, D>,
+  ): Matrix<Complex>;
+  /** The square matrix with `values` on its diagonal. Throws `NonFiniteError` at a bad entry. */
+  static diagonal(values: VectorInput, options?: MatrixOptions): Matrix;
+  static diagonal(values: unknown, options?: MatrixOptions): Matrix<Scalar> {
+    return wrap(withDiagonal(values, wantedType(options)));
+  }
+
+  /** The complex matrix with these columns. Throws `ShapeError` if their lengths differ. */
+  static fromColumns<V extends AnyRightHandSide, D extends DType = never>(
+    columns: readonly V[] & IfComplex<V, never, D>,
+    options?: WithDType<MatrixOptions, D>,
+  ): Matrix<Complex>;
+  /** The matrix with these columns. Throws `ShapeError` if their lengths differ, and `NonFiniteError` at a bad entry. */
+  static fromColumns(columns: readonly (VectorInput | MatrixLike)[], options?: MatrixOptions): Matrix;
+  static fromColumns(columns: unknown, options?: MatrixOptions): Matrix<Scalar> {
+    return wrap(withColumns(columns, wantedType(options)));
+  }
+
+  /** The complex matrix whose entry (row, col) is `entry(row, col)`. */
+  static fromFunction(
+    rows: number,
+    cols: number,
+    entry: (row: number, col: number) => Scalar,
+    options: { dtype: ComplexDType },
+  ): Matrix<Complex>;
+  /** The matrix whose entry (row, col) is `entry(row, col)`, called row by row. Throws `NonFiniteError` at a bad entry. */
+  static fromFunction(
+    rows: number,
+    cols: number,
+    entry: (row: number, col: number) => number,
+    options?: MatrixOptions,
+  ): Matrix;
+  /** The same, which is complex if any entry is. */
+  static fromFunction(
+    rows: number,
+    cols: number,
+    entry: (row: number, col: number) => Scalar,
+  ): Matrix<Complex>;
+  static fromFunction(
+    rows: number,
+    cols: number,
+    entry: (row: number, col: number) => Scalar,
+    options?: MatrixOptions,
+  ): Matrix<Scalar> {
+    checkDimensions(rows, cols, 'a matrix');
+    checkFunction(entry);
+    const dtype = wantedType(options);
+    const result = fromFunction(rows, cols, dtype ?? 'f64', entry);
+    if (dtype) checkKind('An entry', result, dtype);
+    return wrap(result);
+  }
+
+  /** Whether the entries are complex. It tells TypeScript too, where only the data can say, as after `readMatrix`. */
+  isComplex(): this is Matrix<Complex> & this {
+    return isComplex(this);
+  }
+
   /** The entry at (row, col), counted from 0. Throws `ShapeError` outside the matrix. */
   get(row: number, col: number): T {
     return entryOf(this, offsetOf(this, row, col)) as T;
@@ -122,6 +187,70 @@ export class Matrix<T extends Scalar = number> {
       row,
       col,
     );
+  }
+
+  /** A copy of row i, with complex parts in turn. Throws `ShapeError` outside the matrix. */
+  row(i: number): FloatArray {
+    return rowAt(this, i).data;
+  }
+
+  /** A copy of column j, with complex parts in turn. Throws `ShapeError` outside the matrix. */
+  column(j: number): FloatArray {
+    return columnAt(this, j).data;
+  }
+
+  /** A copy of the diagonal, with complex parts in turn. */
+  diagonal(): FloatArray {
+    return tabulate(Math.min(this.rows, this.cols), 1, this, (i, _, part) => partAt(this, i, i, part)).data;
+  }
+
+  /** The sum of the diagonal, as a double. Throws `ShapeError` unless the matrix is square. */
+  trace(): T {
+    if (this.rows !== this.cols)
+      throw new ShapeError(`trace needs a square matrix, but this one is ${shapeOf(this)}.`);
+    const [sums, parts] = [[0, 0], partsOf(this)];
+    this.diagonal().forEach((value, e) => (sums[e % parts] += value));
+    return (isComplex(this) ? { re: sums[0], im: sums[1] } : sums[0]) as T;
+  }
+
+  /** A copy of a block. A range that is left out is whole. Throws `ShapeError` for one outside the matrix. */
+  slice(ranges: { rows?: IndexRange; cols?: IndexRange } = {}): Matrix<T> {
+    return wrap(sliceOf(this, ranges));
+  }
+
+  /** The complex sum with B, which has the same shape. */
+  add<B extends AnyRightHandSide>(B: B & IfComplex<B, never, never>): Matrix<Complex>;
+  /** The sum with B, in the wider of their types. Throws `ShapeError` unless B has the same shape. */
+  add(B: MatrixLike | VectorInput): Matrix<T>;
+  add(B: unknown): Matrix<Scalar> {
+    return wrap(sum(this, 1, B));
+  }
+
+  /** The complex difference with B, which has the same shape. */
+  subtract<B extends AnyRightHandSide>(B: B & IfComplex<B, never, never>): Matrix<Complex>;
+  /** This matrix less B, in the wider of their types. Throws `ShapeError` unless B has the same shape. */
+  subtract(B: MatrixLike | VectorInput): Matrix<T>;
+  subtract(B: unknown): Matrix<Scalar> {
+    return wrap(sum(this, -1, B));
+  }
+
+  /** Every entry times `factor`, in the same precision. Throws `NonFiniteError` if one overflows. */
+  scale(factor: number): Matrix<T>;
+  /** Every entry times a complex `factor`, in the same precision. */
+  scale(factor: Scalar): Matrix<Complex>;
+  scale(factor: Scalar): Matrix<Scalar> {
+    return wrap(scaled(this, factor));
+  }
+
+  /** `entry` of each entry, in the same precision. Throws `NonFiniteError` if it gives no finite number. */
+  map(entry: (value: T, row: number, col: number) => number): Matrix;
+  /** The same, which is complex if any new entry is. */
+  map(entry: (value: T, row: number, col: number) => Scalar): Matrix<Complex>;
+  map(entry: (value: T, row: number, col: number) => Scalar): Matrix<Scalar> {
+    checkFunction(entry);
+    const { rows, cols, data } = this;
+    const dtype = data.length > 0 ? precisionOf(this) : this.dtype;
+    return wrap(fromFunction(rows, cols, dtype, (i, j) => entry(entryOf(this, i * cols + j) as T, i, j)));
   }
 
   /** A copy of the entries, as an array of rows. */
@@ -165,13 +294,8 @@ function entryOf(matrix: Dense, offset: number): Scalar {
   return isComplex(matrix) ? complexAt(matrix.data, offset, matrix) : matrix.data[offset];
 }
 
-function offsetOf(matrix: Dense, row: number, col: number): number {
-  const within = (index: number, count: number): boolean =>
-    Number.isInteger(index) && index >= 0 && index < count;
-  if (within(row, matrix.rows) && within(col, matrix.cols)) return row * matrix.cols + col;
-  throw new ShapeError(
-    `Row ${row}, column ${col} is outside this ${shapeOf(matrix)} matrix; indices start at 0.`,
-  );
+function wantedType(options: MatrixOptions | undefined): DType | undefined {
+  return options?.dtype === undefined ? undefined : checkDType(options.dtype);
 }
 
 export function wrap<T extends Scalar = number>({ rows, cols, data, dtype }: Dense): Matrix<T> {

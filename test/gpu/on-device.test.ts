@@ -16,6 +16,7 @@ import {
   rowsInOrder,
   solveRatio,
 } from '../support/ratios.js';
+import { reported } from '../support/reported.js';
 import { suiteContext } from '../support/targets.js';
 import { intercept, watchedContext } from '../support/watched-gpu.js';
 
@@ -62,6 +63,27 @@ describe('matrices on the device', () => {
     );
     expect(relativeError(await (await f.inverse()).read(), await context.inverse(A, CPU))).toBeLessThan(1e-3);
     f.dispose();
+  });
+
+  test('a product takes either factor transposed, with no more memory or readbacks', async () => {
+    const [A, B] = [randomMatrix(70, 33, 1, 'f32'), randomMatrix(33, 21, 2, 'f32')];
+    const multiply = async (transposeA: boolean, transposeB: boolean) => {
+      const a = await context.toDevice(transposeA ? A.transpose() : A);
+      const b = await context.toDevice(transposeB ? B.transpose() : B);
+      const { result, report } = await reported(({ onReport }) =>
+        context.matmul(a, b, { onReport, transposeA, transposeB }),
+      );
+      expect(relativeError(await result.read(), product(A, B))).toBeLessThan(1e-5);
+      const { readbacks, peakBytes } = report.gpu!;
+      return { readbacks, peakBytes };
+    };
+    const plain = await multiply(false, false);
+    for (const counts of [
+      await multiply(true, false),
+      await multiply(false, true),
+      await multiply(true, true),
+    ])
+      expect(counts).toEqual(plain);
   });
 
   test('Cholesky and positiveDefinite', async () => {

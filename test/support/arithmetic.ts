@@ -68,3 +68,18 @@ export function largestEntry(A: Matrix): number {
 export function relativeError(actual: Matrix, expected: Matrix): number {
   return largestEntry(difference(actual, expected)) / (largestEntry(expected) || 1);
 }
+
+/** The determinant of an integer matrix, in big integers (Bareiss). */
+export function exactDeterminant(A: Matrix): number {
+  const rows = A.toArray().map((row) => row.map(BigInt));
+  let [sign, previous] = [1n, 1n];
+  for (let k = 0; k < A.rows; k++) {
+    const p = rows.findIndex((row, i) => i >= k && row[k] !== 0n);
+    if (p < 0) return 0;
+    if (p !== k) [rows[k], rows[p], sign] = [rows[p], rows[k], -sign];
+    for (let i = k + 1; i < A.rows; i++)
+      rows[i] = rows[i].map((value, j) => (value * rows[k][k] - rows[i][k] * rows[k][j]) / previous);
+    previous = rows[k][k];
+  }
+  return Number(sign * previous);
+}

@@ -1,6 +1,7 @@
 /** A·B of a call's own operands. */
 import { type DeviceKernels, type Kernels, isDevice } from '../../backends/kernels.js';
-import { adjointOf } from '../../backends/raw.js';
+import { type Mapped, adjointOf } from '../../backends/raw.js';
+import { type View, transpose } from '../../backends/view.js';
 import { findNonFinite } from '../../matrix/dense.js';
 import { FLOAT } from '../../matrix/dtype.js';
 import { beginProductCheck } from '../device/checks.js';
@@ -8,6 +9,9 @@ import { measure, requireFiniteInput } from '../device/measures.js';
 import { FailedCheck, type Operand, isRaw, leaveDevice, load, onDevice, toHost } from '../device/operand.js';
 import { type Result, resultOf } from '../device/results.js';
 import { extremes, uniformScaling, upload } from '../scaling/scaling.js';
+
+/** Whether each factor is to be taken as its conjugate transpose. */
+export type Adjoints = readonly [ofA: boolean, ofB: boolean];
 
 /** A product whose operands or result lie below this exponent is lifted before a device can flush it. */
 const FLUSH_RISK = -60;
@@ -36,22 +40,29 @@ function findTop(k: DeviceKernels, A: Operand): () => Promise<number> {
   };
 }
 
-async function multiplyOnDevice(k: DeviceKernels, A: Operand, B: Operand): Promise<Result> {
+async function multiplyOnDevice(
+  k: DeviceKernels,
+  A: Operand,
+  B: Operand,
+  adjoints: Adjoints,
+): Promise<Result> {
   const [ofA, ofB] = [findTop(k, A), findTop(k, B)];
   const tops = [await ofA(), await ofB()];
   const lifts = k.capabilities.flushesSubnormals ? productLifts(tops[0], tops[1]) : [0, 0];
   const [top, lift] = [tops[0] + tops[1], lifts[0] + lifts[1]];
+  const factor = (M: Operand, i: number): Mapped =>
+    adjoints[i] ? adjointOf(onDevice(k, M)) : onDevice(k, M);
   const checkOf = beginProductCheck(
     k,
     'product',
-    ...[A, B].map((M, i) => ({ ...onDevice(k, M), shift: -tops[i] })),
+    ...[A, B].map((M, i) => ({ ...factor(M, i), shift: -tops[i] })),
   );
   const [a, b] = [A, B].map((M, i) => {
-    const view = load(k, { ...onDevice(k, M), shift: lifts[i] || undefined });
+    const view = load(k, { ...factor(M, i), shift: lifts[i] || undefined });
     leaveDevice(k, M);
     return view;
   });
-  const view = k.allocate(A.rows, B.cols, A.cols > 0);
+  const view = k.allocate(a.rows, b.cols, a.cols > 0);
   k.gemm(view, 'set', a, b);
   k.release(a, b);
   const check = checkOf({ matrix: view, shift: -top - lift });
@@ -61,17 +72,23 @@ async function multiplyOnDevice(k: DeviceKernels, A: Operand, B: Operand): Promi
     return { ...C, isFinite: true };
   } catch (error) {
     // An overflow fails the check too, and is the caller's to report.
-    const mayOverflow = top + 2 + Math.log2(2 * A.cols) > FLOAT[k.dtype].maxExponent;
+    const mayOverflow = top + 2 + Math.log2(2 * a.cols) > FLOAT[k.dtype].maxExponent;
     if (mayOverflow && !isRaw(C) && findNonFinite(C.data) >= 0) return C;
     throw error;
   }
 }
 
 /** The result stays on the device if A is there. */
-export async function multiplyOperands(k: Kernels, A: Operand, B: Operand): Promise<Result> {
-  if (isDevice(k)) return multiplyOnDevice(k, A, B);
-  const [a, b] = [upload(k, await toHost(k, A)), upload(k, await toHost(k, B))];
-  const view = k.allocate(A.rows, B.cols, A.cols > 0);
+export async function multiplyOperands(
+  k: Kernels,
+  A: Operand,
+  B: Operand,
+  adjoints: Adjoints = [false, false],
+): Promise<Result> {
+  if (isDevice(k)) return multiplyOnDevice(k, A, B, adjoints);
+  const stored = [upload(k, await toHost(k, A)), upload(k, await toHost(k, B))];
+  const [a, b] = stored.map((view, i): View => (adjoints[i] ? transpose(view) : view));
+  const view = k.allocate(a.rows, b.cols, a.cols > 0);
   k.gemm(view, 'set', a, b);
   return (await k.read(view))[0];
 }

@@ -1,6 +1,7 @@
 /** Many small matrices at once. A kernel settles the clearly regular ones; the rest take the usual path. */
 import { rareKernels } from '../../backends/families.js';
 import { type Kernels, SMALL_STATUS, type SmallProblems } from '../../backends/kernels.js';
+import { forEachRow } from '../../backends/rows.js';
 import { type CheckedProblems, evidenceSize } from '../../backends/small-evidence.js';
 import type { Complex } from '../../matrix/complex.js';
 import { locateNonFinite, rowRange } from '../../matrix/dense.js';
@@ -15,6 +16,7 @@ import { verifyPiece } from './batch-checks.js';
 import { solveSystem } from './checked-solve.js';
 import { determinantOf, toScalar } from './determinant.js';
 import { growthLimit, hasZeroPivot } from './factors.js';
+import { eliminateExactly } from './integer-determinant.js';
 import { invert, unscaleInverse } from './inverse.js';
 import { type System, isSingular, prepareSystem } from './system.js';
 
@@ -157,5 +159,10 @@ export async function solveSmallBatch(
         .set(outcome.result ?? []);
     }
   }
-  return { values: values ?? blank(), singular };
+  values ??= blank();
+  if (wanted === 'determinant' && !isComplex(A)) {
+    const { data } = values;
+    await forEachRow(k.pacer, A, (m) => (data[m] = eliminateExactly(n, A.data, m * n * n) ?? data[m]));
+  }
+  return { values, singular };
 }

@@ -19,7 +19,7 @@ export class ScratchArena {
   private readonly shift: number;
   private readonly start: number;
   private readonly borrowedBytes: number;
-  private readonly entries: FloatArray;
+  readonly entries: FloatArray;
   /** The first address that is free. The kernel works from there on, and leaves its status there. */
   work: number;
 
@@ -45,10 +45,15 @@ export class ScratchArena {
     return address;
   }
 
+  /** Where an address is in `entries`. */
+  indexOf(address: number): number {
+    return address >>> this.shift;
+  }
+
   /** Copies an input in. An entry that is not a number becomes NaN, which sends the call to the general path. */
   put({ rows, cols, flat, row }: Source): number {
     const address = this.reserve(rows * cols);
-    const first = address >>> this.shift;
+    const first = this.indexOf(address);
     if (flat) copyNumbers(flat, this.entries, first);
     else for (let i = 0; i < rows; i++) copyNumbers(row(i), this.entries, first + i * cols);
     return address;
@@ -57,7 +62,7 @@ export class ScratchArena {
   /** A copy in a buffer of its own, because callers transfer and wrap `data.buffer`. */
   take(address: number, rows: number, cols: number): Dense {
     const { entries, dtype } = this;
-    const [first, count] = [address >>> this.shift, rows * cols];
+    const [first, count] = [this.indexOf(address), rows * cols];
     const data = dtype === 'f32' ? new Float32Array(count) : new Float64Array(count);
     if (count > SHORT) data.set(entries.subarray(first, first + count));
     else for (let e = 0; e < count; e++) data[e] = entries[first + e];

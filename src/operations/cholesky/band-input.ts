@@ -24,8 +24,9 @@ import {
   pairedUp,
   snapshot,
 } from '../../matrix/input.js';
-import { type Call, resultType } from '../common/call.js';
+import type { Call } from '../common/call.js';
 import { checkEntries } from '../common/memory.js';
+import { resultType } from '../common/operands.js';
 import type { BandMatrix } from './types.js';
 
 /** A snapshot of a flat list, whose errors also give the place in the matrix. */

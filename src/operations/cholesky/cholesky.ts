@@ -10,6 +10,7 @@ import type { Operand } from '../../algorithms/device/operand.js';
 import type { Result } from '../../algorithms/device/results.js';
 import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
 import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
+import { integerDeterminant } from '../../algorithms/systems/integer-determinant.js';
 import { type System, estimateCondition } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types.js';
@@ -18,10 +19,11 @@ import { type DType, roundoffOf } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
-import { type Call, type Delivered, readOperand, schedule } from '../common/call.js';
+import { type Call, schedule } from '../common/call.js';
 import { BaseSquareFactorization, type Implemented } from '../common/factorization.js';
 import { type Paths, padded, takeEitherPath } from '../common/fast-path.js';
 import { toFactor } from '../common/memory.js';
+import { type Delivered, readOperand } from '../common/operands.js';
 import { type Declaration, operation } from '../common/operation.js';
 import { ResidentFactors } from '../common/resident-factors.js';
 import type { CholeskyOptions, ResultOptions, TransposeOptions } from '../common/types.js';
@@ -77,7 +79,8 @@ class CholeskyFactorization extends BaseSquareFactorization<CholeskyFactors> {
   }
 
   protected findDeterminant(): Determinant {
-    return determinantOf(this.resident.state.factors, this.resident.state.scaling);
+    const { factors, scaling } = this.resident.state;
+    return integerDeterminant(this.original) ?? determinantOf(factors, scaling);
   }
 
   protected async findRcond(k: Kernels): Promise<number> {

@@ -49,7 +49,7 @@ export function handOver(
   { arena, options }: FastCall<ResultOptions>,
   address: number,
   rows: number,
-  { cols, isVector }: Source,
+  { cols, isVector }: Pick<Source, 'cols' | 'isVector'>,
 ): () => Matrix | FloatArray {
   const result = arena.take(address, rows, cols);
   const deliver = deliveryTo(options.out, { rows, cols, dtype: result.dtype, isVector });

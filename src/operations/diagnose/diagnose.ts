@@ -24,8 +24,9 @@ import { ArgumentError, ShapeError, describeValue } from '../../matrix/errors.js
 import type { MatrixLike } from '../../matrix/input.js';
 import { checkCount } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import { begin, readMatrix, schedule } from '../common/call.js';
+import { begin, schedule } from '../common/call.js';
 import { type Footprint, toDecompose } from '../common/memory.js';
+import { readMatrix } from '../common/operands.js';
 import { operation } from '../common/operation.js';
 import { noteSystem } from '../common/result.js';
 import { factoring, luFlops, workload } from '../common/workload.js';

@@ -6,16 +6,9 @@ import type { DType } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import type { Options } from '../../scheduler/options.js';
-import {
-  type Call,
-  type Delivered,
-  begin,
-  deliveryFor,
-  onHost,
-  readOperand,
-  schedule,
-} from '../common/call.js';
+import { type Call, begin, schedule } from '../common/call.js';
 import type { Footprint } from '../common/memory.js';
+import { type Delivered, deliveryFor, onHost, readOperand } from '../common/operands.js';
 import { operation } from '../common/operation.js';
 import { checkFinite } from '../common/result.js';
 import type { ResultOptions } from '../common/types.js';

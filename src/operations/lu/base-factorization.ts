@@ -4,6 +4,7 @@ import { inverseOf, movesAny } from '../../algorithms/lu/pivoting.js';
 import { type LuSettings, type LuState, luState } from '../../algorithms/lu/state.js';
 import { type ScaledMatrix, scaleAlone } from '../../algorithms/scaling/equilibrate.js';
 import { type Determinant, determinantOf } from '../../algorithms/systems/determinant.js';
+import { integerDeterminant } from '../../algorithms/systems/integer-determinant.js';
 import { estimateCondition, estimateInverseNorm, isSingular } from '../../algorithms/systems/system.js';
 import type { Kernels } from '../../backends/kernels.js';
 import { sizeAt } from '../../matrix/dense.js';
@@ -121,7 +122,11 @@ export class BaseLu extends BaseSquareFactorization<LuState<ScaledMatrix>> {
 
   protected findDeterminant(): Determinant {
     const { determinant, system } = this.state;
-    return determinant ?? determinantOf(system.factors, system.matrix.scaling);
+    return (
+      determinant ??
+      integerDeterminant(this.findOriginal()) ??
+      determinantOf(system.factors, system.matrix.scaling)
+    );
   }
 
   protected async findRcond(k: Kernels): Promise<number> {

@@ -20,7 +20,8 @@ import {
 } from '../../matrix/input.js';
 import { type Options, checkCount } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import type { Call, Delivered } from '../common/call.js';
+import type { Call } from '../common/call.js';
+import type { Delivered } from '../common/operands.js';
 import type { ResultOptions, TransposeOptions } from '../common/types.js';
 import { homeOf } from '../device/home.js';
 import {

@@ -20,9 +20,10 @@ import {
 } from '../../matrix/input.js';
 import type { Options } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import { type Call, begin, resultType, schedule } from '../common/call.js';
+import { type Call, begin, schedule } from '../common/call.js';
 import type { Implemented } from '../common/factorization.js';
 import { checkMemory, toFactor } from '../common/memory.js';
+import { resultType } from '../common/operands.js';
 import { operation } from '../common/operation.js';
 import { checkFinite } from '../common/result.js';
 import { luWorkload } from '../common/workload.js';

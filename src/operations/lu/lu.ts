@@ -4,9 +4,10 @@ import type { AnyMatrix, IfComplex, WithDType } from '../../matrix/complex-types
 import type { Complex, Scalar } from '../../matrix/complex.js';
 import type { DType } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
-import { begin, readOperand, schedule } from '../common/call.js';
+import { begin, schedule } from '../common/call.js';
 import type { Implemented } from '../common/factorization.js';
 import { toFactor } from '../common/memory.js';
+import { readOperand } from '../common/operands.js';
 import { operation } from '../common/operation.js';
 import { luWorkload } from '../common/workload.js';
 import { homeOf, servedAt } from '../device/home.js';

@@ -7,8 +7,9 @@ import { checkDType, doubleOf, isComplex, partsOf, shapeOf } from '../../matrix/
 import { ArgumentError, ShapeError } from '../../matrix/errors.js';
 import { checkDimensions, matrixOrVectorSource, pairedUp, snapshot } from '../../matrix/input.js';
 import { checkFlag } from '../../scheduler/options.js';
-import { type Call, begin, conclude, readMatrix, resultType, schedule } from '../common/call.js';
+import { type Call, begin, conclude, schedule } from '../common/call.js';
 import { toFactor } from '../common/memory.js';
+import { readMatrix, resultType } from '../common/operands.js';
 import { operation } from '../common/operation.js';
 import { noteSystem } from '../common/result.js';
 import type { SquareFactorization } from '../common/types.js';

@@ -27,8 +27,9 @@ import {
 } from '../../matrix/input.js';
 import { checkCount } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import { begin, resultType, schedule } from '../common/call.js';
+import { begin, schedule } from '../common/call.js';
 import { checkEntries } from '../common/memory.js';
+import { resultType } from '../common/operands.js';
 import { type Operation, operation } from '../common/operation.js';
 import { deliveryTo } from '../common/result.js';
 import { workload } from '../common/workload.js';

@@ -8,8 +8,9 @@ import { type System, requireRegular } from '../../algorithms/systems/system.js'
 import type { Kernels } from '../../backends/kernels.js';
 import { type DType, type Dense, FLOAT, converted, isComplex, isSingle } from '../../matrix/dtype.js';
 import type { Job, Task } from '../../scheduler/task.js';
-import { type Call, type Delivered, deliveryFor, readRightHand, resultType } from '../common/call.js';
+import type { Call } from '../common/call.js';
 import { checkMemory } from '../common/memory.js';
+import { type Delivered, deliveryFor, readRightHand, resultType } from '../common/operands.js';
 import type { ResidentFactors } from '../common/resident-factors.js';
 import { checkFinite, noteSystem } from '../common/result.js';
 import type { ResultOptions, TransposeOptions } from '../common/types.js';

@@ -2,8 +2,8 @@
  * The fast path of a solve with small real factors that the CPU holds: the general path's two substitutions, with
  * no job around them. Bad input, and numbers near the ends of the range, are left to that path.
  */
-import { isModerate } from '../../algorithms/scaling/scaling.js';
 import type { ScaledMatrix } from '../../algorithms/scaling/equilibrate.js';
+import { isModerate } from '../../algorithms/scaling/scaling.js';
 import { type System, isSingular } from '../../algorithms/systems/system.js';
 import type { CpuBackend } from '../../backends/cpu/backend.js';
 import { SCRATCH_BYTES } from '../../backends/cpu/machine.js';
@@ -14,7 +14,8 @@ import { type Dense, type RealDType, widest, zeros } from '../../matrix/dtype.js
 import { powerOfTwo } from '../../matrix/exponent.js';
 import { matrixOrVectorSource } from '../../matrix/input.js';
 import { mustYieldBefore } from '../../scheduler/pacer.js';
-import { type Call, type Delivered, checkTranspose, concludeLater, isObserved } from '../common/call.js';
+import { type Call, concludeLater, isObserved } from '../common/call.js';
+import { type Delivered, checkTranspose } from '../common/operands.js';
 import { HELD_THERE, type ResidentFactors } from '../common/resident-factors.js';
 import { deliveryTo } from '../common/result.js';
 import type { TransposeOptions } from '../common/types.js';
@@ -112,7 +113,7 @@ export function solveAtOnce(
     return undefined;
   if (!sides.has(system)) sides.set(system, sidesOf(system));
 
-  checkTranspose(options);
+  checkTranspose(options.transpose);
   const [both, B, transposed] = [sides.get(system), matrixOrVectorSource(b, 'b', dtype), !!options.transpose];
   if (!both || !B.flat || B.rows !== n || B.cols > TILE || widest([B, resident]) !== dtype) return undefined;
   scheduler.throwIfDisposed();

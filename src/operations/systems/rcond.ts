@@ -2,6 +2,7 @@ import type { AnyMatrix } from '../../matrix/complex-types.js';
 import type { Options } from '../../scheduler/options.js';
 import { type Paths, takeEitherPath } from '../common/fast-path.js';
 import { toFactor } from '../common/memory.js';
+import { readOperand } from '../common/operands.js';
 import { operation } from '../common/operation.js';
 import type { DeviceMatrix } from '../device/types.js';
 import { solveDirectly, systemEntries } from './fast-path.js';
@@ -15,7 +16,8 @@ const PATHS: Paths<Options, number> = {
     const value = call.arena.finding(3);
     return () => value;
   },
-  general: async (call, input) => (await factorOnce(call, input, () => true)).condition?.rcond ?? 0,
+  general: async (call, input) =>
+    (await factorOnce(call, readOperand(call, input), () => true)).condition?.rcond ?? 0,
 };
 
 /**

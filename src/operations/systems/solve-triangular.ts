@@ -20,17 +20,9 @@ import { SingularMatrixError } from '../../matrix/errors.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
 import type { Job } from '../../scheduler/task.js';
-import {
-  type Call,
-  type Delivered,
-  begin,
-  checkTranspose,
-  conjugatedFor,
-  onHost,
-  readOperands,
-  schedule,
-} from '../common/call.js';
+import { type Call, begin, schedule } from '../common/call.js';
 import { toSolve } from '../common/memory.js';
+import { type Delivered, checkTranspose, conjugatedFor, onHost, readOperands } from '../common/operands.js';
 import { operation } from '../common/operation.js';
 import { checkFinite } from '../common/result.js';
 import type { RightHandSide, Solution } from '../common/types.js';
@@ -65,7 +57,7 @@ async function solveWithTriangle(
 ): Promise<Delivered> {
   const { options } = call;
   for (const flag of ['lower', 'unitDiagonal'] as const) checkFlag(flag, options[flag]);
-  checkTranspose(options);
+  checkTranspose(options.transpose);
   const { A, B, deliver } = readOperands(call, left, right);
   const part: Band = {
     ...(options.lower ? LOWER_PART : UPPER_PART),

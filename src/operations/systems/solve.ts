@@ -3,15 +3,9 @@ import type { Complex } from '../../matrix/complex.js';
 import type { DType } from '../../matrix/dtype.js';
 import type { MatrixLike } from '../../matrix/input.js';
 import { type Options, checkFlag } from '../../scheduler/options.js';
-import {
-  type Delivered,
-  checkTranspose,
-  conjugatedFor,
-  readOperands,
-  recycle,
-  runTask,
-} from '../common/call.js';
+import { runTask } from '../common/call.js';
 import { type Paths, handOver, takeEitherPath } from '../common/fast-path.js';
+import { type Delivered, checkTranspose, conjugatedFor, readOperands, recycle } from '../common/operands.js';
 import { operation } from '../common/operation.js';
 import type { RightHandSide, Solution } from '../common/types.js';
 import type { DeviceMatrix, WithDeviceOut } from '../device/types.js';
@@ -33,7 +27,7 @@ const PATHS: Paths<SolveOptions, Delivered> = {
   },
   async general(call, left, right) {
     const { options } = call;
-    checkTranspose(options);
+    checkTranspose(options.transpose);
     checkFlag('positiveDefinite', options.positiveDefinite);
     checkFlag('estimateCondition', options.estimateCondition);
     const { A, B, deliver } = readOperands(call, left, right);

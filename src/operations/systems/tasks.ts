@@ -19,8 +19,9 @@ import type { Kernels } from '../../backends/kernels.js';
 import { type DType, type Dense, doubleOf, entriesOf } from '../../matrix/dtype.js';
 import { NotPositiveDefiniteError } from '../../matrix/errors.js';
 import { type Job, NotRefinable, type Task, type Workload } from '../../scheduler/task.js';
-import { type Call, readOperand, recycle, schedule } from '../common/call.js';
+import { type Call, schedule } from '../common/call.js';
 import { toInvert, toSolve } from '../common/memory.js';
+import { recycle } from '../common/operands.js';
 import { checkFinite, noteSystem } from '../common/result.js';
 import { factoring, workload } from '../common/workload.js';
 import type { InverseOptions, SolveOptions } from './types.js';
@@ -150,10 +151,9 @@ export function solveTask(A: Operand, B: Operand, dtype: DType, options: SolveOp
 /** Factors a matrix for its pivots and condition alone: the factors are not kept. */
 export async function factorOnce(
   call: Call,
-  input: unknown,
+  A: Operand,
   estimates: (matrix: ScaledMatrix) => boolean,
 ): Promise<System<ScaledMatrix>> {
-  const A = readOperand(call, input);
   const system = await schedule(
     call,
     A,

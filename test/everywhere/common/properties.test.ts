@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Matrix, SingularMatrixError } from 'webgpu-linalg';
 import {
   column,
+  exactDeterminant,
   largestEntry,
   map,
   oneNorm,
@@ -23,21 +24,6 @@ import {
 import { TARGETS, TINY_BLOCKS, suiteContext } from '../../support/targets.js';
 
 const context = suiteContext({ blocking: TINY_BLOCKS });
-
-/** The determinant of a small integer matrix, exactly (Bareiss). */
-function exactDeterminant(A: Matrix): number {
-  const rows = A.toArray().map((row) => row.map(BigInt));
-  let [sign, previous] = [1n, 1n];
-  for (let k = 0; k < A.rows; k++) {
-    const p = rows.findIndex((row, i) => i >= k && row[k] !== 0n);
-    if (p < 0) return 0;
-    if (p !== k) [rows[k], rows[p], sign] = [rows[p], rows[k], -sign];
-    for (let i = k + 1; i < A.rows; i++)
-      rows[i] = rows[i].map((value, j) => (value * rows[k][k] - rows[i][k] * rows[k][j]) / previous);
-    previous = rows[k][k];
-  }
-  return Number(sign * previous);
-}
 
 describe.each(TARGETS)('properties on $label', ({ backend, dtype, options }) => {
   const u = UNIT_ROUNDOFF[dtype];
@@ -64,7 +50,8 @@ describe.each(TARGETS)('properties on $label', ({ backend, dtype, options }) => 
         fc.integer({ min: 1, max: 7 }).chain((n) => filled(n, n, fc.integer({ min: -1, max: 1 }))),
         async (A) => {
           const exact = exactDeterminant(A);
-          expect(Math.abs((await context.det(A, options)) - exact)).toBeLessThan(
+          // Halves are not integers, so this determinant is the back end's own.
+          expect(Math.abs(2 ** A.rows * (await context.det(A.scale(0.5), options)) - exact)).toBeLessThan(
             1000 * u * Math.max(1, Math.abs(exact)),
           );
           expect((await context.inverseBatch([A], options)).singular[0]).toBe(+(exact === 0));

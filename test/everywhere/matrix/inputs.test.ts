@@ -170,6 +170,16 @@ describe('bad input', () => {
     await expect(inverse(wide)).rejects.toThrow(/square matrix, but this one is 2 × 3/);
     await expect(solve(ROWS, [1, 2, 3])).rejects.toThrow(/2 × 2, so b must have 2 entries, but it has 3/);
     await expect(matmul(wide, wide)).rejects.toThrow(/2 × 3, so B must have 3 rows, but it is 2 × 3/);
+    await expect(matmul(wide, [1, 2, 3], { transposeA: true })).rejects.toThrow(
+      /Aᵀ is 3 × 2, so B must have 2 entries/,
+    );
+    await expect(matmul(wide, ROWS, { transposeB: true })).rejects.toThrow(
+      /so Bᵀ must have 3 rows, but it is 2 × 2/,
+    );
+    await expect(matmul([[1]], [1], { transposeB: true })).rejects.toThrow(
+      /flat list, which has no transpose/,
+    );
+    await expect(matmul(ROWS, ROWS, { transposeA: 1 as never })).rejects.toThrow(/transposeA must be/);
     await expect(lstsq(wide, [1, 2, 3])).rejects.toThrow(/must have 2 entries/);
     await expect((await lu(wide)).solve([1, 2])).rejects.toThrow(/square matrix/);
     await expect(solve(ROWS, [1, NaN])).rejects.toThrow(/b at index 1 is NaN/);

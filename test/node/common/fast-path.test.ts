@@ -69,6 +69,12 @@ describe.each(['f32', 'f64'] as const)('small %s problems', (dtype) => {
     },
   );
 
+  test('a product of transposed factors takes one kernel', async () => {
+    const [A, B] = [randomMatrix(7, 5, 1, dtype), randomMatrix(9, 7, 2, dtype)];
+    const C = await directly((c) => c.matmul(A, B, { transposeA: true, transposeB: true }));
+    expect(C).toEqual(await short.matmul(A.transpose(), B.transpose()));
+  });
+
   test.each([8, 10])('Cholesky of order %i sees an asymmetry or a bad pivot wherever it is', async (n) => {
     const P = randomPositiveDefinite(n, n, dtype);
     for (let e = 0; e < n * n; e++) {

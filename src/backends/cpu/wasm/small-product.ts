@@ -3,11 +3,30 @@ import { VECTOR, multiplyAdd, paddedBytes, zero } from './simd';
 import { DOUBTFUL, HEADER, REGULAR, loadRows, storeRows, strideFor, subtractRankFour } from './small-rows';
 import { clear, scaleRow } from './vectors';
 
+/** `loadRows` of the source, or of its transpose, whose shape is then rows × cols. */
+function loadFactor<T>(
+  target: usize,
+  stride: usize,
+  source: usize,
+  transposed: bool,
+  rows: usize,
+  cols: usize,
+): void {
+  if (!transposed) return loadRows<T>(target, stride, source, rows, cols);
+  clear(target, ((rows + 3) & ~3) * stride);
+  for (let j: usize = 0; j < cols; j++, target += sizeof<T>()) {
+    for (let i: usize = 0; i < rows; i++, source += sizeof<T>())
+      store<T>(target + i * stride, load<T>(source));
+  }
+}
+
 /** C = A·B, none of them padded. It is doubtful unless C is finite, which also catches a NaN or infinity in A or B. */
 export function multiplyDirectly<T>(
   work: usize,
   a: usize,
+  transposeA: bool,
   b: usize,
+  transposeB: bool,
   c: usize,
   m: usize,
   k: usize,
@@ -19,9 +38,9 @@ export function multiplyDirectly<T>(
   const left = work + HEADER;
   const right = left + (m + 3) * aStride;
   const product = right + (k + 3) * stride;
-  loadRows<T>(left, aStride, a, m, k);
+  loadFactor<T>(left, aStride, a, transposeA, m, k);
   scaleRow<T>(left, m * aStride, <T>-1);
-  loadRows<T>(right, stride, b, k, n);
+  loadFactor<T>(right, stride, b, transposeB, k, n);
   clear(product, m * stride);
   for (let p: usize = 0; p < k; p += 4)
     subtractRankFour<T>(product, m, bytes, left + p * sizeof<T>(), aStride, right + p * stride, stride);

@@ -64,6 +64,42 @@ export async function complex(Z: Matrix<Complex>, A: Matrix, context: Context) {
   exactly<number[]>()([await norm(Z), await rcond(Z)]);
 }
 
+export async function everydayMembers(Z: Matrix<Complex>, A: Matrix, either: Matrix | Matrix<Complex>) {
+  const i = { re: 0, im: 1 };
+  const [isReal, isComplex] = [exactly<Matrix>(), exactly<Matrix<Complex>>()];
+  isReal(
+    A.add(A)
+      .subtract([[1]])
+      .scale(2)
+      .map(Math.abs)
+      .slice({ cols: [0, 1] }),
+  );
+  isReal(Z.map(({ re }) => re));
+  isReal(Matrix.diagonal(A.diagonal()));
+  isReal(Matrix.fromColumns([[1], A.column(0)]));
+  isReal(Matrix.fromFunction(1, 1, (row, col) => row + col, { dtype: 'f32' }));
+  isReal(await matmul(A, A, { transposeA: true }));
+  isComplex(A.add(Z));
+  isComplex(Z.subtract(A).scale(2));
+  isComplex(A.scale(i));
+  isComplex(A.map(() => i));
+  isComplex(Matrix.diagonal([i, 1]));
+  isComplex(Matrix.diagonal([1], { dtype: 'c64' }));
+  isComplex(Matrix.fromColumns([[i], [1]]));
+  isComplex(Matrix.fromFunction(1, 1, () => i));
+  isComplex(await matmul(Z, A, { transposeA: 'conjugate' }));
+  exactly<number>()(A.trace());
+  exactly<Complex>()(Z.trace());
+
+  const read = await readMatrix('');
+  if (read.isComplex()) {
+    exactly<Complex>()(read.get(0, 0));
+    exactly<Complex>()(await det(read));
+  } else exactly<number>()(read.get(0, 0));
+  if (either.isComplex()) exactly<Complex>()(either.trace());
+  else exactly<number>()(either.trace());
+}
+
 export async function mistakes(Z: Matrix<Complex>, A: Matrix) {
   // @ts-expect-error: a complex matrix does not pass for a real one.
   exactly<Matrix>()(await inverse(Z));
