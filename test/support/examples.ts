@@ -14,6 +14,8 @@ import ts from 'typescript';
 export interface Example {
   /** The file and the line of the opening fence. */
   readonly place: string;
+  /** As written, and as JavaScript that checks the stated results. */
+  readonly source: string;
   readonly code: string;
   /** The lines of the file that state a result. */
   readonly statedLines: readonly number[];
@@ -69,6 +71,7 @@ function toExample(file: string, fenceLine: number, source: string): Example {
   const faults = diagnostics.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, ' '));
   return {
     place: `${file}:${fenceLine}`,
+    source,
     code: faults.length > 0 ? `throw new SyntaxError(${JSON.stringify(faults[0])});` : outputText,
     statedLines,
     packages: ts

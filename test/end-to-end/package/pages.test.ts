@@ -1,4 +1,4 @@
-import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
@@ -82,6 +82,14 @@ test('with no bundler a first inverse needs only index.js and what that names', 
   expect(new Set([...fetched.keys()].filter((path) => path.startsWith(INSTALLED)))).toEqual(
     new Set([entry, ...Array.from(named, ([, path]) => `${INSTALLED}/dist/${path}`)]),
   );
+});
+
+test("the README's script tag works on a copy of dist/", async ({ project, browser }) => {
+  const [, script] = /```html\n([^]*?)```/.exec(readFileSync(fromRoot('README.md'), 'utf8'))!;
+  const folder = join(project, 'site');
+  cpSync(join(project, INSTALLED, 'dist'), join(folder, 'webgpu-linalg'), { recursive: true });
+  const page = script.replace('</script>', 'window.outcome = document.title;</script>');
+  expect((await visit(browser, { folder, files: { 'index.html': page } })).outcome).toBe('10');
 });
 
 test('a Vite build runs the WebAssembly and the workers', async ({ project, browser }) => {

@@ -1,8 +1,9 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect } from 'vitest';
 import { fromRoot } from '../../../scripts/paths.js';
+import { examplesIn } from '../../support/examples.js';
 import { run, test } from '../../support/installed-package.js';
 
 const STRICT = {
@@ -66,6 +67,24 @@ test.for([
     writeFileSync(join(folder, 'package.json'), JSON.stringify({ type }));
     writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
     const tsc = `node "${fromRoot('node_modules/typescript-5.4/bin/tsc')}"`;
+    expect(await run(tsc, folder).catch((error: unknown) => error)).toEqual({ stdout: '', stderr: '' });
+  },
+);
+
+test(
+  'the first example and the recipes compile in a strict project',
+  { tags: 'slow' },
+  async ({ project }) => {
+    const folder = join(project, 'typescript-recipes');
+    const sources = ['README.md', 'docs/recipes.md'].flatMap((page) =>
+      examplesIn(page, readFileSync(fromRoot(page), 'utf8')),
+    );
+    expect(sources.length).toBeGreaterThan(6);
+    mkdirSync(folder);
+    sources.forEach(({ source }, index) => writeFileSync(join(folder, `${index}.mts`), source));
+    const compilerOptions = { ...STRICT, noUncheckedIndexedAccess: false, module: 'nodenext', noEmit: true };
+    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+    const tsc = `node "${fromRoot('node_modules/typescript/bin/tsc')}"`;
     expect(await run(tsc, folder).catch((error: unknown) => error)).toEqual({ stdout: '', stderr: '' });
   },
 );
