@@ -36,6 +36,12 @@ export interface MatrixOptions {
   dtype?: DType;
 }
 
+/** A `FloatArray` that TypeScript lets one sum: it cannot call `reduce` on a union of typed arrays by itself. */
+type Line = FloatArray & {
+  reduce(step: (sum: number, value: number, index: number) => number): number;
+  reduce<U>(step: (sum: U, value: number, index: number) => U, start: U): U;
+};
+
 /** A dense matrix in host memory. It never needs freeing. A complex one is a `Matrix<Complex>`. */
 export class Matrix<T extends Scalar = number> {
   /** The number of rows. */
@@ -190,17 +196,17 @@ export class Matrix<T extends Scalar = number> {
   }
 
   /** A copy of row i, with complex parts in turn. Throws `ShapeError` outside the matrix. */
-  row(i: number): FloatArray {
+  row(i: number): Line {
     return rowAt(this, i).data;
   }
 
   /** A copy of column j, with complex parts in turn. Throws `ShapeError` outside the matrix. */
-  column(j: number): FloatArray {
+  column(j: number): Line {
     return columnAt(this, j).data;
   }
 
   /** A copy of the diagonal, with complex parts in turn. */
-  diagonal(): FloatArray {
+  diagonal(): Line {
     return tabulate(Math.min(this.rows, this.cols), 1, this, (i, _, part) => partAt(this, i, i, part)).data;
   }
 

@@ -1,6 +1,6 @@
 /** A GPU that goes wrong for good while it holds a factorization. */
 import { expect, test } from 'vitest';
-import { BackendError, type LU, type LuOptions, type Options } from 'webgpu-linalg';
+import { BackendError, type Context, type LU, type LuOptions, type Options } from 'webgpu-linalg';
 import { columnOf } from '../../src/matrix/dense.js';
 import { difference, largestEntry } from '../support/arithmetic.js';
 import { mapParts } from '../support/complex.js';
@@ -13,8 +13,8 @@ const dominant = (seed: number) => mapParts(randomMatrix(N, N, seed, 'f32'), (x,
 const [A, B] = [dominant(1), dominant(2)];
 const withColumnOfB = mapParts(A, (x, i, j) => (j === 3 ? B.get(i, j) : x));
 
-/** LU factors of A on a device that then runs no more dispatches. Under `'auto'` a call this small goes to the CPU. */
-async function onBrokenGpu(settings: LuOptions = {}) {
+/** Factors on a device that then runs no more dispatches. Under `'auto'` a call this small goes to the CPU. */
+async function heldByBrokenGpu<F>(factor: (context: Context, options: LuOptions) => Promise<F>) {
   let isBroken = false;
   const { context } = watchedContext({
     onDevice: (device) =>
@@ -28,10 +28,12 @@ async function onBrokenGpu(settings: LuOptions = {}) {
         return encoder;
       }),
   });
-  const f = await context.lu(A, { backend: 'gpu', estimateCondition: false, ...settings });
+  const f = await factor(context, { backend: 'gpu', estimateCondition: false });
   isBroken = true;
   return { context, f };
 }
+
+const onBrokenGpu = () => heldByBrokenGpu((context, options) => context.lu(A, options));
 
 const CALLS: Record<string, [call: (f: LU, options: Options) => Promise<unknown>, after: typeof A]> = {
   reconstruct: [(f, options) => f.reconstruct(options), A],
@@ -64,4 +66,12 @@ test("an estimate of the inverse's norm finishes under 'auto'", async () => {
   const exact = await context.norm(await context.inverse(A), 1);
   const estimate = await context.estimateOneNorm(f, { inverse: true, backend: 'auto' });
   expect([estimate / exact > 1 / 3, estimate / exact < 1.001]).toEqual([true, true]);
+});
+
+test("the rcond of Cholesky's factors finishes under 'auto'", async () => {
+  const P = A.add(A.transpose());
+  const { context, f } = await heldByBrokenGpu((own, options) => own.cholesky(P, options));
+  await expect(f.rcond()).rejects.toThrow(BackendError);
+  const { result, report } = await reported((options) => f.rcond({ ...options, backend: 'auto' }));
+  expect([report.backend, result]).toEqual(['cpu', expect.closeTo(await context.rcond(P), 3)]);
 });

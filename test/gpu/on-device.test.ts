@@ -70,8 +70,8 @@ describe('matrices on the device', () => {
     const multiply = async (transposeA: boolean, transposeB: boolean) => {
       const a = await context.toDevice(transposeA ? A.transpose() : A);
       const b = await context.toDevice(transposeB ? B.transpose() : B);
-      const { result, report } = await reported(({ onReport }) =>
-        context.matmul(a, b, { onReport, transposeA, transposeB }),
+      const { result, report } = await reported((options) =>
+        context.matmul(a, b, { ...options, transposeA, transposeB }),
       );
       expect(relativeError(await result.read(), product(A, B))).toBeLessThan(1e-5);
       const { readbacks, peakBytes } = report.gpu!;

@@ -19,7 +19,6 @@ const BUNDLERS: Record<string, Bundler> = {
       entry,
       target: platform === 'node' ? 'node' : 'web',
       output: { path, module: true, chunkFormat: 'module', filename: '[name].js' },
-      experiments: { outputModule: true },
       // The tour holds the whole library, which is over webpack's size hint.
       performance: false,
     });

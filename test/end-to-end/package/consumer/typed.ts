@@ -89,6 +89,9 @@ export async function everydayMembers(Z: Matrix<Complex>, A: Matrix, either: Mat
   isComplex(Matrix.fromFunction(1, 1, () => i));
   isComplex(await matmul(Z, A, { transposeA: 'conjugate' }));
   exactly<number>()(A.trace());
+  exactly<number>()(A.row(0).reduce((sum, value) => sum + value));
+  exactly<number>()(A.column(0).reduce((sum, value) => sum + value, 0));
+  exactly<FloatArray>()(await solve(A, A.column(0)));
   exactly<Complex>()(Z.trace());
 
   const read = await readMatrix('');
