@@ -1,7 +1,9 @@
 import { parseArgs } from 'node:util';
 import type { Options } from '../index.js';
+import type { ColumnKey } from '../io/columns.js';
 import { FORMATS, type MatrixFormat, type ReadMatrixOptions } from '../io/options.js';
 import { ArgumentError } from '../matrix/errors.js';
+import { asColumnKey, formatList, parseList } from './lists.js';
 
 /** Each command, with the names of the files that it reads. */
 const OPERANDS = {
@@ -33,6 +35,9 @@ const FLAGS = {
   backend: { type: 'string' },
   dtype: { type: 'string' },
   'allow-ill-conditioned': { type: 'boolean' },
+  columns: { type: 'string', multiple: true },
+  rhs: { type: 'string', multiple: true },
+  variable: { type: 'string', multiple: true },
   'input-format': { type: 'string' },
   delimiter: { type: 'string' },
   decimal: { type: 'string' },
@@ -65,14 +70,22 @@ export interface Request {
   readonly mayReplaceInput: boolean;
   readonly computing: Pick<Options, 'backend' | 'dtype' | 'allowIllConditioned'>;
   readonly reading: ReadMatrixOptions;
+  /** The columns of A. */
+  readonly columns: readonly ColumnKey[] | undefined;
+  /** The columns of B, which are in A's file if that is the only one. */
+  readonly rhs: readonly ColumnKey[] | undefined;
+  /** One for each operand, or a lone one for the first file that has it. */
+  readonly variables: readonly string[];
 }
 
-type Values = Partial<Record<keyof typeof FLAGS, string | boolean>>;
+type Values = Partial<Record<keyof typeof FLAGS, string | boolean | string[]>>;
 
 function oneOf<Choice>(values: Values, flag: keyof Values, choices: readonly Choice[]): Choice | undefined {
   const choice = choices.find((candidate) => candidate === values[flag]);
   if (choice || values[flag] === undefined) return choice;
-  throw new ArgumentError(`--${flag} must be one of ${choices.join(', ')}, but is "${values[flag]}".`);
+  throw new ArgumentError(
+    `--${flag} must be one of ${choices.join(', ')}, but is "${String(values[flag])}".`,
+  );
 }
 
 function numberOf(values: Values, flag: keyof Values, kind: 'number' | 'whole number'): number | undefined {
@@ -95,18 +108,26 @@ function isCommand(word: string | undefined): word is keyof typeof OPERANDS {
 
 export const COMMAND_LIST: string = Object.keys(OPERANDS).join(', ');
 
-function parseOperands(positionals: string[]): Pick<Request, 'command' | 'files' | 'missingOperand'> {
+/** `mayShareFile`: flags say where in one file to find both A and B. */
+function parseOperands(
+  positionals: string[],
+  mayShareFile: boolean,
+): Pick<Request, 'command' | 'files' | 'missingOperand'> {
   const [command, ...files] = positionals;
   if (!isCommand(command)) {
     if (files.length === 0) return { command: 'trial', files: positionals, missingOperand: undefined };
     throw new ArgumentError(`"${command}" is not a command; they are ${COMMAND_LIST}.`);
   }
   const names: readonly string[] = OPERANDS[command];
-  const missingOperand = names.at(files.length);
+  const count = mayShareFile && files.length < 2 ? 1 : names.length;
+  const missingOperand = files.length < count ? names[files.length] : undefined;
   if (missingOperand) files.push(STANDARD);
-  if (files.length !== names.length || files.filter((file) => file === STANDARD).length > 1) {
+  if (files.length !== count || files.filter((file) => file === STANDARD).length > 1) {
     const expected = names.length === 1 ? 'one file' : 'two files, at most one of them from standard input';
-    throw new ArgumentError(`${command} reads ${expected}: webgpu-linalg ${command} ${names.join(' ')}`);
+    const other = names.length === 1 ? '' : '. For A and B from one file, pass --rhs or --variable A,B.';
+    throw new ArgumentError(
+      `${command} reads ${expected}: webgpu-linalg ${command} ${names.join(' ')}${other}`,
+    );
   }
   return { command, files, missingOperand };
 }
@@ -128,7 +149,19 @@ export function parseArguments(typed: string[]): Request | 'help' | 'version' {
   if (values.help || positionals[0] === 'help') return 'help';
   if (values.version) return 'version';
 
-  const operands = parseOperands(positionals);
+  const [columns, rhs, variables = []] = (['columns', 'rhs', 'variable'] as const).map((flag) =>
+    values[flag]?.flatMap((text) => parseList(flag, text)),
+  );
+  const operands = parseOperands(positionals, rhs !== undefined || variables.length > 1);
+  const matrices = operands.command === 'trial' ? operands.files.length : OPERANDS[operands.command].length;
+  if (rhs && matrices < 2) throw new ArgumentError('--rhs is an option of solve and lstsq alone.');
+  if (matrices === 0 && (columns || variables.length > 0)) {
+    throw new ArgumentError('--columns and --variable pick from a file, and none is named.');
+  }
+  if (variables.length > matrices) {
+    const read = matrices === 1 ? 'one matrix is' : 'two matrices are';
+    throw new ArgumentError(`--variable has ${variables.length} names, but only ${read} read.`);
+  }
   const { output = STANDARD, left, right, vectors, delimiter } = values;
   if (operands.command !== 'svd' && (left ?? right) !== undefined) {
     throw new ArgumentError('--left and --right are options of svd alone.');
@@ -163,6 +196,9 @@ export function parseArguments(typed: string[]): Request | 'help' | 'version' {
       skipLines: numberOf(values, 'skip-lines', 'whole number'),
       maxUnpackedBytes: numberOf(values, 'max-unpacked-bytes', 'whole number'),
     },
+    columns: columns?.map(asColumnKey),
+    rhs: rhs?.map(asColumnKey),
+    variables,
   };
 }
 
@@ -170,6 +206,15 @@ export function parseArguments(typed: string[]): Request | 'help' | 'version' {
 export function inTermsOfFlags(message: string): string {
   const flagOf = (option: string): string => option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   return message
+    .replace(
+      /\{ (columns|rhs|variable): \[?((?:"(?:[^"\\]|\\.)*"|[\d, …])+)\]? \}/g,
+      (_, flag: string, list: string) => {
+        const items = (list.match(/"(?:[^"\\]|\\.)*"|\d+|…/g) ?? []).map((item) =>
+          item.startsWith('"') ? (JSON.parse(item) as string) : item,
+        );
+        return `--${flag} ${formatList(items)}`;
+      },
+    )
     .replace(/\{ (\w+): ('.'|\w+) \}/g, (_, option: string, value: string) => {
       if (value === 'true' || value === 'false') return `--${value === 'true' ? '' : 'no-'}${flagOf(option)}`;
       return `--${flagOf(option)} ${value}`;

@@ -10,7 +10,7 @@ import { inverse, lstsq, solve } from './commands/systems.js';
 import { trial } from './commands/trial.js';
 import { deliver } from './deliver.js';
 import { planDestinations } from './destinations.js';
-import { type Input, describeSkipped, loadInput } from './inputs.js';
+import { type Input, describeSkipped, loadInputs } from './inputs.js';
 import { openLibrary } from './library.js';
 import { type Work, outputsOf } from './result.js';
 import { type Terminal, withProgress } from './terminal.js';
@@ -22,8 +22,7 @@ async function carryOut(request: Request, terminal: Terminal, note: Work['note']
   const { command } = request;
   const destinations = planDestinations(request, terminal);
   const inputs: Input[] = [];
-  for (const file of request.files) {
-    const input = await loadInput(file, request, terminal);
+  for await (const input of loadInputs(request, terminal)) {
     if (input.skipped && command !== 'info')
       note(`${input.name}: skipped ${describeSkipped(input.skipped)}.`);
     inputs.push(input);

@@ -10,8 +10,16 @@ Commands
   info A        shape, type, labels, symmetry, norms, rank and condition
   [A]           with no command: inverts A, or a generated matrix, and reports how it went
 
-A file is Matrix Market, CSV, TSV, .npy, JSON, or a matrix as MATLAB or NumPy writes it,
-gzipped or not. "-", or leaving out the last file, reads standard input.
+A file is Matrix Market, CSV, TSV, .npy, .npz, JSON, or a matrix as MATLAB, Octave or NumPy
+writes it, gzipped or not. "-", or leaving out the last file, reads standard input.
+
+Picking from a file
+  --columns LIST      the columns of A, by name or by index from 0: area,rooms or 2,0
+  --rhs LIST          solve, lstsq: the columns of B. With one file, A is --columns or all the others
+  --variable NAME     an array of an .npz or Octave file. Two names give A and B, even from one file
+
+  webgpu-linalg lstsq data.csv --rhs price --columns area,rooms
+  webgpu-linalg solve system.npz --variable K,f
 
 Output
   -o, --output FILE   instead of standard output: .csv, .tsv, .mtx, .npy or .json, and .gz after any
@@ -35,7 +43,7 @@ Reading, where a file is ambiguous
   --row-labels, --no-row-labels    whether the first column names the rows
   --fill NUMBER                    the value of empty cells
   --skip-lines COUNT               lines to pass over at the top
-  --max-unpacked-bytes COUNT       the most that gzip may unpack to (default: 1073741824)
+  --max-unpacked-bytes COUNT       the most that gzip or .npz may unpack to (default: 1073741824)
 
   -h, --help          show this text
   --version           show the version`;

@@ -8,10 +8,6 @@ const packedWith = (tool: string): string => `is compressed with ${tool}. Unpack
 /** The first bytes of files that people pass by mistake, and what to tell them. */
 const SIGNATURES: readonly (readonly [start: string, advice: string, offset?: number])[] = [
   ['\x1f\x8b', 'is compressed with gzip more than once. Unpack it first'],
-  [
-    'PK\x03\x04',
-    'is a zip archive, such as an .xlsx workbook or an .npz. Save the sheet as CSV, or unpack it',
-  ],
   ['\xd0\xcf\x11\xe0', 'is an Excel .xls workbook or another Office file. Save the sheet as CSV'],
   ['ustar', 'is a tar archive. Unpack it, and pass the matrix that is inside', 257],
   ['1AY&SY', packedWith('bzip2'), 4],

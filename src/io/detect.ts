@@ -7,7 +7,7 @@ export type TextKind = 'mtx' | 'json' | 'brackets' | 'table';
 const BANNER =
   /^%%?\s*MatrixMarket\s|^\W*\w+\s+matrix\s+(?:coordinate|array)\s+(?:real|double|integer|complex|pattern)\b/i;
 const JSON_START = /^(?:\{\s*(?:["'}]|$)|\[[\s[]*["{])/;
-const FILE_NAME = /^[^\n,;\t]*\.(?:mtx|csv|tsv|txt|npy|json|gz)$/i;
+const FILE_NAME = /^[^\n,;\t]*\.(?:mtx|csv|tsv|txt|np[yz]|json|gz)$/i;
 const MOST_TITLE_LINES = 100;
 
 /** Tells the kind of a text by the first line that is neither a comment nor a title. */

@@ -1,25 +1,13 @@
 import { type DType, type Dense, isComplex, isSingle, zeros } from '../matrix/dtype.js';
-import type { ParseError } from '../matrix/errors.js';
 import { MOST_ENTRIES, complexRefusal, overflowOf, tooManyEntries } from './limits.js';
 import { errorAt, quote } from './line-reader.js';
+import { notANumber } from './not-a-number.js';
 import { type Notation, complexParts, pairParts } from './notation.js';
-import { DECIMAL, NON_FINITE, respell } from './numbers.js';
+import { DECIMAL, respell } from './numbers.js';
 
 const FIRST_CAPACITY = 256;
 /** Accountants write −1234 as (1,234). */
 const NEGATIVE_AMOUNT = /^\([1-9]\d{0,2},\d{3}(?:\.\d+)?\)$/;
-
-function notANumber(cell: string, line: number, column: number): ParseError {
-  const subject = `${quote(cell)} in column ${column}`;
-  if (/^(?:\.{2,}|[…⋮⋯])$/.test(cell)) {
-    return errorAt(
-      line,
-      `${subject} stands for entries that were left out when the matrix was printed. Save it to a file instead, as numpy.save does.`,
-    );
-  }
-  const fault = NON_FINITE.test(cell) ? 'is not finite; every entry must be' : 'is not a number';
-  return errorAt(line, `${subject} ${fault}.`);
-}
 
 function resized(values: Float64Array, length: number): Float64Array {
   const result = zeros(length, 1, 'f64').data as Float64Array;

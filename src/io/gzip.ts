@@ -1,6 +1,7 @@
 import { ParseError, TooLargeError } from '../matrix/errors.js';
 import { concatenate } from './bytes.js';
 
+export const MOST_UNPACKED_BYTES = 2 ** 30;
 /** A file that unpacks to more than this is unpacked twice, first only to check its size against the limit. */
 const KEPT_UNMEASURED = 2 ** 24;
 /** Browsers unpack each piece in one go, and deflate expands a thousandfold at most. */
@@ -29,7 +30,7 @@ function statedSize(packed: Uint8Array): number {
   return new DataView(packed.buffer, packed.byteOffset).getUint32(packed.length - 4, true);
 }
 
-export async function gunzip(packed: Uint8Array, limit = 2 ** 30): Promise<Uint8Array> {
+export async function gunzip(packed: Uint8Array, limit = MOST_UNPACKED_BYTES): Promise<Uint8Array> {
   const tooLarge = (doubt: string): TooLargeError =>
     new TooLargeError(
       `The gzip data unpacks to more than the limit of ${limit} bytes${doubt}. Unpack it first, or raise maxUnpackedBytes.`,

@@ -1,11 +1,19 @@
 import { type DType, type Dense, FLOAT, isComplex, partsOf } from '../matrix/dtype.js';
 import { ParseError, TooLargeError, describeValue, messageOf } from '../matrix/errors.js';
 import { readBrackets } from './brackets.js';
-import { Entries } from './entries.js';
+import { type Selection, pickColumns } from './columns.js';
+import {
+  type EntryAt,
+  type Fields,
+  SHAPES,
+  collect,
+  collectColumns,
+  fromArray,
+  isObject,
+} from './json-rows.js';
 import { checkDeclaredSize, complexRefusal, hasMatches, pushCapped } from './limits.js';
 import { LineReader, errorAt, isComment } from './line-reader.js';
-import { Notation } from './notation.js';
-import { formatComplex, formatReal } from './numbers.js';
+import { formatReal } from './numbers.js';
 import type { Reading, Skipped } from './options.js';
 import { checkStringLength } from './size-checks.js';
 
@@ -14,13 +22,6 @@ const LAYOUTS: readonly unknown[] = ['row-major', 'column-major'];
 const STATED_SIZE = /^\s*\{\s*"rows"\s*:\s*(\d+)\s*,\s*"cols"\s*:\s*(\d+)\s*,/;
 const LINES_IN_A_BATCH = 4096;
 const MANY_ARRAYS = 2 ** 19;
-const SHAPES = 'an array of rows, or an object with "rows", "cols" and a flat "data"';
-
-type Fields = Record<string, unknown>;
-
-function isObject(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 /** The text without its comments, with line numbers kept. Lines are joined in batches to spare the heap. */
 function textOfFile(lines: LineReader, skipped: Skipped): string {
@@ -80,57 +81,17 @@ function parse(text: string, lines: LineReader): unknown {
   }
 }
 
-/** A number, a number in quotes, or { re, im }, as the text that `Entries` reads. */
-function textOf(entry: unknown, row: number, column: number): string {
-  if (typeof entry === 'string' && entry.includes(',')) {
-    const advice = 'Write numbers with a decimal point and no commas.';
-    throw errorAt(row, `${describeValue(entry)} in column ${column} is not a number. ${advice}`);
-  }
-  if (Array.isArray(entry)) throw new ParseError('The array has 3 or more dimensions; a matrix has 2.');
-  if (isObject(entry) && typeof entry.re === 'number' && typeof entry.im === 'number') {
-    const { re, im } = entry;
-    return Number.isFinite(re) && Number.isFinite(im) ? formatComplex(re, im) : 'Infinity';
-  }
-  if (isObject(entry)) throw new ParseError(`The JSON holds records, but must be ${SHAPES}.`);
-  return String(entry).trim();
-}
-
-type EntryAt = (i: number, j: number) => unknown;
-
-function collect(rows: number, cols: number, dtype: DType | undefined, at: EntryAt): Dense {
-  const entries = new Entries(new Notation('.'), dtype);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < cols; j++) {
-      const entry = at(i, j);
-      try {
-        // The parser keeps no lines, so the row takes the line's place in a message.
-        if (typeof entry === 'number') entries.addValue(entry, i + 1, j + 1);
-        else entries.add(textOf(entry, i + 1, j + 1), i + 1, j + 1);
-      } catch (error) {
-        throw error instanceof ParseError ? new ParseError(error.message.replace(/^Line/, 'Row')) : error;
-      }
-    }
-  }
-  return entries.toMatrix(rows, cols);
-}
-
-function fromArray(list: unknown[], dtype: DType | undefined): Dense {
-  if (!Array.isArray(list[0])) return collect(list.length, Math.min(list.length, 1), dtype, (i) => list[i]);
-  const cols = list[0].length;
-  const odd = list.findIndex((row) => !Array.isArray(row) || row.length !== cols);
-  if (odd >= 0) {
-    throw new ParseError(
-      `The matrix is ragged: row ${odd + 1} is not an array of ${cols} entries, as row 1 is.`,
-    );
-  }
-  return collect(list.length, cols, dtype, (i, j) => (list[i] as unknown[])[j]);
-}
-
 function isCount(value: unknown): value is number {
   return Number.isInteger(value) && (value as number) >= 0;
 }
 
-function fromFlat({ rows, cols, layout }: Fields, data: unknown[], stored?: DType, dtype = stored): Dense {
+function fromFlat(
+  { rows, cols, layout }: Fields,
+  data: unknown[],
+  selection: Selection | undefined,
+  stored?: DType,
+  dtype = stored,
+): Reading {
   if (!isCount(rows) || !isCount(cols)) {
     throw new ParseError(
       `"rows" and "cols" must be whole numbers from 0 up, but are ${describeValue(rows)} and ${describeValue(cols)}.`,
@@ -144,14 +105,19 @@ function fromFlat({ rows, cols, layout }: Fields, data: unknown[], stored?: DTyp
     );
   }
   const place = (i: number, j: number): number => (layout === 'column-major' ? j * rows + i : i * cols + j);
-  if (parts === 1) return collect(rows, cols, dtype, (i, j) => data[place(i, j)]);
+  if (parts === 1) return collectColumns([rows, cols], (i, j) => data[place(i, j)], dtype, selection);
   if (dtype && !isComplex({ dtype })) throw new ParseError(`The matrix ${complexRefusal(dtype)}`);
   const partAt: EntryAt = (i, j) => data[2 * place(i, j >> 1) + (j % 2)];
   const pairs = collect(rows, 2 * cols, dtype === 'c64' ? 'f32' : 'f64', partAt);
-  return { rows, cols, data: pairs.data, dtype: dtype ?? 'c128' };
+  return pickColumns({ matrix: { rows, cols, data: pairs.data, dtype: dtype ?? 'c128' } }, selection);
 }
 
-function fromObject(fields: Fields, asked: DType | undefined, skipped: Skipped, longData?: string): Dense {
+function fromObject(
+  fields: Fields,
+  asked: DType | undefined,
+  selection: Selection | undefined,
+  longData?: string,
+): Reading {
   // JSON.stringify writes a typed array as an object with the keys 0, 1, …
   const isTyped = isObject(fields.data) && Object.keys(fields.data).every((key, i) => key === String(i));
   const data = isTyped ? Object.values(fields.data as Fields) : fields.data;
@@ -166,32 +132,37 @@ function fromObject(fields: Fields, asked: DType | undefined, skipped: Skipped, 
     );
   }
   const stored = fields.dtype as DType | undefined;
-  if (!isNested) return fromFlat(fields, data, stored, asked);
+  if (!isNested) return fromFlat(fields, data, selection, stored, asked);
 
   if (fields.layout === 'column-major') {
     throw new ParseError('A column-major "layout" needs a flat "data"; an array of arrays is read as rows.');
   }
-  const matrix = longData
-    ? readBrackets(new LineReader(longData), asked ?? stored, true).matrix
-    : fromArray(data, asked ?? stored);
-  if ((fields.rows ?? matrix.rows) !== matrix.rows || (fields.cols ?? matrix.cols) !== matrix.cols) {
-    throw new ParseError(
-      `"data" is ${matrix.rows} × ${matrix.cols}, which is not what "rows" and "cols" say.`,
-    );
+  const columnLabels = Array.isArray(fields.columns) ? fields.columns.map(String) : undefined;
+  const whole = longData ? readBrackets(new LineReader(longData), asked ?? stored, true).matrix : undefined;
+  const { matrix, skipped } = whole
+    ? pickColumns({ matrix: whole, skipped: columnLabels && { lines: [], columnLabels } }, selection)
+    : fromArray(data, asked ?? stored, selection, columnLabels);
+  const [rows, cols] = [matrix.rows, whole?.cols ?? (data[0] as unknown[]).length];
+  if ((fields.rows ?? rows) !== rows || (fields.cols ?? cols) !== cols) {
+    throw new ParseError(`"data" is ${rows} × ${cols}, which is not what "rows" and "cols" say.`);
   }
-  if (Array.isArray(fields.columns)) skipped.columnLabels = fields.columns.map(String);
-  if (Array.isArray(fields.index)) skipped.rowLabels = fields.index.map(String);
-  return matrix;
+  if (!Array.isArray(fields.index)) return { matrix, skipped };
+  return { matrix, skipped: { lines: [], ...skipped, rowLabels: fields.index.map(String) } };
 }
 
-export function readJson(lines: LineReader, dtype: DType | undefined): Reading {
-  const skipped = { lines: lines.passedOver };
-  const text = textOfFile(lines, skipped);
+export function readJson(
+  lines: LineReader,
+  dtype: DType | undefined,
+  selection: Selection | undefined,
+): Reading {
+  const comments = { lines: lines.passedOver };
+  const text = textOfFile(lines, comments);
   const long = text.trimStart().startsWith('{') ? findLongData(text) : undefined;
   const value = parse(long ? `${text.slice(0, long.start)}[[]]${text.slice(long.end)}` : text, lines);
-  if (Array.isArray(value)) return { matrix: fromArray(value, dtype), skipped };
-  const longData = long && text.slice(long.start, long.end);
-  return { matrix: fromObject(isObject(value) ? value : {}, dtype, skipped, longData), skipped };
+  const { matrix, skipped } = Array.isArray(value)
+    ? fromArray(value, dtype, selection)
+    : fromObject(isObject(value) ? value : {}, dtype, selection, long && text.slice(long.start, long.end));
+  return { matrix, skipped: { ...skipped, ...comments } };
 }
 
 /** The fields of a matrix without their braces, a row to a line. */

@@ -11,6 +11,7 @@ const BYTE_ORDER_MARKS = /^(?:\ufeff|ï»¿)+/;
 const COLOUR_CODES = /\p{Cc}\[[\d;]*m/gu;
 const CODE_FENCE = /^```\w*$/;
 const LONGEST_QUOTE = 40;
+const MOST_SHOWN = 30;
 
 function* splitLines(pieces: Iterable<string>): Generator<string, void> {
   let unfinished = '';
@@ -36,9 +37,11 @@ export class LineReader {
   readonly #lines: Iterator<string, void>;
   #linesRead = 0;
 
+  /** Lines outside `range`, which excludes its end, are as if they were not there. */
   constructor(
     readonly content: string | Uint8Array,
     private readonly skipLines = 0,
+    private readonly range: readonly [from: number, to: number] = [1, Infinity],
   ) {
     this.#lines = splitLines(decodeInPieces(content));
   }
@@ -51,10 +54,11 @@ export class LineReader {
   /** As `next`, but untrimmed. With `hasCells`, a line of tabs is a row of empty cells and not blank. */
   nextUntrimmed(hasCells = false): string | undefined {
     for (let step = this.#lines.next(); !step.done; step = this.#lines.next()) {
+      if (++this.#linesRead < this.range[0]) continue;
+      if (this.#linesRead >= this.range[1]) break;
       let line = step.value.replace(BYTE_ORDER_MARKS, '');
       if (line.includes('\x1b')) line = line.replace(COLOUR_CODES, '');
       const trimmed = line.trim();
-      this.#linesRead++;
       const isBlank = trimmed === '' && !(hasCells && line.includes('\t'));
       if (isBlank || trimmed === DOS_END_OF_FILE || CODE_FENCE.test(trimmed)) continue;
       if (this.#linesRead > this.skipLines) {
@@ -83,5 +87,12 @@ export function isComment(line: string): boolean {
 
 /** A piece of the file as a message shows it: short, and with no control characters. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
+  const short = text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  return JSON.stringify(short.replaceAll('\t', '<tab>').replaceAll('\n', '<line break>'));
+}
+
+/** The first few items, as a message lists them. */
+export function listOf<Item>(items: readonly Item[], show: (item: Item) => string): string {
+  const shown = items.slice(0, MOST_SHOWN).map((item) => show(item));
+  return [...shown, ...(items.length > MOST_SHOWN ? ['…'] : [])].join(', ');
 }

@@ -72,11 +72,25 @@ export class TooLargeError extends LinalgError {
   override name = 'TooLargeError';
 }
 
+/** A column of a table that was refused. */
+export interface TableColumn {
+  /** From 0, counting every column of the file, row labels too. */
+  readonly index: number;
+  /** Its heading, if it has one. */
+  readonly name?: string;
+  /** Whether it holds numbers, some perhaps missing, and neither text nor row labels. */
+  readonly isNumeric: boolean;
+}
+
 /** A file or text is malformed or ambiguous. */
 export class ParseError extends LinalgError {
   override name = 'ParseError';
   /** The line of the fault, from 1; undefined where the fault has no line. */
   readonly line: number | undefined;
+  /** Every column of the table, where the option `columns` could settle the fault. */
+  declare readonly columns?: readonly TableColumn[];
+  /** The names of the file's arrays, where the option `variable` could settle the fault. */
+  declare readonly variables?: readonly string[];
 
   constructor(message: string, line?: number) {
     super(message);

@@ -1,6 +1,7 @@
 import { type DType, type Dense, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
 import { ParseError } from '../../matrix/errors.js';
-import { complexRefusal, overflowOf } from '../limits.js';
+import { type Selection, resolveColumns } from '../columns.js';
+import { checkDeclaredSize, complexRefusal, overflowOf } from '../limits.js';
 import { type Header, readHeader } from './header.js';
 import { scalarReader } from './scalars.js';
 
@@ -19,7 +20,7 @@ function dataOf(bytes: Uint8Array, { rows, cols, itemBytes, dataOffset }: Header
 }
 
 /** An array of one dimension is a column. */
-export function readNpy(bytes: Uint8Array, asked: DType | undefined): Dense {
+export function readNpy(bytes: Uint8Array, asked: DType | undefined, selection?: Selection): Dense {
   const header = readHeader(bytes);
   const { rows, cols, kind, itemBytes, isColumnMajor } = header;
   const dtype = asked ?? storedType(header);
@@ -29,17 +30,21 @@ export function readNpy(bytes: Uint8Array, asked: DType | undefined): Dense {
   const type = `${kind === 'c' ? 'f' : kind}${partBytes}`;
   const read = scalarReader(type, dataOf(bytes, header), header.isLittleEndian);
 
-  const matrix = zeros(rows, cols, dtype);
+  const picks = selection && resolveColumns(selection, { width: cols });
+  const width = picks?.length ?? cols;
+  checkDeclaredSize(rows, width);
+  const matrix = zeros(rows, width, dtype);
   const { data } = matrix;
   const parts = partsOf({ dtype });
   const fault = (i: number, j: number, cause: string): ParseError =>
     new ParseError(`The entry [${i}, ${j}] of the .npy file ${cause}`);
   for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < cols; j++) {
+    for (let k = 0; k < width; k++) {
+      const j = picks ? picks[k] : k;
       const offset = (isColumnMajor ? j * rows + i : i * cols + j) * itemBytes;
       for (let part = 0; part < storedParts; part++) {
         const value = read(offset + part * partBytes);
-        const at = (i * cols + j) * parts + part;
+        const at = (i * width + k) * parts + part;
         data[at] = Number(value);
         if (!Number.isFinite(data[at])) {
           const isFinite = Number.isFinite(Number(value));

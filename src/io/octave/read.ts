@@ -1,17 +1,18 @@
 /** One variable of a file from Octave's `save`, whose type says how its numbers are laid out. */
 import { type DType, type Dense, isComplex, partsOf, zeros } from '../../matrix/dtype.js';
+import { type Selection, pickColumns, resolveColumns } from '../columns.js';
 import { checkDeclaredSize, complexRefusal, overflowOf, pushCapped } from '../limits.js';
-import { type LineReader, errorAt, isComment, quote } from '../line-reader.js';
+import { LineReader, errorAt, isComment, quote } from '../line-reader.js';
 import { pairParts } from '../notation.js';
 import { parseFiniteNumber, parseIndex } from '../numbers.js';
 import type { ReadMatrixOptions, Reading } from '../options.js';
-import { readTable } from '../table/read.js';
+import { readTable } from '../table/read-table.js';
+import { chooseVariable, withVariables } from '../variables.js';
 import { type Variable, listVariables } from './variables.js';
 
 const NUMERIC_TYPE =
   /^(?:(?:null_|(?:sparse |float |u?int\d+ )?(?:complex |bool )?(?:diagonal |permutation )?)(?:matrix|scalar)|bool|(?:double_)?range)$/;
 const WORD = /\([^()]*\)|[^\s,;]+/g;
-const NAMES_SHOWN = 20;
 
 /** The words below a variable's header, one at a time, since a line may hold millions. */
 class Words {
@@ -98,14 +99,22 @@ function store(matrix: Dense, i: number, j: number, parts: readonly number[], li
   }
 }
 
-function readEntries(variable: Variable, words: Words, dtype: DType, mayRound: boolean): Dense {
+function readEntries(
+  variable: Variable,
+  words: Words,
+  dtype: DType,
+  mayRound: boolean,
+  selection: Selection | undefined,
+): Dense {
   const { type, keywords } = variable;
   const { lines } = words;
   const [rows, cols] = shapeOf(variable, words);
   checkDeclaredSize(rows, cols);
   const matrix = zeros(rows, cols, dtype);
   const [hasPairs, mustBeExact] = [type.includes('complex'), type.includes('int64') && !mayRound];
+  const picked = selection?.columns && new Set(resolveColumns(selection, { width: cols }));
   const put = (i: number, j: number, word: string): void => {
+    if (picked && !picked.has(j)) return;
     const parts = ((hasPairs && pairParts(word)) || [word]).map((part) => parseFiniteNumber(part, lines));
     if (mustBeExact && /^-?\d+$/.test(word) && BigInt(parts[0]) !== BigInt(word)) {
       throw lines.error(`f64 cannot hold ${word} exactly. Pass dtype 'f64' to round it.`);
@@ -146,28 +155,31 @@ function readEntries(variable: Variable, words: Words, dtype: DType, mayRound: b
   return matrix;
 }
 
-function chooseVariable(variables: readonly Variable[]): Variable {
-  if (variables.length === 1) return variables[0];
-  const names = variables.slice(0, NAMES_SHOWN).map(({ name }) => quote(name));
-  if (variables.length > NAMES_SHOWN) names.push('…');
-  throw errorAt(
-    variables[1].line,
-    `the file holds ${variables.length} variables: ${names.join(', ')}. Save the matrix in a file of its own.`,
+export function readOctave(
+  file: LineReader,
+  options: ReadMatrixOptions,
+  selection: Selection | undefined,
+): Reading {
+  const all = listVariables(file);
+  const variable = chooseVariable(
+    all,
+    options.variable,
+    all.find(({ type }) => NUMERIC_TYPE.test(type)),
   );
-}
-
-export function readOctave(open: () => LineReader, options: ReadMatrixOptions): Reading {
-  const variable = chooseVariable(listVariables(open()));
   const { name, type, line } = variable;
   if (!NUMERIC_TYPE.test(type)) {
-    throw errorAt(
+    const fault = errorAt(
       line,
-      `the variable ${quote(name)} has Octave's type ${quote(type)}, which is not a matrix of numbers. Save the matrix by itself.`,
+      `the variable ${quote(name)} has Octave's type ${quote(type)}, which is not a matrix of numbers. Save the matrix as a variable of its own.`,
     );
+    throw all.length > 1 ? withVariables(fault, all) : fault;
   }
+  const place = all.indexOf(variable);
+  const range = [place === 0 ? 1 : variable.start, all.at(place + 1)?.start ?? Infinity] as const;
+  const open = (): LineReader => new LineReader(file.content, options.skipLines, range);
   // A plain matrix is laid out as a table, whose first row or column the caller may drop.
   if (type === 'matrix' && !variable.dims && (options.header || options.rowLabels))
-    return readTable(open, options);
+    return readTable(open, options, selection);
   const [hasPairs, isSingle] = [type.includes('complex'), type.startsWith('float')];
   const dtype = options.dtype ?? (hasPairs ? (isSingle ? 'c64' : 'c128') : isSingle ? 'f32' : 'f64');
   if (hasPairs && !isComplex({ dtype })) throw errorAt(line, `the matrix ${complexRefusal(dtype)}`);
@@ -176,8 +188,8 @@ export function readOctave(open: () => LineReader, options: ReadMatrixOptions): 
   const words = new Words(lines, variable);
   const matrix = type.endsWith('range')
     ? readRange(words, dtype)
-    : readEntries(variable, words, dtype, options.dtype !== undefined);
+    : readEntries(variable, words, dtype, options.dtype !== undefined, selection);
   const extra = words.next();
   if (extra !== undefined) throw lines.error(`${quote(extra)} follows all that the header calls for.`);
-  return { matrix, skipped: { lines: lines.passedOver } };
+  return pickColumns({ matrix, skipped: { lines: lines.passedOver } }, selection);
 }

@@ -13,6 +13,8 @@ const HAS_MEMBERS = /struct$|^class$|^function handle$/;
 export interface Variable {
   name: string;
   type: string;
+  /** The first line of its header. */
+  start: number;
   /** The line that gives the type. */
   line: number;
   /** The rest of the header, such as `rows` and `nnz`. */
@@ -53,20 +55,38 @@ function countMembers({ type, keywords, dims }: Variable): number {
 export function listVariables(lines: LineReader): Variable[] {
   const variables: Variable[] = [];
   let current: Variable | undefined;
-  let name = '';
+  let named: Pick<Variable, 'name' | 'start'> | undefined;
   let members = 0;
-  for (let line = lines.next(); line !== undefined; line = lines.next()) {
-    const [, keyword, value] = KEYWORD.exec(line) ?? [];
-    if (keyword === 'name') name = name && value === 'index_value' ? name : value;
+  /** The bytes of a string that are still to come. Its lines may look like a header. */
+  let textLeft = 0;
+  let previous = 0;
+  for (let line = lines.nextUntrimmed(); line !== undefined; line = lines.nextUntrimmed()) {
+    const { lineNumber } = lines;
+    // Blank lines are not counted in full, but two of them end every variable.
+    const isText = textLeft >= lineNumber - previous && lineNumber - previous < 3;
+    textLeft = isText ? textLeft - new TextEncoder().encode(line).length - (lineNumber - previous) : 0;
+    previous = lineNumber;
+    if (isText) continue;
+    const [, keyword, value] = KEYWORD.exec(line.trim()) ?? [];
+    if (keyword === 'name')
+      named = named && value === 'index_value' ? named : { name: value, start: lineNumber };
     else if (keyword === 'type' && value !== WRAPPER) {
       if (current) members += countMembers(current);
-      current = { name, type: typeOf(value), line: lines.lineNumber, keywords: {} };
-      name = '';
+      current = {
+        name: '',
+        start: lineNumber,
+        ...named,
+        type: typeOf(value),
+        line: lineNumber,
+        keywords: {},
+      };
+      named = undefined;
       if (members > 0) members--;
       else pushCapped(variables, current);
     } else if (current && keyword) {
       current.keywords[keyword] = value;
-    } else if (current?.keywords.ndims) current.dims ??= line;
+      if (keyword === 'length' && current.type.endsWith('string')) textLeft = Number(value);
+    } else if (current?.keywords.ndims) current.dims ??= line.trim();
   }
   return variables;
 }

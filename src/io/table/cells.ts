@@ -1,11 +1,11 @@
 /** What a cell, or a run of cells, looks like. */
+import { MISSING, TRUTH_VALUE } from '../not-a-number.js';
 import { isNumber } from '../notation.js';
 import { NON_FINITE } from '../numbers.js';
 
 /** `'broken'` stands where a number should, and must never be passed over as a label. */
 export type CellKind = 'empty' | 'number' | 'label' | 'broken';
 
-const MISSING = /^(?:na|n\/a|<na>|null|none|missing|true|false|[-–—?…]|\.+|#(?:N\/A|[A-Z/0]+[!?]))$/i;
 /** As in 1.O, l.5, 5%, $3 and (2). */
 const STARTS_AS_NUMBER = /^[\s\p{Sc}(["+\-−–.,<>~]*\d|^[lIOo][.,]\d/u;
 /** The digits and punctuation of an East Asian keyboard. */
@@ -17,13 +17,18 @@ const LABEL_WITH_DIGITS =
 export function kindOf(cell: string): CellKind {
   if (cell === '') return 'empty';
   if (isNumber(cell)) return 'number';
-  if (MISSING.test(cell) || NON_FINITE.test(cell)) return 'broken';
+  if (MISSING.test(cell) || TRUTH_VALUE.test(cell) || NON_FINITE.test(cell)) return 'broken';
   if (FULL_WIDTH.test(cell) && isNumber(cell.normalize('NFKC'))) return 'broken';
   return STARTS_AS_NUMBER.test(cell) && !LABEL_WITH_DIGITS.test(cell) ? 'broken' : 'label';
 }
 
 export function isLabel(cell: string): boolean {
   return kindOf(cell) === 'label';
+}
+
+/** Neither a number nor a sign that one is missing. */
+export function isText(cell: string): boolean {
+  return cell !== '' && !isNumber(cell) && !MISSING.test(cell) && !NON_FINITE.test(cell);
 }
 
 /** Whether the cells are `first`, `first` + 1 and so on, in bare digits. */

@@ -1,4 +1,5 @@
 /** Finds what separates the cells, from the first lines of a table. */
+import type { ParseError } from '../../matrix/errors.js';
 import type { ReadMatrixOptions } from '../options.js';
 import { isLabel, kindOf } from './cells.js';
 import { ENCLOSED, type Line, SPACES, faultIn, splitLine } from './rows.js';
@@ -10,7 +11,10 @@ const EXCEL_DECLARATION = /^\s*"?sep=(.)"?\W*$/i;
 /** One line of a column of numbers with a comma in them: 1,234 or 1,05. */
 const ONE_NUMBER_WITH_COMMA = /^-?(?:[1-9]\d?,\d{3}(?:\.\d+)?|\d+,0\d+)$/;
 
-function unquoted({ text }: Line): string {
+/** One line of a column of amounts with a comma in them: €4,00, $1,200.50 or 4,5 %. */
+const ONE_AMOUNT = /^-?(?:\p{Sc}\s?-?[\d.]+(?:,\d\d|(?:,\d{3})+(?:\.\d+)?)?|[\d.]+(?:,\d+)?\s?[%\p{Sc}])$/u;
+
+export function unquoted({ text }: Line): string {
   return text.replace(/"[^"]*"/g, '""').replace(ENCLOSED, '""');
 }
 
@@ -26,8 +30,40 @@ function fits(line: Line, delimiter: string): boolean {
   return kinds.length > 1 && isSound && kinds.includes('number');
 }
 
+export function commasOrSpaces(line: Line): ParseError {
+  return faultIn(
+    line,
+    `is ambiguous: either the commas or the spaces separate its cells. Pass { delimiter: ',' } or { delimiter: ' ' }.`,
+  );
+}
+
+function givenDelimiter(
+  sample: readonly Line[],
+  { delimiter, format }: ReadMatrixOptions,
+): string | undefined {
+  const firstLine = sample.find(({ text }) => text.trim())?.text ?? '';
+  return delimiter ?? (format === 'tsv' ? '\t' : EXCEL_DECLARATION.exec(firstLine)?.[1]);
+}
+
+export function delimitersToTry(sample: readonly Line[], options: ReadMatrixOptions): string[] {
+  const given = givenDelimiter(sample, options);
+  if (given !== undefined) return [given];
+  const withComma = sample.filter(({ text }) => text.includes(','));
+  const commaMaySeparate =
+    options.decimal === ','
+      ? withComma.some(({ text }) => /",|,"/.test(text))
+      : !withComma.every(({ text }) => ONE_AMOUNT.test(text.trim()));
+  return CANDIDATES.filter((candidate) => candidate !== ',' || commaMaySeparate);
+}
+
 /** Refuses a table in which the separating commas or spaces may as well be parts of numbers. */
-function checkNotInsideNumbers(sample: readonly Line[], delimiter: string): void {
+export function checkNotInsideNumbers(
+  sample: readonly Line[],
+  delimiter: string,
+  options: ReadMatrixOptions,
+): void {
+  if (givenDelimiter(sample, options) !== undefined || (options.format === 'csv' && delimiter === ','))
+    return;
   const fitting = sample.filter((line) => fits(line, delimiter));
   if (delimiter === ',') {
     const hasTwoHeadings = sample.some((line) => splitLine(line, ',').cells.filter(isLabel).length === 2);
@@ -47,12 +83,7 @@ function checkNotInsideNumbers(sample: readonly Line[], delimiter: string): void
     const isAllSpaced =
       spaced.length === fitting.length && spaced.some((line) => /\d \d/.test(unquoted(line)));
     const twoWay = isAllSpaced ? spaced[0] : spaced.find((line) => splitLine(line, SPACES).width > 2);
-    if (twoWay) {
-      throw faultIn(
-        twoWay,
-        `is ambiguous: either the commas or the spaces separate its cells. Pass { delimiter: ',' } or { delimiter: ' ' }.`,
-      );
-    }
+    if (twoWay) throw commasOrSpaces(twoWay);
   }
   if (delimiter !== ',' && delimiter !== SPACES) return;
   // No program writes the number 0 as 000, so this is the tail of 1,000.
@@ -70,12 +101,8 @@ function checkNotInsideNumbers(sample: readonly Line[], delimiter: string): void
 }
 
 export function findDelimiter(sample: readonly Line[], options: ReadMatrixOptions): string {
-  const { delimiter, format, decimal } = options;
-  const firstLine = sample.find(({ text }) => text.trim())?.text ?? '';
-  const given = delimiter ?? (format === 'tsv' ? '\t' : EXCEL_DECLARATION.exec(firstLine)?.[1]);
-  if (given !== undefined) return given;
-  const commaMaySeparate = decimal !== ',' || sample.some(({ text }) => /",|,"/.test(text));
-  const candidates = CANDIDATES.filter((candidate) => candidate !== ',' || commaMaySeparate);
+  const candidates = delimitersToTry(sample, options);
+  if (candidates.length === 1) return candidates[0];
   const scores = candidates.map((candidate) => sample.filter((line) => fits(line, candidate)).length);
   const best = Math.max(...scores);
   if (best === 0) {
@@ -84,6 +111,6 @@ export function findDelimiter(sample: readonly Line[], options: ReadMatrixOption
     return candidates.find((candidate) => last.includes(candidate)) ?? SPACES;
   }
   const found = candidates[scores.indexOf(best)];
-  if (!(format === 'csv' && found === ',')) checkNotInsideNumbers(sample, found);
+  checkNotInsideNumbers(sample, found, options);
   return found;
 }

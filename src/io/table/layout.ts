@@ -1,4 +1,5 @@
 /** Finds a table's titles, header and row labels from a sample of its first rows. */
+import type { ParseError } from '../../matrix/errors.js';
 import { errorAt, quote } from '../line-reader.js';
 import { isNumber } from '../notation.js';
 import { formatReal } from '../numbers.js';
@@ -17,28 +18,28 @@ export interface Layout {
 }
 
 /** A line drawn under a title or a header. */
-const RULE = /^(?=.*(?:[=_-]{3}|\|:?--))[\s|:+=_-]+$/;
+export const RULE = /^(?=.*(?:[=_-]{3}|\|:?--))[\s|:+=_-]+$/;
 /** MATLAB displays a common factor above the entries. */
 const SCALE_FACTOR = /^\s*\d[\d.]*e[+-]\d+\s*\*\s*$/i;
 /** As in MATLAB's "ans =". */
 const INTRODUCTION = /[=:]\s*$/;
-const INDEX_HEADING = /^(?:|#|Unnamed: 0)$/;
+export const INDEX_HEADING = /^(?:|#|Unnamed: 0)$/;
 /** As in V1, X2, col3 and b. */
 const MADE_UP_NAME = /^(?:\p{L}|\p{L}+[._]?\d+)$/u;
 
-const filled = (row: Row): string[] => row.cells.slice(0, row.width);
-const firstColumn = (rows: readonly Row[]): string[] => rows.map(({ cells }) => cells[0]);
-const isIndex = (cells: readonly string[]): boolean => countsFrom(0, cells) || countsFrom(1, cells);
-const hasNumber = (row: Row): boolean => row.cells.some((cell) => kindOf(cell) === 'number');
+export const filled = (row: Row): string[] => row.cells.slice(0, row.width);
+export const firstColumn = (rows: readonly Row[]): string[] => rows.map(({ cells }) => cells[0]);
+export const isIndex = (cells: readonly string[]): boolean => countsFrom(0, cells) || countsFrom(1, cells);
+export const hasNumber = (row: Row): boolean => row.cells.some((cell) => kindOf(cell) === 'number');
 
 /** Words and no numbers. A label followed by NA is a row of the matrix, and a faulty one. */
-function isWords(row: Row): boolean {
+export function isWords(row: Row): boolean {
   const [first, ...rest] = filled(row);
   return !hasNumber(row) && (rest.length === 0 ? isLabel(first) : rest.some(isLabel));
 }
 
 /** Whether the row's delimiters are only the spaces or the commas of a sentence. */
-function isProse(row: Row, model: Row, delimiter: string): boolean {
+export function isProse(row: Row, model: Row, delimiter: string): boolean {
   return (
     delimiter === SPACES || (row.text.includes(`${delimiter} `) && !model.text.includes(`${delimiter} `))
   );
@@ -82,7 +83,7 @@ function countTitles(rows: readonly Row[], delimiter: string): number {
 }
 
 /** A numeric header is recognized by its empty or missing cell above the row labels. */
-function isHeaderOfNumbers(first: Row, below: readonly Row[]): boolean {
+export function isHeaderOfNumbers(first: Row, below: readonly Row[]): boolean {
   const index = firstColumn(below);
   if (index.length === 0 || index.includes('')) return false;
   if (first.width === below[0].width - 1 && countsFrom(0, filled(first))) {
@@ -97,7 +98,7 @@ function isHeaderOfNumbers(first: Row, below: readonly Row[]): boolean {
 }
 
 /** Quoted numbers such as "400","450" above unquoted ones are column names. */
-function isQuotedHeader(first: Row, below: readonly Row[], delimiter: string): boolean {
+export function isQuotedHeader(first: Row, below: readonly Row[], delimiter: string): boolean {
   const hasBareNumber = (row: Row): boolean =>
     hasNumber(splitLine({ ...row, text: row.text.replace(/"[^"]*"|(?<!\w)'[^']*'/g, '""') }, delimiter));
   // A number such as "1,5" needs its quotes, so they are no evidence. Nor are those of a row's label.
@@ -122,7 +123,7 @@ function findHeaderOfWords(above: readonly Row[]): Row | undefined {
 }
 
 /** R quotes the names of its rows, and not its numbers. */
-function hasQuotedIndex(body: readonly Row[]): boolean {
+export function hasQuotedIndex(body: readonly Row[]): boolean {
   return body.every(({ text, width }) => width > 1 && /^\s*"\d+"[^"]*$/.test(text));
 }
 
@@ -130,7 +131,7 @@ function hasQuotedIndex(body: readonly Row[]): boolean {
  * R and a printed pandas frame have no heading over the row labels. Where those are numbers, the row of
  * words may as well be a title, and taking it for a header would drop a column.
  */
-function isOverIndex(words: Row, body: readonly Row[], delimiter: string): boolean {
+export function isOverIndex(words: Row, body: readonly Row[], delimiter: string): boolean {
   if (hasQuotedIndex(body)) return true;
   const isNumbered = body.length > 1 && isIndex(firstColumn(body));
   const isApart = body[0].number > words.number + 1;
@@ -189,6 +190,13 @@ export function findLayout(rows: readonly Row[], delimiter: string, options: Rea
   return { body, header, width, rowLabels };
 }
 
+export function headerOrData(row: Row): ParseError {
+  return faultIn(
+    row,
+    `is ambiguous: it may be a header that numbers the columns, or the first row of the matrix. Pass { header: true } or { header: false }.`,
+  );
+}
+
 /**
  * Refuses a first row such as 0,1,2 or "country,2019,2020" where the rest suggests that it names the columns.
  * `rows` is the height of the whole matrix, that row included.
@@ -210,10 +218,7 @@ export function checkFirstRowIsData({ body, header, rowLabels }: Layout, rows: n
   if (hasLabels && goesOn) return;
   const isUnexplained = !goesOn && (isYear(names[0]) || (cols > 2 && rows !== cols && names[0] === '0'));
   if (!(isRestSquare || isRestFractions || isUnexplained)) return;
-  throw faultIn(
-    body[0],
-    `is ambiguous: it may be a header that numbers the columns, or the first row of the matrix. Pass { header: true } or { header: false }.`,
-  );
+  throw headerOrData(body[0]);
 }
 
 /**

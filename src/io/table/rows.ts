@@ -13,6 +13,9 @@ export const SPACES = ' ';
 const MOST_LINES_IN_A_CELL = 16;
 /** A no-break space before exactly three digits groups thousands. */
 const GAP = /(?:[^\S\u00a0\u2009\u202f]|(?<!\d)\s|\s(?!\d{3}(?!\d)))+/;
+/** Spaces before a quote, and at the end of a line, where a tab would set off an empty cell. */
+const PADDING = /(?<! ) +(?=")/g;
+const FINAL_PADDING = /(?<![^\S\t])[^\S\t]+$/;
 /** A complex number in parentheses, whose comma and spaces separate nothing. */
 export const ENCLOSED = /\([\d .+\-−adefin]+(?:,[\d .+\-−adefin]+|[ij] *)\)/gi;
 /** Unicode noncharacters, which replace that comma and those spaces while a line is split. */
@@ -40,25 +43,39 @@ export function faultIn({ text, number }: Line, cause: string): ParseError {
   return errorAt(number, `${quote(text.trim())} ${cause}`);
 }
 
-function hasOpenQuote(text: string): boolean {
-  let [count, last] = [0, -1];
-  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) [count, last] = [count + 1, at];
-  return count % 2 === 1 && (last === 0 || ',;\t'.includes(text[last - 1]));
+/** Whether a quoted cell goes on past the end of the line. `isOpen`: one began on an earlier line. */
+function endsInQuotes(text: string, isOpen: boolean): boolean {
+  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) {
+    if (isOpen && text[at + 1] === '"') at++;
+    else if (isOpen) isOpen = false;
+    // Elsewhere than at the start of a cell, a quote is one character of it.
+    else isOpen = at === 0 || ',;\t'.includes(text[at - 1]) || hasClosingQuote(text, at);
+  }
+  return isOpen;
+}
+
+/** After a space or a bar a lone quote may be part of a title, so only a pair on one line counts. */
+function hasClosingQuote(text: string, at: number): boolean {
+  return ' |'.includes(text[at - 1]) && text.includes('"', at + 1);
 }
 
 /** The lines that may hold cells. The comments go to `comments`. */
-export function* tableLines(lines: LineReader, comments: Line[]): Generator<Line, void> {
+export function* tableLines(
+  lines: LineReader,
+  comments: Line[],
+  mostLines = MOST_LINES_IN_A_CELL,
+): Generator<Line, void> {
   for (let text = lines.nextUntrimmed(true); text !== undefined; text = lines.nextUntrimmed(true)) {
     const number = lines.lineNumber;
     if (isComment(text)) {
       pushCapped(comments, { text, number });
       continue;
     }
-    for (let count = 1; hasOpenQuote(text); count++) {
+    for (let count = 1, isOpen = endsInQuotes(text, false); isOpen; count++) {
       const more = lines.nextUntrimmed();
-      if (more === undefined || count === MOST_LINES_IN_A_CELL)
-        throw errorAt(number, 'a quote is never closed.');
+      if (more === undefined || count === mostLines) throw errorAt(number, 'a quote is never closed.');
       text += `\n${more}`;
+      isOpen = endsInQuotes(more, true);
     }
     yield { text, number };
   }
@@ -68,9 +85,14 @@ function splitQuoted(text: string, delimiter: string): string[] | undefined {
   const tidied =
     delimiter === SPACES
       ? text.trim().replace(/("[^"]*")|[ \t]+/g, (_, quoted?: string) => quoted ?? ' ')
-      : text.replaceAll(`${delimiter} "`, `${delimiter}"`).trimEnd();
-  const { data, errors } = Papa.parse<string[]>(tidied, { delimiter, newline: '\r' });
-  if (errors.length > 0) return undefined;
+      : text.replace(PADDING, (spaces, at: number) => (text[at - 1] === delimiter || at === 0 ? '' : spaces));
+  const { data, errors } = Papa.parse<string[]>(tidied.replace(FINAL_PADDING, ''), {
+    delimiter,
+    newline: '\r',
+  });
+  // R's write.table puts a backslash before a quote in a cell.
+  if (errors.length > 0)
+    return text.includes('\\"') ? splitQuoted(text.replace(/(?<!\\)\\+"/g, '""'), delimiter) : undefined;
   return data[0].map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
 }
 
