@@ -74,7 +74,7 @@ function indexOf(key: ColumnKey, outline: Outline, places: Map<string, number[]>
   }
   if (typeof key === 'number') {
     if (key < width) return key;
-    throw refusal(`There is no column ${key}. ${names ? choices() : `${indices}.`}`, outline);
+    throw refusal(`No column has the index ${key}. ${names ? choices() : `${indices}.`}`, outline);
   }
   const found = places.get(tidyName(key)) ?? [];
   if (found.length === 1) return found[0];

@@ -1,4 +1,5 @@
 /** What the readers need of the platform: its decoders, its gzip and the bundled CSV library. */
+import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { ParseError, TooLargeError } from 'webgpu-linalg';
 import { readMatrix, writeMatrix } from 'webgpu-linalg/io';
@@ -22,4 +23,18 @@ test('gzip is unpacked, within its limit and only if it is whole', async () => {
   expect((await readMatrix(packed)).toArray()).toEqual([[1, 2]]);
   await expect(readMatrix(packed, { maxUnpackedBytes: 100 })).rejects.toBeInstanceOf(TooLargeError);
   await expect(readMatrix(packed.subarray(0, -9))).rejects.toBeInstanceOf(ParseError);
+});
+
+test.each([0, 6] as const)('an .npz packed at level %i is read, and its checksum checked', async (level) => {
+  const file = zipSync(
+    { 'A.npy': writeMatrix([[1, 2]], 'npy'), 'b.npy': writeMatrix([[3]], 'npy') },
+    { level },
+  );
+  expect((await readMatrix(new Blob([file]), { variable: 'b' })).toArray()).toEqual([[3]]);
+  await expect(readMatrix(file, { variable: 'A', maxUnpackedBytes: 100 })).rejects.toBeInstanceOf(
+    TooLargeError,
+  );
+  // The directory's first record has the checksum 16 bytes in.
+  file[new DataView(file.buffer).getUint32(file.length - 6, true) + 16] ^= 1;
+  await expect(readMatrix(file, { variable: 'A' })).rejects.toThrow(/checksum/);
 });

@@ -10,7 +10,11 @@ import type { Layout } from './layout.js';
 import { type Line, type Row, faultIn, splitLine } from './rows.js';
 import { isWide } from './wide.js';
 
-export function ragged(row: Row, { body, width }: Layout, delimiter: string): ParseError {
+export function ragged(
+  row: Row,
+  { body, width }: Pick<Layout, 'body' | 'width'>,
+  delimiter: string,
+): ParseError {
   const count = (cells: number): string => (cells === 1 ? '1 cell' : `${cells} cells`);
   const [first] = body;
   let advice = '';

@@ -18,6 +18,8 @@ import { isWide } from './wide.js';
 
 /** The count goes on past the faulty line until it has seen this much. */
 const LEAST_CHARACTERS = 2 ** 22;
+/** The sentence about a cell, which its remedy follows. */
+const VERDICT = / in column \d+ is [^.]+\./;
 
 interface Tally {
   numbers: number;
@@ -62,22 +64,27 @@ function explained(fault: ParseError, survey: Survey, selection: Selection | und
   const wanted = resolveColumns(selection, outline);
   const columns = describeColumns(outline);
   const suggestion = suggestColumns(columns, wanted.slice(wanted.length - (selection?.rhs.length ?? 0)));
-  const naming = (j: number): string => (columns[j].name ? ` That column is ${quote(columns[j].name)}.` : '');
+  const about = (j: number, { message, line }: ParseError, advice: string): ParseError => {
+    const { name } = columns[j];
+    const named = name ? message.replace(VERDICT, (end) => `${end} That column is ${quote(name)}.`) : message;
+    return withColumns(new ParseError(named, line), columns, advice);
+  };
 
-  // The reader of plain tables may have misjudged one with text, so its message gives way to this one.
-  const text = wanted.find((j) => tallies[j].texts > tallies[j].numbers);
-  const first = text === undefined ? undefined : tallies[text].firstText;
-  if (text !== undefined && first) {
-    const mayBeLabels = text === 0 && !selection && fault.message.includes(quote(first.cell));
-    const cause = mayBeLabels ? fault : notANumber(first.cell, first.line, text + 1);
-    return withColumns(cause, columns, naming(text) + suggestion);
-  }
   const cells = faultyRow?.cells ?? [];
   const isCause = (cell: string | undefined): boolean =>
     cell !== undefined && !isNumber(cell) && fault.message.includes(cell ? quote(cell) : 'is empty');
   const faulty = [...wanted, survey.labelColumn ?? wanted[0]].find((j) => isCause(cells[j]));
+  // The reader of plain tables may have misjudged one with text, so its message gives way to one on that text.
+  const text =
+    wanted.find((j) => tallies[j].texts > tallies[j].numbers) ??
+    (faulty === undefined && survey.names ? wanted.find((j) => tallies[j].texts > 0) : undefined);
+  const first = text === undefined ? undefined : tallies[text].firstText;
+  if (text !== undefined && first) {
+    const mayBeLabels = text === 0 && faulty === 0 && !selection;
+    return about(text, mayBeLabels ? fault : notANumber(first.cell, first.line, text + 1), suggestion);
+  }
   if (faulty === undefined || ELLIPSIS.test(cells[faulty])) return fault;
-  return withColumns(fault, columns, naming(faulty) + (survey.names && !numeric[faulty] ? suggestion : ''));
+  return about(faulty, fault, survey.names && !numeric[faulty] ? suggestion : '');
 }
 
 /** Adds the table's columns to an error that picking some of them could settle. */

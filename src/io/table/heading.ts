@@ -124,7 +124,8 @@ function isHeaderWithNumbers(first: Row, below: readonly Row[], sheet: Sheet): b
   const cells = filled(first);
   if (sheet.textual.some((j) => j > 0) && countsFrom(0, cells)) return true;
   if (cells.slice(1).every(isNumber) && isHeaderOfNumbers(first, below)) return true;
-  return isQuotedHeader(first, below, sheet.delimiter);
+  const hasNames = cellsAt(first.cells, sheet.numeric).every((cell) => isNumber(cell) || isLabel(cell));
+  return hasNames && isQuotedHeader(first, below, sheet.delimiter);
 }
 
 /** Rising years, above columns that have none. */

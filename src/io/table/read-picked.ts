@@ -1,4 +1,5 @@
 /** Reads some columns of a table, whatever the others hold. */
+import type { ParseError } from '../../matrix/errors.js';
 import { Entries } from '../entries.js';
 import { pushCapped } from '../limits.js';
 import type { LineReader } from '../line-reader.js';
@@ -7,9 +8,17 @@ import type { ReadMatrixOptions, Reading, Skipped } from '../options.js';
 import { checkEntryCount } from '../size-checks.js';
 import { addCells, checkNoRowIsComment, ragged, skippedLines } from './body.js';
 import { type Layout, RULE, checkFirstRowIsData, checkNoSizeLine, headerOrData } from './layout.js';
-import type { Line } from './rows.js';
+import type { Line, Row } from './rows.js';
 import { type Survey, isRegular } from './survey.js';
 import { isWide, tooWide } from './wide.js';
+
+/** Empty cells at the end of a row count here, so it is compared with one that has the usual number. */
+function irregular(row: Row, { header, body, cellCount, delimiter }: Survey): ParseError {
+  const usual = body.find(({ cells }) => cells.length === cellCount) ?? body[0];
+  const model = header && row.cells.length === cellCount ? header : usual;
+  const rows = model === body[0] ? body : [model];
+  return ragged({ ...row, width: row.cells.length }, { body: rows, width: model.cells.length }, delimiter);
+}
 
 /** `picks` are indices. Undefined if numbers turn out to have been read with the wrong decimal mark. */
 export function readPicked(
@@ -40,14 +49,7 @@ export function readPicked(
       pushCapped(passed, line);
       continue;
     }
-    if (!isRegular(row, survey)) {
-      const count = row.cells.length;
-      throw ragged(
-        { ...row, width: count },
-        { ...layout, width: count < width ? width : survey.cellCount },
-        delimiter,
-      );
-    }
+    if (!isRegular(row, survey)) throw irregular(row, survey);
     if (labelColumn !== undefined) rowLabels.push(row.cells[labelColumn]);
     addCells(row, picks, layout, entries, options);
     if (notation.hasMisread) return undefined;
@@ -59,13 +61,10 @@ export function readPicked(
     checkFirstRowIsData(layout, rows);
     checkNoSizeLine(layout, rows, delimiter);
   }
-  if (labelColumn === 0)
-    checkNoRowIsComment(
-      comments,
-      layout,
-      delimiter,
-      picks.filter((j) => j > 0),
-    );
+  // Above the first row, a mark with a space after it can only begin a comment.
+  const doubtful = comments.filter(({ text, number }) => number > (header ?? body[0]).number || (!header && !/^\s*[#%/]+\s/.test(text)));
+  const values = picks.filter((j) => j > 0);
+  if (labelColumn === 0) checkNoRowIsComment(doubtful, layout, delimiter, values);
   const others = comments.filter(({ number }) => number !== header?.number);
   const skipped: Skipped = { lines: skippedLines(lines, [...passed, ...others]) };
   if (names) skipped.columnLabels = picks.map((j) => names[j]);

@@ -69,7 +69,8 @@ function hasQuotedLabels(body: readonly Row[]): boolean {
 function isOverLabels(header: Row, body: readonly Row[], sheet: Sheet): boolean {
   if (sheet.textual.includes(0) || hasQuotedLabels(body)) return true;
   const isNamed = header.width > 1 && header.cells.some((cell) => sheet.names.has(tidyName(cell)));
-  const isKnown = isNamed || hasNumber(header);
+  const isIndented = /^\s/.test(header.text) && !/^\s/.test(body[0].text);
+  const isKnown = isNamed || isIndented || hasNumber(header);
   return (isKnown && isIndex(firstColumn(body))) || isOverIndex(header, body, sheet.delimiter);
 }
 

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ParseError, TooLargeError } from 'webgpu-linalg';
-import { expectRefusal, read } from './reading.js';
+import { expectRefusal, fixture, read, refusalOf } from './reading.js';
 
 const SEEDED = { seed: 13, numRuns: 200 };
 const SIGNATURE = '# Created by Octave 7.3.0\n';
@@ -97,6 +97,32 @@ test('several variables are refused by name, without the members of containers',
   const text = saved('scalar\n1') + variable('s', STRUCT) + variable('b', 'scalar\n2');
   await expectRefusal(text, 8, /3 variables: "A", "s", "b"\./);
 });
+
+test('any matrix is picked from a workspace that Octave saved', async () => {
+  const file = fixture('workspace.txt');
+  const { entries, skipped } = await read(file, { variable: 'A' });
+  expect(entries.flat()).toEqual([2, 1, 0, 4]);
+  expect(skipped?.lines).toEqual(['# name: A', '# type: matrix', '# rows: 2', '# columns: 2']);
+  expect((await read(file, { variable: 'A', rowLabels: true })).entries).toEqual([[1], [4]]);
+  expect((await read(file, { variable: 'b' })).entries).toEqual([[4], [8]]);
+  expect((await read(file, { variable: 'S', columns: [0] })).entries).toEqual([[1], [0]]);
+  expect((await read(file, { variable: 'r' })).entries).toEqual([[1, 2, 3]]);
+});
+
+test.each([
+  [undefined, /14 variables: "note", .*\{ variable: "A" \}/],
+  ['fake', /No variable is named "fake". The file holds "note", /],
+  ['c', /"c" has Octave's type "cell"/],
+])('the variable %j of a workspace is refused, with those there are', async (variable, cause) => {
+  const { message, variables } = await refusalOf(fixture('workspace.txt'), { variable });
+  expect(message).toMatch(cause);
+  expect(variables?.join(' ')).toBe('note blank none rowsOfText A c s b many f g S e r');
+});
+
+test('a variable that is cut short takes no numbers from the next', () =>
+  expectRefusal(saved(`matrix${size(2, 1)} 1`) + variable('b', 'scalar\n2'), 6, /truncated/, {
+    variable: 'A',
+  }));
 
 test.each([`sparse matrix\n# nnz: 0${size(1e5, 1e5)}`, 'range\n1 1e12 1'])('%j is too large', (text) =>
   expect(read(saved(text))).rejects.toBeInstanceOf(TooLargeError),

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { ParseError } from 'webgpu-linalg';
 import { type ReadMatrixInput, type ReadMatrixOptions, type Skipped, readMatrix } from 'webgpu-linalg/io';
@@ -11,16 +12,25 @@ export async function read(
   return { entries: matrix.toArray(), dtype: matrix.dtype, skipped };
 }
 
+export async function refusalOf(input: ReadMatrixInput, options?: ReadMatrixOptions): Promise<ParseError> {
+  const outcome = await read(input, options).catch((error: unknown) => error);
+  expect(outcome, JSON.stringify(outcome)).toBeInstanceOf(ParseError);
+  return outcome as ParseError;
+}
+
 export async function expectRefusal(
   input: ReadMatrixInput,
   line: number | undefined,
   cause: RegExp,
   options?: ReadMatrixOptions,
 ): Promise<void> {
-  const outcome = await read(input, options).catch((error: unknown) => error);
-  expect(outcome, JSON.stringify(outcome)).toBeInstanceOf(ParseError);
-  expect((outcome as ParseError).message).toMatch(cause);
-  expect((outcome as ParseError).line).toBe(line);
+  const fault = await refusalOf(input, options);
+  expect(fault.message).toMatch(cause);
+  expect(fault.line).toBe(line);
+}
+
+export function fixture(name: string): Buffer {
+  return readFileSync(new URL(`fixtures/${name}`, import.meta.url));
 }
 
 /** An .npy file, put together without the library's writer. */
