@@ -30,8 +30,13 @@ export interface Outline {
 }
 
 /** Names match whatever their padding, line breaks and Unicode form. */
-export function tidyName(name: string): string {
+function tidyName(name: string): string {
   return name.normalize().trim().replace(/\s+/g, ' ');
+}
+
+/** Case tells names apart only where it has to. */
+export function foldName(name: string): string {
+  return tidyName(name).toLowerCase();
 }
 
 export function keysOf(selection: Selection | undefined): readonly ColumnKey[] {
@@ -42,7 +47,7 @@ export function keysOf(selection: Selection | undefined): readonly ColumnKey[] {
 function indexNames(names: readonly (string | undefined)[]): Map<string, number[]> {
   const places = new Map<string, number[]>();
   names.forEach((name = '', index) => {
-    const key = tidyName(name);
+    const key = foldName(name);
     if (!places.get(key)?.push(index)) places.set(key, [index]);
   });
   return places;
@@ -76,7 +81,9 @@ function indexOf(key: ColumnKey, outline: Outline, places: Map<string, number[]>
     if (key < width) return key;
     throw refusal(`No column has the index ${key}. ${names ? choices() : `${indices}.`}`, outline);
   }
-  const found = places.get(tidyName(key)) ?? [];
+  const alike = places.get(foldName(key)) ?? [];
+  const exact = alike.filter((j) => tidyName(names?.[j] ?? '') === tidyName(key));
+  const found = exact.length > 0 ? exact : alike;
   if (found.length === 1) return found[0];
   if (found.length > 1) {
     throw refusal(
@@ -115,7 +122,7 @@ export function suggestColumns(columns: readonly TableColumn[], rhs: readonly nu
   const places = indexNames(columns.map(({ name }) => name));
   const literal = ({ index, name = '' }: TableColumn): string => {
     const key = tidyName(name);
-    const isUsable = key !== '' && key.length <= LONGEST_NAME && places.get(key)?.length === 1;
+    const isUsable = key !== '' && key.length <= LONGEST_NAME && places.get(foldName(key))?.length === 1;
     return JSON.stringify(isUsable ? key : index);
   };
   const taken = new Set(rhs);

@@ -74,10 +74,13 @@ function explained(fault: ParseError, survey: Survey, selection: Selection | und
   const isCause = (cell: string | undefined): boolean =>
     cell !== undefined && !isNumber(cell) && fault.message.includes(cell ? quote(cell) : 'is empty');
   const faulty = [...wanted, survey.labelColumn ?? wanted[0]].find((j) => isCause(cells[j]));
+  const isAboutRow = faultyRow && fault.message.includes(quote(faultyRow.text.trim()));
   // The reader of plain tables may have misjudged one with text, so its message gives way to one on that text.
   const text =
     wanted.find((j) => tallies[j].texts > tallies[j].numbers) ??
-    (faulty === undefined && survey.names ? wanted.find((j) => tallies[j].texts > 0) : undefined);
+    (faulty === undefined && survey.names && !isAboutRow
+      ? wanted.find((j) => tallies[j].texts > 0)
+      : undefined);
   const first = text === undefined ? undefined : tallies[text].firstText;
   if (text !== undefined && first) {
     const mayBeLabels = text === 0 && faulty === 0 && !selection;

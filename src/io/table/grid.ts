@@ -1,5 +1,5 @@
 /** Finds the delimiter of a table that may have text in any column, by the regularity of its rows. */
-import { tidyName } from '../columns.js';
+import { foldName } from '../columns.js';
 import { isNumber } from '../notation.js';
 import type { ReadMatrixOptions } from '../options.js';
 import { commasOrSpaces, delimitersToTry, unquoted } from './delimiter.js';
@@ -35,7 +35,8 @@ function usualRows(rows: readonly Row[]): Row[] {
 }
 
 /** Spaces cut any sentence into cells, so they count only where they leave no other delimiter in a word. */
-function isSpaced(row: Row): boolean {
+function isSpaced(row: Row, example: Row): boolean {
+  if (example.text.includes('\t') && !row.text.includes('\t')) return false;
   const { cells } = splitLine({ ...row, text: unquoted(row) }, SPACES);
   return cells.every((cell) => !/[,;|]/.test(cell) || isNumber(cell));
 }
@@ -46,10 +47,10 @@ function tryDelimiter(sample: readonly Line[], delimiter: string, names: Readonl
   const example = rows.findLast(hasNumber);
   if (!example || example.cells.length < 2) return [];
   const counted = rows.filter((row) =>
-    delimiter === SPACES ? isSpaced(row) : hasNumber(row) || !isProse(row, example, delimiter),
+    delimiter === SPACES ? isSpaced(row, example) : hasNumber(row) || !isProse(row, example, delimiter),
   );
   const isNamed =
-    names.size > 0 && counted.some(({ cells }) => cells.some((cell) => names.has(tidyName(cell))));
+    names.size > 0 && counted.some(({ cells }) => cells.some((cell) => names.has(foldName(cell))));
   const score = counted.length + (isNamed ? 1 : 0);
   return [{ delimiter, cellCount: example.cells.length, split, score, example }];
 }

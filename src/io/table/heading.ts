@@ -1,9 +1,11 @@
 /** Finds the titles and the header of a table that may have text in any column. */
-import { tidyName } from '../columns.js';
+import { foldName } from '../columns.js';
 import { isNumber } from '../notation.js';
 import { countsFrom, isLabel, isText, isYear } from './cells.js';
 import { RULE, filled, hasNumber, isHeaderOfNumbers, isProse, isQuotedHeader, isWords } from './layout.js';
 import type { Row } from './rows.js';
+
+const ROWS_COMPARED = 8;
 
 /** A sample of a table, cut into cells. */
 export interface Sheet {
@@ -62,12 +64,19 @@ function isHeading(row: Row, sheet: Sheet): boolean {
   const cells = aligned(row, sheet);
   const [picked, numeric] = [cellsAt(cells, sheet.picked), cellsAt(cells, sheet.numeric)];
   if (picked.some(isNumber) || numeric.some((cell) => isNumber(cell) && !isYear(cell))) return false;
-  return numeric.some(isLabel);
+  if (picked.some(isLabel) || !picked.some(Boolean)) return numeric.some(isLabel);
+  // 10mm may be a name or a faulty number. Only a word above nothing but numbers tells which.
+  const below = sheet.rows.filter(({ number }) => number > row.number).slice(0, ROWS_COMPARED);
+  return (
+    below.length > 1 &&
+    sheet.numeric.some((j) => isLabel(cells[j] ?? '') && below.every((next) => isNumber(next.cells[j] ?? '')))
+  );
 }
 
+/** A title such as "Gain,3" has a number too, but begins with a word where the data has none. */
 function isRecord({ cells }: Row, { width, numeric }: Sheet): boolean {
-  const values = cellsAt(cells, numeric);
-  return cells.length >= width && values.some(isNumber) && !values.some(isLabel);
+  if (numeric[0] === 0 && isLabel(cells[0])) return false;
+  return cells.length >= width && cellsAt(cells, numeric).some(isNumber);
 }
 
 /** The rows that have the most of the picked names; failing that, those that look like a header. */
@@ -76,7 +85,7 @@ function findCandidates(sheet: Sheet): { candidates: Row[]; isNamed: boolean } {
   const counts = rows.map(({ cells }) =>
     sheet.names.size === 0
       ? 0
-      : new Set(cells.map(tidyName).filter((name) => name && sheet.names.has(name))).size,
+      : new Set(cells.map(foldName).filter((name) => name && sheet.names.has(name))).size,
   );
   const most = Math.max(0, ...counts);
   const candidates = rows.filter((row, i) => (most > 0 ? counts[i] === most : isHeading(row, sheet)));
@@ -106,8 +115,10 @@ function isSubheading(row: Row, header: Row, sheet: Sheet): boolean {
   if (row.width === 1 && aligned(header, sheet)[0] === '') {
     return row.cells.length === 1 || !sheet.textual.includes(0);
   }
-  const units = cellsAt(row.cells, sheet.numeric);
-  return units.some(isLabel) && !cellsAt(row.cells, sheet.textual).some(isText);
+  const units = cellsAt(row.cells, sheet.numeric).filter(isLabel);
+  // A lone word may as well be a faulty number.
+  const areUnits = units.length > 1 || /^[([].*[)\]]$/.test(units[0] ?? '');
+  return areUnits && !cellsAt(row.cells, sheet.textual).some(isText);
 }
 
 /** Without a header below it, a row is a title only if it cannot be a faulty row of data. */

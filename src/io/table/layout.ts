@@ -74,6 +74,9 @@ function countTitles(rows: readonly Row[], delimiter: string): number {
     if (!model || row.number >= model.number || words < figures) return false;
     const isUnlike = row.width !== model.width || (words > figures && isProse(row, model, delimiter));
     const isAboveHeader = rows.slice(i + 1, rows.indexOf(model)).some(isWords);
+    // A row with text where the model has empty cells is wider, and is no title for that.
+    const isAsLong = delimiter !== SPACES && row.cells.length === model.cells.length;
+    if (isAsLong && !isAboveHeader && isNumber(row.cells[0])) return false;
     if (!isLabel(model.cells[0])) return isUnlike || (isAboveHeader && isLabel(row.cells[0]));
     return isUnlike && (isAboveHeader || rows[i + 1].number > row.number + 1);
   };

@@ -62,7 +62,9 @@ export function readPicked(
     checkNoSizeLine(layout, rows, delimiter);
   }
   // Above the first row, a mark with a space after it can only begin a comment.
-  const doubtful = comments.filter(({ text, number }) => number > (header ?? body[0]).number || (!header && !/^\s*[#%/]+\s/.test(text)));
+  const doubtful = comments.filter(
+    ({ text, number }) => number > (header ?? body[0]).number || (!header && !/^\s*[#%/]+\s/.test(text)),
+  );
   const values = picks.filter((j) => j > 0);
   if (labelColumn === 0) checkNoRowIsComment(doubtful, layout, delimiter, values);
   const others = comments.filter(({ number }) => number !== header?.number);

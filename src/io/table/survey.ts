@@ -1,5 +1,5 @@
 /** The columns of a table that may have text in any of them, judged from a sample of its first rows. */
-import { type Selection, keysOf, tidyName } from '../columns.js';
+import { type Selection, keysOf, foldName } from '../columns.js';
 import { type LineReader, errorAt } from '../line-reader.js';
 import { isNumber } from '../notation.js';
 import type { ReadMatrixOptions } from '../options.js';
@@ -55,7 +55,7 @@ function namesIn(selection: Selection | undefined, width: number): Set<string> {
   return new Set(
     keysOf(selection).flatMap((key) => {
       if (typeof key === 'object') return Number(key.digits) >= width ? key.digits : [];
-      return typeof key === 'string' ? tidyName(key) : [];
+      return typeof key === 'string' ? foldName(key) : [];
     }),
   );
 }
@@ -68,7 +68,7 @@ function hasQuotedLabels(body: readonly Row[]): boolean {
 /** Whether a header that is one cell short lacks the one above the row labels, and so is no title. */
 function isOverLabels(header: Row, body: readonly Row[], sheet: Sheet): boolean {
   if (sheet.textual.includes(0) || hasQuotedLabels(body)) return true;
-  const isNamed = header.width > 1 && header.cells.some((cell) => sheet.names.has(tidyName(cell)));
+  const isNamed = header.width > 1 && header.cells.some((cell) => sheet.names.has(foldName(cell)));
   const isIndented = /^\s/.test(header.text) && !/^\s/.test(body[0].text);
   const isKnown = isNamed || isIndented || hasNumber(header);
   return (isKnown && isIndex(firstColumn(body))) || isOverIndex(header, body, sheet.delimiter);
