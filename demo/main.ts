@@ -2,6 +2,7 @@ import { setUpBenchmark } from './page/benchmark/section.js';
 import { deviceBadges } from './page/devices.js';
 import { find } from './page/dom.js';
 import { acceptDropAndPaste } from './page/drop-and-paste.js';
+import { setUpInstallLine } from './page/install-line.js';
 import { MatrixSection } from './page/matrix/section.js';
 import { PictureSection } from './page/picture/section.js';
 import { WorkerClient } from './page/worker-client.js';
@@ -10,6 +11,7 @@ const worker = new WorkerClient();
 const matrix = new MatrixSection(worker);
 const picture = new PictureSection();
 setUpBenchmark(worker);
+setUpInstallLine();
 
 acceptDropAndPaste({
   takeFile(file, target) {

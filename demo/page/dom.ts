@@ -32,15 +32,10 @@ export function find<Kind extends Element>(
   throw new Error(`The page has no ${kind.name} at ${selector}.`);
 }
 
-/** A table that scrolls sideways where it must. With `hasRowHeads`, the first cell of each row heads it. */
-export function table(
-  caption: string,
-  heads: string[] | undefined,
-  rows: string[][],
-  hasRowHeads = true,
-): HTMLElement {
-  const cell = (text: string, j: number): HTMLElement =>
-    hasRowHeads && j === 0 ? make('th', { scope: 'row' }, text) : make('td', {}, text);
+/** A table that scrolls sideways where it must. The first cell of each row heads it. */
+export function table(caption: string, heads: string[], rows: Child[][]): HTMLElement {
+  const cell = (content: Child, j: number): HTMLElement =>
+    j === 0 ? make('th', { scope: 'row' }, content) : make('td', {}, content);
   const head = (text: string): HTMLElement => (text ? make('th', { scope: 'col' }, text) : make('td'));
   return make(
     'div',
@@ -48,8 +43,8 @@ export function table(
     make(
       'table',
       {},
-      make('caption', {}, caption),
-      heads && make('thead', {}, make('tr', {}, ...heads.map(head))),
+      make('caption', {}, make('span', {}, caption)),
+      make('thead', {}, make('tr', {}, ...heads.map(head))),
       make('tbody', {}, ...rows.map((row) => make('tr', {}, ...row.map(cell)))),
     ),
   );

@@ -8,7 +8,10 @@ export function formatNumber(value: number, digits = 3): string {
   return (isPlain ? String(rounded) : rounded.toExponential().replace('+', '')).replaceAll('-', '−');
 }
 
+/** A part that is zero is left out. */
 export function formatComplex(re: number, im: number, digits: number): string {
+  if (im === 0) return formatNumber(re, digits);
+  if (re === 0) return `${formatNumber(im, digits)}i`;
   return `${formatNumber(re, digits)} ${im < 0 ? '−' : '+'} ${formatNumber(Math.abs(im), digits)}i`;
 }
 

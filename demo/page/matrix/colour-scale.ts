@@ -1,4 +1,4 @@
-/** From a heatmap's values to colours: warm above zero, cool below, and the page's own tone at zero. */
+/** From a heatmap's values to colours. */
 
 export interface ColourScale {
   readonly isSigned: boolean;
@@ -11,9 +11,20 @@ export interface ColourScale {
 const darkScheme = matchMedia('(prefers-color-scheme: dark)');
 
 const STOPS = {
-  light: [0x0b1f4f, 0x17479e, 0x2f86d0, 0x9fd0ee, 0xfbfaf7, 0xfcc98a, 0xee7a3b, 0xb92a3c, 0x54092f],
-  dark: [0xe2fbff, 0x7fdcf7, 0x2f9be0, 0x1f4a8f, 0x10131c, 0x7d2c4a, 0xe35d3f, 0xffb454, 0xfff5cf],
+  /** Warm above zero, cool below, and the page's own tone at zero. */
+  entries: {
+    light: [0x0b1f4f, 0x17479e, 0x2f86d0, 0x9fd0ee, 0xfbfaf7, 0xfcc98a, 0xee7a3b, 0xb92a3c, 0x54092f],
+    dark: [0xe2fbff, 0x7fdcf7, 0x2f9be0, 0x1f4a8f, 0x10131c, 0x7d2c4a, 0xe35d3f, 0xffb454, 0xfff5cf],
+  },
+  /** A third of it is calm. The rest moves steadily away from the page's tone, for those who see no red. */
+  residual: {
+    light: [0xf5fbf7, 0xdff3e7, 0xbfe5cf, 0xe9dc8c, 0xf0a24e, 0xd2452f, 0x7a0c24],
+    dark: [0x101a1b, 0x142c28, 0x1b4539, 0x605c26, 0xa86a24, 0xe85a3a, 0xff7d8a],
+  },
 };
+
+export type Palette = keyof typeof STOPS;
+
 const SHADES_PER_STOP = 8;
 
 /** A scale turns logarithmic where the largest value is this many times the median, which would else be lost. */
@@ -44,8 +55,8 @@ export function scaleFor(values: Float64Array): ColourScale {
 }
 
 /** The red, green and blue of each shade, from position −1 to 1. */
-export function shades(): number[][] {
-  const stops = STOPS[darkScheme.matches ? 'dark' : 'light'];
+export function shades(palette: Palette = 'entries'): number[][] {
+  const stops = STOPS[palette][darkScheme.matches ? 'dark' : 'light'];
   return Array.from({ length: (stops.length - 1) * SHADES_PER_STOP + 1 }, (_, shade) => {
     const place = shade / SHADES_PER_STOP;
     const [from, to, share] = [stops[Math.floor(place)], stops[Math.ceil(place)], place % 1];
@@ -54,12 +65,16 @@ export function shades(): number[][] {
 }
 
 /** Fills a canvas with the colours of the positions, one to a pixel. */
-export function paint(canvas: HTMLCanvasElement, positionAt: (pixel: number) => number): void {
-  const palette = shades();
+export function paint(
+  canvas: HTMLCanvasElement,
+  positionAt: (pixel: number) => number,
+  palette?: Palette,
+): void {
+  const colours = shades(palette);
   const image = new ImageData(canvas.width, canvas.height);
   image.data.fill(255);
   for (let pixel = 0; pixel < image.width * image.height; pixel++) {
-    image.data.set(palette[Math.round(((positionAt(pixel) + 1) / 2) * (palette.length - 1))], 4 * pixel);
+    image.data.set(colours[Math.round(((positionAt(pixel) + 1) / 2) * (colours.length - 1))], 4 * pixel);
   }
   canvas.getContext('2d')!.putImageData(image, 0, 0);
 }

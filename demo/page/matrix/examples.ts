@@ -19,7 +19,7 @@ const GENERATED = { source: 'generated', operation: 'inverse', precision: 'f32',
 
 export const EXAMPLES: Record<string, Example> = {
   large: { choices: { ...GENERATED, generator: 'waves', order: '4096' } },
-  singular: { choices: { ...GENERATED, precision: 'f64' }, cells: SALES },
+  singular: { choices: { backend: 'auto' }, cells: SALES },
   hilbert: { choices: { ...GENERATED, generator: 'hilbert', order: '8', precision: 'f64' } },
   svd: { choices: { ...GENERATED, generator: 'blur', order: '96', operation: 'svd', precision: 'f64' } },
   drum: { choices: { ...GENERATED, generator: 'drum', order: '1009', operation: 'eig', precision: 'f64' } },

@@ -1,11 +1,14 @@
-/** A finished run in plain words and four figures. */
+/** A finished run in plain words and a few figures. */
 import { CLOCK_STEP_MS, countOf, formatNumber, formatShape, formatTime } from '../../shared/format.js';
 import { gflopsOf } from '../../shared/operations.js';
 import { correctDigits } from '../../shared/precision.js';
-import type { Answer, RunRequest, Shape } from '../../worker/matrix/types.js';
+import type { Answer, Settings, Shape } from '../../worker/matrix/types.js';
 import { explainChoice, placeOf } from '../devices.js';
 import { make } from '../dom.js';
 import { stat } from '../stat.js';
+
+/** Below this count the time is the call's overhead, and a rate would say nothing of the arithmetic. */
+const LEAST_RATED_FLOPS = 1e7;
 
 const VERBS = { inverse: 'inverted', solve: 'solved', svd: 'decomposed' };
 const FINDINGS = { inverse: 'entries', solve: 'entries', svd: 'singular values', eig: 'eigenvalues' };
@@ -16,7 +19,7 @@ const RESIDUALS = {
   eig: 'Largest entry of A·V − V·Λ, over that of A',
 };
 
-export function headlineOf({ report }: Answer, A: Shape, { operation }: RunRequest): string {
+export function headlineOf({ report }: Answer, A: Shape, { operation }: Settings): string {
   const subject = `${formatShape(A)} ${operation === 'solve' ? 'system' : 'matrix'}`;
   const deed =
     operation === 'eig' ? `${countOf(A.rows, 'eigenvalue')} found` : `${subject} ${VERBS[operation]}`;
@@ -48,7 +51,7 @@ export function storyOf(answer: Answer): string {
   return notes.filter(Boolean).join(' ');
 }
 
-function digitsStat({ relativeError, report }: Answer, { operation, precision }: RunRequest): HTMLElement {
+function digitsStat({ relativeError, report }: Answer, { operation, precision }: Settings): HTMLElement {
   const [digits, most] = [correctDigits(relativeError, precision), correctDigits(0, precision)];
   const pips = Array.from({ length: most }, (_, i) => make('i', { class: i < digits ? 'lit' : '' }));
   const condition = report.rcond ? ` Condition number ${formatNumber(1 / report.rcond, 2)}.` : '';
@@ -60,27 +63,31 @@ function digitsStat({ relativeError, report }: Answer, { operation, precision }:
   );
 }
 
-export function statsOf(answer: Answer, A: Shape, request: RunRequest): HTMLElement {
+export function statsOf(answer: Answer, A: Shape, settings: Settings): HTMLElement {
   const { report, includesStartUp, firstCallMs, count, residual, sampledRows } = answer;
   const once = includesStartUp ? 'A first call, with its start-up.' : 'The whole call.';
   const calls =
     firstCallMs === undefined ? once : `The better of two calls. The first took ${formatTime(firstCallMs)}.`;
   const ranShaders = report.backend === 'gpu' && report.gpuShareOfFlops !== 0;
   const transfers = ranShaders ? ' Upload and readback count.' : '';
-  const speed =
-    report.ms < CLOCK_STEP_MS ? 'too brief' : `${formatNumber(gflopsOf(count.flops, report.ms))} GFLOPS`;
+  const isRated = count.flops >= LEAST_RATED_FLOPS && report.ms >= CLOCK_STEP_MS;
   const whose = ranShaders && report.adapter?.isSoftware ? " A software adapter's, not a GPU's." : '';
   const sample = sampledRows ? `, in ${sampledRows} of its ${A.rows} rows` : '';
   return make(
     'dl',
     { class: 'stats' },
     stat('Time', formatTime(report.ms), calls + transfers),
-    stat('Speed', speed, `Counting ${count.formula} ≈ ${formatNumber(count.flops, 2)} operations.${whose}`),
+    isRated &&
+      stat(
+        'Speed',
+        `${formatNumber(gflopsOf(count.flops, report.ms))} GFLOPS`,
+        `Counting ${count.formula} ≈ ${formatNumber(count.flops, 2)} operations.${whose}`,
+      ),
     stat(
       'Residual',
       formatNumber(residual, 2),
-      `${RESIDUALS[request.operation]}${sample}, worked out in f64.`,
+      `${RESIDUALS[settings.operation]}${sample}, worked out in f64.`,
     ),
-    digitsStat(answer, request),
+    digitsStat(answer, settings),
   );
 }

@@ -1,6 +1,6 @@
 /** A failed run in plain words, with what the visitor can do about it. */
 import { formatNumber } from '../../shared/format.js';
-import type { Failure, Operand, Outcome, RunRequest } from '../../worker/matrix/types.js';
+import type { Failure, Operand, Outcome, RunRequest, Settings } from '../../worker/matrix/types.js';
 import type { Choices } from './form.js';
 import { type Setting, settingsIn } from './reading-options.js';
 
@@ -32,7 +32,7 @@ function unreadable({ message }: Failure, operand: Operand): Explanation {
   };
 }
 
-function singular({ rcond }: Failure, { operation, precision }: RunRequest): Explanation {
+function singular({ rcond }: Failure, { operation, precision }: Settings): Explanation {
   const evidence = rcond
     ? `Even after scaling, its condition number is about ${formatNumber(1 / rcond, 1)}`
     : 'Elimination met a pivot of exactly zero';
@@ -52,7 +52,11 @@ function backendFault({ message }: Failure, { backend }: RunRequest): Explanatio
   };
 }
 
-export function explainFailure(failure: Failure, { views }: Outcome, request: RunRequest): Explanation {
+export function explainFailure(
+  failure: Failure,
+  { views, settings }: Outcome,
+  request: RunRequest,
+): Explanation {
   const { kind, message: text, operand } = failure;
   if (kind === 'TooLargeError' || kind === 'RangeError') {
     return {
@@ -61,16 +65,16 @@ export function explainFailure(failure: Failure, { views }: Outcome, request: Ru
       remedies: request.backend === 'gpu' && !operand ? [USE_AUTO] : [],
     };
   }
-  if (operand) return unreadable(failure, operand);
-  if (kind === 'SingularMatrixError') return singular(failure, request);
+  if (operand || !settings) return unreadable(failure, operand ?? 'A');
+  if (kind === 'SingularMatrixError') return singular(failure, settings);
   if (kind === 'BackendError') return backendFault(failure, request);
   if (kind === 'ShapeError') {
     const remedies = views[0].cols === views[0].rows + 1 ? [USE_LAST_COLUMN, USE_SVD] : [USE_SVD];
     return { title: 'This matrix is not square', text, remedies };
   }
   if (kind === 'NonFiniteError') {
-    const remedies = request.precision === 'f32' ? [USE_F64] : [];
-    return { title: `A number is beyond the range of ${request.precision}`, text, remedies };
+    const remedies = settings.precision === 'f32' ? [USE_F64] : [];
+    return { title: `A number is beyond the range of ${settings.precision}`, text, remedies };
   }
   return { title: 'The run failed', text, remedies: [] };
 }

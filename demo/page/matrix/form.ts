@@ -1,10 +1,11 @@
 import { GENERATORS, type GeneratorName } from '../../shared/generators.js';
-import type { Operand, RunRequest } from '../../worker/matrix/types.js';
+import type { Operand, RunRequest, Settings } from '../../worker/matrix/types.js';
 import { find } from '../dom.js';
+import { DeliberateChoices } from './deliberate.js';
 import { OwnInput } from './own-input.js';
 
 /** The form's fields, by name. */
-export interface Choices extends Pick<RunRequest, 'operation' | 'precision' | 'backend'> {
+export interface Choices extends Pick<Settings, 'operation' | 'precision'>, Pick<RunRequest, 'backend'> {
   readonly source: 'generated' | 'file' | 'paste';
   readonly generator: GeneratorName;
   readonly order: string;
@@ -23,21 +24,32 @@ export class MatrixForm {
   readonly element = find('#settings', HTMLFormElement);
   readonly own: Record<Operand, OwnInput>;
   private readonly order = find('[name=order]', HTMLInputElement);
+  private readonly deliberate = new DeliberateChoices();
 
   constructor(onRun: () => void) {
-    const runWith = (choices: Partial<Choices>): void => {
-      this.choose(choices);
-      onRun();
-    };
     this.own = {
-      A: new OwnInput(find('#own-A', HTMLElement), '4\t7\n2\t6', (source) => runWith({ source })),
-      b: new OwnInput(find('#own-b', HTMLElement), '1\n2', (right) => runWith({ right })),
+      A: new OwnInput(find('#own-A', HTMLElement), '4\t7\n2\t6', (source) => {
+        this.deliberate.forgetRemedies();
+        this.choose({ source });
+        onRun();
+      }),
+      b: new OwnInput(find('#own-b', HTMLElement), '1\n2', (right) => {
+        this.choose({ right });
+        this.noteRightHandSide();
+        onRun();
+      }),
     };
     const generators = find('[name=generator]', HTMLSelectElement);
     generators.append(...Object.entries(GENERATORS).map(([name, { title }]) => new Option(title, name)));
     generators.addEventListener('change', () => {
       this.choose({ order: `${GENERATORS[this.get('generator')].defaultOrder}` });
     });
+    // A click, and not a change, since to press the button that is already down is a choice too.
+    this.element.addEventListener('click', ({ target }) => {
+      if (target instanceof HTMLInputElement && target.type === 'radio')
+        this.deliberate.noteHand(target.name);
+    });
+    find('[name=right]', HTMLSelectElement).addEventListener('change', () => this.noteRightHandSide());
     this.element.addEventListener('change', () => this.refresh());
     this.element.addEventListener('submit', (event) => {
       event.preventDefault();
@@ -51,19 +63,55 @@ export class MatrixForm {
     this.refresh();
   }
 
+  chooseExample(choices: Partial<Choices>): void {
+    this.deliberate.forgetAll();
+    this.choose(choices);
+  }
+
+  chooseRemedy(choices: Partial<Choices>): void {
+    for (const name of Object.keys(choices)) this.deliberate.noteRemedy(name);
+    this.choose(choices);
+  }
+
+  /** Shows what was chosen to suit the data, except where the visitor has chosen since. */
+  showSettings(request: RunRequest, { operation, precision, b }: Settings): void {
+    if (this.get('source') === 'generated') return;
+    if (!request.operation && !this.deliberate.has('operation')) this.choose({ operation });
+    if (!request.precision && !this.deliberate.has('precision')) this.choose({ precision });
+    if (!request.b && !this.deliberate.has('right') && typeof b === 'string') this.choose({ right: b });
+  }
+
   /** Throws an error that says what is missing. */
   request(): RunRequest {
-    const [source, right, operation] = [this.get('source'), this.get('right'), this.get('operation')];
-    if (source === 'generated' && !this.order.validity.valid) {
+    const source = this.get('source');
+    const isGenerated = source === 'generated';
+    if (isGenerated && !this.order.validity.valid) {
       throw new Error(`The size must be a whole number from ${this.order.min} to ${this.order.max}.`);
     }
     const generated = { generator: this.get('generator'), order: this.order.valueAsNumber };
-    const A = source === 'generated' ? generated : this.own.A.source(source);
+    const A = isGenerated ? generated : this.own.A.source(source);
     if (!A) throw new Error(source === 'file' ? 'Choose a file first.' : 'Paste some cells first.');
-    const isOwn = right === 'file' || right === 'paste';
-    const b = operation !== 'solve' ? 'ones' : isOwn ? this.own.b.source(right) : right;
+    const chosen = <Name extends keyof Choices>(name: Name): Choices[Name] | undefined =>
+      isGenerated || this.deliberate.has(name) ? this.get(name) : undefined;
+    const operation = chosen('operation');
+    const b = operation === 'solve' ? this.rightHandSide(chosen('right')) : undefined;
+    const request = { A, b, operation, precision: chosen('precision'), backend: this.get('backend') };
+    // What was chosen for a generated matrix is not meant for the visitor's next one.
+    if (isGenerated) this.deliberate.forgetAll();
+    return request;
+  }
+
+  private rightHandSide(right: Choices['right'] | undefined): RunRequest['b'] {
+    if (right !== 'file' && right !== 'paste') return right;
+    const b = this.own.b.source(right);
     if (!b) throw new Error('Give the right-hand side first.');
-    return { A, b, operation, precision: this.get('precision'), backend: this.get('backend') };
+    return b;
+  }
+
+  /** To say what b is, is to ask for a solve. */
+  private noteRightHandSide(): void {
+    this.deliberate.noteHand('operation');
+    this.deliberate.noteHand('right');
   }
 
   private field(name: string): { value: string } {

@@ -2,10 +2,15 @@
 import { formatNumber, formatShape } from '../../shared/format.js';
 import type { MatrixView } from '../../worker/matrix/types.js';
 import { find, make } from '../dom.js';
-import { keepPainted, paint, scaleFor } from './colour-scale.js';
+import { keepPainted, paint } from './colour-scale.js';
+import { entryColouring, residualColouring } from './colouring.js';
+import { labelAt } from './number-tables.js';
 
 const LEGEND_PIXELS = 128;
-const LONGEST_TICK = 6;
+/** A longer side has only its first and last label. */
+const MOST_LABELS = 12;
+/** The characters that fit side by side above a heatmap. Labels with more stand upright. */
+const CHARACTERS_ACROSS = 32;
 const LONG_STEP = 16;
 const ARROWS: Record<string, [number, number] | undefined> = {
   ArrowLeft: [-1, 0],
@@ -17,7 +22,7 @@ const ARROWS: Record<string, [number, number] | undefined> = {
 function describeCell({ heatmap, rowLabels, columnLabels }: MatrixView, cell: number): string {
   const [i, j] = [heatmap.rowOf[cell], heatmap.columnOf[cell]];
   const value = `${heatmap.isModulus ? 'modulus ' : ''}${formatNumber(heatmap.values[cell], 4)}`;
-  return `${value} at row ${rowLabels?.[i] || i}, column ${columnLabels?.[j] || j}`;
+  return `${value} at row ${labelAt(rowLabels, i)}, column ${labelAt(columnLabels, j)}`;
 }
 
 function addProbe(figure: HTMLElement, view: MatrixView): void {
@@ -62,27 +67,37 @@ function addProbe(figure: HTMLElement, view: MatrixView): void {
   rest();
 }
 
+/** The labels along one side. A screen reader gets them from the readout instead. */
+function axis(side: 'rows' | 'columns', count: number, labels: string[] | undefined): HTMLElement {
+  const isWhole = count <= MOST_LABELS;
+  const indices = isWhole ? Array.from({ length: count }, (_, index) => index) : [0, count - 1];
+  const texts = indices.map((index) => labelAt(labels, index));
+  const isUpright = isWhole && texts.some(({ length }) => length * count > CHARACTERS_ACROSS) && count > 3;
+  return make(
+    'div',
+    {
+      class: `axis ${side} ${isWhole ? 'whole' : 'ends'}${isUpright ? ' upright' : ''}`,
+      'aria-hidden': 'true',
+    },
+    ...texts.map((title) => make('span', { title }, title)),
+  );
+}
+
 export function heatmapFigure(view: MatrixView): HTMLElement {
   const { width, height, isModulus } = view.heatmap;
-  const values = view.isResidual ? view.heatmap.values.map(Math.abs) : view.heatmap.values;
-  const scale = scaleFor(values);
-  const lowest = scale.isSigned ? -1 : 0;
-  const along = (share: number): number => lowest + (1 - lowest) * share;
+  const { palette, lowest, ticks, ends, remark, positionOf } = view.rounding
+    ? residualColouring(view.rounding)
+    : entryColouring(view.heatmap);
   const cells = make('canvas', { width: `${width}`, height: `${height}` });
   const legend = make('canvas', { width: `${LEGEND_PIXELS}`, height: '1' });
-  const quarters = [0, 0.25, 0.5, 0.75, 1].map((share) => formatNumber(scale.valueAt(along(share)), 2));
-  const isCrowded = quarters.some(({ length }) => length > LONGEST_TICK);
-  const ticks = quarters.filter((_, i) => !isCrowded || i % 2 === 0);
-  const facts = [
-    formatShape(view),
-    isModulus ? 'moduli' : view.isResidual && 'magnitudes',
-    scale.isLogarithmic && 'log scale',
-  ].filter(Boolean);
+  const facts = [formatShape(view), isModulus && !view.rounding && 'moduli', remark].filter(Boolean);
   const label = `Heatmap of ${view.symbol}, ${view.caption}. The arrow keys read its entries.`;
+  const spread = (name: string, texts: string[]): HTMLElement =>
+    make('div', { class: name }, ...texts.map((text) => make('span', {}, text)));
 
   const figure = make(
     'figure',
-    { class: 'heatmap' },
+    { class: view.rounding ? 'heatmap residual' : 'heatmap' },
     make(
       'figcaption',
       {},
@@ -90,17 +105,21 @@ export function heatmapFigure(view: MatrixView): HTMLElement {
       ` ${view.caption}`,
       make('small', {}, facts.join(' · ')),
     ),
+    axis('columns', view.cols, view.columnLabels),
+    axis('rows', view.rows, view.rowLabels),
     make(
       'div',
       { class: 'cells', tabindex: '0', role: 'application', 'aria-label': label },
       cells,
       make('span', { class: 'marker' }),
     ),
-    make('div', { class: 'legend' }, legend, make('div', {}, ...ticks.map((tick) => make('span', {}, tick)))),
+    make('div', { class: 'legend' }, legend, spread('ticks', ticks), ends && spread('meaning', ends)),
     make('output'),
   );
-  keepPainted(cells, () => paint(cells, (cell) => scale.positionOf(values[cell])));
-  keepPainted(legend, () => paint(legend, (pixel) => along(pixel / (LEGEND_PIXELS - 1))));
+  keepPainted(cells, () => paint(cells, positionOf, palette));
+  keepPainted(legend, () =>
+    paint(legend, (pixel) => lowest + ((1 - lowest) * pixel) / (LEGEND_PIXELS - 1), palette),
+  );
   addProbe(figure, view);
   return figure;
 }

@@ -5,33 +5,19 @@ import type {
   Answer,
   Eigenvalues,
   Failure,
-  MatrixView,
   Outcome,
   RunRequest,
   Spectrum,
 } from '../../worker/matrix/types.js';
 import { ChartFrame } from '../chart-frame.js';
-import { type Child, button, make, present, table } from '../dom.js';
+import { type Child, button, make, present } from '../dom.js';
 import { headlineOf, statsOf, storyOf } from './explain-answer.js';
 import { type Remedy, explainFailure } from './explain-failure.js';
 import { exportBar } from './export-bar.js';
 import { heatmapFigure } from './heatmap.js';
 import { modesFigure } from './modes.js';
+import { numberTables } from './number-tables.js';
 import { skippedNote } from './skipped.js';
-
-const MOST_LISTED_VALUES = 16;
-
-function numberTable({ symbol, caption, numbers, rowLabels, columnLabels }: MatrixView): Child {
-  if (!numbers) return undefined;
-  const heads = columnLabels && (rowLabels ? ['', ...columnLabels] : columnLabels);
-  const rows = rowLabels ? numbers.map((row, i) => [rowLabels[i], ...row]) : numbers;
-  return table(`${symbol}, ${caption}`, heads, rows, rowLabels !== undefined);
-}
-
-function valueTable({ values }: Spectrum): Child {
-  if (values.length > MOST_LISTED_VALUES) return undefined;
-  return table('S, the singular values', undefined, [Array.from(values, (v) => formatNumber(v, 6))], false);
-}
 
 function spectrumFigure({ values, rank }: Spectrum): HTMLElement {
   const frame = new ChartFrame(make('div', { class: 'chart' }));
@@ -60,12 +46,13 @@ function eigenvalueFigure({ isHermitian, re, im }: Eigenvalues): HTMLElement {
   return make('figure', { class: 'eigenvalues' }, caption, frame.element);
 }
 
-function answerHead(answer: Answer, A: MatrixView, request: RunRequest): Child[] {
-  return [
-    make('h3', {}, headlineOf(answer, A, request)),
-    make('p', { class: 'story' }, storyOf(answer)),
-    statsOf(answer, A, request),
-  ];
+/** Why the page chose as it did, where the visitor might not guess. */
+function choiceNote({ settings, rightHandSide }: Outcome, request: RunRequest): Child {
+  if (request.operation || settings?.operation === 'inverse') return undefined;
+  const text = rightHandSide
+    ? 'It has one column more than it has rows, so its last column is taken as b.'
+    : settings && 'It is not square, so it has no inverse, and this is its SVD.';
+  return text && make('p', { class: 'choice' }, text);
 }
 
 function failureHead(
@@ -94,42 +81,52 @@ function subjectOf({ views: [A], answer }: Outcome, request: RunRequest): string
   return [name, A && formatShape(A), answer?.dtype].filter(Boolean).join(' · ');
 }
 
+function figuresOf({ views, answer }: Outcome): Child[] {
+  const { spectrum, eigenvalues } = answer ?? {};
+  return [
+    eigenvalues?.modes && modesFigure(eigenvalues.modes),
+    eigenvalues && eigenvalueFigure(eigenvalues),
+    ...views.map(heatmapFigure),
+    spectrum && spectrumFigure(spectrum),
+  ];
+}
+
+/** The first part, `.upshot`, is what the visitor came for: the numbers if they are few, or the refusal. */
 export function outcomeParts(
   outcome: Outcome,
   request: RunRequest,
   apply: (remedy: Remedy) => void,
 ): (Node | string)[] {
-  const { views, rightHandSide, answer, failure, diagnosis, skipped } = outcome;
-  const { spectrum, eigenvalues } = answer ?? {};
-  const second = rightHandSide ?? eigenvalues?.view;
-  const listed = second ? views.toSpliced(1, 0, second) : views;
-  const tables = present([...listed.map(numberTable), spectrum && valueTable(spectrum)]);
-  const figures = present([
-    eigenvalues?.modes && modesFigure(eigenvalues.modes),
-    eigenvalues && eigenvalueFigure(eigenvalues),
-    ...views.map(heatmapFigure),
-    spectrum && spectrumFigure(spectrum),
-  ]);
-  const numbers = tables.length > 0 && make('div', { class: 'numbers' }, ...tables);
-  const isReduced = views.some(({ heatmap }) => heatmap.isReduced);
-  return present([
+  const { views, rightHandSide, answer, failure, diagnosis, skipped, settings } = outcome;
+  const A = views.at(0);
+  const results = answer && numberTables([answer.values ?? [], views.slice(1)].flat());
+  const given = numberTables([A ?? [], rightHandSide ?? []].flat());
+  const account = answer
+    ? [make('p', { class: 'story' }, storyOf(answer)), statsOf(answer, A!, settings!)]
+    : [];
+  const exports = answer && exportBar(answer.results);
+  const upshot = make(
+    'div',
+    { class: 'upshot' },
     make('p', { class: 'subject' }, subjectOf(outcome, request)),
-    ...(answer ? answerHead(answer, views[0], request) : failureHead(failure!, outcome, request, apply)),
+    ...(answer
+      ? [make('h3', {}, headlineOf(answer, A!, settings!))]
+      : failureHead(failure!, outcome, request, apply)),
+    choiceNote(outcome, request),
+    ...(results ? [results] : account),
+  );
+  const isReduced = views.some(({ heatmap }) => heatmap.isReduced);
+  const footnote = `${isReduced ? 'A dot shows the largest entry of its block. ' : ''}Indices start at 0.`;
+  return present([
+    upshot,
+    results && exports,
     diagnosis && diagnosisNote(diagnosis),
+    ...(results ? account : []),
+    answer && given,
     // A lone picture has room beside it.
-    figures.length > 0 && make('div', { class: 'figures' }, ...figures, !answer && numbers),
-    answer && numbers,
-    ...Object.entries(skipped).map(([operand, found]) => found && skippedNote(operand, found)),
-    make(
-      'div',
-      { class: 'closing' },
-      answer && exportBar(answer.results),
-      views.length > 0 &&
-        make(
-          'small',
-          {},
-          `${isReduced ? 'A dot shows the largest entry of its block. ' : ''}Indices start at 0.`,
-        ),
-    ),
+    A && make('div', { class: 'figures' }, !answer && given, ...figuresOf(outcome)),
+    skippedNote('A', skipped.A, A?.cells !== undefined),
+    skippedNote('b', skipped.b, rightHandSide?.cells !== undefined),
+    make('div', { class: 'closing' }, !results && exports, A && make('small', {}, footnote)),
   ]);
 }

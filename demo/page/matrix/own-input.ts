@@ -15,7 +15,7 @@ export class OwnInput {
   private file: File | undefined;
   private readonly chooser = make('input', { type: 'file', class: 'unseen' });
   private readonly fileName = make('b', {}, 'Choose or drop a file');
-  private readonly textBox = make('textarea', { rows: '8', wrap: 'off', spellcheck: 'false' });
+  private readonly textBox = make('textarea', { rows: '6', wrap: 'off', spellcheck: 'false' });
   private readonly fields: Record<OwnKind, HTMLElement> = {
     file: make('label', { class: 'drop' }, this.chooser, this.fileName, make('small', {}, FORMATS)),
     paste: make('label', {}, 'From a spreadsheet, MATLAB or NumPy', this.textBox),

@@ -8,24 +8,31 @@ import type { Remedy } from './explain-failure.js';
 import { MatrixForm } from './form.js';
 import { outcomeParts } from './outcome.js';
 
+function isInView(element: Element): boolean {
+  const { top, bottom } = element.getBoundingClientRect();
+  return bottom > 0 && top < innerHeight;
+}
+
 /** Runs the form's settings and shows the outcome. */
 export class MatrixSection {
   readonly form = new MatrixForm(() => this.runInView());
   private readonly activity = new Activity(find('#matrix', HTMLElement));
+  private readonly strip = find('#matrix .activity', HTMLElement);
   private readonly output = find('#outcome', HTMLElement);
 
   constructor(private readonly worker: WorkerClient) {
     for (const [name, { choices, cells }] of Object.entries(EXAMPLES)) {
       find(`[data-example=${name}]`, HTMLElement).addEventListener('click', () => {
-        this.form.choose(choices);
+        this.form.chooseExample(choices);
         if (cells) this.form.own.A.takeText(cells);
         else this.runInView();
       });
     }
-    find('#use-own', HTMLElement).addEventListener('click', () => this.form.choose({ source: 'file' }));
+    find('#use-own', HTMLElement).addEventListener('click', () => this.form.choose({ source: 'paste' }));
   }
 
-  run(): void {
+  /** With `reveals`, the outcome is scrolled into view, unless the visitor has gone elsewhere meanwhile. */
+  run(reveals = false): void {
     let request: RunRequest;
     try {
       request = this.form.request();
@@ -36,6 +43,8 @@ export class MatrixSection {
     const show = (outcome: Outcome): string => {
       this.output.replaceChildren(...outcomeParts(outcome, request, (remedy) => this.apply(remedy)));
       this.output.classList.remove('stale');
+      if (outcome.settings) this.form.showSettings(request, outcome.settings);
+      if (reveals && isInView(this.strip)) find('.upshot', HTMLElement).scrollIntoView({ block: 'nearest' });
       return outcome.answer ? 'Done, and checked.' : 'Stopped without an answer.';
     };
     void this.activity.start(
@@ -45,12 +54,12 @@ export class MatrixSection {
   }
 
   private runInView(): void {
-    this.run();
-    find('#matrix .activity', HTMLElement).scrollIntoView({ block: 'nearest' });
+    this.run(true);
+    this.strip.scrollIntoView({ block: 'nearest' });
   }
 
   private apply(remedy: Remedy): void {
-    if ('choices' in remedy) this.form.choose(remedy.choices);
+    if ('choices' in remedy) this.form.chooseRemedy(remedy.choices);
     else this.form.own[remedy.operand].reading.apply(remedy.setting);
     // The button that has the focus is about to go.
     this.output.focus({ preventScroll: true });

@@ -1,5 +1,5 @@
 import type { Skipped } from 'webgpu-linalg/io';
-import { make } from '../dom.js';
+import { make, present } from '../dom.js';
 
 const MOST_SHOWN = 12;
 
@@ -10,18 +10,22 @@ function list(name: string, texts: string[] | undefined): HTMLElement | undefine
   return make('div', {}, make('dt', {}, name), make('dd', {}, ...shown, rest));
 }
 
-/** The text of a file that did not become part of the matrix. */
-export function skippedNote(operand: string, { lines, columnLabels, rowLabels }: Skipped): HTMLElement {
+/** The text of a file that did not become part of the matrix. Labels that head a table need no listing. */
+export function skippedNote(
+  operand: string,
+  skipped: Skipped | undefined,
+  isTabled: boolean,
+): HTMLElement | undefined {
+  const lists = present([
+    list('Titles and comments', skipped?.lines),
+    !isTabled && list('Column labels', skipped?.columnLabels),
+    !isTabled && list('Row labels', skipped?.rowLabels),
+  ]);
+  if (lists.length === 0) return undefined;
   return make(
     'div',
     { class: 'skipped' },
     make('h4', {}, `Left out of ${operand}`),
-    make(
-      'dl',
-      {},
-      list('Titles and comments', lines),
-      list('Column labels', columnLabels),
-      list('Row labels', rowLabels),
-    ),
+    make('dl', {}, ...lists),
   );
 }

@@ -28,6 +28,8 @@ export interface Check {
   readonly rowNumbers?: number[];
   /** The residual's largest entry, relative to the largest of what it should have matched. */
   readonly size: number;
+  /** The size beside which an entry of the residual is large or small. */
+  readonly scaleAt: (i: number, j: number) => number;
   /** An estimate of ‖answer − truth‖ / ‖truth‖. */
   readonly relativeError: number;
 }
@@ -75,6 +77,20 @@ async function correctionSize(
   return relative(euclideanNorm(correction.data), euclideanNorm(x.data));
 }
 
+/** The residual's size and scale, where it is the error in matching `target`. */
+function beside(target: Matrix, residual: Matrix): Pick<Check, 'size' | 'scaleAt'> {
+  const scale = largestSize(target);
+  return { size: relative(largestSize(residual), scale), scaleAt: () => scale };
+}
+
+function columnSizes(A: Matrix): Float64Array {
+  const [read, sizes] = [readerOf(A), new Float64Array(A.cols)];
+  for (let i = 0; i < A.rows; i++) {
+    for (let j = 0; j < A.cols; j++) sizes[j] = Math.max(sizes[j], Math.abs(read(i * A.cols + j)));
+  }
+  return sizes;
+}
+
 export async function checkInverse(A: Matrix, X: Matrix, options: Options): Promise<Check> {
   const n = A.rows;
   const rows = chooseRows(n, n * n * partsOf(A) ** 2);
@@ -82,11 +98,13 @@ export async function checkInverse(A: Matrix, X: Matrix, options: Options): Prom
   const residual = minus(await product(someOfX, A, options), (i, j, part) => Number(j === rows[i] && !part));
   const quietly = { signal: options.signal };
   const applyInverse = (vector: Matrix): Promise<Matrix> => product(X, vector, quietly);
-  const b = probe(n);
+  const [b, units] = [probe(n), columnSizes(A)];
   return {
     residual,
     rowNumbers: rows.length < n ? rows : undefined,
     size: largestSize(residual),
+    // Entry (i, j) of X·A is in the units of column j over those of column i, and large ones are no fault.
+    scaleAt: (i, j) => Math.max(1, units[j] / units[i]),
     relativeError: await correctionSize({ A, x: await applyInverse(b), b }, applyInverse, quietly),
   };
 }
@@ -101,7 +119,7 @@ export async function checkSolution(A: Matrix, X: Matrix, B: Matrix, options: Op
     solve(A, vector, { ...options, allowIllConditioned: true });
   return {
     residual,
-    size: relative(largestSize(residual), largestSize(B)),
+    ...beside(B, residual),
     relativeError: await correctionSize(system, applyInverse, quietly),
   };
 }
@@ -124,7 +142,7 @@ export async function checkSvd(A: Matrix, { U, S, V }: SVD, options: Options): P
   return {
     residual,
     rowNumbers: rows.length < A.rows ? rows : undefined,
-    size: relative(largestSize(residual), largestSize(A)),
+    ...beside(A, residual),
     relativeError: Math.max(
       relative(wholeNorm, euclideanNorm(S)),
       await orthogonalityLoss(U, quietly),
@@ -176,7 +194,7 @@ export async function checkEigenpairs(
   return {
     residual,
     rowNumbers: rows.length < n ? rows : undefined,
-    size: relative(largestSize(residual), largestSize(A)),
+    ...beside(A, residual),
     relativeError: Math.max(distance, isHermitian ? await orthogonalityLoss(V, quietly) : 0),
   };
 }

@@ -5,6 +5,10 @@ export function partsOf({ dtype }: { dtype: DType }): 1 | 2 {
   return dtype === 'c64' || dtype === 'c128' ? 2 : 1;
 }
 
+export function precisionOf({ dtype }: { dtype: DType }): RealDType {
+  return dtype === 'f32' || dtype === 'c64' ? 'f32' : 'f64';
+}
+
 /** The type of this precision, which is complex if any of the matrices is. */
 export function typeFor(precision: RealDType, ...matrices: { dtype: DType }[]): DType {
   if (matrices.every((matrix) => partsOf(matrix) === 1)) return precision;

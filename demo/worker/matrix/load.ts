@@ -4,7 +4,7 @@ import { type Skipped, readMatrix } from 'webgpu-linalg/io';
 import { countOf, formatShape } from '../../shared/format.js';
 import { GENERATORS } from '../../shared/generators.js';
 import { partAt, tabulate, typeFor } from './entries.js';
-import type { OwnSource, RunRequest } from './types.js';
+import type { OwnSource, RunRequest, Settings } from './types.js';
 
 export interface Loaded {
   readonly matrix: Matrix;
@@ -19,7 +19,7 @@ async function read({ content, options }: OwnSource): Promise<Loaded> {
   return { matrix, skipped };
 }
 
-export async function loadMatrix({ A, precision }: RunRequest): Promise<Loaded> {
+export async function loadMatrix({ A, precision = 'f64' }: RunRequest): Promise<Loaded> {
   if ('content' in A) return read(A);
   const generator = GENERATORS[A.generator];
   const dtype = typeFor(precision, { dtype: generator.isComplex ? 'c128' : 'f64' });
@@ -31,7 +31,7 @@ function columnsOf(matrix: Matrix, first: number, count: number): Matrix {
 }
 
 /** Gives A too, which loses its last column if that is b. */
-export async function loadSystem(matrix: Matrix, source: RunRequest['b']): Promise<{ A: Matrix; b: Loaded }> {
+export async function loadSystem(matrix: Matrix, source: Settings['b']): Promise<{ A: Matrix; b: Loaded }> {
   const { rows, cols } = matrix;
   if (source === 'ones') return { A: matrix, b: { matrix: tabulate(rows, 1, 'f64', () => 1) } };
   if (source === 'lastColumn') {
@@ -45,7 +45,12 @@ export async function loadSystem(matrix: Matrix, source: RunRequest['b']): Promi
   const b = await read(source);
   if (b.matrix.rows === rows) return { A: matrix, b };
   if (b.matrix.rows === 1 && b.matrix.cols === rows) {
-    return { A: matrix, b: { ...b, matrix: b.matrix.transpose() } };
+    const skipped = b.skipped && {
+      ...b.skipped,
+      rowLabels: b.skipped.columnLabels,
+      columnLabels: b.skipped.rowLabels,
+    };
+    return { A: matrix, b: { matrix: b.matrix.transpose(), skipped } };
   }
   throw new ShapeError(`It is ${formatShape(b.matrix)}, but needs ${countOf(rows, 'row')}, as A has.`);
 }

@@ -5,21 +5,22 @@ import { type Check, checkEigenpairs, checkInverse, checkSolution, checkSvd } fr
 import { findEigenpairs, lowestModes } from './eigen.js';
 import { partAt } from './entries.js';
 import { store } from './export.js';
-import type { Eigenvalues, Labels, MatrixView, Spectrum, StoredMatrix } from './types.js';
+import { normwiseError, solutionError } from './numbers.js';
+import type { Answer, Labels, MatrixView } from './types.js';
 import { viewOf } from './view.js';
 
 export interface Problem extends Labels {
   readonly A: Matrix;
   readonly b?: Matrix;
+  /** The names of b's columns. */
+  readonly rightLabels?: string[];
   readonly isDrum: boolean;
 }
 
-interface Examined {
+interface Examined extends Pick<Answer, 'results' | 'values' | 'spectrum' | 'eigenvalues'> {
   readonly check: Check;
   readonly views: MatrixView[];
-  readonly results: StoredMatrix[];
-  readonly spectrum?: Spectrum;
-  readonly eigenvalues?: Eigenvalues;
+  readonly residualLabels: Labels;
 }
 
 /** The slow work on a result, put off until the timing is over. */
@@ -31,15 +32,34 @@ interface Method {
   compute(problem: Problem, options: Options): Promise<Examine>;
 }
 
+/** Such as σ₁, σ₂ and σ₃. */
+function numbered(letter: string, count: number): string[] {
+  const lowered = (number: number): string =>
+    String(number).replace(/\d/g, (digit) => '₀₁₂₃₄₅₆₇₈₉'[Number(digit)]);
+  return Array.from({ length: count }, (_, k) => letter + lowered(k + 1));
+}
+
+function valuesView(values: Matrix, symbol: string, caption: string, letter: string): MatrixView {
+  const labels = { rowLabels: numbered(letter, values.rows), columnLabels: ['Value'] };
+  return viewOf(values, symbol, caption, labels, normwiseError(values, values.rows));
+}
+
+function vectorsView(vectors: Matrix, symbol: string, caption: string, rowLabels?: string[]): MatrixView {
+  const labels = { rowLabels, columnLabels: numbered(symbol.toLowerCase(), vectors.cols) };
+  return viewOf(vectors, symbol, caption, labels, normwiseError(vectors, vectors.rows));
+}
+
 export const METHODS: Record<Operation, Method> = {
   inverse: {
     step: 'Inverting',
     residualSymbol: 'X·A − I',
     async compute({ A, rowLabels, columnLabels }, options) {
       const X = await inverse(A, options);
+      const labels = { rowLabels: columnLabels, columnLabels: rowLabels };
       return async (checking) => ({
         check: await checkInverse(A, X, checking),
-        views: [viewOf(X, 'X', 'the inverse', { rowLabels: columnLabels, columnLabels: rowLabels })],
+        views: [viewOf(X, 'X', 'the inverse', labels, await solutionError(A, X))],
+        residualLabels: { rowLabels: columnLabels, columnLabels },
         results: [store(X, 'inverse')],
       });
     },
@@ -47,11 +67,13 @@ export const METHODS: Record<Operation, Method> = {
   solve: {
     step: 'Solving',
     residualSymbol: 'A·x − b',
-    async compute({ A, b, columnLabels }, options) {
+    async compute({ A, b, rowLabels, columnLabels, rightLabels }, options) {
       const x = await solve(A, b!, options);
+      const labels = { rowLabels: columnLabels, columnLabels: x.cols === 1 ? ['x'] : rightLabels };
       return async (checking) => ({
         check: await checkSolution(A, x, b!, checking),
-        views: [viewOf(x, 'x', 'the solution', { rowLabels: columnLabels })],
+        views: [viewOf(x, 'x', 'the solution', labels, await solutionError(A, x, b))],
+        residualLabels: { rowLabels, columnLabels: rightLabels },
         results: [store(x, 'solution')],
       });
     },
@@ -62,13 +84,16 @@ export const METHODS: Record<Operation, Method> = {
     async compute({ A, rowLabels, columnLabels }, options) {
       const decomposition = await svd(A, options);
       const { U, S, V, rank } = decomposition;
+      const column = new Matrix(S.length, 1, S);
       return async (checking) => ({
         check: await checkSvd(A, decomposition, checking),
         views: [
-          viewOf(U, 'U', 'left vectors', { rowLabels }),
-          viewOf(V, 'V', 'right vectors', { rowLabels: columnLabels }),
+          vectorsView(U, 'U', 'left vectors', rowLabels),
+          vectorsView(V, 'V', 'right vectors', columnLabels),
         ],
-        results: [store(new Matrix(S.length, 1, S), 'S'), store(U, 'U'), store(V, 'V')],
+        values: valuesView(column, 'S', 'the singular values', 'σ'),
+        residualLabels: { rowLabels, columnLabels },
+        results: [store(column, 'S'), store(U, 'U'), store(V, 'V')],
         spectrum: { values: Float64Array.from(S), rank },
       });
     },
@@ -84,15 +109,11 @@ export const METHODS: Record<Operation, Method> = {
       );
       return async (checking) => ({
         check: await checkEigenpairs(A, pairs, checking),
-        views: [viewOf(V, 'V', 'the eigenvectors', { rowLabels: columnLabels ?? rowLabels })],
+        views: [vectorsView(V, 'V', 'the eigenvectors', columnLabels ?? rowLabels)],
+        values: valuesView(values, 'λ', 'the eigenvalues', 'λ'),
+        residualLabels: { rowLabels: rowLabels ?? columnLabels, columnLabels: numbered('v', V.cols) },
         results: [store(values, 'eigenvalues'), store(V, 'eigenvectors')],
-        eigenvalues: {
-          isHermitian,
-          re,
-          im,
-          view: viewOf(values, 'λ', 'the eigenvalues'),
-          modes: isDrum ? lowestModes(pairs) : undefined,
-        },
+        eigenvalues: { isHermitian, re, im, modes: isDrum ? lowestModes(pairs) : undefined },
       });
     },
   },

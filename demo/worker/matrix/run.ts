@@ -7,7 +7,8 @@ import { type JobControls, type Reported, beginStep, withReport } from '../steps
 import { partsOf, typeFor } from './entries.js';
 import { loadMatrix, loadSystem } from './load.js';
 import { type Examine, METHODS, type Problem } from './methods.js';
-import type { Failure, Operand, Outcome, RunRequest } from './types.js';
+import { settingsFor } from './settings.js';
+import type { Failure, Operand, Outcome, RunRequest, Settings } from './types.js';
 import { residualView, viewOf } from './view.js';
 
 /** A first call compiles code and starts threads, so it is timed again if it took no longer than this. */
@@ -28,15 +29,20 @@ async function prepare(request: RunRequest, outcome: Outcome): Promise<Problem |
   try {
     const { matrix, skipped } = await loadMatrix(request);
     outcome.skipped.A = skipped;
+    const { operation, b } = (outcome.settings = settingsFor(matrix, request));
     operand = 'b';
-    const system = request.operation === 'solve' ? await loadSystem(matrix, request.b) : undefined;
+    const system = operation === 'solve' ? await loadSystem(matrix, b) : undefined;
     outcome.skipped.b = system?.b.skipped;
     const A = system?.A ?? matrix;
     const labels = { rowLabels: skipped?.rowLabels, columnLabels: skipped?.columnLabels?.slice(0, A.cols) };
     outcome.views.push(viewOf(A, 'A', 'the matrix', labels));
-    outcome.rightHandSide = system && viewOf(system.b.matrix, 'b', 'the right-hand side');
+    const named = b === 'lastColumn' ? skipped?.columnLabels?.slice(-1) : system?.b.skipped?.columnLabels;
+    const rightLabels = named ?? (system?.b.matrix.cols === 1 ? ['b'] : undefined);
+    const rowLabels = labels.rowLabels ?? system?.b.skipped?.rowLabels;
+    outcome.rightHandSide =
+      system && viewOf(system.b.matrix, 'b', 'the right-hand side', { rowLabels, columnLabels: rightLabels });
     const isDrum = 'generator' in request.A && request.A.generator === 'drum';
-    return { A, b: system?.b.matrix, isDrum, ...labels };
+    return { A, b: system?.b.matrix, rightLabels, isDrum, ...labels };
   } catch (error) {
     outcome.failure = failureOf(error, operand);
     return undefined;
@@ -45,7 +51,7 @@ async function prepare(request: RunRequest, outcome: Outcome): Promise<Problem |
 
 async function answer(
   problem: Problem,
-  { operation, precision, backend }: RunRequest,
+  { operation, precision, backend }: RunRequest & Settings,
   outcome: Outcome,
   controls: JobControls,
 ): Promise<void> {
@@ -70,14 +76,16 @@ async function answer(
   const second = repeats ? await timed('Timing it again, without the start-up') : first;
   const { value: examine, report } = second.report.ms < first.report.ms ? second : first;
 
-  const { check, views, ...found } = await examine(beginStep(controls, 'Checking the answer'));
+  const { check, views, residualLabels, ...found } = await examine(
+    beginStep(controls, 'Checking the answer'),
+  );
   const { flops, formula } = countFlops(
     found.eigenvalues?.isHermitian ? 'eigh' : operation,
     A.rows,
     A.cols,
     b?.cols,
   );
-  outcome.views.push(...views, residualView(check.residual, method.residualSymbol, check.rowNumbers));
+  outcome.views.push(...views, residualView(check, method.residualSymbol, residualLabels, A, precision));
   outcome.answer = {
     ...found,
     dtype,
@@ -99,7 +107,7 @@ function isSingular({ answer, failure }: Outcome): boolean {
 
 async function explainSingular(
   { A, columnLabels }: Problem,
-  { precision }: RunRequest,
+  { precision }: Settings,
   controls: JobControls,
 ): Promise<string[]> {
   const step = beginStep(controls, 'Finding out why it is singular');
@@ -115,16 +123,17 @@ export async function runOperation(request: RunRequest, controls: JobControls<Ou
   const outcome: Outcome = { views: [], skipped: {} };
   controls.progress('content' in request.A ? 'Reading the matrix' : 'Making the matrix');
   const problem = await prepare(request, outcome);
-  if (!problem) return outcome;
+  const { settings } = outcome;
+  if (!problem || !settings) return outcome;
   try {
-    await answer(problem, request, outcome, controls);
+    await answer(problem, { ...request, ...settings }, outcome, controls);
   } catch (error) {
     controls.signal.throwIfAborted();
     outcome.failure = failureOf(error);
   }
   if (isSingular(outcome)) {
     controls.draft(outcome);
-    outcome.diagnosis = await explainSingular(problem, request, controls);
+    outcome.diagnosis = await explainSingular(problem, settings, controls);
   }
   return outcome;
 }

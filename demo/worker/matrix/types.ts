@@ -14,12 +14,16 @@ export interface OwnSource {
   readonly options: ReadingOptions;
 }
 
-export interface RunRequest {
-  readonly A: OwnSource | { readonly generator: GeneratorName; readonly order: number };
-  /** Read only by a solve. */
-  readonly b: OwnSource | 'ones' | 'lastColumn';
+export interface Settings {
   readonly operation: Operation;
   readonly precision: RealDType;
+  /** Read only by a solve. */
+  readonly b: OwnSource | 'ones' | 'lastColumn';
+}
+
+/** The settings that it leaves out are chosen to suit A. */
+export interface RunRequest extends Partial<Settings> {
+  readonly A: OwnSource | { readonly generator: GeneratorName; readonly order: number };
   readonly backend: BackendChoice;
 }
 
@@ -45,14 +49,31 @@ export interface Heatmap {
   readonly isReduced: boolean;
 }
 
+/** What a residual's heatmap is measured against. */
+export interface Rounding {
+  /** For each cell, its size over that of what it should have matched. */
+  readonly relativeSizes: Float64Array;
+  /** The relative size that rounding alone explains. */
+  readonly level: number;
+  readonly precision: RealDType;
+}
+
+export interface Cell {
+  /** Rounded, and without the parts that are only rounding error. */
+  readonly text: string;
+  readonly full: string;
+  /** Then `text` is 0, and the entry is not. */
+  readonly isNoise: boolean;
+}
+
 export interface MatrixView extends Shape, Labels {
   readonly symbol: string;
   readonly caption: string;
   readonly heatmap: Heatmap;
-  /** The signs are noise, so the colours leave them out. */
-  readonly isResidual?: boolean;
-  /** The entries as text, if they are few. */
-  readonly numbers?: string[][];
+  /** Set for a residual. */
+  readonly rounding?: Rounding;
+  /** Set if the entries are few. */
+  readonly cells?: Cell[][];
 }
 
 /** A matrix that the page can hold and pass on without copying it. */
@@ -78,8 +99,6 @@ export interface Eigenvalues {
   readonly isHermitian: boolean;
   readonly re: Float64Array;
   readonly im: Float64Array;
-  /** As one column. */
-  readonly view: MatrixView;
   /** The lowest, if the matrix is a drum's. */
   readonly modes?: Mode[];
 }
@@ -96,6 +115,8 @@ export interface Answer {
   /** Set where only so many rows of the residual were formed. */
   readonly sampledRows?: number;
   readonly relativeError: number;
+  /** The singular values or eigenvalues, as one column. */
+  readonly values?: MatrixView;
   readonly spectrum?: Spectrum;
   readonly eigenvalues?: Eigenvalues;
   readonly results: StoredMatrix[];
@@ -111,7 +132,9 @@ export interface Failure {
 }
 
 export interface Outcome {
-  /** A comes first. */
+  /** Known once A has been read. */
+  settings?: Settings;
+  /** A comes first, and the residual last. */
   readonly views: MatrixView[];
   readonly skipped: Partial<Record<Operand, Skipped>>;
   rightHandSide?: MatrixView;

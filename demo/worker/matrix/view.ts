@@ -1,13 +1,15 @@
 /** Reduces a matrix to what the page shows of it. */
-import type { Matrix } from 'webgpu-linalg';
-import { formatComplex, formatNumber } from '../../shared/format.js';
-import { partAt, partsOf, readerOf } from './entries.js';
+import type { Matrix, RealDType } from 'webgpu-linalg';
+import { UNIT_ROUNDOFF } from '../../shared/precision.js';
+import type { Check } from './checks.js';
+import { partsOf, readerOf, relative } from './entries.js';
+import { type ErrorOf, cellsOf } from './numbers.js';
 import type { Heatmap, Labels, MatrixView } from './types.js';
 
 /** The page gives each cell at least a pixel. */
 const MOST_CELLS = 256;
-const MOST_NUMBERS = { rows: 16, cols: 12 };
-const SHOWN_DIGITS = 6;
+/** A residual passes for rounding up to this many unit roundoffs, or as many as its sums have terms. */
+const LEAST_ROUNDOFFS = 32;
 
 /** An average would hide a lone large entry, so each block is shown by its largest. */
 function heatmapOf(matrix: Matrix, rowNumbers?: number[]): Heatmap {
@@ -34,33 +36,31 @@ function heatmapOf(matrix: Matrix, rowNumbers?: number[]): Heatmap {
   return { width, height, values, rowOf, columnOf, isModulus: partsOf(matrix) === 2, isReduced };
 }
 
-function numbersOf(matrix: Matrix): string[][] | undefined {
-  if (matrix.rows > MOST_NUMBERS.rows || matrix.cols > MOST_NUMBERS.cols) return undefined;
-  const text = (i: number, j: number): string =>
-    partsOf(matrix) === 1
-      ? formatNumber(matrix.get(i, j), SHOWN_DIGITS)
-      : formatComplex(partAt(matrix, i, j, 0), partAt(matrix, i, j, 1), SHOWN_DIGITS);
-  return Array.from({ length: matrix.rows }, (_, i) =>
-    Array.from({ length: matrix.cols }, (_, j) => text(i, j)),
+export function viewOf(
+  matrix: Matrix,
+  symbol: string,
+  caption: string,
+  labels: Labels,
+  errorOf?: ErrorOf,
+): MatrixView {
+  const { rows, cols, dtype } = matrix;
+  const [heatmap, cells] = [heatmapOf(matrix), cellsOf(matrix, errorOf)];
+  return { symbol, caption, rows, cols, dtype, ...labels, heatmap, cells };
+}
+
+export function residualView(
+  { residual, rowNumbers, scaleAt }: Check,
+  symbol: string,
+  labels: Labels,
+  A: Matrix,
+  precision: RealDType,
+): MatrixView {
+  const heatmap = heatmapOf(residual, rowNumbers);
+  const relativeSizes = heatmap.values.map((value, cell) =>
+    relative(Math.abs(value), scaleAt(heatmap.rowOf[cell], heatmap.columnOf[cell])),
   );
-}
-
-export function viewOf(matrix: Matrix, symbol: string, caption: string, labels: Labels = {}): MatrixView {
-  const { rows, cols, dtype } = matrix;
-  const [heatmap, numbers] = [heatmapOf(matrix), numbersOf(matrix)];
-  return { symbol, caption, rows, cols, dtype, ...labels, heatmap, numbers };
-}
-
-/** `rowNumbers` says which rows of the whole residual these are. */
-export function residualView(matrix: Matrix, symbol: string, rowNumbers?: number[]): MatrixView {
-  const { rows, cols, dtype } = matrix;
-  return {
-    symbol,
-    caption: 'the residual',
-    rows,
-    cols,
-    dtype,
-    heatmap: heatmapOf(matrix, rowNumbers),
-    isResidual: true,
-  };
+  const level = Math.max(LEAST_ROUNDOFFS, A.rows, A.cols) * UNIT_ROUNDOFF[precision];
+  const { cols, dtype } = residual;
+  const rounding = { relativeSizes, level, precision };
+  return { symbol, caption: 'the residual', rows: A.rows, cols, dtype, ...labels, heatmap, rounding };
 }

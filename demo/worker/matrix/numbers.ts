@@ -1,0 +1,97 @@
+/** The entries of a small matrix as text, each with the digits that its rounding errors leave it. */
+import { Matrix, NonFiniteError, SingularMatrixError, inverse } from 'webgpu-linalg';
+import { formatComplex } from '../../shared/format.js';
+import { UNIT_ROUNDOFF } from '../../shared/precision.js';
+import { largestSize, partAt, precisionOf, readerOf, tabulate, typeFor } from './entries.js';
+import type { Cell } from './types.js';
+
+/** How far an entry may be from the truth. */
+export type ErrorOf = (i: number, j: number) => number;
+
+/** The most rows or columns of a matrix that is shown as numbers. */
+const MOST_TABLED = 24;
+/** An entry gets more than the usual digits only to show its whole part. */
+const DIGITS = { fewest: 2, usual: 6, most: 10, f64: 17 };
+/** An entry above this share of the largest is never called zero, however doubtful it is. */
+const NEGLIGIBLE = 1e-3;
+
+function isTabled({ rows, cols }: Matrix): boolean {
+  return Math.max(rows, cols) <= MOST_TABLED;
+}
+
+/** The error of a result that is accurate beside its largest entry, as eigenvalues and unit vectors are. */
+export function normwiseError(result: Matrix, order: number): ErrorOf {
+  const error = 2 * order * UNIT_ROUNDOFF[precisionOf(result)] * largestSize(result);
+  return () => error;
+}
+
+function sumOver(count: number, term: (k: number) => number): number {
+  let sum = 0;
+  for (let k = 0; k < count; k++) sum += term(k);
+  return sum;
+}
+
+function modulusAt(matrix: Matrix, i: number, j: number): number {
+  return Math.abs(readerOf(matrix)(i * matrix.cols + j));
+}
+
+/**
+ * For A·X = B it is |A⁻¹|·(|A·X − B| + u·|A|·|X|), as in LAPACK's gerfs. Being entry by entry, it spares one
+ * that is small only because of its units. Without a right-hand side, X is the inverse.
+ */
+export async function solutionError(A: Matrix, X: Matrix, right?: Matrix): Promise<ErrorOf | undefined> {
+  if (!isTabled(X)) return undefined;
+  const [n, u] = [A.rows, UNIT_ROUNDOFF[precisionOf(X)]];
+  const B = right ?? Matrix.identity(n);
+  const slack = tabulate(n, X.cols, 'f64', (i, j) => {
+    const products = (p: number, q: number): number =>
+      sumOver(n, (k) => partAt(A, i, k, p) * partAt(X, k, j, q));
+    const re = products(0, 0) - products(1, 1) - partAt(B, i, j, 0);
+    const im = products(0, 1) + products(1, 0) - partAt(B, i, j, 1);
+    return Math.hypot(re, im) + 2 * u * sumOver(n, (k) => modulusAt(A, i, k) * modulusAt(X, k, j));
+  });
+  try {
+    const Z = await inverse(A, { dtype: typeFor('f64', A), backend: 'cpu', allowIllConditioned: true });
+    return (i, j) => sumOver(n, (k) => modulusAt(Z, i, k) * slack.get(k, j));
+  } catch (error) {
+    if (error instanceof NonFiniteError || error instanceof SingularMatrixError) return undefined;
+    throw error;
+  }
+}
+
+function roundedTo(value: number, error: number): number {
+  const decade = (size: number): number => Math.floor(Math.log10(Math.abs(size)));
+  if (value === 0) return 0;
+  const wholeDigits = decade(value) + 1;
+  const wanted = wholeDigits > DIGITS.most ? DIGITS.usual : Math.max(DIGITS.usual, wholeDigits);
+  const sound = error > 0 ? decade(value) - decade(error) : Infinity;
+  return Number(value.toPrecision(Math.max(DIGITS.fewest, Math.min(wanted, sound))));
+}
+
+/** The shortest decimal that rounds to an f32 value. */
+function shortestSingle(value: number): number {
+  for (let digits = 1; ; digits++) {
+    const decimal = Number(value.toPrecision(digits));
+    if (Math.fround(decimal) === value) return decimal;
+  }
+}
+
+export function cellsOf(matrix: Matrix, errorOf: ErrorOf = () => 0): Cell[][] | undefined {
+  if (!isTabled(matrix)) return undefined;
+  const negligible = NEGLIGIBLE * largestSize(matrix);
+  const cell = (i: number, j: number): Cell => {
+    const [parts, error] = [[partAt(matrix, i, j, 0), partAt(matrix, i, j, 1)], errorOf(i, j)];
+    const [re, im] = parts.map((part) =>
+      Math.abs(part) <= Math.min(error, negligible) ? 0 : roundedTo(part, error),
+    );
+    const [fullRe, fullIm] = precisionOf(matrix) === 'f32' ? parts.map(shortestSingle) : parts;
+    return {
+      text: formatComplex(re, im, DIGITS.most),
+      full: formatComplex(fullRe, fullIm, DIGITS.f64),
+      isNoise: re === 0 && im === 0 && parts.some(Boolean),
+    };
+  };
+  return Array.from({ length: matrix.rows }, (_, i) =>
+    Array.from({ length: matrix.cols }, (_, j) => cell(i, j)),
+  );
+}
