@@ -9,10 +9,10 @@ export function formatNumber(value: number, digits = 3): string {
 }
 
 /** A part that is zero is left out. */
-export function formatComplex(re: number, im: number, digits: number): string {
+export function formatComplex(re: number, im: number, digits: number, imDigits = digits): string {
   if (im === 0) return formatNumber(re, digits);
-  if (re === 0) return `${formatNumber(im, digits)}i`;
-  return `${formatNumber(re, digits)} ${im < 0 ? '−' : '+'} ${formatNumber(Math.abs(im), digits)}i`;
+  if (re === 0) return `${formatNumber(im, imDigits)}i`;
+  return `${formatNumber(re, digits)} ${im < 0 ? '−' : '+'} ${formatNumber(Math.abs(im), imDigits)}i`;
 }
 
 /** A page that is not cross-origin isolated has a clock of this step, at best. */

@@ -47,7 +47,7 @@ describe('with no adapter and no cross-origin isolation', () => {
   test('it opens with a result, and its figures agree', async () => {
     expect(await demo.text('h3')).toMatch(/^1024 × 1024 matrix inverted in [\d.]+ m?s on the CPU$/);
     expect(await demo.text('.story')).toMatch(/\d threads?, because there is no GPU adapter/);
-    const [time, gflops, residual, digits] = await demo.figures();
+    const { time, speed: gflops, residual, digits } = await demo.figures();
     const seconds = (await demo.text('h3')).includes(' ms') ? time / 1000 : time;
     expect((gflops * 1e9 * seconds) / (2 * 1024 ** 3)).toBeCloseTo(1, 1);
     expect(residual).toBeGreaterThan(0);
@@ -86,7 +86,7 @@ describe('with no adapter and no cross-origin isolation', () => {
       ['x', '0.6', '−0.7'],
       ['y', '−0.2', '0.4'],
     ]);
-    expect(await demo.texts('.skipped .tag')).toEqual(['Prices', 'x', 'y', 'a', 'b']);
+    expect(await demo.texts('.skipped .tag')).toEqual(['Prices']);
 
     await demo.page.focus('.cells');
     await demo.page.keyboard.press('ArrowDown');
@@ -114,7 +114,7 @@ describe('with no adapter and no cross-origin isolation', () => {
       const inverse = await readMatrix(await demo.download('Download', 'inverse.npy'));
       expect(inverse.dtype).toBe(precision);
       const trueDigits = -Math.log10(Math.abs(inverse.get(order - 1, order - 1) / corner - 1));
-      const claimed = (await demo.figures())[3];
+      const claimed = (await demo.figures()).digits;
       expect(claimed).toBeLessThan(trueDigits + 0.5);
       expect(claimed).toBeGreaterThan(trueDigits - 2.5);
     },
@@ -123,7 +123,7 @@ describe('with no adapter and no cross-origin isolation', () => {
   test('rows in very different units cost no digits', async () => {
     await demo.choose(INVERSE);
     await demo.paste('[2e-20 1e-20; 1 3]');
-    expect((await demo.figures())[3]).toBeGreaterThanOrEqual(14);
+    expect((await demo.figures()).digits).toBeGreaterThanOrEqual(14);
   });
 
   test('an ambiguous file is settled by a button, which does not carry over to the next file', async () => {
@@ -131,7 +131,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     await demo.upload(FILE, 'doubt.csv', '1,250;0\n0;2\n');
     expect(await demo.text('.story')).toContain('Choose “Decimal mark: comma” or “Decimal mark: point”.');
     await demo.press('Decimal mark: comma');
-    expect(await demo.table(X)).toEqual([
+    expect(await demo.entries(X)).toEqual([
       ['0.8', '0'],
       ['0', '0.5'],
     ]);
@@ -144,7 +144,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     await demo.drop(`${markup}.csv`, `${markup},b\n1,2\n3,4\n`);
     await demo.finished();
     expect(await demo.text('.subject')).toContain(`${markup}.csv`);
-    expect((await demo.table('A, the matrix'))[0]).toEqual([markup, 'b']);
+    expect((await demo.table('A, the matrix'))[0]).toEqual(['', markup, 'b']);
     expect(await demo.page.$('main img')).toBeNull();
     await demo.paste(`%%MatrixMarket matrix array real general\n1 1\n<img>\n`);
     expect(await demo.text('.story')).toBe('Line 3: "<img>" is not a number.');
@@ -172,13 +172,13 @@ describe('with no adapter and no cross-origin isolation', () => {
     await demo.choose({ ...INVERSE, right: 'ones' });
     await demo.paste('[2 1 4; 1 3 7]');
     await demo.press('Solve, with the last column as b');
-    expect(await demo.table('b, the right-hand side')).toEqual([['4'], ['7']]);
-    expect(await demo.table('x, the solution')).toEqual([['1'], ['2']]);
+    expect(await demo.entries('b, the right-hand side')).toEqual([['4'], ['7']]);
+    expect(await demo.entries('x, the solution')).toEqual([['1'], ['2']]);
     await demo.choose({ right: 'paste' });
     await demo.paste('[2 1; 1 3]');
     expect(await demo.text('#matrix .activity p')).toBe('Give the right-hand side first.');
     await demo.paste('5 0', '#own-b textarea');
-    expect(await demo.table('x, the solution')).toEqual([['3'], ['−1']]);
+    expect(await demo.entries('x, the solution')).toEqual([['3'], ['−1']]);
   });
 
   test.each(['inverse', 'solve', 'svd', 'eig'])(
@@ -188,7 +188,7 @@ describe('with no adapter and no cross-origin isolation', () => {
       await demo.upload(FILE, 'complex.csv', '3+4j,1\n1j,2-1j\n');
       expect(await demo.text('.subject')).toBe('complex.csv · 2 × 2 · c64');
       expect(await demo.text('.heatmap output')).toMatch(/^Largest: modulus 5 at row 0, column 0\n/);
-      const [, , residual, digits] = await demo.figures();
+      const { residual, digits } = await demo.figures();
       expect(residual).toBeLessThan(1e-6);
       expect(digits).toBeGreaterThanOrEqual(6);
     },
@@ -208,12 +208,12 @@ describe('with no adapter and no cross-origin isolation', () => {
     await demo.paste('[2 1; 1 2]');
     expect(await demo.text('h3')).toMatch(/^2 eigenvalues found/);
     expect(await demo.text('.story')).toContain('the call was eigh.');
-    expect(await demo.table(VALUES)).toEqual([['1'], ['3']]);
+    expect(await demo.entries(VALUES)).toEqual([['1'], ['3']]);
     await demo.page.waitForSelector('svg[aria-label$="on the real line"] circle');
 
     await demo.paste('[1 -2; 2 1]');
-    expect(await demo.table(VALUES)).toEqual([['1 + 2i'], ['1 − 2i']]);
-    expect((await demo.figures())[3]).toBeGreaterThanOrEqual(14);
+    expect(await demo.entries(VALUES)).toEqual([['1 + 2i'], ['1 − 2i']]);
+    expect((await demo.figures()).digits).toBeGreaterThanOrEqual(14);
     await demo.page.waitForSelector('svg[aria-label$="in the complex plane"]');
     const [upper, lower] = await demo.page.$$eval('.eigenvalues circle', (dots) =>
       dots.map(({ cx, cy }) => [cx.baseVal.value, cy.baseVal.value]),
@@ -222,7 +222,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     expect(lower[1] - upper[1]).toBeGreaterThan(200);
 
     await demo.paste('[1 2; 3 2]');
-    expect(await demo.table(VALUES)).toEqual([['4'], ['−1']]);
+    expect(await demo.entries(VALUES)).toEqual([['4'], ['−1']]);
     await demo.paste('[1 2 3; 4 5 6]');
     expect(await demo.text('.story')).toContain('Eigenvalues need a square matrix');
   });
@@ -234,7 +234,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     await demo.page.select('#format', 'npy');
     const values = await readMatrix(await demo.download('Download', 'eigenvalues.npy'), { dtype: 'c128' });
     const { re, im } = values.get(0, 0);
-    const [, , residual, digits] = await demo.figures();
+    const { residual, digits } = await demo.figures();
     expect(residual).toBeLessThan(1e-14);
     expect(digits).toBeLessThan(0.5 - Math.log10(Math.hypot(re - 1, im)));
     expect(digits).toBeGreaterThanOrEqual(3);
@@ -262,7 +262,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     await demo.page.click('.gallery button');
     expect(await demo.texts('.gallery [aria-pressed=true]')).toEqual(['× 1.00']);
     expect(await demo.page.$('.membrane[aria-label^="Mode 1,"]')).not.toBeNull();
-    expect((await demo.figures())[3]).toBeGreaterThanOrEqual(13);
+    expect((await demo.figures()).digits).toBeGreaterThanOrEqual(13);
   });
 
   test('asking for the GPU says why not, and offers a way on', async () => {
@@ -291,7 +291,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     };
     expect(await looksTheSameAfter('Home', 1)).toBe(false);
     expect(await looksTheSameAfter('ArrowRight', 2)).toBe(true);
-    expect(await demo.figures('#picture')).toEqual([8.39, 0]);
+    expect(Object.values(await demo.figures('#picture'))).toEqual([8.39, 0]);
 
     await demo.upload('#picture-file', 'broken.png', 'not a picture');
     await demo.page.waitForSelector('#picture .activity ::-p-text(broken.png is not a picture)');
@@ -335,13 +335,13 @@ describe('with no adapter and no cross-origin isolation', () => {
     const start = performance.now();
     await demo.paste('[4 7; 2 6]');
     expect(performance.now() - start).toBeLessThan(2500);
-    expect((await demo.table(X))[0]).toEqual(['0.6', '−0.7']);
+    expect((await demo.entries(X))[0]).toEqual(['0.6', '−0.7']);
   });
 
   test('order 4096 runs to its end, with a sampled residual', { tags: 'slow' }, async () => {
     await demo.press('16 million entries');
     expect(await demo.text('.stats')).toContain('in 256 of its 4096 rows');
-    expect((await demo.figures())[2]).toBeLessThan(1e-5);
+    expect((await demo.figures()).residual).toBeLessThan(1e-5);
   });
 });
 
@@ -357,13 +357,13 @@ describe('with a software adapter and cross-origin isolation', () => {
     await demo.run({ ...INVERSE, generator: 'random', order: '12', backend: 'gpu' });
     expect(await demo.text('h3')).toMatch(/on a software adapter$/);
     expect(await demo.text('.story')).toMatch(/say nothing about a GPU's.*steps? of refinement/);
-    expect((await demo.figures())[2]).toBeLessThan(1e-11);
+    expect((await demo.figures()).residual).toBeLessThan(1e-11);
   });
 
   test('an f64 call that shares its work says how much the shaders did', async () => {
     await demo.run({ ...INVERSE, generator: 'random', order: '128', backend: 'gpu' });
     expect(await demo.text('.story')).toMatch(/The shaders did [1-9]\d% of the arithmetic/);
-    expect((await demo.figures())[3]).toBeGreaterThanOrEqual(12);
+    expect((await demo.figures()).digits).toBeGreaterThanOrEqual(12);
   });
 
   test('general eigenvalues in f32 on the GPU are refused in plain words', async () => {

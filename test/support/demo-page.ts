@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type { Browser, ElementHandle, Page } from 'puppeteer';
 import { expect } from 'vitest';
 import { temporaryFolder } from './commands.js';
@@ -35,10 +35,19 @@ export class DemoPage {
   async choose(choices: Record<string, string>): Promise<void> {
     await this.page.evaluate((entries) => {
       for (const [name, value] of entries) {
-        (document.forms[0].elements.namedItem(name) as RadioNodeList).value = value;
+        const field = document.forms[0].elements.namedItem(name) as RadioNodeList | HTMLSelectElement;
+        if (field instanceof RadioNodeList) [...field].find((radio) => radio.value === value)!.click();
+        else Object.assign(field, { value }).dispatchEvent(new Event('change', { bubbles: true }));
       }
-      document.forms[0].dispatchEvent(new Event('change'));
     }, Object.entries(choices));
+  }
+
+  /** The value of a field of the form. */
+  chosen(name: string): Promise<string> {
+    return this.page.evaluate(
+      (name) => (document.forms[0].elements.namedItem(name) as RadioNodeList).value,
+      name,
+    );
   }
 
   async run(choices: Record<string, string>): Promise<void> {
@@ -56,9 +65,11 @@ export class DemoPage {
     await this.finished();
   }
 
-  async upload(selector: string, name: string, content: string): Promise<void> {
+  async upload(selector: string, name: string, content: string | Uint8Array): Promise<void> {
+    const path = join(temporaryFolder({}), name);
+    writeFileSync(path, content);
     const input = (await this.page.$(selector)) as ElementHandle<HTMLInputElement>;
-    await input.uploadFile(join(temporaryFolder({ [name]: content }), name));
+    await input.uploadFile(path);
     await this.finished();
   }
 
@@ -110,10 +121,21 @@ export class DemoPage {
     return (await this.texts(selector)).join('\n');
   }
 
-  /** The numbers in a section's row of figures, with a time in its own unit. */
-  async figures(section = '#matrix'): Promise<number[]> {
-    const values = await this.texts(`${section} .stats .value`);
-    return values.map((value) => parseFloat(value.replace('about ', '').replaceAll('−', '-')));
+  /** The numbers in a section's row of figures, by the first word of their names. A time is in its own unit. */
+  async figures(section = '#matrix'): Promise<Record<string, number>> {
+    const [names, values] = [
+      await this.texts(`${section} .stats dt`),
+      await this.texts(`${section} .stats .value`),
+    ];
+    const numberIn = (text: string): number => parseFloat(text.replace('about ', '').replaceAll('−', '-'));
+    return Object.fromEntries(
+      names.map((name, k) => [name.split(' ')[0].toLowerCase(), numberIn(values[k])]),
+    );
+  }
+
+  /** The same table as `table` gives, without its labels. */
+  async entries(caption: string): Promise<string[][]> {
+    return (await this.table(caption)).slice(1).map((row) => row.slice(1));
   }
 
   /** The rows of the table of numbers with this caption. */

@@ -19,7 +19,7 @@ export interface Colouring {
 const LONGEST_TICK = 6;
 /** Where the rounding level lies, from −1 to 1: a third of the way along. */
 const AT_ROUNDING = -1 / 3;
-const CALM_DECADES = 2;
+const CALM_DECADES = 4;
 
 /** Against the matrix's own largest entry. */
 export function entryColouring({ values }: Heatmap): Colouring {

@@ -18,7 +18,7 @@ export class OwnInput {
   private readonly textBox = make('textarea', { rows: '6', wrap: 'off', spellcheck: 'false' });
   private readonly fields: Record<OwnKind, HTMLElement> = {
     file: make('label', { class: 'drop' }, this.chooser, this.fileName, make('small', {}, FORMATS)),
-    paste: make('label', {}, 'From a spreadsheet, MATLAB or NumPy', this.textBox),
+    paste: make('label', {}, 'Spreadsheet, MATLAB or NumPy', this.textBox),
   };
 
   /** `onNew` is called when a whole new matrix has been given. */

@@ -43,11 +43,11 @@ function chooseRows(rows: number, multiplicationsPerRow: number): number[] {
   return Array.from({ length: count }, (_, i) => Math.floor(((i + 0.5) * rows) / count));
 }
 
-function product(left: Matrix, right: Matrix, options: Options): Promise<Matrix> {
+export function product(left: Matrix, right: Matrix, options: Options): Promise<Matrix> {
   return matmul(left, right, { ...options, dtype: typeFor('f64', left, right) });
 }
 
-function minus(left: Matrix, right: (i: number, j: number, part: number) => number): Matrix {
+export function minus(left: Matrix, right: (i: number, j: number, part: number) => number): Matrix {
   return tabulate(left.rows, left.cols, left.dtype, (i, j, p) => partAt(left, i, j, p) - right(i, j, p));
 }
 

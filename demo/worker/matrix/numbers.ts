@@ -2,6 +2,7 @@
 import { Matrix, NonFiniteError, SingularMatrixError, inverse } from 'webgpu-linalg';
 import { formatComplex } from '../../shared/format.js';
 import { UNIT_ROUNDOFF } from '../../shared/precision.js';
+import { minus, product } from './checks.js';
 import { largestSize, partAt, precisionOf, readerOf, tabulate, typeFor } from './entries.js';
 import type { Cell } from './types.js';
 
@@ -25,47 +26,38 @@ export function normwiseError(result: Matrix, order: number): ErrorOf {
   return () => error;
 }
 
-function sumOver(count: number, term: (k: number) => number): number {
-  let sum = 0;
-  for (let k = 0; k < count; k++) sum += term(k);
-  return sum;
-}
-
-function modulusAt(matrix: Matrix, i: number, j: number): number {
-  return Math.abs(readerOf(matrix)(i * matrix.cols + j));
+function moduli(matrix: Matrix): Matrix {
+  const read = readerOf(matrix);
+  return tabulate(matrix.rows, matrix.cols, 'f64', (i, j) => Math.abs(read(i * matrix.cols + j)));
 }
 
 /**
- * For A·X = B it is |A⁻¹|·(|A·X − B| + u·|A|·|X|), as in LAPACK's gerfs. Being entry by entry, it spares one
- * that is small only because of its units. Without a right-hand side, X is the inverse.
+ * For A·X = B it is |A⁻¹·(A·X − B)| + 2u·|A⁻¹|·|A|·|X|: the error that the residual shows, and what rounding the
+ * data could add. Being entry by entry, it spares one that is small only because of its units. Without a
+ * right-hand side, X is the inverse.
  */
 export async function solutionError(A: Matrix, X: Matrix, right?: Matrix): Promise<ErrorOf | undefined> {
   if (!isTabled(X)) return undefined;
-  const [n, u] = [A.rows, UNIT_ROUNDOFF[precisionOf(X)]];
-  const B = right ?? Matrix.identity(n);
-  const slack = tabulate(n, X.cols, 'f64', (i, j) => {
-    const products = (p: number, q: number): number =>
-      sumOver(n, (k) => partAt(A, i, k, p) * partAt(X, k, j, q));
-    const re = products(0, 0) - products(1, 1) - partAt(B, i, j, 0);
-    const im = products(0, 1) + products(1, 0) - partAt(B, i, j, 1);
-    return Math.hypot(re, im) + 2 * u * sumOver(n, (k) => modulusAt(A, i, k) * modulusAt(X, k, j));
-  });
+  const B = right ?? Matrix.identity(A.rows);
+  const times = (left: Matrix, other: Matrix): Promise<Matrix> => product(left, other, { backend: 'cpu' });
   try {
     const Z = await inverse(A, { dtype: typeFor('f64', A), backend: 'cpu', allowIllConditioned: true });
-    return (i, j) => sumOver(n, (k) => modulusAt(Z, i, k) * slack.get(k, j));
+    const residual = minus(await times(A, X), (i, j, part) => partAt(B, i, j, part));
+    const seen = moduli(await times(Z, residual));
+    const sensitivity = await times(moduli(Z), await times(moduli(A), moduli(X)));
+    return (i, j) => seen.get(i, j) + 2 * UNIT_ROUNDOFF[precisionOf(X)] * sensitivity.get(i, j);
   } catch (error) {
     if (error instanceof NonFiniteError || error instanceof SingularMatrixError) return undefined;
     throw error;
   }
 }
 
-function roundedTo(value: number, error: number): number {
+function digitsFor(value: number, error: number): number {
+  if (value === 0) return DIGITS.fewest;
   const decade = (size: number): number => Math.floor(Math.log10(Math.abs(size)));
-  if (value === 0) return 0;
   const wholeDigits = decade(value) + 1;
   const wanted = wholeDigits > DIGITS.most ? DIGITS.usual : Math.max(DIGITS.usual, wholeDigits);
-  const sound = error > 0 ? decade(value) - decade(error) : Infinity;
-  return Number(value.toPrecision(Math.max(DIGITS.fewest, Math.min(wanted, sound))));
+  return Math.max(DIGITS.fewest, Math.min(wanted, decade(value) - decade(error)));
 }
 
 /** The shortest decimal that rounds to an f32 value. */
@@ -81,12 +73,10 @@ export function cellsOf(matrix: Matrix, errorOf: ErrorOf = () => 0): Cell[][] | 
   const negligible = NEGLIGIBLE * largestSize(matrix);
   const cell = (i: number, j: number): Cell => {
     const [parts, error] = [[partAt(matrix, i, j, 0), partAt(matrix, i, j, 1)], errorOf(i, j)];
-    const [re, im] = parts.map((part) =>
-      Math.abs(part) <= Math.min(error, negligible) ? 0 : roundedTo(part, error),
-    );
+    const [re, im] = parts.map((part) => (Math.abs(part) <= Math.min(error, negligible) ? 0 : part));
     const [fullRe, fullIm] = precisionOf(matrix) === 'f32' ? parts.map(shortestSingle) : parts;
     return {
-      text: formatComplex(re, im, DIGITS.most),
+      text: formatComplex(re, im, digitsFor(re, error), digitsFor(im, error)),
       full: formatComplex(fullRe, fullIm, DIGITS.f64),
       isNoise: re === 0 && im === 0 && parts.some(Boolean),
     };
