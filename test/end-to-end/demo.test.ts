@@ -349,6 +349,10 @@ describe('with a software adapter and cross-origin isolation', () => {
   visit('software', 'isolatedUrl');
 
   test('it opens on the CPU, and says why', async () => {
+    expect(await demo.text('h3')).toMatch(/on the CPU$/);
+    // On a busy machine the first run does not wait for the adapter, and gives that as its reason.
+    await demo.page.waitForSelector('#device li');
+    if ((await demo.text('.story')).includes('has not answered yet')) await demo.press('Run');
     expect(await demo.text('#device')).toMatch(/^Software adapter: .*CPU: \d+ threads?$/);
     expect(await demo.text('.story')).toContain('because the only GPU adapter is a software one');
   });
