@@ -1,4 +1,5 @@
 /** The demo, as a visitor meets it who brings a small table. */
+import { zipSync } from 'fflate';
 import type { Browser } from 'puppeteer';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { Matrix } from 'webgpu-linalg';
@@ -169,6 +170,92 @@ describe('the residual', () => {
     await demo.run({ generator: 'hilbert', order: '10', operation: 'inverse', precision: 'f64' });
     expect(await alarm()).toBeGreaterThan(80);
     expect(await demo.text('.residual figcaption')).toMatch(/up to .* × f64's rounding level/);
+  });
+});
+
+describe('a table that is not all numbers', () => {
+  const A = 'A, the matrix';
+  const ticked = () => demo.texts('.chooser .tick:has(:checked)');
+
+  test('has its columns chosen after the refusal, and again once it is read', async () => {
+    await demo.paste('name,id,city,p,q\nAl,1,Oslo,4,7\nBo,2,Rome,2,6\n');
+    expect(await demo.text('h3')).toBe('The matrix needs a choice from you');
+    expect(await demo.text('.story')).not.toContain('{');
+    expect(await ticked()).toEqual(['id', 'p', 'q']);
+    await demo.press('Use these columns');
+    expect(await demo.text('h3')).toContain('2 × 2 system solved');
+    await demo.page.click('.chooser summary');
+    await demo.page.click('.chooser :checked');
+    await demo.press('Use these columns');
+    expect(await demo.table(X)).toEqual([
+      ['', 'Al', 'Bo'],
+      ['p', '0.6', '−0.7'],
+      ['q', '−0.2', '0.4'],
+    ]);
+    expect(await demo.text('.chooser summary')).toContain('2 of 3 in use');
+  });
+
+  test('needs no refusal for that, and a margin does not shift the choice, which the next table forgets', async () => {
+    const cells = '\t\tp\tq\tr\n\ta\t1\t4\t7\n\tb\t3\t2\t6\n';
+    await demo.paste(cells);
+    await demo.page.click('.chooser summary');
+    await demo.page.click('.chooser :checked');
+    await demo.press('Use these columns');
+    expect(await demo.table(A)).toEqual([
+      ['', 'q', 'r'],
+      ['a', '4', '7'],
+      ['b', '2', '6'],
+    ]);
+    await demo.paste(cells);
+    expect(await ticked()).toEqual(['p', 'q', 'r']);
+  });
+
+  test('has its $4.00 and 40% mended by buttons', async () => {
+    await demo.paste('Item\tPrice ($)\tMargin %\nTea\t$4.00\t40%\nCake\t-$1,200.50\t2.5%\n');
+    expect(await demo.text('.story')).toMatch(/"\$4\.00".*Remove the currency sign/);
+    await demo.press('Drop the currency signs');
+    await demo.press('Read percentages as fractions');
+    expect(await demo.table(A)).toEqual([
+      ['', 'Price ($)', 'Margin %'],
+      ['Tea', '4', '0.4'],
+      ['Cake', '−1200.5', '0.025'],
+    ]);
+  });
+
+  test('is mended in Windows-1252 too, without joining cells or misreading a comma', async () => {
+    await demo.upload(FILE, 'euros.txt', Buffer.from('4\x80 5\x80\n1 \xa32\n', 'latin1'));
+    await demo.press('Drop the currency signs');
+    expect(await demo.entries(A)).toEqual([
+      ['4', '5'],
+      ['1', '2'],
+    ]);
+    await demo.paste('1\t1,250%\n2\t3%');
+    await demo.press('Read percentages as fractions');
+    expect(await demo.text('.story')).toContain('"1,250%" in column 2 is not a number');
+  });
+
+  test('is quoted without escapes or code', async () => {
+    await demo.paste('0\t1\t2\n1\t2\t3\n4\t5\t7\n1\t1\t9');
+    expect(await demo.text('.story')).toMatch(/^Line 1: "0\s1\s2" is ambiguous: [^\\{<]*$/);
+    await demo.paste('(1,2)\t3\n4\t5');
+    await demo.press('Entries: complex');
+    expect((await demo.entries(A))[0]).toEqual(['1 + 2i', '3']);
+  });
+
+  const OCTAVE = ['K', 'M'].map((name, k) => `# name: ${name}\n# type: scalar\n${2 + 2 * k}\n`).join('\n');
+  const NPZ = zipSync({ 'K.npy': writeMatrix([[2]], 'npy'), 'M.npy': writeMatrix([[4]], 'npy') });
+
+  test.each([
+    ['both.npz', NPZ],
+    ['both.txt', OCTAVE],
+  ])('%s has one variable chosen, and then another', async (name, content) => {
+    await demo.upload(FILE, name, content);
+    expect(await demo.text('.story')).toMatch(/"K", "M"\. Choose one\.$/);
+    await demo.press('M');
+    expect(await demo.entries(X)).toEqual([['0.25']]);
+    expect(await demo.texts('.chooser [aria-pressed=true]')).toEqual(['M']);
+    await demo.press('K');
+    expect(await demo.entries(X)).toEqual([['0.5']]);
   });
 });
 

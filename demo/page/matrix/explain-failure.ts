@@ -1,12 +1,25 @@
 /** A failed run in plain words, with what the visitor can do about it. */
 import { formatNumber } from '../../shared/format.js';
-import type { Failure, Operand, Outcome, RunRequest, Settings } from '../../worker/matrix/types.js';
+import type {
+  Failure,
+  Operand,
+  Outcome,
+  OwnSource,
+  Picks,
+  RunRequest,
+  Settings,
+} from '../../worker/matrix/types.js';
 import type { Choices } from './form.js';
-import { type Setting, settingsIn } from './reading-options.js';
+import { adviceIn } from './reading-advice.js';
+import type { Setting } from './reading-options.js';
 
-export type Remedy = { readonly label: string } & (
-  { readonly choices: Partial<Choices> } | { readonly operand: Operand; readonly setting: Setting }
-);
+/** A change to the form, after which it is run again. */
+export type Change =
+  | { readonly choices: Partial<Choices> }
+  | { readonly operand: Operand; readonly setting: Setting }
+  | { readonly operand: Operand; readonly source: OwnSource; readonly picks: Picks };
+
+export type Remedy = Change & { readonly label: string };
 
 export interface Explanation {
   readonly title: string;
@@ -22,11 +35,23 @@ const USE_LAST_COLUMN: Remedy = {
   choices: { operation: 'solve', right: 'lastColumn' },
 };
 
-function unreadable({ message }: Failure, operand: Operand): Explanation {
-  const { text, settings } = settingsIn(message);
+/** Nothing, unless the operand is a file or pasted text. */
+export function ownSource(request: RunRequest, operand: Operand): OwnSource | undefined {
+  const source = request[operand];
+  return typeof source === 'object' && 'content' in source ? source : undefined;
+}
+
+function unreadable(
+  { message, operand = 'A' }: Failure,
+  { offers }: Outcome,
+  request: RunRequest,
+): Explanation {
+  const { text, settings } = adviceIn(message, ownSource(request, operand)?.options ?? {});
+  const { columns = [], variables = [] } = offers[operand] ?? {};
+  const hasChoice = settings.length + variables.length > 0 || columns.some(({ isNumeric }) => isNumeric);
   const subject = operand === 'A' ? 'The matrix' : 'The right-hand side';
   return {
-    title: `${subject} ${settings.length > 0 ? 'needs a choice from you' : 'could not be read'}`,
+    title: `${subject} ${hasChoice ? 'needs a choice from you' : 'could not be read'}`,
     text,
     remedies: settings.map((setting) => ({ label: setting.label, operand, setting })),
   };
@@ -52,11 +77,8 @@ function backendFault({ message }: Failure, { backend }: RunRequest): Explanatio
   };
 }
 
-export function explainFailure(
-  failure: Failure,
-  { views, settings }: Outcome,
-  request: RunRequest,
-): Explanation {
+export function explainFailure(failure: Failure, outcome: Outcome, request: RunRequest): Explanation {
+  const { views, settings } = outcome;
   const { kind, message: text, operand } = failure;
   if (kind === 'TooLargeError' || kind === 'RangeError') {
     return {
@@ -65,7 +87,7 @@ export function explainFailure(
       remedies: request.backend === 'gpu' && !operand ? [USE_AUTO] : [],
     };
   }
-  if (operand || !settings) return unreadable(failure, operand ?? 'A');
+  if (operand || !settings) return unreadable(failure, outcome, request);
   if (kind === 'SingularMatrixError') return singular(failure, settings);
   if (kind === 'BackendError') return backendFault(failure, request);
   if (kind === 'ShapeError') {

@@ -1,5 +1,5 @@
 import { GENERATORS, type GeneratorName } from '../../shared/generators.js';
-import type { Operand, RunRequest, Settings } from '../../worker/matrix/types.js';
+import type { Operand, OwnSource, Picks, RunRequest, Settings } from '../../worker/matrix/types.js';
 import { find } from '../dom.js';
 import { DeliberateChoices } from './deliberate.js';
 import { OwnInput } from './own-input.js';
@@ -71,6 +71,12 @@ export class MatrixForm {
   chooseRemedy(choices: Partial<Choices>): void {
     for (const name of Object.keys(choices)) this.deliberate.noteRemedy(name);
     this.choose(choices);
+  }
+
+  /** Other columns of A are another matrix, which may not need the last one's remedies. */
+  pick(operand: Operand, source: OwnSource, picks: Picks): void {
+    if (operand === 'A') this.deliberate.forgetRemedies();
+    this.own[operand].pick(source, picks);
   }
 
   /** Shows what was chosen to suit the data, except where the visitor has chosen since. */

@@ -11,8 +11,9 @@ import type {
 } from '../../worker/matrix/types.js';
 import { ChartFrame } from '../chart-frame.js';
 import { type Child, button, make, present } from '../dom.js';
+import { chooser } from './chooser.js';
 import { headlineOf, statsOf, storyOf } from './explain-answer.js';
-import { type Remedy, explainFailure } from './explain-failure.js';
+import { type Change, explainFailure, ownSource } from './explain-failure.js';
 import { exportBar } from './export-bar.js';
 import { heatmapFigure } from './heatmap.js';
 import { modesFigure } from './modes.js';
@@ -59,7 +60,7 @@ function failureHead(
   failure: Failure,
   outcome: Outcome,
   request: RunRequest,
-  apply: (remedy: Remedy) => void,
+  apply: (change: Change) => void,
 ): Child[] {
   const { title, text, remedies } = explainFailure(failure, outcome, request);
   const buttons = remedies.map((remedy) => button(remedy.label, () => apply(remedy)));
@@ -81,6 +82,26 @@ function subjectOf({ views: [A], answer }: Outcome, request: RunRequest): string
   return [name, A && formatShape(A), answer?.dtype].filter(Boolean).join(' · ');
 }
 
+function choosersOf(
+  { offers, failure }: Outcome,
+  request: RunRequest,
+  apply: (change: Change) => void,
+): Child[] {
+  return (['A', 'b'] as const).map((operand) => {
+    const [offer, source] = [offers[operand], ownSource(request, operand)];
+    if (!offer || !source) return undefined;
+    const { columns, variable } = source.options;
+    const isRefused = failure?.operand === operand || (operand === 'A' && failure?.kind === 'ShapeError');
+    return chooser(
+      operand,
+      offer,
+      { columns, variable },
+      (picks) => apply({ operand, source, picks }),
+      isRefused,
+    );
+  });
+}
+
 function figuresOf({ views, answer }: Outcome): Child[] {
   const { spectrum, eigenvalues } = answer ?? {};
   return [
@@ -95,7 +116,7 @@ function figuresOf({ views, answer }: Outcome): Child[] {
 export function outcomeParts(
   outcome: Outcome,
   request: RunRequest,
-  apply: (remedy: Remedy) => void,
+  apply: (change: Change) => void,
 ): (Node | string)[] {
   const { views, rightHandSide, answer, failure, diagnosis, skipped, settings } = outcome;
   const A = views.at(0);
@@ -105,6 +126,7 @@ export function outcomeParts(
     ? [make('p', { class: 'story' }, storyOf(answer)), statsOf(answer, A!, settings!)]
     : [];
   const exports = answer && exportBar(answer.results);
+  const choosers = choosersOf(outcome, request, apply);
   const upshot = make(
     'div',
     { class: 'upshot' },
@@ -114,6 +136,7 @@ export function outcomeParts(
       : failureHead(failure!, outcome, request, apply)),
     choiceNote(outcome, request),
     ...(results ? [results] : account),
+    ...(failure?.operand ? choosers : []),
   );
   const isReduced = views.some(({ heatmap }) => heatmap.isReduced);
   const footnote = `${isReduced ? 'A dot shows the largest entry of its block. ' : ''}Indices start at 0.`;
@@ -121,6 +144,7 @@ export function outcomeParts(
     upshot,
     results && exports,
     diagnosis && diagnosisNote(diagnosis),
+    ...(failure?.operand ? [] : choosers),
     ...(results ? account : []),
     answer && given,
     // A lone picture has room beside it.

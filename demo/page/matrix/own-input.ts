@@ -1,4 +1,4 @@
-import type { OwnSource } from '../../worker/matrix/types.js';
+import type { OwnSource, Picks } from '../../worker/matrix/types.js';
 import { make } from '../dom.js';
 import { ReadingFields } from './reading-options.js';
 
@@ -7,12 +7,18 @@ export type OwnKind = 'file' | 'paste';
 const PASTED = 'Pasted cells';
 /** A text box that held more would freeze the page, so longer text is taken as a file. */
 const LONGEST_SHOWN_TEXT = 100_000;
-const FORMATS = 'CSV, TSV, Matrix Market, .npy or JSON, gzipped or not';
+const FORMATS = 'CSV, TSV, Matrix Market, .npy, .npz, Octave or JSON, gzipped or not';
+
+function identityOf(content: Blob | string): Blob | string {
+  return typeof content === 'string' ? content.split('\n', 1)[0] : content;
+}
 
 /** The fields for a matrix of the visitor's own: a file or pasted text, and how to read it. */
 export class OwnInput {
   readonly reading = new ReadingFields();
   private file: File | undefined;
+  /** They hold while the file, or the first line of the text, is the one that they were made for. */
+  private picked: { of: Blob | string; picks: Picks } | undefined;
   private readonly chooser = make('input', { type: 'file', class: 'unseen' });
   private readonly fileName = make('b', {}, 'Choose or drop a file');
   private readonly textBox = make('textarea', { rows: '6', wrap: 'off', spellcheck: 'false' });
@@ -45,19 +51,20 @@ export class OwnInput {
     });
   }
 
-  /** What settled the last matrix could misread this one, so the options start afresh. */
   takeFile(file: File): void {
     this.file = file;
     this.fileName.textContent = file.name;
-    this.reading.reset();
-    this.onNew('file');
+    this.startAfresh('file');
   }
 
   takeText(text: string): void {
     if (text.length > LONGEST_SHOWN_TEXT) return this.takeFile(new File([text], PASTED));
     this.textBox.value = text;
-    this.reading.reset();
-    this.onNew('paste');
+    this.startAfresh('paste');
+  }
+
+  pick({ content }: OwnSource, picks: Picks): void {
+    this.picked = { of: identityOf(content), picks };
   }
 
   /** Hides the fields unless `kind` is one of theirs. */
@@ -68,8 +75,17 @@ export class OwnInput {
 
   /** Nothing, if no matrix has been given. */
   source(kind: string): OwnSource | undefined {
-    const { options } = this.reading;
-    if (kind === 'file') return this.file && { name: this.file.name, content: this.file, options };
-    return this.textBox.value.trim() ? { name: PASTED, content: this.textBox.value, options } : undefined;
+    const content = kind === 'file' ? this.file : this.textBox.value;
+    if (content === undefined || (typeof content === 'string' && !content.trim())) return undefined;
+    const picks = this.picked?.of === identityOf(content) ? this.picked.picks : {};
+    const name = typeof content === 'string' ? PASTED : content.name;
+    return { name, content, options: { ...this.reading.options, ...picks } };
+  }
+
+  /** What settled the last matrix could misread this one. */
+  private startAfresh(kind: OwnKind): void {
+    this.reading.reset();
+    this.picked = undefined;
+    this.onNew(kind);
   }
 }

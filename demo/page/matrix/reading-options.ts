@@ -1,16 +1,19 @@
-/** The options of `readMatrix` that settle an ambiguous file, as fields and in plain words. */
+/** The options that settle an ambiguous file, as fields. */
 import type { ReadingOptions } from '../../worker/matrix/types.js';
 import { make } from '../dom.js';
 
-export type ReadingOption = 'header' | 'rowLabels' | 'delimiter' | 'decimal' | 'fill' | 'skipLines' | 'dtype';
+export type ReadingOption =
+  'header' | 'rowLabels' | 'delimiter' | 'decimal' | 'fill' | 'skipLines' | 'dtype' | 'currency' | 'percent';
 
 interface Field {
   readonly label: string;
   /** The names of its values, by their JSON. A field without them takes a number. */
   readonly choices?: Record<string, string>;
+  /** What happens without a choice, if not detection. */
+  readonly otherwise?: string;
 }
 
-const FIELDS: Record<ReadingOption, Field> = {
+export const FIELDS: Record<ReadingOption, Field> = {
   header: { label: 'First row', choices: { true: 'Header', false: 'Entries' } },
   rowLabels: { label: 'First column', choices: { true: 'Labels', false: 'Entries' } },
   delimiter: {
@@ -20,7 +23,9 @@ const FIELDS: Record<ReadingOption, Field> = {
   decimal: { label: 'Decimal mark', choices: { '"."': 'Point', '","': 'Comma' } },
   fill: { label: 'Empty cells' },
   skipLines: { label: 'Lines to skip' },
-  dtype: { label: 'Huge integers', choices: { '"f64"': 'Round' } },
+  dtype: { label: 'Entries', choices: { '"f64"': 'Real', '"c128"': 'Complex' } },
+  currency: { label: 'Currency signs', choices: { '"drop"': 'Drop' }, otherwise: 'Refuse' },
+  percent: { label: 'Read 40% as', choices: { '"fraction"': '0.4', '"drop"': '40' }, otherwise: 'An error' },
 };
 
 export interface Setting {
@@ -29,30 +34,13 @@ export interface Setting {
   readonly label: string;
 }
 
-const ADVICE = /([Pp]ass )?(?:\{ (\w+): ('.'|\w+) \}|(dtype) ('f64')(?= to round))/g;
-
-/** Rewrites a ParseError's advice to a programmer, such as "Pass { header: true }", and lists what it offers. */
-export function settingsIn(message: string): { text: string; settings: Setting[] } {
-  const settings = new Map<string, Setting>();
-  const text = message.replace(
-    ADVICE,
-    (whole, verb: string | undefined, ...groups: (string | undefined)[]) => {
-      const [name, literal] = [groups[0] ?? groups[2]!, groups[1] ?? groups[3]!];
-      if (!Object.hasOwn(FIELDS, name)) return whole;
-      const option = name as ReadingOption;
-      const json = literal.startsWith("'") ? JSON.stringify(literal.slice(1, -1)) : literal;
-      const label = `${FIELDS[option].label}: ${(FIELDS[option].choices?.[json] ?? json).toLowerCase()}`;
-      settings.set(label, { option, json, label });
-      return `${verb?.replace('Pass', 'Choose').replace('pass', 'choose') ?? ''}“${label}”`;
-    },
-  );
-  return { text, settings: [...settings.values()] };
-}
-
-function controlFor(option: string, { choices }: Field): HTMLInputElement | HTMLSelectElement {
+function controlFor(
+  option: string,
+  { choices, otherwise = 'Detect' }: Field,
+): HTMLInputElement | HTMLSelectElement {
   if (!choices)
     return make('input', { 'data-option': option, type: 'number', step: 'any', placeholder: 'None' });
-  const first = new Option(option === 'dtype' ? 'Refuse' : 'Detect', '');
+  const first = new Option(otherwise, '');
   const rest = Object.entries(choices).map(([json, name]) => new Option(name, json));
   return make('select', { 'data-option': option }, first, ...rest);
 }
@@ -62,16 +50,22 @@ export class ReadingFields {
     Object.entries(FIELDS).map(([option, field]) => [option as ReadingOption, controlFor(option, field)]),
   );
 
+  private readonly count = make('span');
+
   readonly element: HTMLDetailsElement = make(
     'details',
     {},
-    make('summary', {}, 'How to read it'),
+    make('summary', {}, 'How to read it', this.count),
     make(
       'div',
       { class: 'pairs' },
       ...[...this.controls].map(([option, control]) => make('label', {}, FIELDS[option].label, control)),
     ),
   );
+
+  constructor() {
+    this.element.addEventListener('change', () => this.showCount());
+  }
 
   get options(): ReadingOptions {
     const chosen = [...this.controls].filter(([, { value }]) => value !== '');
@@ -85,10 +79,17 @@ export class ReadingFields {
 
   apply({ option, json }: Setting): void {
     this.controls.get(option)!.value = json;
-    this.element.open = true;
+    this.showCount();
   }
 
   reset(): void {
     for (const control of this.controls.values()) control.value = '';
+    this.showCount();
+  }
+
+  /** The fields stay folded, since unfolded they would push a phone's settings a screen apart. */
+  private showCount(): void {
+    const { length } = Object.keys(this.options);
+    this.count.textContent = length > 0 ? ` (${length} set)` : '';
   }
 }

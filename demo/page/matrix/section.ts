@@ -4,7 +4,7 @@ import { Activity } from '../activity.js';
 import { find } from '../dom.js';
 import type { WorkerClient } from '../worker-client.js';
 import { EXAMPLES } from './examples.js';
-import type { Remedy } from './explain-failure.js';
+import type { Change } from './explain-failure.js';
 import { MatrixForm } from './form.js';
 import { outcomeParts } from './outcome.js';
 
@@ -41,7 +41,7 @@ export class MatrixSection {
     }
     this.output.classList.add('stale');
     const show = (outcome: Outcome): string => {
-      this.output.replaceChildren(...outcomeParts(outcome, request, (remedy) => this.apply(remedy)));
+      this.output.replaceChildren(...outcomeParts(outcome, request, (change) => this.apply(change)));
       this.output.classList.remove('stale');
       if (outcome.settings) this.form.showSettings(request, outcome.settings);
       if (reveals && isInView(this.strip)) find('.upshot', HTMLElement).scrollIntoView({ block: 'nearest' });
@@ -58,9 +58,10 @@ export class MatrixSection {
     this.strip.scrollIntoView({ block: 'nearest' });
   }
 
-  private apply(remedy: Remedy): void {
-    if ('choices' in remedy) this.form.chooseRemedy(remedy.choices);
-    else this.form.own[remedy.operand].reading.apply(remedy.setting);
+  private apply(change: Change): void {
+    if ('choices' in change) this.form.chooseRemedy(change.choices);
+    else if ('picks' in change) this.form.pick(change.operand, change.source, change.picks);
+    else this.form.own[change.operand].reading.apply(change.setting);
     // The button that has the focus is about to go.
     this.output.focus({ preventScroll: true });
     this.runInView();

@@ -8,7 +8,7 @@ import { partsOf, typeFor } from './entries.js';
 import { loadMatrix, loadSystem } from './load.js';
 import { type Examine, METHODS, type Problem } from './methods.js';
 import { settingsFor } from './settings.js';
-import type { Failure, Operand, Outcome, RunRequest, Settings } from './types.js';
+import type { Failure, Offer, Operand, Outcome, RunRequest, Settings } from './types.js';
 import { residualView, viewOf } from './view.js';
 
 /** A first call compiles code and starts threads, so it is timed again if it took no longer than this. */
@@ -26,12 +26,13 @@ function failureOf(error: unknown, operand?: Operand): Failure {
 
 async function prepare(request: RunRequest, outcome: Outcome): Promise<Problem | undefined> {
   let operand: Operand = 'A';
+  const onOffer = (offer: Offer): void => void (outcome.offers[operand] = offer);
   try {
-    const { matrix, skipped } = await loadMatrix(request);
+    const { matrix, skipped } = await loadMatrix(request, onOffer);
     outcome.skipped.A = skipped;
     const { operation, b } = (outcome.settings = settingsFor(matrix, request));
     operand = 'b';
-    const system = operation === 'solve' ? await loadSystem(matrix, b) : undefined;
+    const system = operation === 'solve' ? await loadSystem(matrix, b, onOffer) : undefined;
     outcome.skipped.b = system?.b.skipped;
     const A = system?.A ?? matrix;
     const labels = { rowLabels: skipped?.rowLabels, columnLabels: skipped?.columnLabels?.slice(0, A.cols) };
@@ -120,7 +121,7 @@ async function explainSingular(
 }
 
 export async function runOperation(request: RunRequest, controls: JobControls<Outcome>): Promise<Outcome> {
-  const outcome: Outcome = { views: [], skipped: {} };
+  const outcome: Outcome = { views: [], skipped: {}, offers: {} };
   controls.progress('content' in request.A ? 'Reading the matrix' : 'Making the matrix');
   const problem = await prepare(request, outcome);
   const { settings } = outcome;

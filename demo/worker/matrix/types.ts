@@ -1,12 +1,26 @@
 /** What the page asks of a run, and what it gets to show. */
-import type { BackendChoice, DType, FloatArray, RealDType, Report } from 'webgpu-linalg';
+import type { BackendChoice, DType, FloatArray, ParseError, RealDType, Report } from 'webgpu-linalg';
 import type { ReadMatrixOptions, Skipped } from 'webgpu-linalg/io';
 import type { GeneratorName } from '../../shared/generators.js';
 import type { FlopCount, Operation } from '../../shared/operations.js';
 
 export type Operand = 'A' | 'b';
 
-export type ReadingOptions = Omit<ReadMatrixOptions, 'onSkipped'>;
+/** The page's own options, for cells that `readMatrix` refuses. */
+export interface AmountOptions {
+  readonly currency?: 'drop';
+  readonly percent?: 'drop' | 'fraction';
+}
+
+export type Picks = Pick<ReadMatrixOptions, 'columns' | 'variable'>;
+
+export type ReadingOptions = Omit<ReadMatrixOptions, 'onSkipped'> & AmountOptions;
+
+/** What a file has to pick from. */
+export interface Offer {
+  readonly columns: NonNullable<ParseError['columns']>;
+  readonly variables: readonly string[];
+}
 
 export interface OwnSource {
   readonly name: string;
@@ -137,6 +151,7 @@ export interface Outcome {
   /** A comes first, and the residual last. */
   readonly views: MatrixView[];
   readonly skipped: Partial<Record<Operand, Skipped>>;
+  readonly offers: Partial<Record<Operand, Offer>>;
   rightHandSide?: MatrixView;
   answer?: Answer;
   failure?: Failure;
