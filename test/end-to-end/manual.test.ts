@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser, Page } from 'puppeteer';
 import { createServer } from 'vite';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { launchChromium } from '../../scripts/browser.js';
 import { type DemoSite, serveDemo } from '../../scripts/demo-site.js';
 import { manualFiles } from '../../scripts/manual/plugin.js';
@@ -82,9 +82,9 @@ describe('the built site', () => {
     );
   });
 
-  test('no page scrolls sideways on a phone', async () => {
+  test('no page scrolls sideways on a phone', { tags: 'grows' }, async () => {
     await page.setViewport({ width: 340, height: 700 });
-    for (const address of PAGES) {
+    for (const address of inject('isSlowRun') ? PAGES : ['manual/index.html', 'manual/benchmarks.html']) {
       await page.goto(site.plainUrl + address);
       expect(await page.$eval('html', (html) => html.scrollWidth), address).toBe(340);
     }

@@ -22,7 +22,7 @@ function variableChooser(operand: Operand, { variables }: Offer, chosen: Picks, 
     ),
   );
   const legend = make('legend', {}, `The variable to use as ${operand}`);
-  return make('fieldset', { class: 'variables' }, legend, make('div', { class: 'row' }, ...buttons));
+  return make('fieldset', {}, legend, make('div', { class: 'row' }, ...buttons));
 }
 
 function columnChooser(
@@ -55,13 +55,13 @@ function columnChooser(
       { class: 'tick' },
       boxes[k],
       nameOf(column),
-      !column.isNumeric && make('small', {}, 'not numbers'),
+      !column.isNumeric && make('small', {}, '(not numbers)'),
     ),
   );
   const title = `Choose the columns of ${operand}`;
   const chooser = make(
     'details',
-    { class: 'columns' },
+    {},
     make('summary', {}, title, chosen.columns && ` (${ticked().length} of ${numeric.length} in use)`),
     make('div', { class: 'row ticks', role: 'group', 'aria-label': title }, ...labels),
     make('div', { class: 'row' }, use, count),

@@ -31,6 +31,8 @@ export class MatrixForm {
       A: new OwnInput(find('#own-A', HTMLElement), '4\t7\n2\t6', (source) => {
         this.deliberate.forgetRemedies();
         this.choose({ source });
+        // Most data is f64. Should this be refused, the last example's type is not left showing.
+        if (!this.deliberate.has('precision')) this.choose({ precision: 'f64' });
         onRun();
       }),
       b: new OwnInput(find('#own-b', HTMLElement), '1\n2', (right) => {

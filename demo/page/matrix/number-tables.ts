@@ -2,32 +2,40 @@
 import type { Cell, MatrixView } from '../../worker/matrix/types.js';
 import { make, table } from '../dom.js';
 
-/** A column's points line up unless that would leave a wider gap than this. */
-const MOST_PADDING = 9;
-
 export function labelAt(labels: string[] | undefined, index: number): string {
   return labels?.[index] || String(index);
 }
 
-/** The characters that follow the units digit. */
+/** The characters from the decimal point on. */
 function tailOf(text: string): number {
-  return /[.e].*/.exec(text)?.[0].length ?? 0;
+  return /\..*/.exec(text)?.[0].length ?? 0;
+}
+
+/** The room that lines up a column's decimal points. Exponents and imaginary parts are left flush right. */
+function paddingsOf(texts: string[]): number[] {
+  const longest = Math.max(...texts.map(tailOf));
+  const isPlain = !texts.some((text) => /[ei]/.test(text));
+  return texts.map((text) => (isPlain ? longest - tailOf(text) : 0));
 }
 
 function numberTable(view: MatrixView, cells: Cell[][], showsAll: boolean): HTMLElement {
-  const { symbol, caption, rowLabels, columnLabels, heatmap } = view;
+  const { symbol, caption, rowLabels, columnLabels } = view;
   const textOf = ({ text, full }: Cell): string => (showsAll ? full : text);
-  const tails = cells[0].map((_, j) => Math.max(...cells.map((row) => tailOf(textOf(row[j])))));
-  const entry = (cell: Cell, j: number): HTMLElement => {
-    const isNoise = cell.isNoise && !showsAll;
-    const span = make('span', { title: cell.full, class: isNoise ? 'noise' : '' }, textOf(cell));
-    if (!heatmap.isModulus && tails[j] <= MOST_PADDING) {
-      span.style.marginRight = `${tails[j] - tailOf(textOf(cell))}ch`;
-    }
+  const paddings = cells[0].map((_, j) => paddingsOf(cells.map((row) => textOf(row[j]))));
+  const entry = (cell: Cell, padding: number): HTMLElement => {
+    const span = make(
+      'span',
+      { title: cell.full, class: cell.isNoise && !showsAll ? 'noise' : '' },
+      textOf(cell),
+    );
+    span.style.marginRight = `${padding}ch`;
     return span;
   };
-  const heads = ['', ...tails.map((_, j) => labelAt(columnLabels, j))];
-  const rows = cells.map((row, i) => [labelAt(rowLabels, i), ...row.map(entry)]);
+  const heads = ['', ...paddings.map((_, j) => labelAt(columnLabels, j))];
+  const rows = cells.map((row, i) => [
+    labelAt(rowLabels, i),
+    ...row.map((cell, j) => entry(cell, paddings[j][i])),
+  ]);
   return table(`${symbol}, ${caption}`, heads, rows);
 }
 

@@ -139,7 +139,11 @@ export function outcomeParts(
     ...(failure?.operand ? choosers : []),
   );
   const isReduced = views.some(({ heatmap }) => heatmap.isReduced);
-  const footnote = `${isReduced ? 'A dot shows the largest entry of its block. ' : ''}Indices start at 0.`;
+  const footnote = [
+    isReduced && 'A dot shows the largest entry of its block.',
+    answer && "The residual's scale is relative to the data.",
+    'Indices start at 0.',
+  ];
   return present([
     upshot,
     results && exports,
@@ -151,6 +155,11 @@ export function outcomeParts(
     A && make('div', { class: 'figures' }, !answer && given, ...figuresOf(outcome)),
     skippedNote('A', skipped.A, A?.cells !== undefined),
     skippedNote('b', skipped.b, rightHandSide?.cells !== undefined),
-    make('div', { class: 'closing' }, !results && exports, A && make('small', {}, footnote)),
+    make(
+      'div',
+      { class: 'closing' },
+      !results && exports,
+      A && make('small', {}, footnote.filter(Boolean).join(' ')),
+    ),
   ]);
 }

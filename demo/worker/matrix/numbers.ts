@@ -56,8 +56,9 @@ function digitsFor(value: number, error: number): number {
   if (value === 0) return DIGITS.fewest;
   const decade = (size: number): number => Math.floor(Math.log10(Math.abs(size)));
   const wholeDigits = decade(value) + 1;
-  const wanted = wholeDigits > DIGITS.most ? DIGITS.usual : Math.max(DIGITS.usual, wholeDigits);
-  return Math.max(DIGITS.fewest, Math.min(wanted, decade(value) - decade(error)));
+  const sound = Math.max(DIGITS.fewest, decade(value) - decade(error));
+  const showsWhole = wholeDigits > DIGITS.usual && wholeDigits <= Math.min(DIGITS.most, sound);
+  return showsWhole ? wholeDigits : Math.min(DIGITS.usual, sound);
 }
 
 /** The shortest decimal that rounds to an f32 value. */

@@ -59,7 +59,7 @@ export function residualView(
   const relativeSizes = heatmap.values.map((value, cell) =>
     relative(Math.abs(value), scaleAt(heatmap.rowOf[cell], heatmap.columnOf[cell])),
   );
-  const level = Math.max(LEAST_ROUNDOFFS, A.rows, A.cols) * UNIT_ROUNDOFF[precision];
+  const level = Math.max(LEAST_ROUNDOFFS, Math.min(A.rows, A.cols)) * UNIT_ROUNDOFF[precision];
   const { cols, dtype } = residual;
   const rounding = { relativeSizes, level, precision };
   return { symbol, caption: 'the residual', rows: A.rows, cols, dtype, ...labels, heatmap, rounding };
