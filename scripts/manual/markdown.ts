@@ -17,6 +17,8 @@ export interface Article {
 const ELSEWHERE = /^(?:[a-z][a-z\d+.-]*:|\/\/|#)/i;
 const PICTURE = /\.(?:png|svg|jpe?g|gif|webp)$/i;
 
+const plain = new Renderer<string, string>();
+
 export function inlineHtml(markdown: string): string {
   return new Marked().parseInline(markdown, { async: false });
 }
@@ -49,10 +51,13 @@ export function renderArticle(page: Page, pages: readonly Page[], root: string):
       link(token) {
         const href = relocate(token.href);
         if (href === undefined) return this.parser.parseInline(token.tokens);
-        return Renderer.prototype.link.call(this, { ...token, href });
+        return plain.link.call(this, { ...token, href });
       },
       image(token) {
-        return Renderer.prototype.image.call(this, { ...token, href: relocate(token.href) ?? token.href });
+        const href = relocate(token.href) ?? token.href;
+        const image = plain.image.call(this, { ...token, href });
+        // A chart is too small to read at a phone's width, so it leads to itself.
+        return ELSEWHERE.test(href) ? image : `<a href="${encodeURI(href)}">${image}</a>`;
       },
       // What may scroll takes the focus, so that the arrow keys can move it.
       code({ text, lang = '' }) {
@@ -60,7 +65,7 @@ export function renderArticle(page: Page, pages: readonly Page[], root: string):
         return `<pre tabindex="0"><code>${hljs.highlight(text, { language }).value}</code></pre>\n`;
       },
       table(token) {
-        const table = Renderer.prototype.table.call(this, token);
+        const table = plain.table.call(this, token);
         return `<div class="scrolls" role="group" aria-label="Table" tabindex="0">${table}</div>\n`;
       },
     },

@@ -42,7 +42,7 @@ function isOnScreen(selector: string): Promise<boolean> {
 }
 
 describe('a small result', () => {
-  test.each([
+  test.each<{ operation: string; tables: Record<string, string[][]> }>([
     { operation: 'inverse', tables: { [X]: [PARTS, FOODS] } },
     { operation: 'solve', tables: { 'x, the solution': [PARTS, ['x']] } },
     {
@@ -70,7 +70,7 @@ describe('a small result', () => {
       expect((await demo.texts('#outcome :is(caption, figcaption)')).slice(0, captions.length)).toEqual(
         captions,
       );
-      for (const [caption, [rows, columns]] of Object.entries<string[][]>(tables)) {
+      for (const [caption, [rows, columns]] of Object.entries(tables)) {
         expect(await labelsOf(caption)).toEqual({ rows, columns });
         expect(await isOnScreen(`[aria-label="${caption}"]`), caption).toBe(true);
       }
@@ -222,17 +222,21 @@ describe('a table that is not all numbers', () => {
     ]);
   });
 
-  test('is mended in Windows-1252 too, without joining cells or misreading a comma', async () => {
-    await demo.upload(FILE, 'euros.txt', Buffer.from('4\x80 5\x80\n1 \xa32\n', 'latin1'));
-    await demo.press('Drop the currency signs');
-    expect(await demo.entries(A)).toEqual([
-      ['4', '5'],
-      ['1', '2'],
-    ]);
-    await demo.paste('1\t1,250%\n2\t3%');
-    await demo.press('Read percentages as fractions');
-    expect(await demo.text('.story')).toContain('"1,250%" in column 2 is not a number');
-  });
+  test(
+    'is mended in Windows-1252 too, without joining cells or misreading a comma',
+    { tags: 'slow' },
+    async () => {
+      await demo.upload(FILE, 'euros.txt', Buffer.from('4\x80 5\x80\n1 \xa32\n', 'latin1'));
+      await demo.press('Drop the currency signs');
+      expect(await demo.entries(A)).toEqual([
+        ['4', '5'],
+        ['1', '2'],
+      ]);
+      await demo.paste('1\t1,250%\n2\t3%');
+      await demo.press('Read percentages as fractions');
+      expect(await demo.text('.story')).toContain('"1,250%" in column 2 is not a number');
+    },
+  );
 
   test('is quoted without escapes or code', async () => {
     await demo.paste('0\t1\t2\n1\t2\t3\n4\t5\t7\n1\t1\t9');

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser, Page } from 'puppeteer';
 import { createServer } from 'vite';
-import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { launchChromium } from '../../scripts/browser.js';
 import { type DemoSite, serveDemo } from '../../scripts/demo-site.js';
 import { manualFiles } from '../../scripts/manual/plugin.js';
@@ -44,25 +44,37 @@ async function crawl(base: string): Promise<{ reached: string[]; broken: string[
   return { reached: [...bodies.keys()].map((address) => address.slice(base.length)), broken };
 }
 
-describe('the built site', () => {
-  let site: DemoSite;
+let site: DemoSite;
+
+beforeAll(async () => void (site = await serveDemo()));
+afterAll(() => site.close());
+
+test('every page is reached from the demo, and every link, anchor and picture leads somewhere', async () => {
+  const { reached, broken } = await crawl(site.plainUrl);
+  expect(broken).toEqual([]);
+  expect(reached).toEqual(expect.arrayContaining([...PAGES, 'manual/demo.png', 'manual/benchmarks.svg']));
+});
+
+test('the demo says how to install this version', async () => {
+  const { name, version } = JSON.parse(readFileSync(fromRoot('package.json'), 'utf8')) as Record<
+    string,
+    string
+  >;
+  expect(await (await fetch(site.plainUrl)).text()).toContain(`>npm install ./${name}-${version}.tgz<`);
+});
+
+describe('in a browser that runs no script', { tags: 'slow' }, () => {
   let browser: Browser;
   let page: Page;
 
   beforeAll(async () => {
-    [site, browser] = await Promise.all([serveDemo(), launchChromium({ adapter: 'none' })]);
+    browser = await launchChromium({ adapter: 'none' });
     page = await browser.newPage();
     await page.setJavaScriptEnabled(false);
   });
-  afterAll(() => Promise.all([browser.close(), site.close()]));
+  afterAll(() => browser.close());
 
-  test('every page is reached from the demo, and every link, anchor and picture leads somewhere', async () => {
-    const { reached, broken } = await crawl(site.plainUrl);
-    expect(broken).toEqual([]);
-    expect(reached).toEqual(expect.arrayContaining([...PAGES, 'manual/demo.png', 'manual/benchmarks.svg']));
-  });
-
-  test('with no script, a phone gets from page to page and back to the demo, which says how to install', async () => {
+  test('a phone gets from page to page, and back to the demo', async () => {
     const follow = (selector: string) => Promise.all([page.waitForNavigation(), page.click(selector)]);
     await page.setViewport({ width: 390, height: 844 });
     await page.goto(`${site.plainUrl}manual/`);
@@ -73,18 +85,12 @@ describe('the built site', () => {
       true,
     );
     await follow('header nav a');
-    const { name, version } = JSON.parse(readFileSync(fromRoot('package.json'), 'utf8')) as Record<
-      string,
-      string
-    >;
-    expect(await page.$eval('#install', (line) => line.textContent)).toBe(
-      `npm install ./${name}-${version}.tgz`,
-    );
+    expect(page.url()).toBe(`${site.plainUrl}index.html`);
   });
 
-  test('no page scrolls sideways on a phone', { tags: 'grows' }, async () => {
+  test('no page scrolls sideways on a phone', async () => {
     await page.setViewport({ width: 340, height: 700 });
-    for (const address of inject('isSlowRun') ? PAGES : ['manual/index.html', 'manual/benchmarks.html']) {
+    for (const address of PAGES) {
       await page.goto(site.plainUrl + address);
       expect(await page.$eval('html', (html) => html.scrollWidth), address).toBe(340);
     }

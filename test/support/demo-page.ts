@@ -52,7 +52,8 @@ export class DemoPage {
 
   async run(choices: Record<string, string>): Promise<void> {
     await this.choose(choices);
-    await this.press('Run');
+    await this.page.$eval('button#run', (run) => run.click());
+    await this.finished();
   }
 
   async click(label: string): Promise<void> {

@@ -1,14 +1,7 @@
 /** Lays out all that a run has found. */
 import { countOf, formatNumber, formatShape } from '../../shared/format.js';
 import { GENERATORS } from '../../shared/generators.js';
-import type {
-  Answer,
-  Eigenvalues,
-  Failure,
-  Outcome,
-  RunRequest,
-  Spectrum,
-} from '../../worker/matrix/types.js';
+import type { Eigenvalues, Failure, Outcome, RunRequest, Spectrum } from '../../worker/matrix/types.js';
 import { ChartFrame } from '../chart-frame.js';
 import { type Child, button, make, present } from '../dom.js';
 import { chooser } from './chooser.js';
@@ -123,7 +116,7 @@ export function outcomeParts(
   const results = answer && numberTables([answer.values ?? [], views.slice(1)].flat());
   const given = numberTables([A ?? [], rightHandSide ?? []].flat());
   const account = answer
-    ? [make('p', { class: 'story' }, storyOf(answer)), statsOf(answer, A!, settings!)]
+    ? [make('p', { class: 'story' }, storyOf(answer)), statsOf(answer, views[0], settings!)]
     : [];
   const exports = answer && exportBar(answer.results);
   const choosers = choosersOf(outcome, request, apply);
@@ -132,7 +125,7 @@ export function outcomeParts(
     { class: 'upshot' },
     make('p', { class: 'subject' }, subjectOf(outcome, request)),
     ...(answer
-      ? [make('h3', {}, headlineOf(answer, A!, settings!))]
+      ? [make('h3', {}, headlineOf(answer, views[0], settings!))]
       : failureHead(failure!, outcome, request, apply)),
     choiceNote(outcome, request),
     ...(results ? [results] : account),
