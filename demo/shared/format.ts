@@ -8,8 +8,11 @@ export function formatNumber(value: number, digits = 3): string {
   return (isPlain ? String(rounded) : rounded.toExponential().replace('+', '')).replaceAll('-', '−');
 }
 
-export function formatComplex(re: number, im: number, digits: number): string {
-  return `${formatNumber(re, digits)} ${im < 0 ? '−' : '+'} ${formatNumber(Math.abs(im), digits)}i`;
+/** A part that is zero is left out. */
+export function formatComplex(re: number, im: number, digits: number, imDigits = digits): string {
+  if (im === 0) return formatNumber(re, digits);
+  if (re === 0) return `${formatNumber(im, imDigits)}i`;
+  return `${formatNumber(re, digits)} ${im < 0 ? '−' : '+'} ${formatNumber(Math.abs(im), imDigits)}i`;
 }
 
 /** A page that is not cross-origin isolated has a clock of this step, at best. */
