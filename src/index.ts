@@ -13,6 +13,7 @@ export {
   ParseError,
   ShapeError,
   SingularMatrixError,
+  type TableColumn,
   TooLargeError,
 } from './matrix/errors.js';
 export type {

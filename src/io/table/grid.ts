@@ -1,5 +1,6 @@
 /** Finds the delimiter of a table that may have text in any column, by the regularity of its rows. */
 import { foldName } from '../columns.js';
+import { remedyFor } from '../not-a-number.js';
 import { isNumber } from '../notation.js';
 import type { ReadMatrixOptions } from '../options.js';
 import { commasOrSpaces, delimitersToTry, unquoted } from './delimiter.js';
@@ -55,13 +56,24 @@ function tryDelimiter(sample: readonly Line[], delimiter: string, names: Readonl
   return [{ delimiter, cellCount: example.cells.length, split, score, example }];
 }
 
+/** Whether each row has amounts such as 4,00 € between these delimiters. A weaker one would cut those up. */
+function separatesAmounts(sample: readonly Line[], delimiter: string): boolean {
+  const rows = sample.filter(({ text }) => /\d/.test(text)).map((line) => splitLine(line, delimiter));
+  const isAmount = (cell: string): boolean => /\d/.test(cell) && remedyFor(cell) !== '';
+  return (
+    rows.every((row) => row.width > 1 && !hasNumber(row)) && rows.some(({ cells }) => cells.some(isAmount))
+  );
+}
+
 /** Undefined for a lone column, and for a table with no numbers. `names` are those of the picked columns. */
 export function findGrid(
   sample: readonly Line[],
   options: ReadMatrixOptions,
   names: ReadonlySet<string>,
 ): Grid | undefined {
-  const [best, next] = delimitersToTry(sample, options)
+  const delimiters = delimitersToTry(sample, options);
+  const ofAmounts = delimiters.findIndex((delimiter) => separatesAmounts(sample, delimiter));
+  const [best, next] = (ofAmounts < 0 ? delimiters : delimiters.slice(0, ofAmounts))
     .flatMap((delimiter) => tryDelimiter(sample, delimiter, names))
     .sort((a, b) => b.score - a.score) as Partial<Trial[]>;
   const isTied = best?.delimiter === ',' && next?.delimiter === SPACES && best.score === next.score;
