@@ -4,7 +4,7 @@ import { type Skipped, readMatrix } from 'webgpu-linalg/io';
 import { countOf, formatShape } from '../../shared/format.js';
 import { GENERATORS } from '../../shared/generators.js';
 import { withoutSigns } from './amounts.js';
-import { partAt, tabulate, typeFor } from './entries.js';
+import { tabulate, typeFor } from './entries.js';
 import { offerOf } from './offer.js';
 import type { Offer, OwnSource, RunRequest, Settings } from './types.js';
 
@@ -39,10 +39,6 @@ export async function loadMatrix({ A, precision = 'f64' }: RunRequest, onOffer: 
   return { matrix: tabulate(A.order, A.order, dtype, generator.entries(A.order)) };
 }
 
-function columnsOf(matrix: Matrix, first: number, count: number): Matrix {
-  return tabulate(matrix.rows, count, matrix.dtype, (i, j, part) => partAt(matrix, i, first + j, part));
-}
-
 /** Gives A too, which loses its last column if that is b. */
 export async function loadSystem(
   matrix: Matrix,
@@ -57,7 +53,7 @@ export async function loadSystem(
         `With b as its last column, a table of ${countOf(rows, 'row')} needs ${rows + 1} columns, but this one has ${cols}.`,
       );
     }
-    return { A: columnsOf(matrix, 0, rows), b: { matrix: columnsOf(matrix, rows, 1) } };
+    return { A: matrix.slice({ cols: [0, rows] }), b: { matrix: matrix.slice({ cols: [rows] }) } };
   }
   const b = await read(source, onOffer);
   if (b.matrix.rows === rows) return { A: matrix, b };
