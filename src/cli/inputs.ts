@@ -89,7 +89,8 @@ export async function* loadInputs(request: Request, terminal: Terminal): AsyncGe
       const fault = fileFault('read', source.place, cause);
       if (operand === 'B') fault.message = fault.message.replace('{ columns:', '{ rhs:');
       const hasSeveral = cause instanceof ParseError && (cause.variables?.length ?? 0) > 1;
-      if (hasB && hasSeveral && variables.length < 2)
+      const mayNameArray = variable !== undefined && !!selection?.rhs.length;
+      if (hasB && (hasSeveral || mayNameArray) && variables.length < 2)
         fault.message += ' Two names, as in --variable A,B, give both matrices.';
       throw fault;
     }

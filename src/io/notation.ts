@@ -52,6 +52,12 @@ export function isNumber(cell: string): boolean {
   return isReal(cell) || ((pairParts(cell) ?? complexParts(cell))?.every(isReal) ?? false);
 }
 
+/** The decimal mark, if the number can be read with only one. */
+function markOf(withPoint: number, withComma: number): DecimalMark | undefined {
+  if (Object.is(withPoint, withComma)) return undefined;
+  return Number.isNaN(withComma) ? '.' : Number.isNaN(withPoint) ? ',' : undefined;
+}
+
 interface Witness {
   readonly cell: string;
   readonly line: number;
@@ -91,7 +97,7 @@ export class Notation {
     const text = respell(cell);
     const [withPoint, withComma] = [valueWith('.', text), valueWith(',', text)];
     if (Object.is(withPoint, withComma)) return withPoint;
-    const only = Number.isNaN(withComma) ? '.' : Number.isNaN(withPoint) ? ',' : undefined;
+    const only = markOf(withPoint, withComma);
     if (this.#mark === undefined) {
       if (only) [this.#mark, this.#proof] = [only, { cell, line }];
       else this.#doubts[text.includes(',') ? ',' : '.'] ??= { cell, line };
@@ -102,6 +108,16 @@ export class Notation {
       throw errorAt(line, `${quote(cell)} has "${only}" as its decimal mark, but ${other}.`);
     }
     return this.#mark === ',' ? withComma : withPoint;
+  }
+
+  /** Lets numbers that are not read settle the mark, if those that are have not. False if they disagree. */
+  consult(cells: readonly string[]): boolean {
+    const marks = cells
+      .map(respell)
+      .flatMap((text) => markOf(valueWith('.', text), valueWith(',', text)) ?? []);
+    const agree = new Set(marks).size < 2;
+    if (agree) this.#mark ??= marks[0];
+    return agree;
   }
 
   /** Throws if the mark is still unknown. The point of 1.234 counts as decimal unless `mayGroupWithPoint`. */

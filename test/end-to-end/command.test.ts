@@ -306,6 +306,7 @@ describe('picking', () => {
     ['--columns 0', /none is named/],
     ['det deflated.npz', /5 variables: "A", .*--variable A\.$/],
     ['solve deflated.npz', /--variable A,B/],
+    ['solve deflated.npz --variable A --rhs b', /No column is named "b".*--variable A,B/],
     ['solve deflated.npz --variable A,f', /No variable is named "f"/],
     ['det deflated.npz --variable A,b', /only one matrix/],
     ['det A.csv --variable A', /no variables, so leave out --variable A\./],

@@ -41,6 +41,15 @@ function isOnScreen(selector: string): Promise<boolean> {
   });
 }
 
+test.each(['#use-own', '[name=source][value=paste]'])(
+  "%s clears the last example's settings before any run",
+  async (way) => {
+    await demo.page.$eval(way, (control) => (control as HTMLElement).click());
+    expect(await demo.text('#code')).toMatch(/inverse\(A, \{\s+dtype: 'f64'/);
+    if (way === '#use-own') expect(await demo.page.$('#own-A textarea:focus')).not.toBeNull();
+  },
+);
+
 describe('a small result', () => {
   test.each<{ operation: string; tables: Record<string, string[][]> }>([
     { operation: 'inverse', tables: { [X]: [PARTS, FOODS] } },

@@ -52,7 +52,11 @@ export class MatrixForm {
         this.deliberate.noteHand(target.name);
     });
     find('[name=right]', HTMLSelectElement).addEventListener('change', () => this.noteRightHandSide());
-    this.element.addEventListener('change', () => this.refresh());
+    this.element.addEventListener('change', ({ target }) => {
+      const isSource = target instanceof HTMLInputElement && target.name === 'source';
+      if (isSource && target.value !== 'generated') this.dropExample();
+      this.refresh();
+    });
     this.element.addEventListener('submit', (event) => {
       event.preventDefault();
       onRun();
@@ -68,6 +72,13 @@ export class MatrixForm {
   chooseExample(choices: Partial<Choices>): void {
     this.deliberate.forgetAll();
     this.choose(choices);
+  }
+
+  /** Shows the box for the visitor's own cells. */
+  startOwn(): void {
+    this.dropExample();
+    this.choose({ source: 'paste' });
+    find('#own-A textarea', HTMLTextAreaElement).focus();
   }
 
   chooseRemedy(choices: Partial<Choices>): void {
@@ -107,6 +118,12 @@ export class MatrixForm {
     // What was chosen for a generated matrix is not meant for the visitor's next one.
     if (isGenerated) this.deliberate.forgetAll();
     return request;
+  }
+
+  /** An example's operation and type will not be used for other data, so they must not be left showing. */
+  private dropExample(): void {
+    if (!this.deliberate.has('operation')) this.choose({ operation: 'inverse' });
+    if (!this.deliberate.has('precision')) this.choose({ precision: 'f64' });
   }
 
   private rightHandSide(right: Choices['right'] | undefined): RunRequest['b'] {

@@ -28,7 +28,11 @@ export class MatrixSection {
         else this.runInView();
       });
     }
-    find('#use-own', HTMLElement).addEventListener('click', () => this.form.choose({ source: 'paste' }));
+    find('#use-own', HTMLElement).addEventListener('click', (event) => {
+      // Following the link would take the focus from the box.
+      event.preventDefault();
+      this.form.startOwn();
+    });
   }
 
   /** With `reveals`, the outcome is scrolled into view, unless the visitor has gone elsewhere meanwhile. */

@@ -6,18 +6,20 @@ import { remedyFor } from '../not-a-number.js';
 import { isNumber } from '../notation.js';
 import type { ReadMatrixOptions } from '../options.js';
 import { isLabel } from './cells.js';
-import type { Layout } from './layout.js';
+import { type Layout, hasNumber } from './layout.js';
 import { type Line, type Row, faultIn, splitLine } from './rows.js';
 import { isWide } from './wide.js';
 
+/** `usualAdvice` is given where no cause stands out. */
 export function ragged(
   row: Row,
   { body, width }: Pick<Layout, 'body' | 'width'>,
   delimiter: string,
+  usualAdvice = '',
 ): ParseError {
   const count = (cells: number): string => (cells === 1 ? '1 cell' : `${cells} cells`);
   const [first] = body;
-  let advice = '';
+  let advice = usualAdvice;
   if (!row.cells.some(isNumber))
     advice = ` It is ${quote(row.text.trim())}; only comments may follow the numbers.`;
   else if (row.width > width && row.cells.slice(1).some(isLabel)) {
@@ -30,6 +32,13 @@ export function ragged(
   return errorAt(
     row.number,
     `the table is ragged: this row has ${count(row.width)}, and the one on line ${first.number} has ${count(width)}.${advice}`,
+  );
+}
+
+function commentOrRow(line: Line): ParseError {
+  return faultIn(
+    line,
+    'is ambiguous: it may be a comment or a labelled row. Remove it, or put its label in quotes.',
   );
 }
 
@@ -50,11 +59,21 @@ export function checkNoRowIsComment(
       picks.every((j) => isNumber(row.cells[j]))
     );
   });
-  if (!lost) return;
-  throw faultIn(
-    lost,
-    `is ambiguous: it may be a comment or a labelled row. Remove it, or put its label in quotes.`,
+  if (lost) throw commentOrRow(lost);
+}
+
+/** The same where every row begins so, and only a header is left. */
+export function checkNotAllComments(
+  rows: readonly Row[],
+  comments: readonly Line[],
+  delimiter: string,
+): void {
+  if (rows.some(hasNumber)) return;
+  const lost = comments.find(
+    (line) =>
+      line.number > rows[0].number && !isWide(line, delimiter) && hasNumber(splitLine(line, delimiter)),
   );
+  if (lost) throw commentOrRow(lost);
 }
 
 /** `picks` are the indices of the cells that are entries. */

@@ -14,6 +14,9 @@ const ONE_NUMBER_WITH_COMMA = /^-?(?:[1-9]\d?,\d{3}(?:\.\d+)?|\d+,0\d+)$/;
 /** One line of a column of amounts with a comma in them: €4,00, $1,200.50 or 4,5 %. */
 const ONE_AMOUNT = /^-?(?:\p{Sc}\s?-?[\d.]+(?:,\d\d|(?:,\d{3})+(?:\.\d+)?)?|[\d.]+(?:,\d+)?\s?[%\p{Sc}])$/u;
 
+/** As in 5.1,3.5,Class: numbers, and then the first word of a cell of text. */
+const NUMBERS_THEN_WORD = /(?:^|[,;|])[-+]?[\d.]+(?:e[-+]?\d+)?[,;|]+\p{L}/u;
+
 export function unquoted({ text }: Line): string {
   return text.replace(/"[^"]*"/g, '""').replace(ENCLOSED, '""');
 }
@@ -23,6 +26,9 @@ function fits(line: Line, delimiter: string): boolean {
   if (delimiter !== SPACES && !line.text.includes(delimiter)) return false;
   // What comes before a decimal comma must not pass for one long label.
   if (delimiter === ',' && /[^\s,][\t;]+[^\s,]/.test(unquoted(line))) return false;
+  // Nor must the cells before the space of "Class 1".
+  if (delimiter === SPACES && NUMBERS_THEN_WORD.test(unquoted(line).trimStart().split(/\s/, 1)[0]))
+    return false;
   const kinds = splitLine(line, delimiter).cells.map(kindOf);
   const isSound = kinds.every(
     (kind, j) => kind === 'number' || kind === 'empty' || (j === 0 && kind === 'label'),

@@ -2,7 +2,16 @@
 import { foldName } from '../columns.js';
 import { isNumber } from '../notation.js';
 import { countsFrom, isLabel, isText, isYear } from './cells.js';
-import { RULE, filled, hasNumber, isHeaderOfNumbers, isProse, isQuotedHeader, isWords } from './layout.js';
+import {
+  RULE,
+  filled,
+  hasNumber,
+  isEmptyRecord,
+  isHeaderOfNumbers,
+  isProse,
+  isQuotedHeader,
+  isWords,
+} from './layout.js';
 import type { Row } from './rows.js';
 
 const ROWS_COMPARED = 8;
@@ -28,7 +37,7 @@ export interface Heading {
   readonly header: Row | undefined;
   /** The place in `rows` of the first row of data. */
   readonly start: number;
-  /** The header is a run of years, which only `header` or a name can tell from data. */
+  /** The header has years, which only `header` or a name can tell from data. */
   readonly isDoubtful?: boolean;
 }
 
@@ -124,6 +133,7 @@ function isSubheading(row: Row, header: Row, sheet: Sheet): boolean {
 /** Without a header below it, a row is a title only if it cannot be a faulty row of data. */
 function isTitle(row: Row, sheet: Sheet): boolean {
   if (RULE.test(row.text)) return true;
+  if (isEmptyRecord(row, sheet.model)) return false;
   if (spansTable(row, sheet) && row.cells.length >= sheet.width) return false;
   if (isWords(row)) return true;
   const words = row.cells.filter(isLabel).length;
@@ -164,7 +174,9 @@ export function findHeading(sheet: Sheet, hasHeader: boolean | undefined): Headi
   const start = firstFrom(0, (row) => row !== sheet.model && isTitle(row, sheet));
   const [first, ...below] = rows.slice(start);
   if (hasHeader ?? isHeaderWithNumbers(first, below, sheet)) return under(first);
-  if (hasHeader === undefined && isRunOfYears(first, below, sheet))
-    return { ...under(first), isDoubtful: true };
+  // Words above the other columns of numbers suggest that a picked year is a name too.
+  const mayBeHeader = isRunOfYears(first, below, sheet) || isHeading(first, { ...sheet, picked: [] });
+  const hasYear = cellsAt(first.cells, sheet.numeric).some(isYear);
+  if (hasHeader === undefined && hasYear && mayBeHeader) return { ...under(first), isDoubtful: true };
   return { header: undefined, start };
 }

@@ -38,6 +38,18 @@ export function isWords(row: Row): boolean {
   return !hasNumber(row) && (rest.length === 0 ? isLabel(first) : rest.some(isLabel));
 }
 
+/** Whether the row has only a label of the model's pattern, such as a date, and so is data with no values. */
+export function isEmptyRecord({ cells, width }: Row, model: Row): boolean {
+  const [pattern, usual] = [cells[0], model.cells[0]].map((label) => label.replace(/\d+/g, '0'));
+  return (
+    width === 1 &&
+    cells.length > 1 &&
+    cells.length === model.cells.length &&
+    /\d/.test(pattern) &&
+    pattern === usual
+  );
+}
+
 /** Whether the row's delimiters are only the spaces or the commas of a sentence. */
 export function isProse(row: Row, model: Row, delimiter: string): boolean {
   return (
@@ -68,6 +80,7 @@ function countTitles(rows: readonly Row[], delimiter: string): number {
       // One number and some words, set apart by a blank line, are a title such as "2024 results".
       if (model.width > 1 || rows[i + 1].number === row.number + 1) return false;
     }
+    if (model && isEmptyRecord(row, model)) return false;
     if (isWords(row) || RULE.test(row.text)) return true;
     const words = row.cells.filter(isLabel).length;
     const figures = row.cells.filter((cell) => cell !== '').length - words;
@@ -76,7 +89,7 @@ function countTitles(rows: readonly Row[], delimiter: string): number {
     const isAboveHeader = rows.slice(i + 1, rows.indexOf(model)).some(isWords);
     // A row with text where the model has empty cells is wider, and is no title for that.
     const isAsLong = delimiter !== SPACES && row.cells.length === model.cells.length;
-    if (isAsLong && !isAboveHeader && isNumber(row.cells[0])) return false;
+    if (isAsLong && row.width > model.width && !isAboveHeader && isNumber(row.cells[0])) return false;
     if (!isLabel(model.cells[0])) return isUnlike || (isAboveHeader && isLabel(row.cells[0]));
     return isUnlike && (isAboveHeader || rows[i + 1].number > row.number + 1);
   };
@@ -144,7 +157,11 @@ export function isOverIndex(words: Row, body: readonly Row[], delimiter: string)
   const isAligned = /^\s/.test(words.text) && !/^\s/.test(body[0].text);
   if (isNumbered && (!isSentence || isAligned || filled(words).every((name) => MADE_UP_NAME.test(name))))
     return true;
-  throw faultIn(
+  throw labelsOrEntries(words);
+}
+
+export function labelsOrEntries(words: Row): ParseError {
+  return faultIn(
     words,
     `is one cell shorter than the rows below it, whose first cells may be labels or entries. Pass { rowLabels: true } or { rowLabels: false }.`,
   );

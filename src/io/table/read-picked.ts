@@ -7,6 +7,7 @@ import type { Notation } from '../notation.js';
 import type { ReadMatrixOptions, Reading, Skipped } from '../options.js';
 import { checkEntryCount } from '../size-checks.js';
 import { addCells, checkNoRowIsComment, ragged, skippedLines } from './body.js';
+import { isText } from './cells.js';
 import { type Layout, RULE, checkFirstRowIsData, checkNoSizeLine, headerOrData } from './layout.js';
 import type { Line, Row } from './rows.js';
 import { type Survey, isRegular } from './survey.js';
@@ -17,7 +18,20 @@ function irregular(row: Row, { header, body, cellCount, delimiter }: Survey): Pa
   const usual = body.find(({ cells }) => cells.length === cellCount) ?? body[0];
   const model = header && row.cells.length === cellCount ? header : usual;
   const rows = model === body[0] ? body : [model];
-  return ragged({ ...row, width: row.cells.length }, { body: rows, width: model.cells.length }, delimiter);
+  const advice =
+    ' Give each row all its cells, even empty ones, and put text that holds the delimiter in double quotes.';
+  return ragged(
+    { ...row, width: row.cells.length },
+    { body: rows, width: model.cells.length },
+    delimiter,
+    advice,
+  );
+}
+
+/** The cells of the columns that have no text. */
+function numbersIn(rows: readonly Row[], width: number): string[] {
+  const columns = Array.from({ length: width }, (_, j) => rows.map(({ cells }) => cells[j] ?? ''));
+  return columns.filter((cells) => !cells.some(isText)).flat();
 }
 
 /** `picks` are indices. Undefined if numbers turn out to have been read with the wrong decimal mark. */
@@ -56,7 +70,9 @@ export function readPicked(
     rows++;
   }
 
-  notation.checkSettled(delimiter === ';');
+  const isConsistent = notation.consult(numbersIn(body, width));
+  if (notation.hasMisread) return undefined;
+  notation.checkSettled(delimiter === ';' || !isConsistent);
   if (options.header === undefined && body.length > 1) {
     checkFirstRowIsData(layout, rows);
     checkNoSizeLine(layout, rows, delimiter);

@@ -6,7 +6,7 @@ import { type LineReader, errorAt, quote } from '../line-reader.js';
 import { type Notation, isNumber } from '../notation.js';
 import type { ReadMatrixOptions, Reading, Skipped } from '../options.js';
 import { checkEntryCount } from '../size-checks.js';
-import { addCells, checkNoRowIsComment, ragged, skippedLines } from './body.js';
+import { addCells, checkNoRowIsComment, checkNotAllComments, ragged, skippedLines } from './body.js';
 import { findDelimiter } from './delimiter.js';
 import { type Layout, checkFirstRowIsData, checkNoSizeLine, findLayout } from './layout.js';
 import { type Line, type Row, SPACES, markProse, splitLine, tableLines } from './rows.js';
@@ -73,6 +73,7 @@ export function readPlain(
   const delimiter = findDelimiter(sample, options);
   const split = sample.map((line) => splitLine(line, delimiter)).filter((row) => row.width > 0);
   if (split.length === 0) return readEmpty([], lines, options);
+  checkNotAllComments(split, comments, delimiter);
   const isLoneNumber = split[0].width === 1 && isNumber(split[0].cells[0]);
   if (options.header && isLoneNumber && MISSING_ALONE.test(sample[0].text)) {
     split.unshift({ ...sample[0], cells: [''], width: 1 });

@@ -7,7 +7,15 @@ import { isLabel, isText } from './cells.js';
 import { checkNotInsideNumbers } from './delimiter.js';
 import { type Grid, findGrid } from './grid.js';
 import { type Sheet, aligned, findHeading, isShort } from './heading.js';
-import { INDEX_HEADING, firstColumn, hasNumber, hasQuotedIndex, isIndex, isOverIndex } from './layout.js';
+import {
+  INDEX_HEADING,
+  firstColumn,
+  hasNumber,
+  hasQuotedIndex,
+  isIndex,
+  isOverIndex,
+  labelsOrEntries,
+} from './layout.js';
 import { type Line, type Row, markProse, tableLines } from './rows.js';
 import { takeSample } from './sample.js';
 import { isWide } from './wide.js';
@@ -65,11 +73,19 @@ function hasQuotedLabels(body: readonly Row[]): boolean {
   return body.every(({ text }) => /^\s*"/.test(text));
 }
 
+const endsInText = ({ textual, width }: Sheet): boolean => textual.includes(width - 1);
+
 /** Whether a header that is one cell short lacks the one above the row labels, and so is no title. */
 function isOverLabels(header: Row, body: readonly Row[], sheet: Sheet): boolean {
-  if (sheet.textual.includes(0) || hasQuotedLabels(body)) return true;
+  if (hasQuotedLabels(body)) return true;
   const isNamed = header.width > 1 && header.cells.some((cell) => sheet.names.has(foldName(cell)));
   const isIndented = /^\s/.test(header.text) && !/^\s/.test(body[0].text);
+  if (sheet.textual.includes(0)) {
+    if (isIndented || !endsInText(sheet)) return true;
+    // The column with no heading may as well be the last, of notes, and a name would then pick its neighbour.
+    if (isNamed) throw labelsOrEntries(header);
+    return false;
+  }
   const isKnown = isNamed || isIndented || hasNumber(header);
   return (isKnown && isIndex(firstColumn(body))) || isOverIndex(header, body, sheet.delimiter);
 }
@@ -111,13 +127,14 @@ export function surveyTable(
   const [above, body] = [sheet.rows.slice(0, heading.start), sheet.rows.slice(heading.start)];
   if (body.length === 0) throw errorAt(sheet.model.number, 'there are no rows below this header.');
   let { header } = heading;
-  if (header && isShort(header, sheet) && !(options.rowLabels ?? isOverLabels(header, body, sheet))) {
-    header = undefined;
+  const lacksLastName = options.rowLabels === false && endsInText(sheet);
+  if (header && isShort(header, sheet) && !lacksLastName) {
+    if (!(options.rowLabels ?? isOverLabels(header, body, sheet))) header = undefined;
   }
   if (options.header !== false) header ??= findCommentedHeader(comments, body[0], grid, sheet);
   if (!header) checkNotInsideNumbers(sample, grid.delimiter, options);
 
-  const cells = header && aligned(header, sheet);
+  const cells = header && (lacksLastName ? header.cells : aligned(header, sheet));
   // With no header to say otherwise, `fill` makes cells of trailing separators.
   const unnamedWidth = options.fill === undefined ? 0 : grid.cellCount;
   const width = Math.max(sheet.width, header?.width ?? unnamedWidth);

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, inject, test } from 'vitest';
-import { ArgumentError, Matrix, NonFiniteError, type Scalar, SingularMatrixError } from 'webgpu-linalg';
+import { ArgumentError, NonFiniteError, SingularMatrixError } from 'webgpu-linalg';
 import { tabulate } from '../../support/arithmetic.js';
 import { partOf, randomOfType, tabulateParts } from '../../support/complex.js';
 import { UNIT_ROUNDOFF } from '../../support/matrices.js';
-import { chain, diagonalOf, distance, doubleOf, identityOf } from '../../support/nonsymmetric.js';
+import { chain, diagonalOf, distance, identityOf } from '../../support/nonsymmetric.js';
 import { TINY_BLOCKS, suiteContext } from '../../support/targets.js';
 import {
   ALL_TARGETS,
