@@ -46,11 +46,12 @@ export function scaleFor(values: Float64Array): ColourScale {
   }
   // asinh is linear near zero and logarithmic beyond, so it serves both signs.
   const gain = Math.min(4 * spread, 10 ** MOST_DECADES);
+  const span = Math.asinh(gain);
   return {
     isSigned,
     isLogarithmic: true,
-    positionOf: (value) => Math.asinh((value / largest) * gain) / Math.asinh(gain),
-    valueAt: (position) => (Math.sinh(position * Math.asinh(gain)) / gain) * largest,
+    positionOf: (value) => Math.asinh((value / largest) * gain) / span,
+    valueAt: (position) => (Math.sinh(position * span) / gain) * largest,
   };
 }
 
@@ -70,12 +71,14 @@ export function paint(
   positionAt: (pixel: number) => number,
   palette?: Palette,
 ): void {
-  const colours = shades(palette);
+  // A whole pixel is one number, which is far quicker to copy than its four bytes.
+  const colours = new Uint32Array(
+    new Uint8ClampedArray(shades(palette).flatMap((rgb) => [...rgb, 255])).buffer,
+  );
   const image = new ImageData(canvas.width, canvas.height);
-  image.data.fill(255);
-  for (let pixel = 0; pixel < image.width * image.height; pixel++) {
-    image.data.set(colours[Math.round(((positionAt(pixel) + 1) / 2) * (colours.length - 1))], 4 * pixel);
-  }
+  const pixels = new Uint32Array(image.data.buffer);
+  for (let pixel = 0; pixel < pixels.length; pixel++)
+    pixels[pixel] = colours[Math.round(((positionAt(pixel) + 1) / 2) * (colours.length - 1))];
   canvas.getContext('2d')!.putImageData(image, 0, 0);
 }
 
