@@ -20,29 +20,30 @@ const MOST_DIRECT_PRODUCTS = 128 ** 3;
 
 const isPlainFlag = (flag: unknown): boolean => flag === undefined || typeof flag === 'boolean';
 
-/** The m, k, k and n of an m × k matrix times a k × n one. */
-function sidesOf(A: Shape, B: Shape, { transposeA, transposeB }: ProductOptions): number[] {
-  const seen = ({ rows, cols }: Shape, flag: unknown): number[] => (flag ? [cols, rows] : [rows, cols]);
-  return [...seen(A, transposeA), ...seen(B, transposeB)];
-}
+/** The sides of a factor as the product sees it. */
+const heightOf = (M: Shape, isTransposed: unknown): number => (isTransposed ? M.cols : M.rows);
+const widthOf = (M: Shape, isTransposed: unknown): number => (isTransposed ? M.rows : M.cols);
 
 const PATHS: Paths<MatmulOptions, Delivered> = {
   kernel: 'multiplyDirectly',
   second: 'B',
-  entries(A, B, options) {
-    const { transposeA, transposeB } = options;
+  entries(A, B, { transposeA, transposeB }) {
     if (!isPlainFlag(transposeA) || !isPlainFlag(transposeB) || (transposeB && B.isVector)) return 0;
-    const [m, k, depth, n] = sidesOf(A, B, options);
-    const fits = depth === k && m * k * n <= MOST_DIRECT_PRODUCTS;
+    const m = heightOf(A, transposeA);
+    const k = widthOf(A, transposeA);
+    const n = widthOf(B, transposeB);
+    const fits = heightOf(B, transposeB) === k && m * k * n <= MOST_DIRECT_PRODUCTS;
     return fits ? 2 * (padded(m, k) + padded(k, n) + padded(m, n)) : 0;
   },
   fast(call, A, B) {
-    const { arena, options } = call;
-    const [m, k, , n] = sidesOf(A, B, options);
+    const { arena } = call;
+    const { transposeA = false, transposeB = false } = call.options;
+    const m = heightOf(A, transposeA);
+    const n = widthOf(B, transposeB);
     const result = arena.reserve(m * n);
     const a = arena.put(A);
     const b = arena.put(B);
-    arena.kernel(arena.work, a, +!!options.transposeA, b, +!!options.transposeB, result, m, k, n);
+    arena.kernel(arena.work, a, +transposeA, b, +transposeB, result, m, widthOf(A, transposeA), n);
     return arena.isSettled ? handOver(call, result, m, { cols: n, isVector: B.isVector }) : undefined;
   },
   async general(call, left, right) {
@@ -53,7 +54,7 @@ const PATHS: Paths<MatmulOptions, Delivered> = {
     const { A, B, deliver } = readFactors(call, left, right, adjoints);
     conjugatedFor({ transpose: transposeA }, A);
     conjugatedFor({ transpose: transposeB }, B);
-    const [m, depth, , n] = sidesOf(A, B, call.options);
+    const [m, depth, n] = [heightOf(A, transposeA), widthOf(A, transposeA), widthOf(B, transposeB)];
     const load = {
       ...workload(2 * m * n * depth, entriesOf(A) + entriesOf(B) + m * n, 1, 2),
       product: [m, n, depth] as const,
