@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { type Selection, pickColumns } from '../io/columns.js';
+import type { Selection } from '../io/columns.js';
 import { quote } from '../io/line-reader.js';
 import type { Skipped } from '../io/options.js';
 import { readSelection } from '../io/read-selection.js';
@@ -51,13 +51,10 @@ async function load(file: string, request: Request, terminal: Terminal): Promise
 
 /** Splits off the last `count` columns. */
 function splitColumns({ name, matrix, skipped }: Input, count: number): Input[] {
-  const all = Array.from({ length: matrix.cols }, (_, j) => j);
-  const [A, B] = [all.slice(0, -count), all.slice(-count)].map((columns) =>
-    wrap(pickColumns({ matrix }, { columns, rhs: [] }).matrix),
-  );
+  const edge = matrix.cols - count;
   return [
-    { name, matrix: A, skipped },
-    { name, matrix: B, skipped: undefined },
+    { name, matrix: matrix.slice({ cols: [0, edge] }), skipped },
+    { name, matrix: matrix.slice({ cols: [edge] }), skipped: undefined },
   ];
 }
 

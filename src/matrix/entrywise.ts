@@ -1,6 +1,5 @@
 /** Matrices that are made entry by entry from what a caller gives. Every entry of a result is finite. */
 import { type Scalar, complexAt, isComplexNumber, putComplex, times } from './complex.js';
-import { findNonFinite } from './dense.js';
 import {
   type DType,
   type Dense,
@@ -14,13 +13,9 @@ import {
   zeros,
 } from './dtype.js';
 import { ArgumentError, NonFiniteError, ShapeError, describeValue } from './errors.js';
-import { type Source, isList, matrixOrVectorSource, matrixSource, snapshot } from './input.js';
+import { type Source, checkEntriesFinite, isList, matrixOrVectorSource, snapshot } from './input.js';
 
-function finite(result: Dense): Dense {
-  // Reading it as an input gives the error that names the entry.
-  if (findNonFinite(result.data) >= 0) snapshot(matrixSource(result, 'The result'), result.dtype);
-  return result;
-}
+const finite = (result: Dense): Dense => checkEntriesFinite(result, 'The result');
 
 /** A + sign·B, in the wider of their types. */
 export function sum(A: Dense, sign: 1 | -1, input: unknown): Dense {

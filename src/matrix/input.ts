@@ -29,6 +29,7 @@ import {
   checkedToArray,
   indexedOf,
 } from './other-libraries.js';
+import type { FastLoops } from './row-loops.js';
 
 /** Entries that have not been checked yet. */
 type List = ArrayLike<unknown>;
@@ -347,4 +348,10 @@ export function snapshot(source: Source, dtype: DType, host?: HostWorkspace): De
   const bad = isFinite ? undefined : locateNonFinite(matrix);
   if (bad) throw badEntry(source, matrix, bad.row, bad.col);
   return matrix;
+}
+
+/** Throws for the first entry that is not finite, with the error that an input of this name would get. */
+export function checkEntriesFinite(A: Dense, name: string, fast?: FastLoops): Dense {
+  if (findNonFinite(A.data, fast) >= 0) snapshot(matrixSource(A, name), A.dtype);
+  return A;
 }

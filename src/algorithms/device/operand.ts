@@ -2,10 +2,9 @@
 import type { DeviceKernels, Kernels } from '../../backends/kernels.js';
 import type { Band, Mapped, RawMatrix } from '../../backends/raw.js';
 import type { View } from '../../backends/view.js';
-import { findNonFinite } from '../../matrix/dense.js';
 import { type Dense, partsOf } from '../../matrix/dtype.js';
 import { BackendError } from '../../matrix/errors.js';
-import { matrixSource, snapshot } from '../../matrix/input.js';
+import { checkEntriesFinite } from '../../matrix/input.js';
 import type { FastLoops } from '../../matrix/row-loops.js';
 
 /** The entries of a `Dense` one may not have been checked: `toHost` does that, as does a device's first measurement. */
@@ -48,9 +47,7 @@ export function keepTriangle(T: Dense, { to, diagonal }: Band): Dense {
 /** Throws for the first entry that is not finite, unless that was done as A was copied. */
 export function checked(A: Dense, fastLoops: FastLoops | undefined): Dense {
   if (!A.unchecked) return A;
-  // Reading it as an input gives the error that names the entry.
-  if (findNonFinite(A.data, fastLoops) >= 0) snapshot(matrixSource(A, A.unchecked), A.dtype);
-  return { ...A, unchecked: undefined };
+  return { ...checkEntriesFinite(A, A.unchecked, fastLoops), unchecked: undefined };
 }
 
 /** The matrix on the host, with finite entries. One that is there already is not copied. */
