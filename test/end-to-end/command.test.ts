@@ -1,77 +1,10 @@
-import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import {
-  chmodSync,
-  lstatSync,
-  readFileSync,
-  readdirSync,
-  statSync,
-  symlinkSync,
-  watch,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, lstatSync, readFileSync, readdirSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { Readable, Writable } from 'node:stream';
-import { text } from 'node:stream/consumers';
-import { beforeAll, describe, expect, test } from 'vitest';
-import { Matrix, matmul } from 'webgpu-linalg';
-import { readMatrix, writeMatrix } from 'webgpu-linalg/io';
-import { fromRoot } from '../../scripts/paths.js';
-import { run } from '../../src/cli/run.js';
-import { fixture } from '../node/io/reading.js';
-import { runCommand, temporaryFolder } from '../support/commands.js';
-
-const FILES = {
-  'A.csv': '2,1\n0,4\n',
-  'b.csv': '4\n8\n',
-  'row.txt': '4 8',
-  'labelled.csv': 'Trial\n,x,y\n0,2,1\n1,1,2\n',
-  'singular.csv': '1,2\n2,4\n',
-  'close.csv': '0.1,0.2,0.3\n0.4,0.5,0.6\n0.7,0.8,0.9\n',
-  'wide.csv': 'a,1,2,3\nb,4,5,7\n',
-  'numbered.csv': '0,1\n2,1\n0,4\n',
-  'grouped.tsv': '2,000\t1\n0\t4\n',
-  'huge.csv': '-2e200,0\n0,1.5e200\n',
-  'complex.csv': '2,1i\n-1i,1\n',
-  'turn.csv': '0,-2\n2,0\n',
-  'homes.csv': 'street,area,town,rooms,price\n"Elm, 3",2,Ely,1,4\nOak,0,Rye,4,8\n',
-  'years.csv': 'land,2019,2020,2021\nPeru,2,1,4\nChad,0,4,8\n',
-  'old.csv': 'old\n',
-};
-const INVERSE = '0.5,-0.125\n0,0.25\n';
-
-interface Session {
-  readonly folder?: string;
-  readonly input?: string | Buffer;
-  readonly isTTY?: boolean;
-}
-
-/** Runs the command in this process. */
-async function command(line: string, { folder = temporaryFolder(FILES), input = '', isTTY }: Session = {}) {
-  const written = { stdout: '', stderr: '' };
-  const sink = (name: keyof typeof written) =>
-    Object.assign(
-      new Writable({
-        write(piece: Buffer, _, done) {
-          written[name] += piece.toString();
-          done();
-        },
-      }),
-      { isTTY },
-    );
-  const stdin = Object.assign(Readable.from([Buffer.from(input)]), { isTTY });
-  const args = line.split(' ');
-  if (!args.includes('--backend')) args.push('--backend', 'cpu');
-  const status = await run(args, { stdin, stdout: sink('stdout'), stderr: sink('stderr'), folder });
-  return { status, ...written, folder };
-}
-
-async function json(line: string, session?: Session): Promise<Record<string, unknown>> {
-  return JSON.parse((await command(`${line} --json`, session)).stdout) as Record<string, unknown>;
-}
-
-const near = (value: number): unknown => expect.closeTo(value, 12);
-const readIn = (folder: string, name: string) => readMatrix(readFileSync(join(folder, name)));
+import { describe, expect, test } from 'vitest';
+import { matmul } from 'webgpu-linalg';
+import { readMatrix } from 'webgpu-linalg/io';
+import { FILES, INVERSE, type Session, command, json, near, readIn } from '../support/command-line.js';
+import { temporaryFolder } from '../support/commands.js';
 
 describe('results', () => {
   test.each([
@@ -251,73 +184,6 @@ describe('results', () => {
   });
 });
 
-describe('picking', () => {
-  function folderWithArrays(): string {
-    const folder = temporaryFolder(FILES);
-    for (const name of ['deflated.npz', 'lone.npz', 'workspace.txt'])
-      writeFileSync(join(folder, name), fixture(name));
-    return folder;
-  }
-
-  test.each<[string, (string | Buffer)?]>([
-    ['lstsq homes.csv --rhs price --columns area,rooms'],
-    ['lstsq homes.csv --rhs 4 --columns area --columns 3'],
-    ['lstsq homes.csv b.csv --columns 1,3'],
-    ['lstsq A.csv homes.csv --rhs price'],
-    ['lstsq years.csv --rhs 2021'],
-    ['lstsq years.csv --rhs 3 --header'],
-    ['lstsq --rhs price --columns area,rooms', FILES['homes.csv']],
-    ['lstsq - --rhs y', ',y,a,b\n0,4,2,1\n1,8,0,4'],
-    ['solve --rhs 2', '2,1,4\n0,4,8'],
-    ['solve --rhs y --columns "a,1",b', 'y,"a,1",b\n4,2,1\n8,0,4'],
-    ['solve deflated.npz --variable A,b'],
-    ['solve workspace.txt --variable A --variable b'],
-    ['solve --variable A,b', fixture('stored.npz')],
-    ['solve deflated.npz workspace.txt --variable A,b'],
-    ['solve deflated.npz b.csv --variable A'],
-    ['solve A.csv deflated.npz --variable b'],
-    ['solve lone.npz deflated.npz --variable b'],
-  ])('%s solves one system', async (line, input) => {
-    expect(await json(line, { input, folder: folderWithArrays() })).toMatchObject({
-      data: [near(1), near(2)],
-    });
-  });
-
-  test('--rhs may name several columns', async () => {
-    expect((await command('solve --rhs 2,3', { input: '[2 1 4 2; 0 4 8 0]' })).stdout).toBe('1,1\n2,0\n');
-  });
-
-  test('info names the picked columns', async () => {
-    const { skipped } = await json('info homes.csv --columns rooms,area');
-    expect(skipped).toMatchObject({ columnLabels: ['rooms', 'area'] });
-  });
-
-  test.each<[string, RegExp, string?]>([
-    ['det homes.csv', /"Ely".*pass --columns area,rooms,price\.$/],
-    ['lstsq homes.csv --rhs price', /pass --columns area,rooms\.$/],
-    ['lstsq A.csv homes.csv', /pass --rhs area,rooms,price\.$/],
-    ['det', /pass --columns 'it'\\''s,"a, b"'\.$/, 'it\'s,"a, b",t\n1,2,x'],
-    ['lstsq homes.csv --rhs cost', /No column is named "cost".*"street", "area"/],
-    ['lstsq homes.csv --rhs price --columns 1,4', /"price" is both/],
-    ['lstsq b.csv --rhs 0', /leaves no column/],
-    ['lstsq years.csv --rhs 3', /Pass --header or --no-header/],
-    ['det homes.csv --rhs price', /solve and lstsq alone/],
-    ['det homes.csv --columns ,area', /no empty item/],
-    ['--columns 0', /none is named/],
-    ['det deflated.npz', /5 variables: "A", .*--variable A\.$/],
-    ['solve deflated.npz', /--variable A,B/],
-    ['solve deflated.npz --variable A --rhs b', /No column is named "b".*--variable A,B/],
-    ['solve deflated.npz --variable A,f', /No variable is named "f"/],
-    ['det deflated.npz --variable A,b', /only one matrix/],
-    ['det A.csv --variable A', /no variables, so leave out --variable A\./],
-    ['solve A.csv b.csv --variable A', /no variables/],
-  ])('%s is refused', async (line, cause, input) => {
-    const { status, stderr } = await command(line, { input, folder: folderWithArrays() });
-    expect(status).toBe(1);
-    expect(stderr.trim()).toMatch(cause);
-  });
-});
-
 describe('-o', () => {
   test.each([
     ['X.csv', '0.5,'],
@@ -397,62 +263,4 @@ test.each<[string, RegExp, Session?]>([
   expect(stderr).toMatch(cause);
   const files = readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')]);
   expect(Object.fromEntries(files)).toEqual(FILES);
-});
-
-describe('the built command', () => {
-  const { bin } = JSON.parse(readFileSync(fromRoot('package.json'), 'utf8')) as {
-    bin: Record<string, string>;
-  };
-  const script = fromRoot(bin['webgpu-linalg']);
-
-  beforeAll(() => {
-    const { status, stderr } = runCommand('npm run --silent build -- --no-declarations');
-    expect(status, stderr).toBe(0);
-  });
-
-  /** Starts a solve that is quick to compute and long to write. */
-  function startLongOutput(folder: string, ...args: string[]): ChildProcessWithoutNullStreams {
-    const B = Matrix.zeros(2, 300_000);
-    B.data.forEach((_, at) => (B.data[at] = Math.sin(at)));
-    writeFileSync(join(folder, 'B.npy'), writeMatrix(B, 'npy'));
-    return spawn(process.execPath, [script, 'solve', 'A.csv', 'B.npy', '--backend', 'reference', ...args], {
-      cwd: folder,
-    });
-  }
-
-  test('is a script that pipes into itself', () => {
-    expect(readFileSync(script, 'utf8')).toMatch(/^#!\/usr\/bin\/env node\n/);
-    const line = `node "${script}" inverse --format npy < A.csv | node "${script}" det`;
-    expect(runCommand(line, temporaryFolder(FILES))).toMatchObject({
-      status: 0,
-      stdout: '0.125\n',
-      stderr: '',
-    });
-  });
-
-  test('carries the licence of the library that is bundled with it', () => {
-    const chunks = readdirSync(fromRoot('dist/chunks')).map((name) =>
-      readFileSync(fromRoot(`dist/chunks/${name}`), 'utf8'),
-    );
-    const bundled = chunks.filter((code) => code.includes('BAD_DELIMITERS'));
-    expect(bundled).toEqual([
-      expect.stringMatching(/^\/\*! papaparse\n.*Copyright.*Permission is hereby granted/s),
-    ]);
-    expect(bundled[0]).not.toMatch(/define\.amd|require\(/);
-  });
-
-  test('ends quietly when its reader closes the pipe', async () => {
-    const child = startLongOutput(temporaryFolder(FILES));
-    child.stdout.once('data', () => child.stdout.destroy());
-    expect(await Promise.all([once(child, 'exit'), text(child.stderr)])).toEqual([[0, null], '']);
-  });
-
-  test('leaves the old file and no other after Ctrl-C in mid-write', async () => {
-    const folder = temporaryFolder(FILES);
-    const child = startLongOutput(folder, '-o', 'old.csv');
-    const watcher = watch(folder).once('change', () => child.kill('SIGINT'));
-    expect(await once(child, 'exit').finally(() => watcher.close())).toEqual([null, 'SIGINT']);
-    expect(readdirSync(folder).sort()).toEqual([...Object.keys(FILES), 'B.npy'].sort());
-    expect(readFileSync(join(folder, 'old.csv'), 'utf8')).toBe(FILES['old.csv']);
-  });
 });
