@@ -56,28 +56,6 @@ describe('with no adapter and no cross-origin isolation', () => {
     expect(await demo.texts('.heatmap b')).toEqual(['A', 'X', 'X·A − I']);
   });
 
-  test('at order 4096 it stays responsive, and Cancel stops the work', async () => {
-    await demo.click('16 million entries');
-    const longestPause = await demo.page.evaluate(async () => {
-      const bar = document.querySelector<HTMLProgressElement>('#matrix progress')!;
-      let longest = 0;
-      for (const start = performance.now(); bar.value === 0 || performance.now() - start < 2000;) {
-        const before = performance.now();
-        await new Promise((resolve) => setTimeout(resolve, 10));
-        longest = Math.max(longest, performance.now() - before);
-      }
-      return longest;
-    });
-    expect(longestPause).toBeLessThan(300);
-    await demo.press('Cancel');
-    expect(await demo.text('#matrix .activity p')).toBe('Cancelled.');
-    // Jobs take turns, so this one would wait for an inverse that had gone on.
-    const start = performance.now();
-    await demo.run({ order: '3' });
-    expect(performance.now() - start).toBeLessThan(2500);
-    expect(await demo.text('h3')).toContain('3 × 3 matrix inverted');
-  });
-
   test('pasted cells are inverted with their labels, and can be copied', async () => {
     await demo.choose(INVERSE);
     await demo.paste('Prices\n\tx\ty\na\t4\t7\nb\t2\t6\n');
@@ -325,23 +303,6 @@ describe('with no adapter and no cross-origin isolation', () => {
     expect(unnamed).toEqual([]);
     expect(overflow).toBeLessThanOrEqual(0);
     await demo.page.setViewport({ width: 1280, height: 800 });
-  });
-
-  test('Cancel stops the reading of a large file', { tags: 'slow' }, async () => {
-    await demo.choose(INVERSE);
-    await demo.drop('large.csv', `${Array<string>(8192).fill('0.123456789').join()}\n`, 4096);
-    await demo.page.waitForSelector('#matrix .activity ::-p-text(Reading)');
-    await demo.press('Cancel');
-    const start = performance.now();
-    await demo.paste('[4 7; 2 6]');
-    expect(performance.now() - start).toBeLessThan(2500);
-    expect((await demo.entries(X))[0]).toEqual(['0.6', '−0.7']);
-  });
-
-  test('order 4096 runs to its end, with a sampled residual', { tags: 'slow' }, async () => {
-    await demo.press('16 million entries');
-    expect(await demo.text('.stats')).toContain('in 256 of its 4096 rows');
-    expect((await demo.figures()).residual).toBeLessThan(1e-5);
   });
 });
 

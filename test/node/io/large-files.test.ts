@@ -26,13 +26,13 @@ test.each<[string, string, number | 'ParseError']>([
   ['open parentheses', `[${'( '.repeat(LENGTH / 2)}]`, 'ParseError'],
   ['rows of words', 'a b 1\n'.repeat(LENGTH / 6), 'ParseError'],
 ])('%s is read in linear time', async (_, text, expected) => {
-  const start = performance.now();
+  const before = process.cpuUsage();
   const outcome = await readMatrix(text).then(
     ({ rows, cols }) => rows * cols,
     (error: Error) => error.name,
   );
   expect(outcome).toBe(expected);
-  expect(performance.now() - start).toBeLessThan(10_000);
+  expect(process.cpuUsage(before).user / 1e6, 'seconds of processor time').toBeLessThan(10);
 });
 
 test('rows of over a million cells come back as they were written, and must be alike', async () => {
