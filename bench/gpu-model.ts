@@ -21,7 +21,7 @@ const PANEL_COLUMN_MS = 2e-3;
 const PANEL_ENTRY_MS = 2e-6;
 const BUS_BYTES_PER_MS = 1e7;
 /** The inverse of order 4096 on the instant GPU. */
-const HOST_MS_PER_ENTRY = 484 / 4096 ** 2;
+const HOST_MS_PER_ENTRY = 165 / 4096 ** 2;
 /** Measures (5), products for the checks (6), and the load, summary, unit diagonal, transpose and scaling. */
 const PASSES = 16;
 /** A pass goes at the pace of the device's memory. */
