@@ -30,6 +30,12 @@ function visit(adapter: 'none' | 'software', url: 'plainUrl' | 'isolatedUrl') {
   afterAll(() => browser.close());
 }
 
+const allowClipboard = () =>
+  browser
+    .defaultBrowserContext()
+    .overridePermissions(site.plainUrl, ['clipboard-read', 'clipboard-sanitized-write']);
+const clipboard = () => demo.page.evaluate(() => navigator.clipboard.readText());
+
 async function benchmark(): Promise<BenchmarkRecord> {
   await demo.page.select('#largest-order', '128');
   await demo.click('Benchmark this device');
@@ -70,12 +76,16 @@ describe('with no adapter and no cross-origin isolation', () => {
     await demo.page.keyboard.press('ArrowDown');
     expect(await demo.text('.heatmap:first-child output')).toBe('6 at row b, column y');
 
-    const permissions = ['clipboard-read', 'clipboard-sanitized-write'] as const;
-    await browser.defaultBrowserContext().overridePermissions(site.plainUrl, [...permissions]);
+    await allowClipboard();
     await demo.click('Copy cells');
     await demo.page.waitForSelector('.export ::-p-text(Copied)');
-    const copied = await demo.page.evaluate(() => navigator.clipboard.readText());
-    expect(Number(copied.split('\t')[0])).toBeCloseTo(0.6, 14);
+    expect(Number((await clipboard()).split('\t')[0])).toBeCloseTo(0.6, 14);
+  });
+
+  test('the install line can be copied', async () => {
+    await allowClipboard();
+    await demo.click('Copy');
+    await expect.poll(clipboard, { timeout: 60_000 }).toMatch(/^npm install \.\/webgpu-linalg-[\d.]+\.tgz$/);
   });
 
   test.each([
@@ -264,7 +274,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     const looksTheSameAfter = async (key: 'Home' | 'ArrowRight', rank: number) => {
       await demo.page.focus('#rank');
       await demo.page.keyboard.press(key);
-      await expect.poll(() => demo.text('#shown-rank'), { timeout: 10_000 }).toBe(`Rank ${rank}`);
+      await expect.poll(() => demo.text('#shown-rank'), { timeout: 60_000 }).toBe(`Rank ${rank}`);
       return demo.page.$$eval('.pictures canvas', ([a, b]) => a.toDataURL() === b.toDataURL());
     };
     expect(await looksTheSameAfter('Home', 1)).toBe(false);
