@@ -8,25 +8,30 @@ interface TraceEvent {
   tid: number;
   /** The thread's processor time, in µs. */
   tdur?: number;
-  args?: { name?: string };
 }
+
+const END_MARK = 'end of the trace';
 
 /** The processor time of the main thread's longest task. The clock would also count its waits for a core. */
 export async function longestTaskMs(page: Page, during: () => Promise<unknown>): Promise<number> {
-  await page.tracing.start({ categories: ['-*', 'disabled-by-default-devtools.timeline'] });
+  await page.tracing.start({
+    categories: ['-*', 'disabled-by-default-devtools.timeline', 'blink.user_timing'],
+  });
   let trace: Uint8Array | undefined;
   try {
     await during();
+    // A trace may leave a thread's last task open, with no time. So a task of ours is last, and names the thread.
+    await page.evaluate(async (name) => {
+      await new Promise((resolve) => setTimeout(resolve));
+      performance.mark(name);
+    }, END_MARK);
   } finally {
     trace = await page.tracing.stop();
   }
   const { traceEvents } = JSON.parse(new TextDecoder().decode(trace)) as { traceEvents: TraceEvent[] };
-  const threadOf = ({ pid, tid }: TraceEvent): string => `${pid}/${tid}`;
-  const mainThreads = new Set(
-    traceEvents.filter(({ args }) => args?.name === 'CrRendererMain').map(threadOf),
-  );
+  const mark = traceEvents.find(({ name }) => name === END_MARK);
   const times = traceEvents
-    .filter((event) => event.name === 'RunTask' && mainThreads.has(threadOf(event)))
+    .filter(({ name, pid, tid }) => name === 'RunTask' && pid === mark?.pid && tid === mark.tid)
     .flatMap(({ tdur }) => tdur ?? []);
   if (times.length === 0) throw new Error('The trace has no timed task of the main thread.');
   return times.reduce((longest, time) => Math.max(longest, time)) / 1000;
