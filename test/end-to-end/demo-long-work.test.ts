@@ -1,23 +1,13 @@
 /** The demo at work on a large matrix: it stays responsive, and can be stopped. */
-import type { Browser } from 'puppeteer';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { launchChromium } from '../../scripts/browser.js';
-import { type DemoSite, serveDemo } from '../../scripts/demo-site.js';
-import { DemoPage } from '../support/demo-page.js';
+import { expect, test } from 'vitest';
+import { type DemoPage, shareDemoPage } from '../support/demo-page.js';
 import { followNextJob, longestTaskMs } from '../support/page-threads.js';
 
 const LONGEST_TASK_MS = 300;
 
-let site: DemoSite;
-let browser: Browser;
 let demo: DemoPage;
 
-beforeAll(async () => {
-  [site, browser] = await Promise.all([serveDemo(), launchChromium({ adapter: 'none' })]);
-  demo = await DemoPage.open(browser, site.plainUrl);
-});
-afterAll(() => Promise.all([browser.close(), site.close()]));
-afterEach(() => expect(demo.complaints.splice(0)).toEqual([]));
+shareDemoPage((opened) => (demo = opened));
 
 /** Jobs take turns, so once this one is done, a cancelled one has gone as far as it ever will. */
 async function invertSmallMatrix() {

@@ -1,12 +1,9 @@
 /** The demo, as a visitor meets it who brings a small table. */
 import { zipSync } from 'fflate';
-import type { Browser } from 'puppeteer';
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { Matrix } from 'webgpu-linalg';
 import { writeMatrix } from 'webgpu-linalg/io';
-import { launchChromium } from '../../scripts/browser.js';
-import { type DemoSite, serveDemo } from '../../scripts/demo-site.js';
-import { DemoPage } from '../support/demo-page.js';
+import { type DemoPage, shareDemoPage } from '../support/demo-page.js';
 
 const FILE = '#own-A [type=file]';
 const X = 'X, the inverse';
@@ -16,18 +13,11 @@ const [FOODS, PARTS] = [
   ['Flour', 'Sugar', 'Butter'],
 ];
 
-let site: DemoSite;
-let browser: Browser;
 let demo: DemoPage;
 
-beforeAll(async () => {
-  [site, browser] = await Promise.all([serveDemo(), launchChromium({ adapter: 'none' })]);
-  demo = await DemoPage.open(browser, site.plainUrl);
-});
-afterAll(() => Promise.all([browser.close(), site.close()]));
+shareDemoPage((opened) => (demo = opened));
 // An example leaves settings behind, and no choice of the visitor's.
 beforeEach(() => demo.run({ source: 'generated', order: '2', operation: 'eig', precision: 'f32' }));
-afterEach(() => expect(demo.complaints.splice(0)).toEqual([]));
 
 async function labelsOf(caption: string) {
   const [heads, ...rows] = await demo.table(caption);

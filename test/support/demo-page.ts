@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type { Browser, ElementHandle, Page } from 'puppeteer';
-import { expect } from 'vitest';
+import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { launchChromium } from '../../scripts/browser.js';
+import { type DemoSite, serveDemo } from '../../scripts/demo-site.js';
 import { temporaryFolder } from './commands.js';
 
 /** The demo, driven as a visitor would. */
@@ -145,4 +147,19 @@ export class DemoPage {
       rows.map((row) => [...row.children].map((cell) => cell.textContent)),
     );
   }
+}
+
+/** Opens one page for a file's tests, with no adapter and no isolation. A complaint fails the test that caused it. */
+export function shareDemoPage(onOpen: (demo: DemoPage) => void): void {
+  let site: DemoSite;
+  let browser: Browser;
+  let demo: DemoPage;
+
+  beforeAll(async () => {
+    [site, browser] = await Promise.all([serveDemo(), launchChromium({ adapter: 'none' })]);
+    demo = await DemoPage.open(browser, site.plainUrl);
+    onOpen(demo);
+  });
+  afterAll(() => Promise.all([browser.close(), site.close()]));
+  afterEach(() => expect(demo.complaints.splice(0)).toEqual([]));
 }
