@@ -274,7 +274,7 @@ describe('with no adapter and no cross-origin isolation', () => {
     const looksTheSameAfter = async (key: 'Home' | 'ArrowRight', rank: number) => {
       await demo.page.focus('#rank');
       await demo.page.keyboard.press(key);
-      await expect.poll(() => demo.text('#shown-rank'), { timeout: 60_000 }).toBe(`Rank ${rank}`);
+      await expect.poll(() => demo.text('#shown-rank'), { timeout: 10_000 }).toBe(`Rank ${rank}`);
       return demo.page.$$eval('.pictures canvas', ([a, b]) => a.toDataURL() === b.toDataURL());
     };
     expect(await looksTheSameAfter('Home', 1)).toBe(false);

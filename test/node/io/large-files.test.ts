@@ -32,7 +32,8 @@ test.each<[string, string, number | 'ParseError']>([
     (error: Error) => error.name,
   );
   expect(outcome).toBe(expected);
-  expect(process.cpuUsage(before).user / 1e6, 'seconds of processor time').toBeLessThan(10);
+  const { user, system } = process.cpuUsage(before);
+  expect((user + system) / 1e6, 'seconds of processor time').toBeLessThan(10);
 });
 
 test('rows of over a million cells come back as they were written, and must be alike', async () => {
